@@ -26,6 +26,8 @@ if TYPE_CHECKING:
     from edgehue.verification import verify
     from edgehue.verification.verdict import Verdict
 
+__version__ = "0.1.0"
+
 __all__ = [
     "ArrivalError",
     "BudgetError",

@@ -14,6 +14,7 @@ from collections.abc import Iterator
 
 import click
 
+from edgehue import __version__
 from edgehue.errors import EdgehueError
 
 COMMANDS = ("color", "verify", "inspect", "compare", "generate", "algorithms")
@@ -78,7 +79,7 @@ def _drop_output() -> None:
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
-@click.version_option(package_name="edgehue", prog_name="edgehue")
+@click.version_option(__version__, prog_name="edgehue")
 def main() -> None:
     """Color the edges of a graph so that no two edges at a vertex match.
 

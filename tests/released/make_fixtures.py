@@ -1,0 +1,195 @@
+"""Writes what a user might store, with whichever edgehue is installed. It replaces no file.
+
+    python tests/released/make_fixtures.py tests/released/version-N [NAME ...]
+
+It uses public names alone, so that it runs on a build of any release. `states/NAME.npz` holds the
+rows `u, v, color` behind `states/NAME.checkpoint`.
+"""
+
+import os
+import pickle
+import subprocess
+import sys
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+
+import edgehue
+
+
+def traffic(vertices, edges, seed=0):
+    return np.random.default_rng(seed).integers(vertices, size=(edges, 2))
+
+
+def by_row(side, seed=0):
+    """Half of a complete bipartite graph, one row at a time: first-fit's worst kind of order."""
+    rng = np.random.default_rng(seed)
+    rows = [side + rng.permutation(side)[: side // 2] for _ in range(side)]
+    return np.stack([np.arange(side).repeat(side // 2), np.concatenate(rows)], axis=1)
+
+
+def stars(vertices, edges):
+    pairs = traffic(vertices, edges)
+    return pairs[np.argsort(pairs[:, 0], kind="stable")]
+
+
+LABELS = {
+    "plain": int,
+    "text": lambda number: f"véhicule {number}",
+    "sparse": lambda number: number * 1_000_003 - 5,
+    "mixed": lambda number: [number, str(number), 2**63 + number, -(10**30) - number][number % 4],
+}
+
+
+@dataclass(frozen=True)
+class State:
+    """`shows` ends the name of an integer in the checkpoint that is positive in this state."""
+
+    algorithm: str
+    edges: np.ndarray
+    shows: str = "edges"
+    options: dict = field(default_factory=dict)
+    labels: str = "plain"
+
+    def columns(self, edges):
+        return [list(map(LABELS[self.labels], column)) for column in edges[:, :2].T.tolist()]
+
+
+def state(algorithm, edges, shows="edges", labels="plain", **options):
+    return State(algorithm, edges, shows, options, labels)
+
+
+SMALL, BUSY, STARS, ROWS = traffic(30, 1500), traffic(24, 6000), stars(40, 6000), by_row(128)
+PAPER = {"constants": "paper", "vertices": 100}
+STATES = {
+    "auto-bitsets": state("auto", SMALL, "bitsets.owners", max_degree=200, vertices=30),
+    "auto-forgetting": state("auto", BUSY, "forgotten", memory=1500),
+    "auto-forgetting-degree": state("auto", BUSY, "forgotten", memory=1500, max_degree=4000),
+    "auto-handed-over": state("auto", ROWS[:7500], "kernel.stage", memory=7168, max_degree=78),
+    "auto-began-again": state("auto", ROWS, "handovers", memory=6400, max_degree=78),
+    "auto-contract": state("auto", BUSY, "forgotten", memory=700, contract=2),
+    "auto-past-degree": state("auto", SMALL, "spilled", max_degree=20, memory=2000),
+    "auto-text": state("auto", SMALL, "text_size", "text"),
+    "auto-sparse": state("auto", SMALL, labels="sparse"),
+    "auto-bipartite": state("auto", SMALL, bipartite=True),
+    "auto-bipartite-mixed": state("auto", SMALL, "text_size", "mixed", bipartite=True),
+    "greedy-reserved": state("greedy", SMALL),
+    "greedy-split": state("greedy", SMALL, "highest_load", split=True),
+    "greedy-contract-paper": state("greedy", SMALL, "inside_palette.covered", contract=3, **PAPER),
+    "chunks-restarted": state("chunks", BUSY, "restarts", memory=1500),
+    "blocks-doubling": state("blocks", BUSY, "restarts"),
+    "blocks-spilled": state("blocks", BUSY, "spill.edges", max_degree=64, **PAPER),
+    "blocks-budget": state("blocks", traffic(200, 3000), "begun", max_degree=900, memory=4000),
+    "blocks-split": state("blocks", BUSY, "highest_load", max_degree=2000, split=True),
+    "blocks-split-paper": state("blocks", SMALL, max_degree=900, split=True, **PAPER),
+    "blocks-paper": state("blocks", SMALL, "draws", max_degree=900, **PAPER),
+    "blocks-secure": state("blocks", SMALL, max_degree=900, permutations="secure"),
+    "blocks-thorp": state("blocks", SMALL, max_degree=900, permutations="thorp"),
+    "blocks-thorp-rounds": state("blocks", SMALL, max_degree=900, permutations="thorp:6:3"),
+    "layers-levels": state("layers", BUSY, max_degree=2000),
+    "layers-simple": state("layers", by_row(96), max_degree=300),
+    "layers-doubling": state("layers", BUSY, "restarts"),
+    "layers-contract": state("layers", SMALL, max_degree=400, contract=2),
+    "layers-secure": state("layers", SMALL, max_degree=900, permutations="secure"),
+    "layers-paper-stored": state("layers", SMALL, max_degree=900, **PAPER),
+    "layers-paper": state("layers", traffic(4, 60), max_degree=4096, **PAPER | {"vertices": 4}),
+    "pool-busy": state("pool", BUSY, max_degree=2000),
+    "pool-doubling": state("pool", BUSY, "restarts"),
+    "pool-spilled": state("pool", SMALL, "spill.edges", max_degree=30),
+    "pool-paper": state("pool", SMALL, max_degree=900, permutations="thorp:6:3", **PAPER),
+    "stars-doubling": state("stars", STARS, "restarts", bipartite=True),
+    "stars-split": state("stars", STARS, "highest_load", max_degree=2000),
+    "stars-paper": state("stars", STARS, max_degree=900, bipartite=True, **PAPER),
+    "star-matching-one-sided": state("star-matching", STARS, max_degree=900, bipartite=True),
+    "star-matching-paper": state(
+        "star-matching", stars(10, 200), max_degree=900, bipartite=True, **PAPER
+    ),
+    "star-pool-secure": state(
+        "star-pool", STARS, max_degree=900, bipartite=True, permutations="secure"
+    ),
+    "star-pool-paper": state("star-pool", STARS, max_degree=900, bipartite=True, **PAPER),
+}
+
+COMMAND = ["color", "edges.txt.gz", "-o", "colored.txt", "--checkpoint", "run.checkpoint"]
+COMMAND += ["--memory", "3kB", "--max-degree", "scan"]
+# The command, killed just after its third save.
+STOPPED = """
+import itertools, os
+from edgehue.cli import main
+saves, replace = itertools.count(1), os.replace
+os.replace = lambda *paths: replace(*paths) or next(saves) < 3 or os._exit(9)
+main()
+"""
+
+
+def colored(name):
+    """A colorer in the state of this name, and the rows that hold its colors."""
+    wanted = STATES[name]
+    colorer = edgehue.Colorer(wanted.algorithm, **wanted.options)
+    rows = np.column_stack([wanted.edges, colorer.color_many(*wanted.columns(wanted.edges))])
+    if name == "greedy-reserved":
+        pins = [(vertex, vertex + 1, 150 + 7 * vertex) for vertex in range(29)]
+        for row in pins:
+            colorer.reserve(*row)
+        for row in rows[::3].tolist():
+            colorer.release(*row)
+        rows = np.concatenate([np.delete(rows, slice(None, None, 3), axis=0), pins])
+    return colorer, rows
+
+
+def write_state(name, folder):
+    colorer, rows = colored(name)
+    colorer.save(folder / f"{name}.checkpoint")
+    narrow = rows.astype(np.min_scalar_type(rows.max()))
+    np.savez_compressed(folder / f"{name}.npz", rows=np.asfortranarray(narrow))
+
+
+def caught(call, *arguments, **options):
+    try:
+        call(*arguments, **options)
+    except edgehue.EdgehueError as error:
+        return error
+    raise AssertionError("the call was meant to fail")
+
+
+def objects():
+    """One of everything that the library hands out."""
+    path, color = [("a", "b"), ("b", "c"), ("b", "d")], edgehue.color_edges
+    return {
+        "Colorer": colored("auto-forgetting")[0],
+        "Stats": colored("blocks-doubling")[0].stats,
+        "Verdict": edgehue.verify(path, [0, 1, 1]),
+        "EdgehueError": edgehue.EdgehueError("several workers died"),
+        "OptionError": caught(color, path, memory="much"),
+        "InputError": caught(color, [("a", None)]),
+        "IncompleteError": caught(edgehue.rounds, path, [0]),
+        "ArrivalError": caught(color, [(1, 2), (2, 3), (1, 3)], "stars"),
+        "BudgetError": caught(color, SMALL, memory=300),
+        "SpillError": caught(color, path, max_degree=2, strict=True),
+        "CheckpointError": caught(edgehue.Colorer.load, os.devnull),
+    }
+
+
+def write_stopped_run(folder):
+    folder.mkdir()
+    np.savetxt(folder / "edges.txt.gz", np.tile(traffic(10, 1000), (150, 1)), "%d")
+    command = [sys.executable, "-c", STOPPED, *COMMAND, "--checkpoint-every", "0"]
+    assert subprocess.run(command, cwd=folder).returncode == 9
+
+
+def main(folder, names):
+    for part in ("states", "pickles"):
+        (folder / part).mkdir(parents=True, exist_ok=True)
+    for name in names or STATES:
+        if not (folder / "states" / f"{name}.checkpoint").exists():
+            write_state(name, folder / "states")
+    for name, value in objects().items():
+        if not (path := folder / "pickles" / f"{name}.pickle").exists():
+            path.write_bytes(pickle.dumps(value))
+    if not (folder / "stopped").exists():
+        write_stopped_run(folder / "stopped")
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]), sys.argv[2:])

@@ -1,0 +1,108 @@
+"""What users stored with each release opens whole, and goes on without a conflict.
+
+A folder `version-N` is written by `make_fixtures.py`, and never changes once it is released.
+"""
+
+import pickle
+import shutil
+from dataclasses import asdict
+from pathlib import Path
+
+import numpy as np
+import pytest
+from click.testing import CliRunner
+from released.make_fixtures import COMMAND, STATES, objects, state, traffic
+from shared.cases import ONLINE, assert_proper, for_each
+
+import edgehue
+from edgehue import Colorer
+from edgehue.catalog import CATALOG
+from edgehue.checkpoint import Checkpoint
+from edgehue.cli import main
+
+pytestmark = pytest.mark.kernels
+
+HERE = Path(__file__).parent
+
+
+def for_all(pattern):
+    paths = sorted(HERE.glob(f"version-*/{pattern}"))
+    return pytest.mark.parametrize(
+        "path", paths, ids=[f"{path.relative_to(HERE).parts[0]}-{path.stem}" for path in paths]
+    )
+
+
+def rows_behind(path):
+    if path.with_suffix(".npy").exists():
+        return np.load(path.with_suffix(".npy")).astype(np.int64)
+    return np.load(path.with_suffix(".npz"))["rows"].astype(np.int64)
+
+
+def assert_goes_on(colorer, stored, old):
+    """Old pairs again, new pairs of old vertices, and new vertices."""
+    vertices = int(old[:, :2].max()) + 1
+    if CATALOG[stored.algorithm].arrival == "vertices":
+        new = np.array([(u, v) for u in range(vertices, 4 * vertices) for v in range(vertices)])
+    else:
+        new = np.concatenate([old[:500, :2], traffic(vertices, 3000, 1), [(0, vertices)]])
+    colors = np.append(old[:, 2], colorer.color_many(*stored.columns(new)))
+    assert_proper(np.concatenate([old[:, :2], new]), colors, stored.options.get("bipartite", False))
+    assert colorer.stats.state_bytes <= stored.options.get("memory", 2**40)
+
+
+@for_each(ONLINE)
+def test_every_online_algorithm_has_a_fixture(entry):
+    assert list(HERE.glob(f"version-*/states/{entry.name}*.checkpoint")), __doc__
+
+
+@for_all("states/*.checkpoint")
+def test_a_checkpoint_opens_whole_and_goes_on(path):
+    stored = STATES.get(path.stem) or state(path.stem, None)
+    figures = Checkpoint.read(path).archive.integers
+    assert any(figures[name] for name in figures if name.endswith(stored.shows))
+    colorer = Colorer.load(path)
+    names = ["edges", "vertices", "max_degree", "colors", "spilled"]
+    assert [getattr(colorer.stats, name) for name in names] == [figures[name] for name in names]
+    # Saved again, it is in today's format, which must lose nothing either.
+    assert_goes_on(pickle.loads(pickle.dumps(colorer)), stored, rows_behind(path))
+    assert_goes_on(colorer, stored, rows_behind(path))
+
+
+@for_all("pickles/Colorer.pickle")
+def test_a_pickled_colorer_goes_on(path):
+    old = rows_behind(path.parents[1] / "states" / "auto-forgetting.checkpoint")
+    assert_goes_on(pickle.loads(path.read_bytes()), STATES["auto-forgetting"], old)
+
+
+@for_all("pickles/Stats.pickle")
+def test_pickled_stats_have_every_field(path):
+    stats = pickle.loads(path.read_bytes())
+    assert (type(stats), asdict(stats)["edges"], stats.max_degree) == (edgehue.Stats, 6000, 532)
+    assert stats.notes
+
+
+@for_all("pickles/Verdict.pickle")
+def test_a_pickled_verdict_names_its_clash(path):
+    verdict = pickle.loads(path.read_bytes())
+    assert verdict == objects()["Verdict"]
+    assert (bool(verdict), verdict.clash.vertex) == (False, "b")
+
+
+@for_all("pickles/*Error.pickle")
+def test_a_pickled_error_keeps_its_kind_and_its_colors(path):
+    error, fresh = pickle.loads(path.read_bytes()), objects()[path.stem]
+    assert (type(error), type(error).__name__) == (type(fresh), path.stem)
+    assert str(error)
+    if path.stem == "SpillError":
+        assert (error.edge, error.colors.tolist()) == (2, [0, 1])
+
+
+@for_all("stopped")
+def test_a_stopped_command_resumes(path, tmp_path, monkeypatch):
+    monkeypatch.chdir(shutil.copytree(path, tmp_path / "run"))
+    draft = Path("colored.txt.partial").read_bytes()
+    result = CliRunner().invoke(main, COMMAND)
+    assert (result.exit_code, "Resumed from the checkpoint" in result.output) == (0, True)
+    assert Path("colored.txt").read_bytes().startswith(draft)
+    result = CliRunner().invoke(main, ["verify", "colored.txt", "--input", "edges.txt.gz"])
+    assert result.output.startswith("proper and complete: 150,000 edges")
