@@ -2,8 +2,13 @@ PYTHON ?= python3
 # Each target makes its own environment, so a fresh machine needs only Python and a C compiler.
 DEV ?= .venv
 DEMO := .venv-demo
-FROM ?= sdist
+FROM ?= built
+# PINS="-c tools/oldest.txt" tests on the oldest dependencies that pyproject.toml allows.
+PINS ?=
 BIN := $(abspath $(DEV))/bin
+
+# The tests start hundreds of processes, each of which would compile its imports again.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: demo test build lint test-fast test-checked test-install bench clean
 
@@ -16,7 +21,7 @@ test: lint test-checked test-fast test-install
 
 $(DEV)/installed: pyproject.toml
 	$(PYTHON) -m venv $(DEV)
-	EDGEHUE_DEFER_BUILD=1 $(BIN)/pip install --quiet --no-compile --editable '.[dev]'
+	EDGEHUE_DEFER_BUILD=1 $(BIN)/pip install --quiet --no-compile --editable '.[dev]' $(PINS)
 	touch $@
 
 # Python would silently run a stale extension, so everything below rebuilds first.
@@ -35,7 +40,7 @@ test-checked: $(DEV)/installed
 	EDGEHUE_CHECKED=1 $(BIN)/python setup.py --quiet build --build-lib build/checked/lib
 	PYTHONPATH=build/checked/lib $(BIN)/pytest -q -n 2 -m kernels
 
-test-install: $(DEV)/installed
+test-install: build
 	$(BIN)/python tests/check_install.py $(FROM)
 
 bench: build

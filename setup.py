@@ -16,15 +16,20 @@ CHECKED = os.environ.get("EDGEHUE_CHECKED") == "1"
 BUILD = "build/checked" if CHECKED else "build/fast"
 SHARED_RUNTIME = "edgehue._cython_runtime"
 JOBS = os.cpu_count() or 1
-# No -march flag: a wheel must run on any CPU of its platform.
-FLAGS = [] if sys.platform == "win32" else ["-O0" if CHECKED else "-O2", "-g0"]
+# No -march flag: a wheel must run on any CPU of its platform. Dropped assertions leave
+# variables unused.
+FLAGS = [] if sys.platform == "win32" else ["-O0" if CHECKED else "-O2", "-g0", "-Wno-unused"]
+
+# The kernels' assertions run in the checked build alone.
+MACROS = [] if CHECKED else [("CYTHON_WITHOUT_ASSERTIONS", None)]
+OPTIONS = {"extra_compile_args": FLAGS, "define_macros": MACROS}
 
 extensions = [
-    Extension(".".join(path.with_suffix("").parts[1:]), [str(path)], extra_compile_args=FLAGS)
+    Extension(".".join(path.with_suffix("").parts[1:]), [str(path)], **OPTIONS)
     for path in sorted(Path("src").rglob("*.py"))
     if re.search(r"^(import cython$|from cython\b)", path.read_text("utf-8"), re.MULTILINE)
 ]
-extensions.append(Extension(SHARED_RUNTIME, ["_cython_runtime.c"], extra_compile_args=FLAGS))
+extensions.append(Extension(SHARED_RUNTIME, ["_cython_runtime.c"], **OPTIONS))
 
 # Listing the package's files or metadata needs no compiling either.
 DEFERRED = os.environ.get("EDGEHUE_DEFER_BUILD") == "1"

@@ -10,7 +10,7 @@ from pathlib import Path
 
 PAGE = Path(__file__).parents[1] / "docs" / "benchmarks.md"
 SECTIONS = (
-    "targets",
+    "online",
     "orders",
     "files",
     "tradeoff",

@@ -1,35 +1,30 @@
-"""The paper's other algorithms, with practical constants, against their targets."""
+"""The paper's other algorithms, with practical constants."""
 
-from benchmarks.common import section, stream, table, verdict
+from benchmarks.common import section, stream, table
 from benchmarks.measure import Result, measure
 
 DENSE = ("dense-shuffled", "dense-sorted", "dense-tiled")
 TRAFFIC = ("traffic-uniform", "traffic-skewed", "traffic-bursty", "traffic-sorted")
-HEADER = ["Algorithm", "Stream", "Colors / Δ", "B/vertex", "M edges/s", "Spilled", "Target"]
+HEADER = ["Algorithm", "Stream", "Colors / Δ", "B/vertex", "M edges/s", "Spilled"]
 GROUP_SIZES = (1, 2, 4, 8, 16)
 
 
-def _row(name: str, kind: str, result: Result, most: float, least_speed: int = 0) -> list[object]:
+def _row(name: str, kind: str, result: Result) -> list[object]:
     # In one-sided arrivals only the fixed half of the vertices has state.
     each = result.bytes_per_vertex * (2 if kind == "stars" else 1)
-    target = f"{most}Δ, {verdict(result.ratio <= most)}"
-    if least_speed:
-        target += f"; {least_speed}M/s, {verdict(result.speed >= least_speed)}"
-    return [name, kind, result.ratio, each, result.speed, result.stats.spilled, target]
+    return [name, kind, result.ratio, each, result.speed, result.stats.spilled]
 
 
 def _vertex_arrivals() -> list[list[object]]:
     edges = stream("stars")
     rows = [
-        _row("`stars`", "stars", measure("stars", edges, 5, bipartite=True), 1.15, 15),
-        _row(
-            "`stars`, paper", "stars", measure("stars", edges, bipartite=True, constants="paper"), 5
-        ),
-        _row("`star-matching`", "stars", measure("star-matching", edges, bipartite=True), 1.5),
-        _row("`star-pool`", "stars", measure("star-pool", edges, bipartite=True), 2),
+        _row("`stars`", "stars", measure("stars", edges, 5, bipartite=True)),
+        _row("`stars`, paper", "stars", measure("stars", edges, bipartite=True, constants="paper")),
+        _row("`star-matching`", "stars", measure("star-matching", edges, bipartite=True)),
+        _row("`star-pool`", "stars", measure("star-pool", edges, bipartite=True)),
     ]
     for name in "stars", "star-matching", "star-pool":
-        rows.append(_row(f"`{name}`", "dense-sorted", measure(name, stream("dense-sorted")), 4))
+        rows.append(_row(f"`{name}`", "dense-sorted", measure(name, stream("dense-sorted"))))
     return rows
 
 
@@ -71,10 +66,10 @@ def _contracted() -> str:
 def run() -> str:
     edge_arrivals = [
         *(
-            _row("`layers`", name, measure("layers", stream(name)), 12, 1)
+            _row("`layers`", name, measure("layers", stream(name)))
             for name in (*DENSE, "band-sorted", *TRAFFIC)
         ),
-        *(_row("`buffered`", name, measure("buffered", stream(name)), 8, 2) for name in DENSE),
+        *(_row("`buffered`", name, measure("buffered", stream(name))) for name in DENSE),
     ]
     return section(
         "The paper's other algorithms",

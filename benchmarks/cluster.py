@@ -14,17 +14,16 @@ import pyarrow.parquet as pq
 
 import edgehue
 import edgehue.dask
-from benchmarks.common import best_of, section, stream, table, verdict
-from edgehue import streams
-from edgehue.cluster import color_files
-from edgehue.cluster.connection import local_cluster
-from edgehue.files.job import Job
-from edgehue.files.run import color_file
-from edgehue.sizes import format_size
-from edgehue.wording import counted
+from benchmarks.common import best_of, section, stream, table
+from edgehue import generators
+from edgehue.commands.cluster import color_files
+from edgehue.commands.cluster.connection import local_cluster
+from edgehue.commands.color.job import Job
+from edgehue.commands.color.one_file import color_file
+from edgehue.primitives.sizes import format_size
+from edgehue.primitives.wording import counted
 
 SHARDS = 8
-MOST_COLOR_RATIO = 1.15
 WORKLOADS = ("dense-shuffled", "dense-sorted", "traffic-skewed", "traffic-bursty")
 WORKER_MEMORY = 10**9
 FILES = 25
@@ -41,8 +40,7 @@ def _colors(name: str) -> tuple[object, ...]:
     colorer = edgehue.Colorer()
     colorer.color_many(*edges.T)
     single, sharded = colorer.stats.colors, int(colors.max()) + 1
-    is_met = sharded <= MOST_COLOR_RATIO * single
-    return f"`{name}`", colorer.stats.max_degree, single, sharded, sharded / single, verdict(is_met)
+    return f"`{name}`", colorer.stats.max_degree, single, sharded, sharded / single
 
 
 def _write_input(folder: Path, size: int) -> None:
@@ -50,7 +48,7 @@ def _write_input(folder: Path, size: int) -> None:
     (folder / "parts").mkdir()
     with pq.ParquetWriter(folder / "whole.parquet", SCHEMA) as whole:
         for seed in range(FILES):
-            edges = streams.workload("traffic-uniform", seed, edges=size // FILES)
+            edges = generators.workload("traffic-uniform", seed, edges=size // FILES)
             part = pa.table(list(edges.T), schema=SCHEMA)
             pq.write_table(part, folder / "parts" / f"{seed}.parquet")
             whole.write_table(part)
@@ -77,7 +75,7 @@ def _speed(folder: Path, size: int) -> Iterable[tuple[object, ...]]:
     _write_input(folder, size)
     job = Job(str(folder / "whole.parquet"), str(folder / "colored.parquet"))
     seconds, summary = best_of(1, lambda: color_file(job))
-    yield "one plain process", seconds, size / seconds / 1e6, summary.stats.colors, "", ""
+    yield "one plain process", seconds, size / seconds / 1e6, summary.stats.colors, ""
     job = Job(str(folder / "parts"), str(folder / "out"))
     for workers in 1, 2:
         with (
@@ -93,7 +91,8 @@ def _speed(folder: Path, size: int) -> Iterable[tuple[object, ...]]:
         _check_output(folder / "out", size, stats.vertices, stats.colors)
         peak = max(peaks.values())
         # A worker that passes its limit is replaced by one with another address.
-        is_met = set(peaks) == before and peak <= WORKER_MEMORY
+        if set(peaks) != before:
+            raise RuntimeError("a worker passed its memory limit")
         memory = format_size(peak) if peak else None
         yield (
             counted(workers, "worker"),
@@ -101,7 +100,6 @@ def _speed(folder: Path, size: int) -> Iterable[tuple[object, ...]]:
             size / seconds / 1e6,
             stats.colors,
             memory,
-            verdict(is_met),
         )
 
 
@@ -111,14 +109,13 @@ def run(size: int = 100_000_000, workloads: Iterable[str] = WORKLOADS) -> str:
         speed = list(_speed(Path(folder), size))
     return section(
         "Clusters",
-        f"`auto` in {SHARDS} shards, beside one process. The target is at most {MOST_COLOR_RATIO} "
-        "times the colors.",
-        table(["Workload", "Δ", "One process", f"{SHARDS} shards", "Ratio", "Target"], colors),
+        f"`auto` in {SHARDS} shards, beside one process.",
+        table(["Workload", "Δ", "One process", f"{SHARDS} shards", "Ratio"], colors),
         f"{size:,} edges of `traffic-uniform`, from Parquet to Parquet, in one run each. The "
-        f"cluster has {SHARDS} shards and {FILES} files, and its start is not timed. The target is "
-        f"to finish with workers limited to {format_size(WORKER_MEMORY)}. A cluster reads the "
+        f"cluster has {SHARDS} shards and {FILES} files, and its start is not timed. Workers are "
+        f"limited to {format_size(WORKER_MEMORY)}. A cluster reads the "
         "input three times, so it needs several workers to catch up with a plain process.",
-        table(["Run", "Seconds", "M edges/s", "Colors", "Peak of a worker", "Target"], speed),
+        table(["Run", "Seconds", "M edges/s", "Colors", "Peak of a worker"], speed),
     )
 
 

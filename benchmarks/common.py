@@ -7,8 +7,8 @@ from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import TypeVar
 
-from edgehue import streams
-from edgehue.streams.pairs import Edges
+from edgehue import generators
+from edgehue.generators.pairs import Edges
 
 Result = TypeVar("Result")
 
@@ -37,10 +37,6 @@ def section(title: str, *paragraphs: str) -> str:
     return "\n\n".join([f"## {title}", *filter(None, paragraphs)]) + "\n"
 
 
-def verdict(is_met: bool) -> str:
-    return "met" if is_met else "**missed**"
-
-
 def best_of(repeats: int, work: Callable[[], Result]) -> tuple[float, Result]:
     """The seconds that the fastest of several calls took, and the last call's result."""
     fastest = float("inf")
@@ -53,8 +49,8 @@ def best_of(repeats: int, work: Callable[[], Result]) -> tuple[float, Result]:
 
 @functools.cache
 def stream(name: str, seed: int = 0, **sizes: int) -> Edges:
-    """A stream of `edgehue.streams` as an (edges, 2) array. It is shared, so it is read-only."""
-    edges = streams.workload(name, seed, **sizes)
+    """A stream of `edgehue.generators` as an (edges, 2) array. It is shared, so it is read-only."""
+    edges = generators.workload(name, seed, **sizes)
     edges.flags.writeable = False
     return edges
 

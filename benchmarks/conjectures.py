@@ -8,9 +8,10 @@ import numpy as np
 
 from benchmarks.common import section, stream, table
 from benchmarks.measure import size_of
-from edgehue.feed import Feed
+from edgehue.generators.pairs import Edges
 from edgehue.labels import Labels
-from edgehue.streams.pairs import Edges
+from edgehue.run.online import start_online
+from edgehue.run.options import Options
 
 DEGREES = (256, 1024, 4096)
 VERTICES = 512
@@ -75,10 +76,10 @@ EDGE_INPUTS: dict[str, Maker] = {
 def _pools(algorithm: str, edges: Edges, seed: int) -> tuple[float, float]:
     """The peak of the mean pool and the largest pool, in units of log₂Δ or √Δ."""
     degree, one_sided = size_of(edges)[1], algorithm == "star-pool"
-    feed = Feed(algorithm, max_degree=degree, constants="paper", seed=seed, bipartite=one_sided)
-    feed.push(*map(Labels.of, edges.T))
-    feed.finish()
-    pools = feed._intake.run.engine.kernel.pools  # type: ignore[attr-defined]
+    given = {"max_degree": degree, "constants": "paper", "seed": seed, "bipartite": one_sided}
+    run = start_online(Options.resolve(algorithm, given))
+    run.color(*map(Labels.of, edges.T))
+    pools = run.engine.kernel.pools  # type: ignore[attr-defined]
     unit = math.log2(degree) if one_sided else math.sqrt(degree)
     return pools.most_held / pools.owners / unit, pools.largest / unit
 

@@ -13,7 +13,7 @@ import networkx
 import rustworkx
 
 import edgehue
-from edgehue.streams.pairs import Edges
+from edgehue.generators.pairs import Edges
 
 Prepared = tuple[Callable[[], Any], Callable[[Any], Any]]
 

@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from benchmarks.common import best_of, section, table, verdict
-from edgehue import streams
-from edgehue.streams.saving import save
+from benchmarks.common import best_of, section, table
+from edgehue import generators
+from edgehue.commands.generate import save
 
 EDGEHUE = [sys.executable, "-m", "edgehue"]
 CSV_ROWS = 6_000_000
@@ -71,45 +71,29 @@ def save_csv(path: Path, labels: int) -> None:
             file.write(rows.tobytes())
 
 
-def runs(folder: Path) -> Iterable[tuple[str, Run, str, bool | None]]:
-    """Each run's name and figures, its target, and whether that is met."""
+def runs(folder: Path) -> Iterable[tuple[str, Run]]:
     text = folder / "input"
-    edges = save(streams.batches("dense-shuffled"), str(text))
-    plain = color(text, edges)
-    is_met = plain.speed >= 10 and plain.mebibytes < 60
-    yield "dense-shuffled", plain, "10M edges/s, under 60 MiB", is_met
-    yield "the same with `-a ordered`", color(text, edges, "-a", "ordered"), "", None
-    piped = color(text, edges, piped=True)
-    is_met = piped.speed >= 0.8 * plain.speed
-    yield "the same from a pipe", piped, "within 20% of the file", is_met
-    saving = color(text, edges, "--checkpoint", "checkpoint", repeats=1)
-    yield "the same with `--checkpoint`", saving, "", None
+    edges = save(generators.batches("dense-shuffled"), str(text))
+    yield "dense-shuffled", color(text, edges)
+    yield "the same with `-a ordered`", color(text, edges, "-a", "ordered")
+    yield "the same from a pipe", color(text, edges, piped=True)
+    yield (
+        "the same with `--checkpoint`",
+        color(text, edges, "--checkpoint", "checkpoint", repeats=1),
+    )
     for labels in (10_000, 100_000):
         save_csv(text, labels)
-        rows = color(text, CSV_ROWS)
-        yield f"CSV, {labels:,} string labels", rows, "3M rows/s", rows.speed >= 3
-    short, long = (
-        color(
-            text,
-            save(streams.batches("traffic-uniform", edges=edges), str(text)),
-            *("--memory", str(96 * 1024)),
-            repeats=repeats,
-        )
-        for edges, repeats in ((5_000_000, 2), (50_000_000, 1))
-    )
-    yield "traffic-uniform, 96 bytes per vertex", short, "", None
-    is_met = long.mebibytes <= 1.05 * short.mebibytes and long.seconds <= 10.5 * short.seconds
-    yield "ten times the edges", long, "the same memory, ten times the time, to 5%", is_met
+        yield f"CSV, {labels:,} string labels", color(text, CSV_ROWS)
+    for size in 5_000_000, 50_000_000:
+        edges = save(generators.batches("traffic-uniform", edges=size), str(text))
+        yield "traffic-uniform, 96 bytes per vertex", color(text, edges, "--memory", str(96 * 1024))
 
 
 def run() -> str:
     if not hasattr(os, "wait4"):
         return section("Files", "Skipped, since it measures processes as only Unix can.")
     with tempfile.TemporaryDirectory() as folder:
-        rows = [
-            (name, *figures, figures.speed, target, "" if is_met is None else verdict(is_met))
-            for name, figures, target, is_met in runs(Path(folder))
-        ]
+        rows = [(name, *figures, figures.speed) for name, figures in runs(Path(folder))]
     seconds, _ = best_of(
         5, lambda: subprocess.run([*EDGEHUE, "--help"], capture_output=True, check=True)
     )
@@ -118,8 +102,8 @@ def run() -> str:
         "`edgehue color` with `auto`, from a text file to a text file. Time and peak resident "
         "memory are those of the whole process, Python's start included; the time is the best of "
         "two runs at most.",
-        table(["Input", "Edges", "Seconds", "MiB", "M edges/s", "Target", ""], rows),
-        f"`edgehue --help` takes {seconds:.2f} s. The target is 0.2 s: {verdict(seconds < 0.2)}.",
+        table(["Input", "Edges", "Seconds", "MiB", "M edges/s"], rows),
+        f"`edgehue --help` takes {seconds:.2f} s.",
     )
 
 

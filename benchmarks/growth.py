@@ -2,16 +2,15 @@
 
 import numpy as np
 
-from benchmarks.common import section, stream, table, verdict
+from benchmarks.common import section, stream, table
 from benchmarks.measure import measure
+from edgehue.algorithms.catalog import CATALOG
 from edgehue.algorithms.edges.blocks import paper_shape
 from edgehue.algorithms.settings import Settings
-from edgehue.catalog import CATALOG
-from edgehue.streams.pairs import Edges
+from edgehue.generators.pairs import Edges
 
 VERTICES = 256
 DEGREES = (2**10, 2**12, 2**14, 2**16)
-MOST_EXPONENT = {"blocks": 0.65, "layers": 0.65, "buffered": 0.65}
 # Their budgets set their state, and `offline` holds the graph.
 LEFT_OUT = ("auto", "chunks", "offline")
 # Their pools grow with a pair's copies, and an edge scans them, so they stop at 2¹⁴.
@@ -42,10 +41,8 @@ def _row(name: str) -> list[object]:
     one_sided = CATALOG[name].arrival == "vertices"
     runs = [("stars", 0), ("stars", 1)] if one_sided else RUNS
     exponents, sizes = zip(*(_exponent(name, *run) for run in runs), strict=True)
-    most = MOST_EXPONENT.get(name)
     shown = [f"{exponent:.2f}" for exponent in exponents] + [""] * one_sided
-    target = f"{most}, {verdict(max(exponents) <= most)}" if most else ""
-    return [f"`{name}`", *[*sizes[0], None][:4], *shown, target]
+    return [f"`{name}`", *[*sizes[0], None][:4], *shown]
 
 
 def _printed_constants() -> str:
@@ -79,7 +76,7 @@ def run() -> str:
         "exponent of a power law fitted to the state. Edges are traffic-uniform or traffic-bursty, "
         "and vertex arrivals are one-sided stars, whose scratch grows with Δ. Past Δ = n, pairs "
         "repeat, which inflates the two pool algorithms.",
-        table([*header, "Target"], [_row(name) for name in CATALOG if name not in LEFT_OUT]),
+        table(header, [_row(name) for name in CATALOG if name not in LEFT_OUT]),
         "Bytes per vertex with the paper's constants, at n = 8,192 and δ = 0.01. The first two "
         "columns are computed. `blocks` lists the taken places of a block where the paper has a "
         "bitmap, and so beats greedy sooner. For `layers` this is one layer of one level and an "

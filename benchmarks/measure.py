@@ -8,10 +8,12 @@ import numpy as np
 
 import edgehue
 from benchmarks.common import best_of
-from edgehue.catalog import CATALOG
-from edgehue.feed import Feed, color_all
-from edgehue.labels import Labels
-from edgehue.streams.pairs import Edges
+from edgehue.algorithms.catalog import CATALOG
+from edgehue.generators.pairs import Edges
+from edgehue.labels import Labels, Pairs
+from edgehue.run import start_run
+from edgehue.run.base import Colors
+from edgehue.run.options import Options
 
 BATCH = 65536
 
@@ -41,6 +43,14 @@ def size_of(edges: Edges) -> tuple[int, int]:
     return int(np.count_nonzero(degrees)), int(degrees.max())
 
 
+def color_all(
+    sources: Labels, targets: Labels, algorithm: str, **options: Any
+) -> tuple[Colors, edgehue.Stats]:
+    batches = Pairs(sources, targets).batches(BATCH)
+    run = start_run(Options.resolve(algorithm, options), lambda: batches)
+    return run.color(sources, targets), run.stats
+
+
 def measure(
     algorithm: str, edges: Edges, repeats: int = 1, verified: bool = True, **options: Any
 ) -> Result:
@@ -58,9 +68,9 @@ def measure(
 
 def _streamed(algorithm: str, columns: list[Labels], options: dict[str, Any]) -> float:
     start = time.perf_counter()
-    feed = Feed(algorithm, **options)
+    run = start_run(Options.resolve(algorithm, options))
     for first in range(0, len(columns[0]), BATCH):
-        feed.push(*(column[first : first + BATCH] for column in columns))
-    for _ in feed.drain():
+        run.push(*(column[first : first + BATCH] for column in columns))
+    for _ in run.drain():
         pass
     return time.perf_counter() - start

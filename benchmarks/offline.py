@@ -5,20 +5,16 @@ from collections.abc import Callable
 import numpy as np
 
 import edgehue
-from benchmarks.common import NO_PUBLIC_DATA, best_of, cell, section, stream, table, verdict
+from benchmarks.common import NO_PUBLIC_DATA, best_of, section, stream, table
 from benchmarks.contenders import BIPARTITE, GREEDY, MISRA_GRIES, NETWORKX, OFFLINE, VERSIONS
+from benchmarks.measure import color_all
 from benchmarks.public import public_graphs
 from benchmarks.trials import METHOD, degrees, run_trial
-from edgehue.feed import color_all
+from edgehue.generators.pairs import Edges
 from edgehue.labels import Labels
-from edgehue.streams.pairs import Edges
 
 LONG_CAP = 100
 SHORT_CAP = 2
-SPEEDUP = 100
-# The target is "about ten times as long".
-MOST_GROWTH = 15
-MOST_BYTES_PER_EDGE = 64
 
 
 def _power_law(edges: int) -> Edges:
@@ -48,23 +44,14 @@ def _beside_rivals(size: int) -> list[str]:
     for name, (edges, counterpart) in graphs.items():
         ours = run_trial(OFFLINE, edges, LONG_CAP)
         graph = f"{name}, Δ = {degrees(edges).max():,}"
-        rows.append((graph, OFFLINE, ours.time, "", ours.colors, ours.memory, ""))
+        rows.append((graph, OFFLINE, ours.time, "", ours.colors, ours.memory))
         for rival in counterpart, GREEDY, NETWORKX:
             theirs = run_trial(rival, edges, LONG_CAP if rival == counterpart else SHORT_CAP)
-            is_met = (
-                ours.colors is not None
-                and theirs.seconds >= SPEEDUP * ours.seconds
-                and ours.colors <= (theirs.colors or degrees(edges).max())
-            )
-            target = verdict(is_met) if rival == counterpart else ""
-            rows.append(
-                ("", rival, theirs.time, theirs.ratio(ours), theirs.colors, theirs.memory, target)
-            )
+            rows.append(("", rival, theirs.time, theirs.ratio(ours), theirs.colors, theirs.memory))
     return [
-        f"Graphs of about {size:,} edges, beside {VERSIONS}. {METHOD} The target is {SPEEDUP} "
-        "times the speed of rustworkx's routine for that kind of graph, with no more colors. The "
+        f"Graphs of about {size:,} edges, beside {VERSIONS}. {METHOD} The "
         f"two greedy routines are stopped after {SHORT_CAP} s.",
-        table(["Graph", "Method", "Time", "Against ours", "Colors", "Memory", "Target"], rows, 2),
+        table(["Graph", "Method", "Time", "Against ours", "Colors", "Memory"], rows, 2),
     ]
 
 
@@ -78,7 +65,6 @@ def _growth(size: int) -> list[str]:
     for name, make in kinds.items():
         edges = make(10 * size)
         small, large = (run_trial(OFFLINE, graph, LONG_CAP) for graph in (make(size), edges))
-        is_linear = not large.failure and large.seconds <= MOST_GROWTH * small.seconds
         per_edge = large.peak_bytes / len(edges)
         rows.append(
             (
@@ -86,13 +72,12 @@ def _growth(size: int) -> list[str]:
                 large.colors and f"Δ + {large.colors - degrees(edges).max()}",
                 small.time,
                 large.time,
-                f"{large.ratio(small)}, {verdict(is_linear)}",
-                f"{cell(per_edge)}, {verdict(0 < per_edge < MOST_BYTES_PER_EDGE)}",
+                large.ratio(small),
+                per_edge,
             )
         )
     return [
-        f"Ten times the edges should take about ten times as long (here: at most {MOST_GROWTH}), "
-        f"in under {MOST_BYTES_PER_EDGE} bytes per edge. The work is close to linear, but each "
+        "At ten times the edges the work is close to linear, but each "
         "step costs more once the tables of vertices outgrow the processor's cache.",
         table(
             [

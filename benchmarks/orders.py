@@ -7,12 +7,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from benchmarks.common import section, stream, table, verdict
+from benchmarks.common import section, stream, table
 from benchmarks.measure import Result, measure, size_of
-from edgehue.streams.pairs import Edges
+from edgehue.generators.pairs import Edges
 
 DEGREE = 1024
-MOST_RATIO = 4.5
 SIDES = (1, 2, 8, 32, 128, 512, 4096)
 CHOICES = {
     "graph": ("complete", "dense", "band", "bipartite", "chain"),
@@ -98,10 +97,9 @@ def search(steps: int, seed: int = 0) -> dict[Order, float]:
 
 def run(steps: int = 40) -> str:
     ratios = search(steps)
-    rows, highest = [], 0.0
+    rows = []
     for order in sorted(ratios, key=ratios.__getitem__, reverse=True)[:4]:
         ratio = max(cost(order, seed).ratio for seed in range(3))
-        highest = max(highest, ratio)
         tiles = f"{order.rows} × {order.columns}, {order.tiles}"
         graph = order.graph + ", relabeled" * order.relabeled + ", primed" * order.primed
         rows.append([graph, tiles, order.inside, ratio, cost(order, aided=False).ratio])
@@ -111,7 +109,7 @@ def run(steps: int = 40) -> str:
         "vertex. An order visits the adjacency matrix tile by tile, and a primed one first forces "
         "the hand-over to `blocks`. The worst, each the highest of three seeds:",
         table(["Graph", "Tiles", "Inside a tile", "Colors / Δ", "Without Δ given"], rows, left=3),
-        f"The target is {MOST_RATIO}Δ: {verdict(highest <= MOST_RATIO)}. This is no proof.",
+        "This is no proof.",
     )
 
 

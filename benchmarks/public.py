@@ -9,9 +9,9 @@ import numpy as np
 from benchmarks.common import data_folder, section, table
 from edgehue.formats.graph_file import GraphFile
 from edgehue.formats.options import ReadOptions
+from edgehue.generators.pairs import Edges
 from edgehue.labels import Labels
-from edgehue.streams.pairs import Edges
-from edgehue.vertex_table import VertexTable
+from edgehue.labels.vertex_table import VertexTable
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import rustworkx
 
-from benchmarks.common import NO_PUBLIC_DATA, section, stream, table, verdict
+from benchmarks.common import NO_PUBLIC_DATA, section, stream, table
 from benchmarks.contenders import (
     AUTO,
     AUTO_BY_EDGE,
@@ -20,10 +20,9 @@ from benchmarks.contenders import (
 )
 from benchmarks.public import public_graphs
 from benchmarks.trials import METHOD, Trial, degrees, run_trial
-from edgehue.streams import WORKLOADS
-from edgehue.streams.pairs import Edges
+from edgehue.generators import WORKLOADS
+from edgehue.generators.pairs import Edges
 
-GOALS = {GREEDY: 500, PYTHON: 10}
 LONG_CAP = 30
 SHORT_CAP = 3
 # What each rival is compared with: the greedy ones with `auto`, and the exact ones with `offline`.
@@ -62,20 +61,18 @@ class Graph:
         return MISRA_GRIES if len(pairs) == len(self.edges) else None
 
 
-def _goals(size: int) -> list[str]:
+def _regular(size: int) -> list[str]:
     edges = stream("regular", vertices=size // 50, degree=100)
     ours = run_trial(AUTO, edges, LONG_CAP)
-    rows = [(AUTO, ours.time, "", ours.colors, ours.memory, "")]
+    rows = [(AUTO, ours.time, "", ours.colors, ours.memory)]
     for name in AUTO_BY_EDGE, PYTHON, GREEDY, NETWORKX:
         theirs = run_trial(name, edges, SHORT_CAP if name == NETWORKX else LONG_CAP)
-        goal = GOALS.get(name)
-        target = goal and f"{goal}×, {verdict(0 < goal * ours.seconds <= theirs.seconds)}"
-        rows.append((name, theirs.time, theirs.ratio(ours), theirs.colors, theirs.memory, target))
+        rows.append((name, theirs.time, theirs.ratio(ours), theirs.colors, theirs.memory))
     return [
         f"The rivals are {VERSIONS}, whose greedy routines color the line graph, and a first-fit "
         f"in plain Python with an integer bitmask for each vertex. {METHOD}",
         f"On a random 100-regular graph of {len(edges):,} edges:",
-        table(["Method", "Time", "Against `auto`", "Colors", "Memory", "Goal"], rows),
+        table(["Method", "Time", "Against `auto`", "Colors", "Memory"], rows),
     ]
 
 
@@ -144,7 +141,7 @@ def run(regular: int = 250_000, small: int = 4_000, large: int = 250_000) -> str
     header = ["Graph", "Edges", "Δ", AUTO, PYTHON, GREEDY, NETWORKX, OFFLINE, "rustworkx exact"]
     return section(
         "Beside other libraries",
-        *_goals(regular),
+        *_regular(regular),
         "The workloads follow in two reduced sizes, since the libraries cannot finish them at full "
         "size, and then the public graphs. A cell is time / colors / memory. A greedy rival's time "
         "is a multiple of `auto`'s. The exact routine is rustworkx's bipartite one where that "

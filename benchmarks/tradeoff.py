@@ -3,9 +3,9 @@
 from pathlib import Path
 
 from benchmarks.common import section, stream, table
-from edgehue.analysis.comparison import Graph, Run, compare
-from edgehue.analysis.picture import Panel, draw
-from edgehue.catalog import CATALOG
+from edgehue.algorithms.catalog import CATALOG
+from edgehue.commands.compare.comparison import Graph, Result, compare
+from edgehue.commands.compare.picture import Panel, draw
 from edgehue.formats.output import atomic_output
 
 PICTURE = Path(__file__).parents[1] / "docs" / "tradeoff.png"
@@ -19,7 +19,7 @@ TIME_LIMIT = 120
 
 def panel(name: str) -> Panel:
     graph = Graph.of(stream(name, vertices=VERTICES))
-    runs = [result for result in compare(graph, TIME_LIMIT) if isinstance(result, Run)]
+    runs = [result for result in compare(graph, TIME_LIMIT) if isinstance(result, Result)]
     if faults := [f"{run.entry.name}: {run.fault}" for run in runs if run.fault]:
         raise SystemExit("\n".join(faults))
     return Panel(ORDERS[name], graph, runs)

@@ -14,8 +14,8 @@ import numpy as np
 import edgehue
 from benchmarks.common import best_of, cell
 from benchmarks.contenders import CONTENDERS
-from edgehue.sizes import format_size
-from edgehue.streams.pairs import Edges
+from edgehue.generators.pairs import Edges
+from edgehue.primitives.sizes import format_size
 
 MEMORY_CAP = 8 * 10**9
 OUT_OF_MEMORY = 3

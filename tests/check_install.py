@@ -1,13 +1,15 @@
 """Installs edgehue in a clean environment outside the checkout, and runs the main job there.
 
-    python tests/check_install.py sdist|wheel|git|installed
+    python tests/check_install.py built|sdist|wheel|git|installed
 
-`installed` checks the edgehue that this interpreter already has.
+`built` makes a wheel of the extensions that the checkout has compiled already, and checks that the
+sdist holds all their source. `installed` checks the edgehue that this interpreter already has.
 """
 
 import os
 import subprocess
 import sys
+import tarfile
 import tempfile
 from pathlib import Path
 
@@ -17,7 +19,7 @@ JOB = (
     "color edges.txt.gz --memory 2MB -o colored.txt",
     "verify colored.txt --input edges.txt.gz",
 )
-IS_COMPILED = "import edgehue.engine as module; assert not module.__file__.endswith('.py')"
+IS_COMPILED = "import edgehue.run.engine as module; assert not module.__file__.endswith('.py')"
 
 
 def run(folder, *command):
@@ -29,9 +31,15 @@ def package(source, folder):
     if source == "git":
         return f"git+{ROOT.as_uri()}"
     # With no flag, `build` makes the sdist and then the wheel from it.
-    flags = {"sdist": ["--sdist"], "wheel": []}[source]
-    run(folder, sys.executable, "-m", "build", "--quiet", *flags, "--outdir", "dist", ROOT)
-    return next(folder.glob("dist/*.tar.gz" if flags else "dist/*.whl"))
+    flags = {"sdist": ["--sdist"], "wheel": [], "built": ["--sdist", "--wheel", "--no-isolation"]}
+    run(folder, sys.executable, "-m", "build", "--quiet", *flags[source], "--outdir", "dist", ROOT)
+    with tarfile.open(next(folder.glob("dist/*.tar.gz"))) as sdist:
+        packed = {name.partition("/")[2] for name in sdist.getnames()}
+    needed = [
+        path for pattern in ("*.py", "*.pxd", "*.h") for path in ROOT.glob(f"src/**/{pattern}")
+    ]
+    assert {path.relative_to(ROOT).as_posix() for path in needed} - packed == set()
+    return next(folder.glob("dist/*.tar.gz" if source == "sdist" else "dist/*.whl"))
 
 
 def check(source, folder):
@@ -46,7 +54,7 @@ def check(source, folder):
 
 
 if __name__ == "__main__":
-    if sys.argv[1:] not in (["sdist"], ["wheel"], ["git"], ["installed"]):
+    if sys.argv[1:] not in (["built"], ["sdist"], ["wheel"], ["git"], ["installed"]):
         raise SystemExit(__doc__)
     with tempfile.TemporaryDirectory() as name:
         check(sys.argv[1], Path(name))

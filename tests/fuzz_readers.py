@@ -20,7 +20,7 @@ import atheris
 import numpy as np
 
 with atheris.instrument_imports(include=["edgehue"]):
-    from graph_files import copy_with_row_numbers, read
+    from support.graph_files import copy_with_row_numbers, read
 
     from edgehue.errors import EdgehueError
     from edgehue.formats import text

@@ -17,7 +17,7 @@ from edgehue import (
     color_edges,
     verify,
 )
-from edgehue.catalog import CATALOG
+from edgehue.algorithms.catalog import CATALOG
 
 pytestmark = pytest.mark.kernels
 

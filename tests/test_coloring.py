@@ -18,12 +18,12 @@ from edgehue import (
     color_edges,
     color_mapping,
     color_stream,
+    coloring,
     rounds,
-    streaming,
     verify,
 )
-from edgehue.catalog import CATALOG
-from edgehue.streams import workload
+from edgehue.algorithms.catalog import CATALOG
+from edgehue.generators import workload
 
 # Grouped by source, so every algorithm takes it.
 EDGES = [tuple(edge) for edge in workload("dense-sorted", vertices=24).tolist()]
@@ -47,7 +47,7 @@ def assert_colors_exactly(triples, edges):
 
 @pytest.fixture(autouse=True)
 def small_batches(monkeypatch):
-    monkeypatch.setattr(streaming, "BATCH", 7)
+    monkeypatch.setattr(coloring, "BATCH", 7)
 
 
 @pytest.mark.parametrize("options", [{}, {"max_degree": "scan"}, {"bipartite": True}], ids=str)

@@ -10,10 +10,10 @@ import pytest
 
 import edgehue
 from edgehue.dask import color_edges
+from edgehue.generators import workload
 from edgehue.sharding import tasks
 from edgehue.sharding.dealer import Dealer
 from edgehue.sharding.plan import ALGORITHMS, Request, shard_degree
-from edgehue.streams import workload
 
 pytestmark = pytest.mark.filterwarnings("ignore:Δ = .* is too small")
 

@@ -18,7 +18,7 @@ from pathlib import Path
 import pytest
 
 import edgehue
-from edgehue.catalog import CATALOG
+from edgehue.algorithms.catalog import CATALOG
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

@@ -1,4 +1,4 @@
-"""Imports point one way: cli, then interface and formats, then catalog, algorithms, primitives."""
+"""The layout that docs/architecture.md describes: imports point down the way of an edge."""
 
 import ast
 import graphlib
@@ -45,26 +45,30 @@ def test_there_are_no_cycles(imports):
     assert order.index("primitives") < order.index("algorithms") < order.index("cli")
 
 
+def test_the_top_holds_the_public_modules_alone():
+    public = {"advice", "colorer", "coloring", "dask", "errors", "lower_bound", "stats"}
+    assert {path.stem for path in SOURCE.glob("[!_]*.py")} == public
+    page = (SOURCE.parents[1] / "docs" / "library.md").read_text("utf-8")
+    assert [name for name in public if f"`edgehue.{name}`" not in page] == []
+
+
 @pytest.mark.parametrize(
     ("part", "allowed"),
     [
         ("errors", set()),
         ("primitives", {"errors"}),
         ("algorithms", {"errors", "primitives"}),
-        ("catalog", {"errors", "primitives", "algorithms"}),
+        ("labels", {"errors", "primitives"}),
+        ("run", {"errors", "primitives", "algorithms", "labels", "stats"}),
     ],
 )
-def test_inner_layers_know_nothing_of_labels_or_files(imports, part, allowed):
+def test_inner_layers_know_nothing_of_files(imports, part, allowed):
     assert imports[part] <= allowed
 
 
 @pytest.mark.parametrize("part", ["formats", "adapters", "verification"])
 def test_reading_and_verifying_share_no_code_with_the_algorithms(imports, part):
-    assert not reach(imports, part) & {"algorithms", "catalog", "vertex_table"}
-
-
-def test_the_core_knows_nothing_of_formats(imports):
-    assert "formats" not in reach(imports, "colorer") | reach(imports, "feed")
+    assert not reach(imports, part) & {"algorithms", "run"}
 
 
 def test_nothing_depends_on_the_command_line(imports):

@@ -5,7 +5,7 @@ from collections import defaultdict
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from shared.promises import assert_same_figures
+from support.promises import assert_same_figures
 
 from edgehue import Colorer, InputError, OptionError, SpillError
 

@@ -15,11 +15,10 @@ from typing import Any
 import numpy as np
 
 from edgehue.algorithms.edges.layer_constants import advice_settings
-from edgehue.assembly import settings_of
-from edgehue.catalog import CATALOG
 from edgehue.errors import OptionError
-from edgehue.options import Options, whole_number
 from edgehue.primitives.permutations import make_permutations
+from edgehue.run.assembly import settings_of
+from edgehue.run.options import Options, whole_number
 
 __all__ = ["check_advice", "find_advice"]
 
@@ -54,9 +53,7 @@ def check_advice(
     """
     _require_feasible(vertices, max_degree, palette_size, block_size, 1)
     given = {"seed": whole_number("seed", seed, 0, 2**128 - 1), "permutations": permutations}
-    settings = advice_settings(
-        settings_of(Options.resolve(CATALOG["layers"], given)), 0, max_degree
-    )
+    settings = advice_settings(settings_of(Options.resolve("layers", given)), 0, max_degree)
     family = make_permutations(permutations, palette_size, settings.seed)
     orders = np.array([family.table(vertex, np.arange(palette_size)) for vertex in range(vertices)])
     return has_property_u(orders, block_size, block_size * max_degree // palette_size)

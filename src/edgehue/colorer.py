@@ -5,18 +5,20 @@ from __future__ import annotations
 import numbers
 import os
 from collections.abc import Hashable, Iterable
-from typing import Any, Literal, Self
+from typing import Literal, Self, Unpack
 
 import numpy as np
 
-from edgehue.catalog import find_entry
-from edgehue.checkpoint import Checkpoint
 from edgehue.errors import BudgetError, InputError, OptionError
 from edgehue.labels import Labels
-from edgehue.online import Colors, OnlineRun
-from edgehue.options import Options
 from edgehue.primitives.free_colors import MOST_COLORS
+from edgehue.run.base import Colors
+from edgehue.run.checkpoint import Checkpoint
+from edgehue.run.online import restore, start_online
+from edgehue.run.options import Options, WaitingOptions
 from edgehue.stats import Stats
+
+_KEYWORDS = frozenset(Options().shown())
 
 
 class Colorer:
@@ -50,6 +52,7 @@ class Colorer:
 
     Raises:
         OptionError: An option is impossible, or the algorithm cannot answer at once.
+        TypeError: An option is unknown, or has the wrong type.
     """
 
     def __init__(
@@ -67,25 +70,20 @@ class Colorer:
         contract: int | None = None,
         split: bool | None = None,
         strict: bool | None = None,
-        **others: Any,
+        **others: Unpack[WaitingOptions],
     ) -> None:
-        given = {name: value for name, value in locals().items() if hasattr(Options, name)}
-        entry = find_entry(algorithm)
-        if entry.arrival not in ("edges", "vertices"):
-            raise OptionError(
-                f"{algorithm} cannot give a color at once, since it waits for later edges; "
-                "use edgehue.color_edges or edgehue.color_stream, or an online algorithm"
-            )
-        self._run = OnlineRun(entry, Options.resolve(entry, given | others))
+        given = {name: value for name, value in locals().items() if name in _KEYWORDS}
+        self._run = start_online(Options.resolve(algorithm, {**given, **others}))
 
     def color(self, u: Hashable, v: Hashable) -> int:
         """The color of one more edge. To a vertex-arrival algorithm this is a whole star at `u`.
 
         Raises:
+            InputError: A vertex is missing, as None and NaN are.
             BudgetError: `memory` cannot hold another vertex.
             SpillError: Under `strict`, the edge passed `max_degree` or found no color.
         """
-        try:
+        try:  # `color_one`, spelled out, since a call would slow every edge.
             return self._run.engine.color(u, v)
         except BudgetError:
             raise self._run.budget_error(self._run.engine.vertices + 2) from None
@@ -96,11 +94,21 @@ class Colorer:
         To a vertex-arrival algorithm, each run of equal sources is a whole star. If the batch
         fails midway, the edges before the failure stay colored, and the exception's `colors`
         attribute has their colors.
+
+        Raises:
+            InputError: A vertex is missing. Nothing has changed.
+            ArrivalError, BudgetError, SpillError: As for `color` and `color_star`.
         """
-        return self._run.color(Labels.of(sources, "sources"), Labels.of(targets, "targets"))
+        columns = Labels.of(sources, "sources"), Labels.of(targets, "targets")
+        if len(columns[0]) != len(columns[1]):
+            raise ValueError(
+                f"sources and targets must be equally long, but have {len(columns[0]):,} "
+                f"and {len(columns[1]):,} vertices"
+            )
+        return self._run.color(*columns)
 
     def color_star(self, center: Hashable, neighbors: Iterable[Hashable]) -> Colors:
-        """The colors of the edges from a vertex that arrives to each of its `neighbors`.
+        """The colors of the edges from a vertex that arrives to each of its `neighbors`, as int64.
 
         Raises:
             ArrivalError: A vertex-arrival algorithm has had a star at `center` before.
@@ -150,6 +158,7 @@ class Colorer:
 
         Raises:
             CheckpointError: A vertex is neither an integer nor a string.
+            OSError: The file cannot be written. An older one is left as it was.
         """
         with self._run.checkpoint() as checkpoint:
             checkpoint.write(path)
@@ -160,17 +169,17 @@ class Colorer:
 
         Raises:
             CheckpointError: The file is truncated, altered, or from a newer edgehue.
+            OSError: The file cannot be read.
         """
         colorer = cls.__new__(cls)
-        colorer._run = OnlineRun.restore(Checkpoint.read(path))
+        colorer._run = restore(Checkpoint.read(path))
         return colorer
 
     def __getstate__(self) -> bytes:
-        with self._run.checkpoint() as checkpoint:
-            return b"".join(checkpoint.pieces())
+        return self._run.as_bytes()
 
     def __setstate__(self, state: bytes) -> None:
-        self._run = OnlineRun.restore(Checkpoint.parse(state))
+        self._run = restore(Checkpoint.parse(state))
 
     def __repr__(self) -> str:
         engine = self._run.engine

@@ -1,28 +1,37 @@
 """Coloring in one call, for every algorithm and every accepted kind of graph."""
 
 import warnings
-from collections.abc import Collection, Hashable, Iterator
-from typing import Any
+from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping
+from dataclasses import replace
+from typing import Any, TypeAlias, Unpack
 
 import numpy as np
-import numpy.typing as npt
 
 from edgehue.adapters import adapt, adapt_container, pairs
 from edgehue.adapters.colors import color_array
 from edgehue.adapters.edge_list import Columns, EdgeList
-from edgehue.catalog import find_entry
-from edgehue.colorer import Colorer
-from edgehue.errors import InputError, OptionError
-from edgehue.feed import Feed, color_all, scanned
-from edgehue.options import Options, asks_for_scan
-from edgehue.streaming import ColoredEdge, answered, batched, edge_by_edge, sliced
+from edgehue.errors import EdgehueError, InputError, OptionError
+from edgehue.labels import Pairs
+from edgehue.run import start_run
+from edgehue.run.base import Colors, Run
+from edgehue.run.joining import Joiner
+from edgehue.run.online import CHUNK, OnlineRun
+from edgehue.run.options import ColorOptions, Options
 
+ColoredEdge: TypeAlias = tuple[Hashable, Hashable, int]
+
+# The edges that `color_stream` takes at a time, where it may read ahead.
+BATCH = 4096
 MOST_EMPTY_ROUNDS = 10_000_000
 
 
 def color_edges(
-    edges: Any, algorithm: str = "auto", *, columns: Columns | None = None, **options: Any
-) -> npt.NDArray[np.int64]:
+    edges: Any,
+    algorithm: str = "auto",
+    *,
+    columns: Columns | None = None,
+    **options: Unpack[ColorOptions],
+) -> Colors:
     """One color for each edge, in the order of the edges.
 
     >>> color_edges([("a", "b"), ("b", "c"), ("c", "d")])
@@ -38,16 +47,25 @@ def color_edges(
         options: Those of `Colorer`. Also `max_degree="scan"` to count Δ first, `balance` for
             `offline`, and `inner` for `buffered`.
 
+    Returns:
+        An int64 array of colors, counted from 0.
+
     Raises:
         InputError: An edge is malformed, or an endpoint is missing. The message names the row.
         OptionError: An option is impossible, or does not apply to the algorithm.
+        ArrivalError, BudgetError, SpillError: As for `Colorer`.
     """
-    graph = adapt(edges, columns, _checked(algorithm, options).bipartite)
-    return color_all(graph.sources, graph.targets, algorithm, **_fitted(graph, options))[0]
+    checked = Options.resolve(algorithm, options)
+    graph = adapt(edges, columns, checked.bipartite)
+    return _start(graph, _fitted(graph, checked, options)).color(graph.sources, graph.targets)
 
 
 def color_stream(
-    edges: Any, algorithm: str = "auto", *, columns: Columns | None = None, **options: Any
+    edges: Any,
+    algorithm: str = "auto",
+    *,
+    columns: Columns | None = None,
+    **options: Unpack[ColorOptions],
 ) -> Iterator[ColoredEdge]:
     """Yield `(u, v, color)` for each edge, as soon as the algorithm knows the color.
 
@@ -61,28 +79,24 @@ def color_stream(
     an order of its own, and `offline` at the end. If an edge is refused or `edges` itself raises,
     the edges before it are yielded first.
 
-    The arguments are those of `color_edges`, and are checked at the call. `max_degree="scan"`
-    needs a collection, which can be read twice.
+    The arguments and errors are those of `color_edges`, and options are checked at the call.
+    `max_degree="scan"` needs a collection, which can be read twice.
     """
-    graph = adapt_container(edges, columns, _checked(algorithm, options).bipartite)
-    if graph is None and asks_for_scan(options):
-        if not isinstance(edges, Collection):
-            raise OptionError(
-                'max_degree="scan" reads the edges twice, which an iterator cannot give; '
-                "pass a list, give max_degree as a number, or leave it out"
-            )
+    checked = Options.resolve(algorithm, options)
+    graph = adapt_container(edges, columns, checked.bipartite)
+    if graph is None and checked.scans and isinstance(edges, Collection):
         graph = adapt(edges, columns)
-    if graph is None:
-        ends = pairs.endpoints(edges, columns)
-        arrival = find_entry(algorithm).arrival
-        if arrival == "edges":
-            return edge_by_edge(Colorer(algorithm, **options), ends)
-        return answered(Feed(algorithm, **options), batched(ends, by_star=arrival == "vertices"))
-    options = scanned(sliced(graph), algorithm, _fitted(graph, options))
-    return answered(Feed(algorithm, **options), sliced(graph))
+    if graph is not None:
+        return _answered(_start(graph, _fitted(graph, checked, options)), graph.batches(BATCH))
+    ends, run = pairs.endpoints(edges, columns), start_run(checked)
+    if isinstance(run, OnlineRun) and run.entry.arrival == "edges":
+        return _edge_by_edge(run, ends)
+    return _answered(run, pairs.batched(ends, BATCH, by_star=run.entry.arrival == "vertices"))
 
 
-def color_mapping(graph: Any, algorithm: str = "auto", **options: Any) -> dict[Hashable, int]:
+def color_mapping(
+    graph: Any, algorithm: str = "auto", **options: Unpack[ColorOptions]
+) -> dict[Hashable, int]:
     """A dict from each edge of a NetworkX or rustworkx graph to its color.
 
     The keys are what the library's own functions take: `(u, v)` for NetworkX, `(u, v, key)` for its
@@ -91,14 +105,18 @@ def color_mapping(graph: Any, algorithm: str = "auto", **options: Any) -> dict[H
     >>> import networkx
     >>> color_mapping(networkx.path_graph("abc"))
     {('a', 'b'): 0, ('b', 'c'): 1}
+
+    Raises:
+        TypeError: `graph` is of neither library. The other errors are those of `color_edges`.
     """
-    edges = adapt_container(graph, None, _checked(algorithm, options).bipartite)
+    checked = Options.resolve(algorithm, options)
+    edges = adapt_container(graph, None, checked.bipartite)
     if edges is None or edges.keys is None:
         raise TypeError(
             f"color_mapping takes a NetworkX or rustworkx graph, not {type(graph).__name__}; "
             "use color_edges for other edges"
         )
-    colors, _ = color_all(edges.sources, edges.targets, algorithm, **options)
+    colors = _start(edges, checked).color(edges.sources, edges.targets)
     return dict(zip(edges.keys, colors.tolist(), strict=True))
 
 
@@ -128,18 +146,44 @@ def rounds(edges: Any, colors: Any, *, columns: Columns | None = None) -> list[A
     return [graph.pick(rows) for rows in np.split(order, stops)[:-1]]
 
 
-def _checked(algorithm: str, options: dict[str, Any]) -> Options:
-    """Refuse bad options before an iterator loses any edge to us."""
-    return Options.before_scan(find_entry(algorithm), options)
+def _start(graph: EdgeList, options: Options) -> Run:
+    return start_run(options, lambda: graph.batches(16 * CHUNK))
 
 
-def _fitted(graph: EdgeList, options: dict[str, Any]) -> dict[str, Any]:
+def _edge_by_edge(run: OnlineRun, edges: Iterable[pairs.Edge]) -> Iterator[ColoredEdge]:
+    for position, (source, target) in enumerate(edges):
+        try:
+            color = run.color_one(source, target)
+        except EdgehueError as error:
+            error.edge = position
+            raise
+        yield source, target, color
+
+
+def _answered(run: Run, batches: Iterable[Pairs]) -> Iterator[ColoredEdge]:
+    """A failure is raised only once the edges before it have their colors."""
+    joiner = Joiner[Pairs](run)
+    try:
+        for batch in batches:
+            yield from _triples(joiner.push(batch))
+    except Exception:
+        yield from _triples(joiner.drain())
+        raise
+    yield from _triples(joiner.drain())
+
+
+def _triples(joined: Iterable[tuple[Pairs, Colors]]) -> Iterator[ColoredEdge]:
+    for edges, colors in joined:
+        yield from zip(edges.sources.tolist(), edges.targets.tolist(), colors.tolist(), strict=True)
+
+
+def _fitted(graph: EdgeList, options: Options, given: Mapping[str, object]) -> Options:
     """The options, with what a matrix's shape says of `bipartite`."""
-    said = options.get("bipartite")
+    said = given.get("bipartite")
     if graph.two_sided:
         if said is not None and not said:
             raise OptionError("a rectangular matrix is bipartite; leave out bipartite=False")
-        return options | {"bipartite": True}
+        return replace(options, bipartite=True)
     if said is None and graph.symmetric():
         warnings.warn(
             "the matrix is symmetric, so each pair is two edges and the colors double; pass "

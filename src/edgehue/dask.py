@@ -2,7 +2,7 @@
 
 import warnings
 import zlib
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 
@@ -10,7 +10,8 @@ from edgehue.adapters import adapt
 from edgehue.adapters.edge_list import Columns
 from edgehue.errors import InputError
 from edgehue.formats.columns import new_color_name
-from edgehue.sharding.degrees import DegreeCounter, Degrees, delayed_totals
+from edgehue.run.options import ColorOptions
+from edgehue.sharding.degrees import Degrees, degrees_of, delayed_totals
 from edgehue.sharding.keys import Keys, edge_keys
 from edgehue.sharding.plan import Request
 from edgehue.sharding.tasks import Colors, color_parts
@@ -31,7 +32,7 @@ def color_edges(
     *,
     columns: Columns | None = None,
     shards: int | None = None,
-    **options: Any,
+    **options: Unpack[ColorOptions],
 ) -> Any:
     """The Dask DataFrame with one more column, `color`. Its rows, order and index are unchanged.
 
@@ -105,9 +106,7 @@ def _survey(
     partition: Any, number: int, columns: Columns | None, bipartite: bool
 ) -> tuple[Degrees, int, int]:
     keys = _keys(partition, number, columns)
-    counter = DegreeCounter(bipartite)
-    counter.add_edges(keys)
-    return counter.degrees(), len(keys), _checksum(keys)
+    return degrees_of([keys], bipartite), len(keys), _checksum(keys)
 
 
 def _checksum(keys: Keys) -> int:

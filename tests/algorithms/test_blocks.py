@@ -1,14 +1,14 @@
 import numpy as np
 import pytest
-from algorithms.driving import drive, in_order_of_appearance, regular_stars
-from shared.cases import assert_proper, degrees, graph
+from support.cases import assert_proper, degrees, graph
+from support.driving import drive, in_order_of_appearance, regular_stars
 
 from edgehue import Colorer
 from edgehue.algorithms.edges.block_shapes import BlockShape
 from edgehue.algorithms.edges.blocks import Blocks, paper_shape
 from edgehue.algorithms.settings import Settings
+from edgehue.generators import workload
 from edgehue.primitives.permutations import make_permutations
-from edgehue.streams import workload
 
 pytestmark = pytest.mark.kernels
 

@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
-from shared import references
-from shared.cases import assert_proper, graph
+from support import references
+from support.cases import assert_proper, graph
 
 from edgehue import Colorer, color_edges
-from edgehue.streams import workload
+from edgehue.generators import workload
 
 pytestmark = pytest.mark.kernels
 

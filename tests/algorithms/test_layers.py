@@ -3,8 +3,8 @@ from collections import Counter, defaultdict
 
 import numpy as np
 import pytest
-from algorithms.driving import drive, in_order_of_appearance
-from shared.cases import assert_proper, degrees, graph
+from support.cases import assert_proper, degrees, graph
+from support.driving import drive, in_order_of_appearance
 
 from edgehue import Colorer, OptionError
 from edgehue.advice import check_advice, find_advice, has_property_u
@@ -14,11 +14,11 @@ from edgehue.algorithms.edges.layers import Layers
 from edgehue.algorithms.edges.pool import Pool
 from edgehue.algorithms.pool_shape import PoolShape
 from edgehue.algorithms.settings import Settings, power_of_two_above
-from edgehue.assembly import settings_of
-from edgehue.engine import Engine
-from edgehue.options import Options
+from edgehue.generators import workload
 from edgehue.primitives.permutations import make_permutations
-from edgehue.streams import workload
+from edgehue.run.assembly import settings_of
+from edgehue.run.engine import Engine
+from edgehue.run.options import Options
 
 pytestmark = pytest.mark.kernels
 

@@ -2,27 +2,25 @@ from collections import Counter
 
 import numpy as np
 import pytest
-from algorithms.driving import drive, in_order_of_appearance
-from shared.cases import assert_proper, degrees, graph
+from support.cases import assert_proper, color_all, degrees, graph
+from support.driving import drive, in_order_of_appearance
 
 import edgehue
+from edgehue.algorithms.catalog import CATALOG
 from edgehue.algorithms.deferred.buffered import Buffered
 from edgehue.algorithms.deferred.star_copies import Constants
 from edgehue.algorithms.edges import greedy
 from edgehue.algorithms.reductions.split import Split
 from edgehue.algorithms.settings import Settings
-from edgehue.catalog import CATALOG
-from edgehue.feed import color_all
-from edgehue.labels import Labels
+from edgehue.generators import workload
 from edgehue.primitives.archive import Archive
 from edgehue.primitives.codes import code_for
-from edgehue.streams import workload
 
 pytestmark = pytest.mark.kernels
 
 
 def run(edges, algorithm, **options):
-    colors, stats = color_all(*map(Labels.of, edges.T), algorithm, **options)
+    colors, stats = color_all(edges, algorithm, **options)
     assert_proper(edges, colors, options.get("bipartite", False))
     return stats
 
@@ -182,6 +180,6 @@ def test_buffered_reports_a_fallback_that_it_has_outgrown():
 )
 def test_ordered_says_when_a_reduction_breaks_its_order(options):
     edges = graph("multigraph", 20, 300, 0)
-    colors, stats = color_all(*map(Labels.of, edges.T), "ordered", **options)
+    colors, stats = color_all(edges, "ordered", **options)
     rising = all(np.all(np.diff(colors[(edges == v).any(axis=1)]) > 0) for v in np.unique(edges))
     assert rising != any("do not keep the edges' order" in note for note in stats.notes)

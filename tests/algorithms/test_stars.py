@@ -2,8 +2,8 @@ from collections import Counter
 
 import numpy as np
 import pytest
-from algorithms.driving import drive, regular_stars
-from shared.cases import assert_proper
+from support.cases import assert_proper
+from support.driving import drive, regular_stars
 
 from edgehue import Colorer
 from edgehue.algorithms.pool_shape import PoolShape
@@ -11,8 +11,8 @@ from edgehue.algorithms.settings import Settings
 from edgehue.algorithms.vertices import star_matching, stars
 from edgehue.algorithms.vertices.star_matching import StarMatching
 from edgehue.algorithms.vertices.star_pool import StarPool
+from edgehue.generators import workload
 from edgehue.primitives.permutations import make_permutations
-from edgehue.streams import workload
 
 pytestmark = pytest.mark.kernels
 

@@ -11,7 +11,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
-from graph_files import copy_with_row_numbers, read, read_colored, saved
+from support.graph_files import copy_with_row_numbers, read, read_colored, saved
 
 from edgehue.errors import InputError
 from edgehue.formats.opener import compression_module

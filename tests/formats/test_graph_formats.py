@@ -4,7 +4,7 @@ import networkx as nx
 import pytest
 import scipy.io
 import scipy.sparse
-from graph_files import copy_with_row_numbers, read, read_colored, saved
+from support.graph_files import copy_with_row_numbers, read, read_colored, saved
 
 from edgehue.errors import InputError, OptionError
 

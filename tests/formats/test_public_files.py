@@ -3,7 +3,7 @@
 from collections import Counter
 
 import pytest
-from graph_files import copy_with_row_numbers, read, read_colored
+from support.graph_files import copy_with_row_numbers, read, read_colored
 
 # Edges, vertices, and the largest degree without loops.
 FIGURES = {

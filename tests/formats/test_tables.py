@@ -3,7 +3,7 @@
 import codecs
 
 import pytest
-from graph_files import copy_with_row_numbers, read, read_colored, saved
+from support.graph_files import copy_with_row_numbers, read, read_colored, saved
 
 from edgehue.errors import InputError, OptionError
 

@@ -12,13 +12,13 @@ import numpy as np
 import pytest
 from click.testing import CliRunner
 from released.make_fixtures import COMMAND, STATES, objects, state, traffic
-from shared.cases import ONLINE, assert_proper, for_each
+from support.cases import ONLINE, assert_proper, for_each
 
 import edgehue
 from edgehue import Colorer
-from edgehue.catalog import CATALOG
-from edgehue.checkpoint import Checkpoint
+from edgehue.algorithms.catalog import CATALOG
 from edgehue.cli import main
+from edgehue.run.checkpoint import Checkpoint
 
 pytestmark = pytest.mark.kernels
 

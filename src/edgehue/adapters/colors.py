@@ -9,7 +9,7 @@ import numpy.typing as npt
 
 from edgehue.adapters.edge_list import EdgeList
 from edgehue.errors import InputError
-from edgehue.wording import counted
+from edgehue.primitives.wording import counted
 
 
 class IncompleteError(InputError):

@@ -7,18 +7,16 @@ from typing import Any, TypeAlias
 import numpy as np
 import numpy.typing as npt
 
-from edgehue.labels import Labels
+from edgehue.labels import Labels, Pairs
 
 Columns: TypeAlias = Sequence[Any]
 Rows: TypeAlias = npt.NDArray[np.intp]
 
 
 @dataclass(frozen=True)
-class EdgeList:
+class EdgeList(Pairs):
     """An object's edges, in the order that their colors take."""
 
-    sources: Labels
-    targets: Labels
     pick: Callable[[Rows], Any]
     """Some of the edges, in the form that the object's owner expects."""
     keys: Sequence[Hashable] | None = None
@@ -29,9 +27,6 @@ class EdgeList:
     """The object's shape makes it bipartite."""
     symmetric: Callable[[], bool] = lambda: False
     """Whether it is a matrix that holds every pair in both directions."""
-
-    def __len__(self) -> int:
-        return len(self.sources)
 
 
 def picker(items: Sequence[Any]) -> Callable[[Rows], list[Any]]:

@@ -5,13 +5,15 @@ import re
 import reprlib
 import sys
 from collections.abc import Hashable, Iterable, Iterator, Mapping
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from edgehue.adapters.edge_list import Columns, EdgeList, picker
 from edgehue.errors import InputError
-from edgehue.labels import Labels
+from edgehue.labels import Labels, Pairs
+
+Edge: TypeAlias = tuple[Hashable, Hashable]
 
 _PLAIN = (int, str, np.integer)
 
@@ -26,12 +28,39 @@ def from_iterable(edges: Any, columns: Columns | None) -> EdgeList:
     return EdgeList(Labels.of(sources, "edges"), Labels.of(targets, "edges"), picker(items))
 
 
-def endpoints(edges: Any, columns: Columns | None) -> Iterator[tuple[Hashable, Hashable]]:
+def endpoints(edges: Any, columns: Columns | None) -> Iterator[Edge]:
     """Each edge's two ends, without reading ahead. `edges` itself is checked at the call."""
     return _valid(_endpoints(edges, _checked_columns(edges, columns)))
 
 
-def _valid(edges: Iterator[tuple[Hashable, Hashable]]) -> Iterator[tuple[Hashable, Hashable]]:
+def batched(edges: Iterable[Edge], size: int, by_star: bool) -> Iterator[Pairs]:
+    """With `by_star`, a batch ends at the first edge of each star, which closes the star before."""
+    held: list[Edge] = []
+    center: Hashable = None  # None is never a vertex.
+    try:
+        for edge in edges:
+            held.append(edge)
+            if len(held) == size or (by_star and not _same(edge[0], center)):
+                full, held = held, []
+                yield _columns(full)
+            center = edge[0]
+    except Exception:
+        yield _columns(held)
+        raise
+    yield _columns(held)
+
+
+def _same(first: Hashable, second: Hashable) -> bool:
+    # A NumPy integer compared with a tuple gives an array, so unequal hashes must answer first.
+    return hash(first) == hash(second) and first == second
+
+
+def _columns(edges: list[Edge]) -> Pairs:
+    sources, targets = [u for u, _ in edges], [v for _, v in edges]
+    return Pairs(Labels.of(sources, "edges"), Labels.of(targets, "edges"))
+
+
+def _valid(edges: Iterator[Edge]) -> Iterator[Edge]:
     for row, edge in enumerate(edges):
         if not (isinstance(edge[0], _PLAIN) and isinstance(edge[1], _PLAIN)):
             try:
@@ -63,7 +92,7 @@ def _checked_columns(edges: Any, columns: Columns | None) -> Columns | None:
     return columns
 
 
-def _endpoints(edges: Any, columns: Columns | None) -> Iterator[tuple[Hashable, Hashable]]:
+def _endpoints(edges: Any, columns: Columns | None) -> Iterator[Edge]:
     for row, edge in enumerate(edges):
         try:
             if type(edge) is not tuple and isinstance(edge, str | bytes):

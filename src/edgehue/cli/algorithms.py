@@ -2,7 +2,7 @@
 
 import click
 
-from edgehue.catalog import CATALOG
+from edgehue.algorithms.catalog import CATALOG
 
 _INPUTS = {
     "edges": "edges, answered one by one",

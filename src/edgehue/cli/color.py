@@ -6,10 +6,10 @@ from typing import Any
 
 import click
 
-from edgehue.catalog import CATALOG, STAR_ALGORITHMS
+from edgehue.algorithms.catalog import CATALOG, STAR_ALGORITHMS
 from edgehue.cli.progress import progress_bar
 from edgehue.cli.reading import reading_options
-from edgehue.files.job import Job
+from edgehue.commands.color.job import Job
 from edgehue.formats.options import ReadOptions
 
 
@@ -140,7 +140,7 @@ def command(
       edgehue color edges.txt.gz --memory 2MB -o colored.txt
       edgehue color matches.csv --columns home,away -a offline -o rounds.csv
     """
-    from edgehue.files.run import color_file
+    from edgehue.commands.color.one_file import color_file
 
     if shards is not None and cluster is None:
         raise click.UsageError("--shards needs --cluster")
@@ -157,7 +157,7 @@ def command(
         if cluster is None:
             summary = color_file(job, progress)
         else:
-            from edgehue.cluster import color_files
+            from edgehue.commands.cluster import color_files
 
             summary = color_files(job, cluster, shards, progress)
     click.echo(summary, err=True)

@@ -26,7 +26,7 @@ def command(path: str, plot: str | None, time_limit: float, reading: ReadOptions
 
     The exit status is 1 if a result fails verification, which would be a bug in edgehue.
     """
-    from edgehue.analysis.report import compare_file
+    from edgehue.commands.compare.report import compare_file
 
     if not compare_file(path, reading, plot, time_limit, click.echo):
         raise SystemExit(1)

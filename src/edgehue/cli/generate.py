@@ -2,8 +2,8 @@
 
 import click
 
-from edgehue.streams import KINDS, batches
-from edgehue.wording import counted
+from edgehue.generators import KINDS, batches
+from edgehue.primitives.wording import counted
 
 
 def _kinds() -> str:
@@ -37,7 +37,7 @@ def command(kind: str, output: str, seed: int, **sizes: int | None) -> None:
     Example:
       edgehue generate complete --vertices 6 | edgehue color -
     """
-    from edgehue.streams.saving import save
+    from edgehue.commands.generate import save
 
     given = {size: value for size, value in sizes.items() if value is not None}
     count = save(batches(kind, seed, **given), output)

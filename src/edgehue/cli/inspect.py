@@ -15,7 +15,7 @@ def command(path: str, reading: ReadOptions) -> None:
     It also tells whether edges are listed both ways or grouped by vertex, and recommends a command
     after trying it. The input is read twice; large files and pipes take temporary space, in TMPDIR.
     """
-    from edgehue.analysis.inspection import inspect_file
+    from edgehue.commands.inspect.report import inspect_file
 
     for line in inspect_file(path, reading):
         click.echo(line)

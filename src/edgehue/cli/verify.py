@@ -25,7 +25,7 @@ def command(colored: str, original: str | None, reading: ReadOptions) -> None:
     The exit status is 0 if the coloring is proper and complete, 1 if it is not, and 2 if a file
     cannot be read.
     """
-    from edgehue.verification.files import verify_file
+    from edgehue.commands.verify.files import verify_file
 
     verdict, notes = verify_file(colored, original, reading)
     try:

@@ -122,6 +122,14 @@ def up_to_first_gap(batch: Batch, file: str) -> Iterator[Batch]:
         raise InputError(f"{file}, row {batch.lines[good]}: a vertex is missing; drop or fill it")
 
 
+def after(batches: Iterable[Batch], edges: int) -> Iterator[Batch]:
+    """The batches without their first `edges` rows."""
+    for batch in batches:
+        if edges < len(batch):
+            yield batch[edges:] if edges > 0 else batch
+        edges -= len(batch)
+
+
 def with_colors(batches: Iterable[Batch], colors: npt.NDArray[Any]) -> Iterator[Batch]:
     """The batches, with one of `colors` for each row in order."""
     done = 0

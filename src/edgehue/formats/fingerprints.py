@@ -7,7 +7,7 @@ from typing import Any
 
 import cython
 import numpy as np
-from cython.cimports.edgehue.label_codec import INTEGER, LENGTH_BITS, LENGTH_MASK
+from cython.cimports.edgehue.labels.codec import INTEGER, LENGTH_BITS, LENGTH_MASK
 from cython.cimports.edgehue.primitives.machine import (
     const_i64s,
     const_u8s,

@@ -19,8 +19,8 @@ from edgehue.formats.options import ReadOptions
 from edgehue.formats.row_writer import format_rows
 from edgehue.formats.rows import Integers, Picks, are_within, count_leading, pack_text
 from edgehue.formats.spans import labels_of_spans
-from edgehue.label_codec import Kind
 from edgehue.labels import Labels
+from edgehue.labels.codec import Kind
 
 try:
     import pyarrow as pa

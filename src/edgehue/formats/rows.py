@@ -9,8 +9,8 @@ import numpy as np
 import numpy.typing as npt
 
 from edgehue.formats.spans import find_prefix, take_column
-from edgehue.label_codec import Kind
 from edgehue.labels import Labels
+from edgehue.labels.codec import Kind
 
 Integers: TypeAlias = npt.NDArray[np.int64]
 Picks: TypeAlias = slice | npt.NDArray[Any]

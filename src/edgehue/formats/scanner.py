@@ -15,7 +15,7 @@ from typing import Any
 import cython
 import numpy as np
 from cython.cimports.edgehue.formats.spans import classify, is_plain_number
-from cython.cimports.edgehue.label_codec import INTEGER, LENGTH_BITS, LENGTH_MASK, TEXT
+from cython.cimports.edgehue.labels.codec import INTEGER, LENGTH_BITS, LENGTH_MASK, TEXT
 from cython.cimports.edgehue.primitives.machine import const_u8s, i64, i64s, u8s, u64
 from cython.cimports.libc.string import memset
 

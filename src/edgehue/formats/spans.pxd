@@ -1,4 +1,4 @@
-from edgehue.label_codec cimport INTEGER, LENGTH_BITS, LENGTH_MASK, TEXT
+from edgehue.labels.codec cimport INTEGER, LENGTH_BITS, LENGTH_MASK, TEXT
 from edgehue.primitives.machine cimport const_u8s, i64, u8, u64
 
 

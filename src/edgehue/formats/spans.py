@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 import cython
 import numpy as np
-from cython.cimports.edgehue.label_codec import INTEGER, LENGTH_BITS, LENGTH_MASK, TEXT
+from cython.cimports.edgehue.labels.codec import INTEGER, LENGTH_BITS, LENGTH_MASK, TEXT
 from cython.cimports.edgehue.primitives.machine import const_i64s, const_u8s, i64, i64s, u8s
 
 from edgehue.labels import Labels

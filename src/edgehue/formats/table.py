@@ -26,7 +26,7 @@ from edgehue.formats.rows import (
 from edgehue.formats.spans import find_gap
 from edgehue.formats.text import Text, excerpt
 from edgehue.labels import Labels
-from edgehue.wording import counted
+from edgehue.primitives.wording import counted
 
 BIPARTITE_LINE = b"% bip\n"
 _BIPARTITE = re.compile(rb"\s*%[ \t]*bip\b")

@@ -3,8 +3,8 @@
 import codecs
 import importlib
 import select
-from dataclasses import replace
-from typing import IO, Protocol
+from dataclasses import dataclass, replace
+from typing import IO, Protocol, Self
 
 from edgehue.errors import OptionError
 from edgehue.formats.batch import Batch, Layout, Reader
@@ -29,36 +29,44 @@ class Writer(Protocol):
     def finish(self) -> None: ...
 
 
-def output_format(path: str | None) -> str:
-    """`npy`, `parquet` or `text`."""
-    suffix, compression = split_suffixes(path or "")
-    if suffix in (".xlsx", ".xls", ".ods"):
-        raise OptionError(f"cannot write the workbook {path}; name the output .csv")
-    if suffix in FOREIGN_SUFFIXES:
-        raise OptionError(
-            f"cannot write the {suffix} file {path}; name the output .txt, .csv, .parquet or .npy"
-        )
-    if suffix == ".npy" and (compression or is_stream(path)):
-        raise OptionError(f"{path}: .npy output must be an ordinary file, without compression")
-    return "npy" if suffix == ".npy" else "parquet" if suffix in PARQUET_SUFFIXES else "text"
+@dataclass(frozen=True)
+class Output:
+    """All that an output's name says. None and `-` name standard output."""
+
+    path: str | None
+    format: str  # npy, parquet or text
+    compression: str  # its suffix, or empty
+    delimiter: bytes | None
+    is_stream: bool
+
+    @classmethod
+    def named(cls, path: str | None) -> Self:
+        """It fails now if the format cannot be written, or takes a package that is missing."""
+        suffix, compression = split_suffixes(path or "")
+        if suffix in (".xlsx", ".xls", ".ods"):
+            raise OptionError(f"cannot write the workbook {path}; name the output .csv")
+        if suffix in FOREIGN_SUFFIXES:
+            raise OptionError(
+                f"cannot write the {suffix} file {path}; "
+                "name the output .txt, .csv, .parquet or .npy"
+            )
+        if suffix == ".npy" and (compression or is_stream(path)):
+            raise OptionError(f"{path}: .npy output must be an ordinary file, without compression")
+        if compression not in ("", ".zip"):
+            compression_module(compression)
+        format = "npy" if suffix == ".npy" else "parquet" if suffix in PARQUET_SUFFIXES else "text"
+        if format == "parquet":
+            importlib.import_module("edgehue.formats.parquet")
+        return cls(path, format, compression, _DELIMITERS.get(suffix), is_stream(path))
 
 
 def implied_delimiter(path: str | None) -> bytes | None:
     return _DELIMITERS.get(split_suffixes(path or "")[0])
 
 
-def require_extras(path: str | None) -> None:
-    """Fail now if writing `path` takes a package that is not installed."""
-    compression = split_suffixes(path or "")[1]
-    if compression not in ("", ".zip"):
-        compression_module(compression)
-    if output_format(path) == "parquet":
-        importlib.import_module("edgehue.formats.parquet")
-
-
 def open_writer(
     stream: IO[bytes],
-    path: str | None,
+    output: Output,
     reader: Reader,
     endpoints_only: bool = False,
     appending: bool = False,
@@ -67,14 +75,14 @@ def open_writer(
     layout = reader.layout
     if endpoints_only or not layout.is_table:
         layout = layout.of_endpoints()
-    match output_format(path):
+    match output.format:
         case "npy":
             return NpyWriter(stream)
         case "parquet":
             from edgehue.formats.parquet import ParquetWriter
 
             return ParquetWriter(stream, layout, reader.is_bipartite)
-    writer = TextWriter(stream, layout, path)
+    writer = TextWriter(stream, layout, output)
     if not appending:
         writer.start(reader.is_bipartite)
     return writer
@@ -83,11 +91,11 @@ def open_writer(
 class TextWriter:
     """Rows of text stay as they were. Others get the delimiter that the output's name implies."""
 
-    def __init__(self, stream: IO[bytes], layout: Layout, path: str | None) -> None:
-        self._is_live = is_stream(path)
+    def __init__(self, stream: IO[bytes], layout: Layout, output: Output) -> None:
+        self._is_live = output.is_stream
         # Past the buffer, whose lock a thread that waits on a full pipe would hold against Ctrl-C.
         self._stream: IO[bytes] = getattr(stream, "raw", stream) if self._is_live else stream
-        implied = implied_delimiter(path)
+        implied = output.delimiter
         if layout.delimiter is None and implied:
             layout = replace(layout, names=layout.column_names())
         self._layout = layout

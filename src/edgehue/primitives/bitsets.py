@@ -144,5 +144,6 @@ def _lowest_free(sets: Bitsets, u: i64, v: i64) -> i64:
 @cython.nogil
 @cython.exceptval(check=False)
 def _mark(sets: Bitsets, u: i64, v: i64, color: i64) -> cython.void:
+    assert color == _lowest_free(sets, u, v) < 64 * sets.width, "the color is free, and has a bit"
     sets.words[u * sets.width + (color >> 6)] |= bit(color & 63)
     sets.words[v * sets.width + (color >> 6)] |= bit(color & 63)

@@ -21,7 +21,7 @@ from cython.cimports.edgehue.primitives.lists import (
     START,
     grown,
 )
-from cython.cimports.edgehue.primitives.machine import bit, highest_bit, i64, u32
+from cython.cimports.edgehue.primitives.machine import bit, highest_bit, i64, roomy_count, u32
 
 from edgehue.errors import BudgetError
 from edgehue.primitives.archive import Archive
@@ -29,6 +29,7 @@ from edgehue.primitives.archive import Archive
 # A record and one entry take 20 bytes; the rest is slack for growth and for sweeps.
 LEAST_BYTES_PER_VERTEX = 24
 LEAST_PER_VERTEX = cython.declare(i64, LEAST_BYTES_PER_VERTEX)
+# The guard words, and room for the smallest sweep to work in.
 LEAST_FIXED = cython.declare(i64, 64)
 # Levels are fixed-point numbers, so that every machine rounds them alike.
 LEVEL_BITS = cython.declare(i64, 16)
@@ -36,6 +37,19 @@ LEVEL_BITS = cython.declare(i64, 16)
 SAMPLE = cython.declare(i64, 2048)
 # A sweep frees at least a sixteenth of the room for lists.
 FREED_BITS = cython.declare(i64, 4)
+# One that follows closely on the last frees a quarter, so that sweeps cannot come at every edge.
+EARLY_FREED_BITS = cython.declare(i64, 2)
+# With fewer edges than this for each vertex since the last sweep, the counts say too little.
+EARLY_EDGES = cython.declare(i64, 2)
+# A sample must fit with a thirty-second to spare, so that the exact count seldom has to repeat.
+MARGIN_BITS = cython.declare(i64, 5)
+# The level falls by sixteenths: two for each sixteenth of excess, since short lists do not shrink
+# with it, and by half at most.
+STEPS = cython.declare(i64, 16)
+# Once memory is short, a list moves only to grow by an eighth, since each move leaves a hole.
+LEAST_GROWTH_BITS = cython.declare(i64, 3)
+# A starved list's vote for a sweep is its allowance squared, with one factor capped so it fits.
+MOST_URGENCY = cython.declare(i64, 1024)
 UNLIMITED = cython.declare(i64, 2**48)
 
 
@@ -81,8 +95,9 @@ class ForgettingColors(FreeColors):
 
     def sweep(self) -> cython.void:
         # Sweeps that follow closely free more, and leave the counts time to mean something.
-        is_early: cython.bint = self.edges < 2 * self.owners
-        freed: i64 = self.most_words >> (2 if is_early and self.level != UNLIMITED else FREED_BITS)
+        is_early: cython.bint = self.edges < EARLY_EDGES * self.owners
+        is_hurried: cython.bint = is_early and self.level != UNLIMITED
+        freed: i64 = self.most_words >> (EARLY_FREED_BITS if is_hurried else FREED_BITS)
         target: i64 = self.most_words - freed - 2
         self.waited = 0
         if self.top - self.garbage > target:
@@ -100,6 +115,7 @@ class ForgettingColors(FreeColors):
                 spare: i64 = capacity - self.records[record + LENGTH]
                 self.records[record + EXTRA] = edges << SPARE_BITS | spare
         self.compact()
+        assert self.top <= self.most_words, "a sweep leaves the lists inside the budget"
 
     def fit_level(self, target: i64) -> cython.void:
         """Set a level at which the lists take `target` words at most: by a sample, then exactly."""
@@ -107,12 +123,14 @@ class ForgettingColors(FreeColors):
             if self.words_at_level(1) <= target:
                 return
             self.level = (target << LEVEL_BITS) // self.owners
+        # The search only goes down, so it starts half again above the last level.
         self.level = min(self.level + self.level // 2 + 1, UNLIMITED - 1)
         step: i64 = self.owners // SAMPLE | 1
         while self.level:
             words: i64 = self.words_at_level(step)
-            if words + (step > 1) * (words >> 5) > target:
-                self.level -= 1 + self.level * max(1, min(8, 32 * (words - target) // words)) // 16
+            if words + (step > 1) * (words >> MARGIN_BITS) > target:
+                fall: i64 = max(1, min(STEPS // 2, 2 * STEPS * (words - target) // words))
+                self.level -= 1 + self.level * fall // STEPS
             elif step > 1:
                 step = 1
             else:
@@ -133,7 +151,7 @@ class ForgettingColors(FreeColors):
         while self.owners <= vertex:
             if (self.owners + 1) * RECORD > self.records.shape[0]:
                 # The records grow at the cost of the lists, which must give way first.
-                records: i64 = (self.owners + self.owners // 16 + 1) * RECORD
+                records: i64 = roomy_count(self.owners) * RECORD
                 self.most_words = self.room_beside(records)
                 if self.top > self.most_words:
                     self.sweep()
@@ -171,6 +189,7 @@ def _allowance(sets: ForgettingColors, vertex: i64) -> i64:
     """The entries that a vertex may hold: about the level times the root of its edge count."""
     edges: i64 = (sets.records[vertex * RECORD + EXTRA] >> SPARE_BITS) + 1
     half: i64 = highest_bit(edges) >> 1
+    # One step of Newton's method from a power of two gives twice the root, within a quarter.
     root: i64 = (edges >> half) + (1 << half)
     # One list never takes more than a sweep frees, so it can always move.
     return max(1, min(sets.level * root >> LEVEL_BITS, sets.most_words >> FREED_BITS >> 1))
@@ -197,12 +216,15 @@ def _next_capacity(sets: ForgettingColors, vertex: i64, growth: i64) -> i64:
     length: i64 = sets.records[vertex * RECORD + LENGTH]
     allowance: i64 = _allowance(sets, vertex)
     capacity: i64 = min(grown(length + growth), allowance)
-    if capacity < length + max(growth, length >> 3 if sets.level != UNLIMITED else 0):
+    if capacity < length + max(
+        growth, length >> LEAST_GROWTH_BITS if sets.level != UNLIMITED else 0
+    ):
         return 0
     if sets.level != UNLIMITED and sets.top + 2 * capacity > sets.most_words:
         # A sweep visits every vertex, so it waits until enough lists have asked. One far
         # below its allowance, as at the start of a busy spell, counts for many.
-        sets.waited += min(allowance, 1024) * allowance if allowance > 2 * length + 2 else 1
+        is_starved: cython.bint = allowance > 2 * length + 2
+        sets.waited += min(allowance, MOST_URGENCY) * allowance if is_starved else 1
         if sets.waited < sets.owners:
             return 0
     return capacity

@@ -231,6 +231,8 @@ def _take_common(sets: FreeColors, u: i64, v: i64) -> i64:
             break
     key: i64 = min(key_u, key_v)
     place: i64 = lowest_bit(word_u & word_v)
+    assert sets.is_free(u, 32 * key + place), "the merge finds a color that is free at u"
+    assert sets.is_free(v, 32 * key + place), "the merge finds a color that is free at v"
     sets.last_pair = u << 32 | v
     sets.last_key = key
     word_u ^= cython.cast(u32, 1) << place
@@ -249,6 +251,8 @@ def _take_common(sets: FreeColors, u: i64, v: i64) -> i64:
         sets.assign(u, 32 * key + place, False)
     if not done_v:
         sets.assign(v, 32 * key + place, False)
+    assert not sets.is_free(u, 32 * key + place), "a color that is taken is not free"
+    assert not sets.is_free(v, 32 * key + place), "a color that is taken is not free"
     return 32 * key + place
 
 

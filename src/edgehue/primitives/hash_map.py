@@ -26,6 +26,7 @@ class HashMap:
         return self.slots[2 * self.find(key) + 1] if self.count else 0
 
     def put(self, key: i64, value: i64) -> cython.int:
+        assert value, "a value of 0 would mark the slot empty"
         if 4 * self.count >= 3 * self.capacity:
             self.grow()
         slot: i64 = self.find(key)
@@ -36,6 +37,7 @@ class HashMap:
 
     def remove(self, key: i64) -> cython.void:
         """Remove a key that is present."""
+        assert self.get(key), "only a key that is present is removed"
         hole: i64 = self.find(key)
         slot: i64 = hole
         while True:

@@ -9,7 +9,7 @@ from typing import Any
 
 import cython
 from cython.cimports.cpython.mem import PyMem_RawFree, PyMem_RawRealloc
-from cython.cimports.edgehue.primitives.machine import i64
+from cython.cimports.edgehue.primitives.machine import i64, roomy_count
 from cython.cimports.libc.string import memset
 
 # An array that grows by `roomy` is at most this many times its contents, and one item.
@@ -46,8 +46,8 @@ def require_initialized(part: object) -> None:
 
 
 def roomy(count: i64) -> i64:
-    """The capacity to allocate for `count` items: steps of 1/16 bound both slack and copying."""
-    return count + count // 16 + 1
+    """`roomy_count`, for Python code."""
+    return roomy_count(count)
 
 
 @cython.final

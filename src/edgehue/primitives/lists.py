@@ -70,6 +70,7 @@ class Lists:
         """Replace `removed` items by a gap for `added` ones, and return the gap's index."""
         record: i64 = owner * RECORD
         length: i64 = self.records[record + LENGTH]
+        assert 0 <= position <= length - removed, "a splice lies inside its list"
         growth: i64 = added - removed
         if growth > self.records[record + EXTRA] & SPARE_MASK:
             self.enlarge(owner, grown(length + growth))

@@ -1,4 +1,4 @@
-# Machine types and intrinsics. stubs/cython/cimports mirrors this file for mypy.
+# Machine types and intrinsics.
 
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint16_t, uint32_t, uint64_t
 
@@ -75,3 +75,8 @@ cdef inline u64 mix(u64 word) noexcept nogil:
 cdef inline i64 scale(u64 word, i64 bound) noexcept nogil:
     # Maps the low 32 bits of a random word onto [0, bound) without dividing. bound <= 2^32.
     return ((word & 0xFFFFFFFFULL) * <u64>bound) >> 32
+
+
+cdef inline i64 roomy_count(i64 count) noexcept nogil:
+    # The capacity to allocate for `count` items: steps of 1/16 bound both slack and copying.
+    return count + (count >> 4) + 1

@@ -116,6 +116,8 @@ class PlaneTrackers(Trackers):
         column = best & 0xFFFF
         cell: i64 = plane * side + column
         at: i64 = cell * self.cell_size + place
+        assert not self.rows[u * self.row_words + 1 + (at >> 5)] & bit(at & 31), "free at u"
+        assert not self.rows[v * self.row_words + 1 + (at >> 5)] & bit(at & 31), "free at v"
         self.rows[u * self.row_words + 1 + (at >> 5)] |= bit(at & 31)
         self.rows[v * self.row_words + 1 + (at >> 5)] |= bit(at & 31)
         height: u32 = self.digit(slopes_u, plane, 0) * column + self.digit(

@@ -67,6 +67,7 @@ class Pools(Lists):
         return position < self.length(vertex) and self.items[self.start(vertex) + position] == color
 
     def take(self, vertex: i64, color: i64) -> cython.int:
+        assert self.has(vertex, color), "a color is taken from the pool that holds it"
         self.splice(vertex, self.seek(vertex, color), 1, 0)
         self.held -= 1
         return 0

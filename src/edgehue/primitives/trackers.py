@@ -142,6 +142,7 @@ class PermutedTrackers(Trackers):
 
     def mark(self, vertex: i64, place: i64) -> cython.void:
         """Take a place. A list has one slot for each edge, so `advance` must follow."""
+        assert self.block(vertex) < self.blocks, "a vertex past its last block takes nothing"
         start: i64 = vertex * self.row_words + 1
         if self.listed:
             self.rows[start + self.used(vertex)] = place + 1

@@ -6,9 +6,9 @@ from typing import Any, TypeAlias
 import numpy as np
 from dask import delayed
 
-from edgehue.labels import Labels
+from edgehue.labels import Labels, Pairs
+from edgehue.run.census import Census, census_of
 from edgehue.sharding.keys import Keys
-from edgehue.vertex_table import VertexTable
 
 # Distinct vertices, and the degree of each. Dask can weigh a tuple of arrays, and so spill it.
 Degrees: TypeAlias = tuple[Keys, Keys]
@@ -16,36 +16,15 @@ Degrees: TypeAlias = tuple[Keys, Keys]
 FAN_IN = 8
 
 
-class DegreeCounter:
-    def __init__(self, bipartite: bool = False) -> None:
-        self.edges = 0
-        self._bipartite = bipartite
-        self._table = VertexTable(False)
-        self._degrees = np.zeros(0, np.int64)
-
-    def add_edges(self, keys: Keys) -> None:
+def degrees_of(parts: Iterable[Keys], bipartite: bool) -> Degrees:
+    def pairs(keys: Keys) -> Pairs:
         sources, targets = keys.astype(np.int64).T
-        if self._bipartite:
+        if bipartite:
             # The side goes into the key, so that counts can be added without knowing it.
             sources, targets = 2 * sources, 2 * targets + 1
-        ends = self._number(sources, targets)
-        np.add.at(self._degrees, ends[:, 0], 1)
-        np.add.at(self._degrees, ends[sources != targets, 1], 1)
-        self.edges += len(keys)
+        return Pairs(Labels.of(sources), Labels.of(targets))
 
-    def add_degrees(self, vertices: Keys, degrees: Keys) -> None:
-        numbers = self._number(vertices, vertices)[:, 0]
-        self._degrees[numbers] += degrees
-
-    def degrees(self) -> Degrees:
-        count = self._table.count
-        return self._table.labels(np.arange(count)).keys, self._degrees[:count].copy()
-
-    def _number(self, sources: Keys, targets: Keys) -> Any:
-        ends = self._table.number(Labels.of(sources), Labels.of(targets))
-        if self._table.count > len(self._degrees):
-            self._degrees = np.pad(self._degrees, (0, self._table.count))
-        return ends
+    return _listed(census_of(map(pairs, parts), bipartite=False))
 
 
 def delayed_totals(counts: list[Any]) -> Any:
@@ -57,10 +36,14 @@ def delayed_totals(counts: list[Any]) -> Any:
 
 
 def _add_degrees(counts: Iterable[Degrees]) -> Degrees:
-    counter = DegreeCounter()
-    for count in counts:
-        counter.add_degrees(*count)
-    return counter.degrees()
+    census = Census(bipartite=False)
+    for vertices, degrees in counts:
+        census.absorb(Labels.of(vertices), degrees)
+    return _listed(census)
+
+
+def _listed(census: Census) -> Degrees:
+    return census.table.labels(np.arange(census.vertices)).keys, census.all_degrees()
 
 
 def _totals(count: Degrees) -> tuple[int, int]:

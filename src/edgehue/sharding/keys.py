@@ -11,8 +11,8 @@ import numpy.typing as npt
 
 from edgehue.errors import InputError
 from edgehue.formats.fingerprints import hash_labels
-from edgehue.label_codec import Kind
 from edgehue.labels import Labels
+from edgehue.labels.codec import Kind
 
 Keys: TypeAlias = npt.NDArray[np.integer[Any]]
 

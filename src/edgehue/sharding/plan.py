@@ -1,13 +1,14 @@
 """The checked options of a sharded run, and what each shard is told once the graph is counted."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from numbers import Integral
 from typing import Any
 
-from edgehue.catalog import CATALOG, find_entry
+from edgehue.algorithms.catalog import CATALOG, find_entry
 from edgehue.errors import OptionError, SpillError
-from edgehue.options import Options, asks_for_scan
+from edgehue.run.options import Options
 from edgehue.sharding.dealer import Dealer
 
 # `ordered` is left out because stacked palettes would break its order.
@@ -25,8 +26,7 @@ OVERRUN_CHANCE = 1e-9
 
 @dataclass(frozen=True)
 class Plan:
-    algorithm: str
-    options: dict[str, Any]  # those of each shard
+    options: Options  # those of each shard
     dealer: Dealer
     vertices: int
     max_degree: int
@@ -36,8 +36,8 @@ class Plan:
 class Request:
     """What a user asked for. It is checked here, before any edge is read."""
 
-    def __init__(self, algorithm: str, shards: int | None, options: dict[str, Any]) -> None:
-        entry = find_entry(algorithm)
+    def __init__(self, algorithm: str, shards: int | None, options: Mapping[str, Any]) -> None:
+        find_entry(algorithm)
         if algorithm not in ALGORITHMS:
             raise OptionError(
                 f"{algorithm} cannot color a graph in shards; choose one of {', '.join(ALGORITHMS)}"
@@ -46,11 +46,8 @@ class Request:
             raise TypeError(f"shards must be an integer, not {shards!r}")
         if shards is not None and not 1 <= shards <= MOST_SHARDS:
             raise OptionError(f"shards must be from 1 to {MOST_SHARDS:,}, but is {shards:,}")
-        self.algorithm = algorithm
         self._shards = shards and int(shards)
-        self._given = options
-        self._scans = asks_for_scan(options)
-        self.options = Options.before_scan(entry, options)
+        self.options = Options.resolve(algorithm, options)
 
     def plan(self, edges: int, vertices: int, max_degree: int, bipartite: bool) -> Plan:
         shards = self._shards or min(
@@ -59,21 +56,18 @@ class Request:
             MOST_DEFAULT_SHARDS,
         )
         # A random seed has been drawn by now, so that a task that runs again gives the same colors.
-        options = self._given | {"seed": self.options.seed, "bipartite": bipartite}
-        declared = self.options.max_degree
-        if self._scans:
-            declared = max(1, max_degree)
-            options["vertices"] = self.options.vertices or max(1, vertices)
-        if declared is not None:
+        options = replace(self.options, bipartite=bipartite)
+        options = options.after_scan(vertices, max_degree) if options.scans else options
+        if (declared := options.max_degree) is not None:
             if self.options.strict and max_degree > declared:
                 raise SpillError(
                     f"a vertex has {max_degree:,} edges, more than max_degree={declared}; raise "
                     "max_degree, or drop strict to give such edges extra colors"
                 )
-            options["max_degree"] = shard_degree(vertices, declared, shards)
+            options = replace(options, max_degree=shard_degree(vertices, declared, shards))
         dealer = Dealer(shards, self.options.seed)
         warning = self._warning(vertices, max_degree)
-        return Plan(self.algorithm, options, dealer, vertices, max_degree, warning)
+        return Plan(options, dealer, vertices, max_degree, warning)
 
     def _warning(self, vertices: int, max_degree: int) -> str | None:
         paying = paying_shards(vertices, max_degree)

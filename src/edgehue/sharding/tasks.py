@@ -7,7 +7,6 @@ passes a checkpoint on. So no task holds a whole shard, and any task can run aga
 """
 
 import itertools
-import pickle
 import uuid
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -21,7 +20,9 @@ import numpy.typing as npt
 from dask.delayed import Delayed, delayed
 from dask.highlevelgraph import HighLevelGraph
 
-from edgehue.colorer import Colorer
+from edgehue.labels import Labels
+from edgehue.run.checkpoint import Checkpoint
+from edgehue.run.online import restore, start_online
 from edgehue.sharding.dealer import Dealer
 from edgehue.sharding.keys import Keys
 from edgehue.sharding.plan import Plan
@@ -114,14 +115,13 @@ def _deal(dealer: Dealer, span: range, keys: Keys) -> list[Keys]:
 
 def _step(plan: Plan, checkpoint: bytes | None, hands: list[Keys]) -> list[bytes | Colors]:
     """The next checkpoint, and then the colors of each hand."""
-    colorer = pickle.loads(checkpoint) if checkpoint else Colorer(plan.algorithm, **plan.options)
-    answers = [_narrowed(colorer.color_many(*hand.T)) for hand in hands]
-    return [pickle.dumps(colorer), *answers]
+    run = restore(Checkpoint.parse(checkpoint)) if checkpoint else start_online(plan.options)
+    answers = [_narrowed(run.color(*map(Labels.of, hand.T))) for hand in hands]
+    return [run.as_bytes(), *answers]
 
 
 def _stats(checkpoint: bytes) -> Stats:
-    colorer: Colorer = pickle.loads(checkpoint)
-    return colorer.stats
+    return restore(Checkpoint.parse(checkpoint)).stats
 
 
 def _gather(dealer: Dealer, span: range, answers: list[Colors]) -> Colors:

@@ -31,6 +31,12 @@ def verify(
     not proper: edges 0 and 1 both have color 0 at vertex 'b'
     >>> print(verify(path, [0]))
     not complete: 2 edges, but 1 color
+
+    Returns:
+        A `Verdict`. A wrong or incomplete coloring makes it false, and raises nothing.
+
+    Raises:
+        InputError: An edge is malformed.
     """
     graph = adapt(edges, columns, bipartite)
     try:

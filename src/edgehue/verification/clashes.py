@@ -13,7 +13,7 @@ import numpy as np
 import numpy.typing as npt
 
 from edgehue.labels import Labels
-from edgehue.tally import Keys, Tally
+from edgehue.primitives.tally import Keys, Tally
 from edgehue.verification import fingerprints
 
 MOST_SUSPECTS = 1 << 16

@@ -4,7 +4,7 @@ from typing import Any
 
 import cython
 import numpy as np
-from cython.cimports.edgehue.label_codec import DIGITS, LENGTH_BITS, LENGTH_MASK, OBJECT, TEXT
+from cython.cimports.edgehue.labels.codec import DIGITS, LENGTH_BITS, LENGTH_MASK, OBJECT, TEXT
 from cython.cimports.edgehue.primitives.machine import const_i64s, const_u8s, i64, u64, u64s
 from cython.cimports.libc.string import memcpy
 

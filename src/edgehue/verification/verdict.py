@@ -4,8 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Self
 
+from edgehue.primitives.wording import counted
 from edgehue.verification.clashes import Clash, Survey
-from edgehue.wording import counted
 
 
 @dataclass(frozen=True)

@@ -332,6 +332,12 @@ class Buffered:
         part = settings.inner(f"stage {self.restarts}", self.splitter.part_degree)
         self.copies = StarCopies(part, self.build, self.plan(part), self.splitter.parts, self.space)
 
+    @property
+    def falls_back(self) -> bool:
+        """Whether greedy colors the stars."""
+        require_initialized(self.copies)
+        return bool(self.stars and self.copies.inner.fallback)
+
     def notes(self) -> list[str]:
         require_initialized(self.copies)
         notes = [f"for each star, {note}" for note in self.copies.inner.notes() if self.stars]

@@ -10,6 +10,18 @@ from edgehue.primitives.permutations import make_permutations
 from edgehue.primitives.planes import PlaneTrackers
 from edgehue.primitives.trackers import PermutedTrackers, Trackers
 
+# A vertex walks √Δ / 3.75 blocks, each 1.6 times its quota. Two fresh blocks then share
+# 1.6 · 3.75² ≈ 22 colors, and two nearly spent ones about 3, so few edges find none.
+BLOCK_SPAN = 3.75
+BLOCK_SLACK = 1.6
+# Larger cells fail less often, which keeps a vertex's overflow within its 64-color window. So the
+# least cell is 5 colors from Δ = 500, and one more each time Δ doubles from 5,000, up to 10. Under
+# Δ = 500 the window holds any overflow, and cells of 3 fit the palette more closely.
+SMALL_DEGREE, LARGE_DEGREE = 500, 5000
+LEAST_CELL_IF_SMALL, LEAST_CELL, LEAST_CELL_IF_LARGE = 3, 5, 10
+# Past this a larger cell costs more memory than it saves colors.
+MOST_CELL = 13
+
 
 @dataclass(frozen=True)
 class BlockShape:
@@ -29,10 +41,9 @@ class BlockShape:
 
     @classmethod
     def practical(cls, degree: int) -> BlockShape:
-        """Two fresh blocks share about 22 colors, and two nearly spent ones about 3."""
-        blocks = max(1, round(math.sqrt(degree) / 3.75))
+        blocks = max(1, round(math.sqrt(degree) / BLOCK_SPAN))
         quota = -(-degree // blocks)
-        block_size = math.ceil(1.6 * quota)
+        block_size = math.ceil(BLOCK_SLACK * quota)
         return cls(blocks * block_size, block_size, quota)
 
     def widened(self, factor: int) -> BlockShape:
@@ -48,8 +59,10 @@ class BlockShape:
 def practical_trackers(settings: Settings, cell_sizes: range | None = None) -> Trackers:
     """Planes, unless another family of permutations was asked for."""
     if settings.permutations == "fast":
-        # Larger cells fail less often, which keeps a vertex's overflow within its 64-color window.
-        least = min(10, 5 + (settings.degree // 5000).bit_length())
-        cell_sizes = cell_sizes or range(least if settings.degree >= 500 else 3, 14)
+        least = min(
+            LEAST_CELL_IF_LARGE, LEAST_CELL + (settings.degree // LARGE_DEGREE).bit_length()
+        )
+        least = least if settings.degree >= SMALL_DEGREE else LEAST_CELL_IF_SMALL
+        cell_sizes = cell_sizes or range(least, MOST_CELL + 1)
         return PlaneTrackers(settings.ledger, settings.degree, settings.seed, cell_sizes)
     return BlockShape.practical(settings.degree).trackers(settings)

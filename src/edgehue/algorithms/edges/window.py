@@ -58,6 +58,7 @@ class Window(Kernel):
     @cython.nogil
     @cython.exceptval(-1, check=False)
     def take(self, vertex: i64, color: i64) -> i64:
+        assert color >= STEP * self.starts[vertex], "colors below the window count as used"
         start: i64 = max(STEP * self.starts[vertex], color - color % STEP + STEP - 64)
         self.used[vertex] = self.seen_from(vertex, start) | bit(color - start)
         self.starts[vertex] = start // STEP

@@ -1,0 +1,242 @@
+"""One row per algorithm. The CLI's choices, the docs' table and the shared tests come from here.
+
+This module imports nothing heavy, since `edgehue --help` reads it.
+"""
+
+from __future__ import annotations
+
+import importlib
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from edgehue.errors import OptionError
+
+# Every algorithm takes these, so that one set of options can be tried on all of them.
+COMMON_OPTIONS = frozenset(
+    {"max_degree", "vertices", "bipartite", "seed", "strict"}
+    | {"constants", "failure_probability", "permutations"}
+)
+
+
+@dataclass(frozen=True)
+class Entry:
+    """`bound(Δ, edges)` is the most colors with paper constants, Δ given and nothing spilled.
+
+    For vertex arrivals it is that of one-sided input, and for a budget that of an ample one.
+    `module`, under `edgehue.algorithms`, has the function `build(settings)`.
+    """
+
+    name: str
+    arrival: Literal["edges", "vertices", "deferred", "offline"]
+    module: str
+    source: str
+    purpose: str
+    proven: str
+    measured: str
+    bound: Callable[[int, int], int]
+    extra_options: tuple[str, ...] = ()
+    needs_degree: bool = False
+    permutes: bool = False
+    deterministic_given_advice: bool = False
+    default_memory: int | None = None
+
+    @property
+    def options(self) -> frozenset[str]:
+        return COMMON_OPTIONS.union(self.extra_options)
+
+    @property
+    def is_online(self) -> bool:
+        """Whether it answers each edge or star as it arrives."""
+        return self.arrival in ("edges", "vertices")
+
+    @property
+    def uses_degree(self) -> bool:
+        """Whether `max_degree` can save colors."""
+        return self.needs_degree or self.name == "auto"
+
+    @property
+    def build(self) -> Any:
+        return importlib.import_module(f"edgehue.algorithms.{self.module}").build
+
+
+def _greedy_bound(degree: int, edges: int) -> int:
+    return 2 * degree - 1
+
+
+def _rounded_up(degree: int) -> int:
+    return 1 << (degree - 1).bit_length()
+
+
+def _layers_bound(degree: int, edges: int) -> int:
+    """Each level has 32Δ colors in each of under 2·log₂Δ layers, and fewer in its overflow."""
+    levels = _rounded_up(degree).bit_length()
+    return 32 * _rounded_up(degree) * levels * 2 * levels
+
+
+def _buffered_bound(degree: int, edges: int) -> int:
+    """At most 64 parts, whose copies of `stars` take 5·4 times their degree, and some rounding."""
+    return 64 * 40 * (degree // 4 + 2) + 4 * degree
+
+
+_ENTRIES = (
+    Entry(
+        name="auto",
+        arrival="edges",
+        module="edges.auto",
+        source="first-fit that forgets",
+        purpose="The default: the fewest colors that the memory budget allows",
+        proven="Keeps to `memory`; 2Δ−1 colors until it first forgets",
+        measured="Near Δ on shuffled streams; under 4.5Δ in any order of a simple graph, given Δ",
+        bound=_greedy_bound,
+        extra_options=("memory", "contract"),
+        permutes=True,
+        default_memory=256 * 2**20,
+    ),
+    Entry(
+        name="greedy",
+        arrival="edges",
+        module="edges.greedy",
+        source="Algorithm 1",
+        purpose="Exact first-fit with no budget; can reserve and release colors",
+        proven="2Δ−1 colors",
+        measured="Near Δ, in far less than 2Δ bits per vertex on most streams",
+        bound=_greedy_bound,
+        extra_options=("contract", "split"),
+    ),
+    Entry(
+        name="ordered",
+        arrival="edges",
+        module="edges.ordered",
+        source="folklore",
+        purpose="Colors rise along each vertex's edges, so dependencies hold",
+        proven="The fewest colors that keep the order; one counter per vertex",
+        measured="Many times Δ on some orders",
+        bound=lambda degree, edges: edges,
+        extra_options=("contract", "split"),
+    ),
+    Entry(
+        name="blocks",
+        arrival="edges",
+        module="edges.block_trade",
+        source="Algorithms 7 and 8",
+        purpose="About √Δ bits per vertex, in any order of a simple graph",
+        proven="128Δ colors in Õ(√Δ) bits per vertex on simple graphs (paper constants)",
+        measured="About 1.4Δ colors; poor on bursts of one pair",
+        bound=lambda degree, edges: 128 * _rounded_up(degree),
+        extra_options=("memory", "contract", "split"),
+        needs_degree=True,
+        permutes=True,
+    ),
+    Entry(
+        name="layers",
+        arrival="edges",
+        module="edges.layers",
+        source="Algorithms 9 to 11",
+        purpose="Deterministic given its advice, on multigraphs",
+        proven="O(Δ log²Δ) colors in Õ(√Δ) bits per vertex (paper constants)",
+        measured="About 2Δ colors on simple graphs, and up to 9Δ on multigraphs",
+        bound=_layers_bound,
+        extra_options=("contract", "split"),
+        needs_degree=True,
+        permutes=True,
+        deterministic_given_advice=True,
+    ),
+    Entry(
+        name="pool",
+        arrival="edges",
+        module="edges.pool",
+        source="Algorithm 13",
+        purpose="Greedy's guarantee, in memory that the paper conjectures to be Õ(√Δ) per vertex",
+        proven="2Δ−1 colors",
+        measured="About 1.25Δ colors",
+        bound=_greedy_bound,
+        extra_options=("contract", "split"),
+        needs_degree=True,
+        permutes=True,
+    ),
+    Entry(
+        name="chunks",
+        arrival="edges",
+        module="edges.chunks",
+        source="Ansari, Saneian and Zarrabi-Zadeh",
+        purpose="The prior art: greedy with a fresh palette whenever memory fills",
+        proven="Keeps to `memory`; 2Δ−1 colors for each chunk",
+        measured="Near Δ on shuffled streams, and many times Δ on sorted ones",
+        bound=_greedy_bound,
+        extra_options=("memory", "contract"),
+        default_memory=256 * 2**20,
+    ),
+    Entry(
+        name="stars",
+        arrival="vertices",
+        module="vertices.stars",
+        source="Algorithm 3",
+        purpose="A few bytes per vertex for any Δ, when vertices arrive with their edges",
+        proven="5Δ colors if one-sided, else O(Δ), even against an opponent (paper constants)",
+        measured="About 1.13Δ colors if one-sided, else about 2.5Δ",
+        bound=lambda degree, edges: 5 * degree,
+        needs_degree=True,
+        permutes=True,
+    ),
+    Entry(
+        name="star-matching",
+        arrival="vertices",
+        module="vertices.star_matching",
+        source="Algorithm 4",
+        purpose="Like stars, but deterministic given its advice",
+        proven="2¹⁸Δ colors if one-sided, else O(Δ) (paper constants)",
+        measured="About 1.35Δ colors if one-sided, else about 3Δ",
+        bound=lambda degree, edges: 2**18 * degree,
+        needs_degree=True,
+        permutes=True,
+        deterministic_given_advice=True,
+    ),
+    Entry(
+        name="star-pool",
+        arrival="vertices",
+        module="vertices.star_pool",
+        source="Algorithm 12",
+        purpose="Greedy's guarantee, in memory that the paper conjectures to be Õ(1) per vertex",
+        proven="2Δ−1 colors if one-sided, else O(Δ)",
+        measured="About 1.25Δ colors if one-sided",
+        bound=_greedy_bound,
+        needs_degree=True,
+        permutes=True,
+    ),
+    Entry(
+        name="buffered",
+        arrival="deferred",
+        module="deferred.buffered",
+        source="Algorithm 6",
+        purpose="W-streaming: O(Δ) colors on multigraphs, announced later",
+        proven="O(Δ) colors in Õ(√Δ) bits per vertex, even against an opponent (paper constants)",
+        measured="2Δ to 3Δ colors",
+        bound=_buffered_bound,
+        extra_options=("contract", "inner"),
+        needs_degree=True,
+        permutes=True,
+    ),
+    Entry(
+        name="offline",
+        arrival="offline",
+        module="offline",
+        source="Vizing, Kőnig, Shannon",
+        purpose="The fewest colors, when the whole graph fits in memory",
+        proven="Δ colors if bipartite, Δ+1 if simple, else min(Δ+μ, 3Δ/2)",
+        measured="Usually Δ",
+        bound=lambda degree, edges: max(degree + 1, 3 * degree // 2),
+        extra_options=("balance",),
+    ),
+)
+
+CATALOG: dict[str, Entry] = {entry.name: entry for entry in _ENTRIES}
+STAR_ALGORITHMS = [entry.name for entry in _ENTRIES if entry.arrival == "vertices"]
+
+
+def find_entry(name: str) -> Entry:
+    if not isinstance(name, str):
+        raise TypeError(f"the algorithm is a name such as 'auto', not {type(name).__name__}")
+    if name not in CATALOG:
+        raise OptionError(f"there is no algorithm {name!r}; choose one of {', '.join(CATALOG)}")
+    return CATALOG[name]

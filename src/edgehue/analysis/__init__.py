@@ -1,1 +1,0 @@
-"""What a graph is like, and what each algorithm makes of it: `inspect` and `compare`."""

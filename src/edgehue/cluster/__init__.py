@@ -1,5 +1,0 @@
-"""Coloring many files as one graph, on Dask: the work behind `edgehue color --cluster`."""
-
-from edgehue.cluster.run import color_files
-
-__all__ = ["color_files"]

@@ -1,0 +1,113 @@
+"""What a worker does with one input file: count it, read a part of it, and write it out colored."""
+
+import contextlib
+import os
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from edgehue.errors import InputError, OptionError
+from edgehue.formats.batch import Batch, after, with_colors
+from edgehue.formats.fingerprints import MirrorCheck, are_forward
+from edgehue.formats.graph_file import GraphFile
+from edgehue.formats.options import ReadOptions
+from edgehue.formats.output import atomic_output
+from edgehue.formats.writers import Output, open_writer
+from edgehue.sharding.degrees import Degrees, degrees_of
+from edgehue.sharding.keys import Keys, edge_keys
+from edgehue.sharding.tasks import Colors
+
+
+@dataclass(frozen=True)
+class Contents:
+    """`mirrors` covers all rows, also those that `--mirrored` leaves out of `edges`."""
+
+    edges: int
+    description: str
+    schema: tuple[object, ...]  # equal for the files of one graph
+    bipartite: bool
+    keeps_format: bool
+    mirrors: MirrorCheck
+    notes: tuple[str, ...]
+    stamp: tuple[int, int]
+
+
+@dataclass(frozen=True)
+class InputFile:
+    path: Path
+    reading: ReadOptions
+
+    def survey(self) -> tuple[Degrees, Contents]:
+        stamp = self._stamp()
+        mirrors, sizes = MirrorCheck(), []
+
+        def parts(graph: GraphFile) -> Iterator[Keys]:
+            for batch in graph:
+                if not (graph.bipartite or graph.reader.drops_mirrors):
+                    mirrors.add(batch.sources, batch.targets)
+                kept = self._kept(graph, batch)
+                sizes.append(len(kept))
+                yield edge_keys(kept.sources, kept.targets)
+
+        with self._open() as graph:
+            # Taken now, these lack the note on mirrored rows, which one file cannot tell.
+            early_notes = graph.notes
+            degrees = degrees_of(parts(graph), graph.bipartite)
+        layout = graph.reader.layout
+        endpoints = layout.names and tuple(layout.names[place] for place in layout.endpoints)
+        return degrees, Contents(
+            sum(sizes),
+            graph.description,
+            (endpoints, graph.bipartite),
+            graph.bipartite,
+            layout.is_table or Output.named(self.path.name).format != "text",
+            mirrors,
+            (*early_notes, *graph.reader.notes),
+            stamp,
+        )
+
+    def read(self, contents: Contents, rows: range) -> Keys:
+        pieces: list[Keys] = [np.empty((0, 2), np.int32)]
+        missing = len(rows)
+        with self._reopen(contents) as (_, batches):
+            for batch in after(batches, rows.start):
+                pieces.append(edge_keys(batch.sources[:missing], batch.targets[:missing]))
+                missing -= len(pieces[-1])
+                if not missing:
+                    break
+        return np.concatenate(pieces)
+
+    def write(self, contents: Contents, output: Path, colors: list[Colors]) -> None:
+        with atomic_output(str(output)) as stream, self._reopen(contents) as (graph, batches):
+            writer = open_writer(stream, Output.named(str(output)), graph.reader)
+            for batch in with_colors(batches, np.concatenate(colors)):
+                writer.write(batch)
+            writer.finish()
+
+    @contextlib.contextmanager
+    def _open(self) -> Iterator[GraphFile]:
+        # A row's reverse may be in another file, so the test for symmetry is left to the caller.
+        with GraphFile(str(self.path), replace(self.reading, mirrored=False)) as graph:
+            if self.reading.mirrored and graph.bipartite:
+                raise OptionError(f"--mirrored does not apply to {self.path}: it is bipartite")
+            yield graph
+
+    @contextlib.contextmanager
+    def _reopen(self, contents: Contents) -> Iterator[tuple[GraphFile, Iterator[Batch]]]:
+        try:
+            with self._open() as graph:
+                yield graph, (self._kept(graph, batch) for batch in graph)
+        finally:
+            if self._stamp() != contents.stamp:
+                raise InputError(f"{self.path} changed during the run; run again once it is final")
+
+    def _kept(self, graph: GraphFile, batch: Batch) -> Batch:
+        if self.reading.mirrored and not graph.reader.drops_mirrors:
+            return batch[are_forward(batch.sources, batch.targets)]
+        return batch
+
+    def _stamp(self) -> tuple[int, int]:
+        status = os.stat(self.path)
+        return status.st_size, status.st_mtime_ns

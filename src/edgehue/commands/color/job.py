@@ -1,0 +1,19 @@
+"""What one run of `edgehue color` is asked to do."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from edgehue.formats.options import ReadOptions
+
+
+@dataclass(frozen=True)
+class Job:
+    input: str
+    output: str | None = None
+    algorithm: str = "auto"
+    options: dict[str, Any] = field(default_factory=dict)  # the algorithm's, where they were given
+    reading: ReadOptions = field(default_factory=ReadOptions)
+    report: str | None = None
+    checkpoint: str | None = None
+    checkpoint_every: float | None = None
+    continues: bool = False

@@ -1,0 +1,185 @@
+"""One run of `edgehue color`, from its options to its output and report."""
+
+import contextlib
+import os
+import time
+from collections.abc import Generator, Iterable, Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from edgehue.commands.color.job import Job
+from edgehue.commands.color.read_ahead import Progress, read_ahead
+from edgehue.commands.color.resuming import Resumer
+from edgehue.commands.color.summary import Summary
+from edgehue.commands.color.write_behind import WriteBehind
+from edgehue.errors import BudgetError, EdgehueError, OptionError
+from edgehue.formats.batch import Batch, after, with_colors
+from edgehue.formats.graph_file import GraphFile
+from edgehue.formats.npy import NpyWriter, StoredColors
+from edgehue.formats.output import atomic_output, check_writable, refuse_overlaps
+from edgehue.formats.writers import Output, Writer, open_writer
+from edgehue.labels import Pairs
+from edgehue.run import start_run
+from edgehue.run.assembly import working_budget
+from edgehue.run.base import Colors, Run
+from edgehue.run.census import census_of
+from edgehue.run.joining import Joiner
+from edgehue.run.options import Options
+
+
+def color_file(job: Job, progress: Progress = lambda purpose, edges, share: None) -> Summary:
+    output, options = Output.named(job.output), Options.resolve(job.algorithm, job.options)
+    _check(job, output, options)
+    started = time.perf_counter()
+    with GraphFile(job.input, job.reading) as graph:
+        options = replace(options, bipartite=graph.bipartite)
+        passes = _Passes(job, output, options, graph, progress)
+        run, notes = passes.with_checkpoint() if job.checkpoint else (passes.plain(), [])
+        summary = Summary.of(job, output, graph, run, notes, time.perf_counter() - started)
+    if job.report:
+        with atomic_output(job.report) as report:
+            report.write(summary.as_json().encode())
+    return summary
+
+
+def _check(job: Job, output: Output, options: Options) -> None:
+    """Refuse what cannot work before any input is waited for."""
+    if output.format == "npy" and options.entry.arrival == "deferred":
+        raise OptionError(
+            f"{job.algorithm} announces colors out of order, so they cannot go to .npy, which "
+            "holds the colors alone; write text or Parquet"
+        )
+    if not job.checkpoint and (job.continues or job.checkpoint_every is not None):
+        flag = "--continue" if job.continues else "--checkpoint-every"
+        raise OptionError(f"{flag} needs --checkpoint FILE")
+    if (options.scans or job.checkpoint) and (job.input == "-" or _is_special(job.input)):
+        flag = "--max-degree scan" if options.scans else "--checkpoint"
+        raise OptionError(f"{flag} reads the input more than once, so it needs a file, not a pipe")
+    refuse_overlaps(
+        {
+            "input": job.input,
+            "output": job.output,
+            "report": job.report,
+            "checkpoint": job.checkpoint,
+        }
+    )
+    if job.report == "-" and job.output in (None, "-"):
+        raise OptionError("the report and the rows cannot both go to standard output; pass -o FILE")
+    for path in filter(None, (job.output, job.report)):
+        check_writable(path)
+
+
+def _is_special(path: str) -> bool:
+    return os.path.exists(path) and not (os.path.isfile(path) or os.path.isdir(path))
+
+
+class _Passes:
+    """The passes over the input. `graph` is open for the one that colors."""
+
+    def __init__(
+        self, job: Job, output: Output, options: Options, graph: GraphFile, progress: Progress
+    ) -> None:
+        self._job = job
+        self._output = output
+        self._options = options
+        self._graph = graph
+        self._progress = progress
+
+    def plain(self) -> Run:
+        with atomic_output(self._output.path) as stream:
+            run = self._start()
+            is_deferred = run.entry.arrival == "deferred"
+            writer = open_writer(stream, self._output, self._graph.reader, is_deferred)
+            if run.entry.arrival == "offline" and self._graph.rereadable:
+                self._color_then_write(run, writer)
+            else:
+                self._color(run, writer)
+        return run
+
+    def with_checkpoint(self) -> tuple[Run, list[str]]:
+        output, reader = self._output, self._graph.reader
+        with Resumer(self._job, output, self._options, self._start) as resumer:
+            if not resumer.is_finished:
+                with resumer.open_draft() as draft:
+                    writer: Writer = (
+                        NpyWriter(draft)
+                        if resumer.drafts_colors_alone
+                        else open_writer(draft, output, reader, appending=draft.tell() > 0)
+                    )
+                    self._color(resumer.run, writer, resumer)
+                    resumer.save(finished=True)
+            if resumer.needs_conversion:
+                with atomic_output(output.path) as stream:
+                    self._write(open_writer(stream, output, reader), StoredColors(resumer.draft))
+            resumer.deliver()
+        return resumer.run, resumer.notes
+
+    def _start(self) -> Run:
+        return start_run(self._options, lambda: self._again("Counting"))
+
+    def _color(self, run: Run, writer: Writer, resumer: Resumer | None = None) -> None:
+        joiner = Joiner[Batch](run)
+        with (
+            self._explaining(run, joiner),
+            WriteBehind(writer) as behind,
+            read_ahead(self._graph, "Coloring", self._progress) as batches,
+        ):
+            for batch in after(batches, resumer.edges_done if resumer else 0):
+                _write_joined(behind, joiner.push(batch))
+                if resumer and resumer.is_due:
+                    behind.wait()
+                    resumer.save()
+            _write_joined(behind, joiner.drain())
+            behind.finish()
+
+    def _color_then_write(self, run: Run, writer: Writer) -> None:
+        """Reading twice is quick, and the rows would take more memory than `offline` does."""
+        joiner = Joiner[Batch](run, keeps_rows=False)
+        with (
+            self._explaining(run, joiner),
+            read_ahead(self._graph, "Reading", self._progress) as batches,
+        ):
+            for batch in batches:
+                list(joiner.push(batch))
+        self._progress("Coloring", run.stats.edges, None)
+        self._write(writer, next(run.drain()).colors)
+
+    def _write(self, writer: Writer, colors: Any) -> None:
+        with WriteBehind(writer) as behind, contextlib.closing(self._again("Writing")) as batches:
+            for batch in with_colors(batches, colors):
+                behind.write(batch)
+            behind.finish()
+
+    def _again(self, purpose: str) -> Generator[Batch]:
+        with (
+            GraphFile(self._job.input, self._job.reading) as graph,
+            read_ahead(graph, purpose, self._progress) as batches,
+        ):
+            yield from batches
+
+    @contextlib.contextmanager
+    def _explaining(self, run: Run, joiner: Joiner[Batch]) -> Iterator[None]:
+        """Name a failed edge's line, or a budget for all the vertices of a file."""
+        graph = self._graph
+        try:
+            yield
+        except EdgehueError as error:
+            if isinstance(error, BudgetError) and graph.rereadable and not self._job.continues:
+                census = census_of(self._again("Counting"), graph.bipartite)
+                advice = working_budget(run.options, census.vertices, census.max_degree)
+                raise BudgetError(
+                    f"the memory budget is too small for the {census.vertices:,} vertices of "
+                    f"{graph.name}; pass --memory {advice} or more"
+                ) from None
+            if error.edge is not None and (row := joiner.row_of(error.edge)):
+                raise type(error)(f"{graph.place(int(row.lines[0]))}: {error}") from None
+            raise
+
+
+def _write_joined(behind: WriteBehind, joined: Iterable[tuple[Batch | Pairs, Colors]]) -> None:
+    for rows, colors in joined:
+        if isinstance(rows, Pairs):
+            rows = Batch(rows.sources, rows.targets, np.broadcast_to(np.int64(0), len(rows)))
+        behind.write(replace(rows, colors=colors))

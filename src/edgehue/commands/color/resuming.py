@@ -1,0 +1,285 @@
+"""Checkpoints of a file-to-file run, which may be killed at any moment.
+
+The output grows in a draft, `OUTPUT.partial`. A save first makes the draft durable, and then
+records its length beside the run's state, so the draft is never behind the checkpoint and a
+resumed run only has to cut it back. The last save marks the run finished before the draft becomes
+the output. Compressed files and Parquet cannot be cut back, so their draft holds the colors alone.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import dataclasses
+import glob
+import hashlib
+import os
+import shutil
+import time
+import zlib
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import IO, Self, cast
+
+from edgehue.commands.color.job import Job
+from edgehue.commands.color.locking import locked
+from edgehue.errors import CheckpointError, EdgehueError, OptionError
+from edgehue.formats.npy import COLORS_HEADER_BYTES
+from edgehue.formats.options import ReadOptions
+from edgehue.formats.output import (
+    is_stream,
+    keep_permissions,
+    naming_errors,
+    refuse_overlaps,
+    remove_drafts,
+)
+from edgehue.formats.writers import Output
+from edgehue.run.base import Run
+from edgehue.run.checkpoint import Checkpoint
+from edgehue.run.online import OnlineRun, restore
+from edgehue.run.options import Options
+
+_LEAST_SECONDS_BETWEEN_SAVES = 2.0
+_FIRST_FLAGS = 7
+_WORK_PER_SAVE = 20  # The default interval keeps saving to a twentieth of the time.
+
+
+@dataclasses.dataclass(frozen=True)
+class _Record:
+    """What a checkpoint holds besides the run."""
+
+    input_digest: str
+    output: str  # relative to the checkpoint, so that their folder can move
+    reading: str
+    scanned: bool
+    first_edge: int  # the edges of earlier files
+    draft_bytes: int = 0
+    draft_checksum: int = 0
+    finished: bool = False
+
+
+def _spelled(reading: ReadOptions) -> str:
+    """Flags past those of version 1 count only where they are set, so older records still match."""
+    values = list(vars(reading).items())
+    later = [(name, value) for name, value in values[_FIRST_FLAGS:] if value not in (None, False)]
+    return repr((*(value for _, value in values[:_FIRST_FLAGS]), *later))
+
+
+class Resumer:
+    """Entering it starts, resumes or continues a run, and leaves `run` ready for the next edge."""
+
+    run: OnlineRun
+    _record: _Record
+
+    def __init__(
+        self, job: Job, output: Output, options: Options, start: Callable[[], Run]
+    ) -> None:
+        if not options.entry.is_online:
+            raise OptionError(f"--checkpoint needs an online algorithm, and {job.algorithm} is not")
+        if job.output is None or output.is_stream:
+            raise OptionError("--checkpoint needs -o FILE, since it must cut the output back")
+        if job.checkpoint is None or is_stream(job.checkpoint):
+            raise OptionError("--checkpoint needs an ordinary file to save to")
+        self.notes: list[str] = []
+        self._job = job
+        self._options = options
+        self._start = start
+        self._path = Path(os.path.realpath(job.checkpoint))
+        self._previous = Path(f"{self._path}.previous")
+        self._output = Path(os.path.realpath(job.output))
+        self.draft = Path(f"{self._output}.partial")
+        self._converts = output.format == "parquet" or bool(output.compression)
+        self.drafts_colors_alone = self._converts or output.format == "npy"
+        ours = {"checkpoint": job.checkpoint, "output's draft": str(self.draft)}
+        refuse_overlaps({"input": job.input, **ours, "checkpoint's backup": str(self._previous)})
+
+    def __enter__(self) -> Self:
+        with contextlib.ExitStack() as stack:
+            for path, name in ((self._path, self._job.checkpoint), (self.draft, self._job.output)):
+                lock = Path(f"{path}.lock")
+                try:
+                    with naming_errors(str(name), lock):
+                        stack.enter_context(locked(lock))
+                except BlockingIOError:
+                    raise CheckpointError(
+                        f"{name} is in use by another run; wait for it or stop it"
+                    ) from None
+            self._begin()
+            self._remove_leftovers()
+            self._lock = stack.pop_all()
+        return self
+
+    def __exit__(self, kind: object, error: BaseException | None, trace: object) -> None:
+        with self._lock:
+            # The same command would fail the same way, and any other is refused, so undo the run.
+            if isinstance(error, EdgehueError) and not isinstance(error, CheckpointError):
+                if self._record.first_edge and self._previous.exists():
+                    os.replace(self._previous, self._path)
+                elif not self._record.first_edge:
+                    self._path.unlink(missing_ok=True)
+                self.draft.unlink(missing_ok=True)
+
+    @property
+    def edges_done(self) -> int:
+        """The edges of this input that have their colors."""
+        return self.run.stats.edges - self._record.first_edge
+
+    @property
+    def is_finished(self) -> bool:
+        return self._record.finished
+
+    @property
+    def is_due(self) -> bool:
+        return time.monotonic() >= self._next_save
+
+    @property
+    def needs_conversion(self) -> bool:
+        return self._converts and self.draft.exists()
+
+    @contextlib.contextmanager
+    def open_draft(self) -> Iterator[IO[bytes]]:
+        """The draft, cut back to the last save. `save` works while it is open."""
+        if not self._record.draft_bytes:
+            self._store()  # So no draft ever exists without a checkpoint that claims it.
+        mode = "r+b" if self._record.draft_bytes else "wb"
+        with (
+            naming_errors(str(self._job.output), self.draft),
+            open(self.draft, mode) as self._stream,
+        ):
+            keep_permissions(self.draft, self._output)
+            self._stream.seek(self._record.draft_bytes)
+            self._stream.truncate()
+            self._schedule(0)
+            yield self._stream
+
+    def save(self, finished: bool = False) -> None:
+        started = time.monotonic()
+        self._stream.flush()
+        os.fsync(self._stream.fileno())
+        record, size = self._record, self._stream.tell()
+        checksum = self._checksum(self.draft, record.draft_bytes, size, record.draft_checksum)
+        self._record = dataclasses.replace(
+            record, draft_bytes=size, draft_checksum=checksum, finished=finished
+        )
+        self._store()
+        self._schedule(time.monotonic() - started)
+
+    def deliver(self) -> None:
+        """Make the draft the output, or drop it if the output has been written from it."""
+        if self._converts:
+            self.draft.unlink(missing_ok=True)
+        elif self.draft.exists():
+            os.replace(self.draft, self._output)
+        self._previous.unlink(missing_ok=True)
+
+    def _store(self) -> None:
+        with self.run.checkpoint(dataclasses.asdict(self._record)) as checkpoint:
+            checkpoint.write(self._path)
+
+    def _schedule(self, seconds_per_save: float) -> None:
+        usual = max(_LEAST_SECONDS_BETWEEN_SAVES, _WORK_PER_SAVE * seconds_per_save)
+        every = self._job.checkpoint_every
+        self._next_save = time.monotonic() + (usual if every is None else every)
+
+    def _remove_leftovers(self) -> None:
+        """The half-written files of runs that were killed."""
+        remove_drafts(self._output)
+        for path in self._path.parent.glob(f".{glob.escape(self._path.name)}.????????.part"):
+            path.unlink()
+
+    def _begin(self) -> None:
+        with open(self._job.input, "rb") as file:
+            digest = hashlib.file_digest(file, "sha256").hexdigest()
+        output = os.path.relpath(self._output, self._path.parent)
+        reading = _spelled(self._job.reading)
+        fresh = _Record(digest, output, reading, self._options.scans, first_edge=0)
+        if not self._path.exists():
+            if self._job.continues:
+                raise self._refusal("does not exist; color the first file without --continue")
+            self.run, self._record = cast(OnlineRun, self._start()), fresh
+            return
+        self.run, saved = self._load()
+        self._check_options(saved)
+        is_same_run = (saved.input_digest, saved.output) == (digest, output)
+        if saved.finished and self._job.continues and not is_same_run:
+            self._continue(saved, fresh)
+        else:
+            self._resume(saved, fresh)
+
+    def _load(self) -> tuple[OnlineRun, _Record]:
+        checkpoint = Checkpoint.read(self._path)
+        run, record = restore(checkpoint), checkpoint.header["run"]
+        kinds = {field.name: field.type for field in dataclasses.fields(_Record)}
+        if not record:  # The library saved it, which is as good as a finished run.
+            return run, _Record("", "", "", False, 0, finished=True)
+        if {name: type(value).__name__ for name, value in record.items()} != kinds:
+            raise self._refusal("was not written by this version of `edgehue color`")
+        return run, _Record(**record)
+
+    def _check_options(self, saved: _Record) -> None:
+        theirs, ours = self.run.options, self._options
+        if saved.scanned and ours.max_degree is None:
+            ours = ours.after_scan(theirs.vertices or 0, theirs.max_degree or 0)
+        if differences := theirs.differences(ours):
+            raise self._refusal(
+                f"was made with other options: {'; '.join(differences)}. "
+                "Repeat those options, or delete the checkpoint to start over"
+            )
+
+    def _continue(self, saved: _Record, fresh: _Record) -> None:
+        if saved.output and (self._path.parent / f"{saved.output}.partial").exists():
+            raise self._refusal(
+                f"belongs to a run that has yet to write {saved.output}; repeat that command first"
+            )
+        shutil.copy(self._path, self._previous)
+        earlier = self.run.stats.edges
+        self._record = dataclasses.replace(fresh, first_edge=earlier, scanned=saved.scanned)
+        self.notes.append(f"The figures include the {earlier:,} edges of earlier files.")
+
+    def _resume(self, saved: _Record, fresh: _Record) -> None:
+        if saved.finished:
+            remedy = "pass --continue to add a file to the graph, or delete it to start over"
+        elif saved.first_edge:
+            remedy = f"finish that run, or go back to before it by restoring {self._previous.name}"
+        else:
+            remedy = "finish that run, or delete the checkpoint to start over"
+        state = "a finished run" if saved.finished else "an unfinished run"
+        for differs, how in (
+            (saved.input_digest != fresh.input_digest, "on other input (or the input has changed)"),
+            (saved.output != fresh.output, f"whose output is {saved.output}"),
+            (saved.reading != fresh.reading, "with other options for reading the input"),
+        ):
+            if differs:
+                raise self._refusal(f"belongs to {state} {how}; {remedy}")
+        self._record = saved
+        is_delivered = saved.finished and not self.draft.exists()
+        written = self._output if is_delivered else self.draft
+        if not (written.exists() if is_delivered and self._converts else self._is_intact(written)):
+            raise self._refusal(
+                f"needs {written}, which is missing or has changed; restore it, "
+                "or delete the checkpoint to start over"
+            )
+        self.notes.append(
+            "The checkpoint's run had already finished, so nothing was colored."
+            if saved.finished
+            else f"Resumed from the checkpoint, after {self.edges_done:,} edges."
+        )
+
+    def _is_intact(self, path: Path) -> bool:
+        size, checksum = self._record.draft_bytes, self._record.draft_checksum
+        if not path.exists():
+            return size == 0 and not self.is_finished
+        excess = path.stat().st_size - size
+        fits = excess == 0 if self.is_finished else excess >= 0
+        return fits and self._checksum(path, 0, size, 0) == checksum
+
+    def _checksum(self, path: Path, start: int, end: int, checksum: int) -> int:
+        """Extend a CRC over `start:end`, leaving out a `.npy` header, which is written last."""
+        start = max(start, COLORS_HEADER_BYTES * self.drafts_colors_alone)
+        with open(path, "rb") as file:
+            file.seek(start)
+            for at in range(start, end, 2**20):
+                checksum = zlib.crc32(file.read(min(2**20, end - at)), checksum)
+        return checksum
+
+    def _refusal(self, reason: str) -> CheckpointError:
+        return CheckpointError(f"the checkpoint {self._job.checkpoint} {reason}")

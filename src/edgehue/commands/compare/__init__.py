@@ -1,0 +1,1 @@
+"""`edgehue compare`: what each algorithm makes of a graph."""

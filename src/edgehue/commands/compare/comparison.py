@@ -1,0 +1,151 @@
+"""Runs every algorithm of the catalog on one graph, and verifies each result."""
+
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+import numpy.typing as npt
+
+from edgehue.algorithms.catalog import CATALOG, Entry
+from edgehue.errors import ArrivalError, BudgetError, EdgehueError, InputError
+from edgehue.formats.graph_file import GraphFile
+from edgehue.labels import Labels, Pairs
+from edgehue.labels.vertex_table import VertexTable
+from edgehue.primitives.sizes import format_size, parse_size
+from edgehue.primitives.wording import counted
+from edgehue.run import start_run
+from edgehue.run.base import Answers
+from edgehue.run.census import census_of
+from edgehue.run.options import Options
+from edgehue.stats import Stats
+from edgehue.verification import verify
+
+BATCH = 16384
+MOST_STATE_BYTES = 2 * 10**9
+# Budgets in bytes per vertex, closer together where the colors change fastest.
+BUDGETS = (65536, 16384, 4096, 1024, 512, 256, 192, 128, 96, 64, 48, 32, 24, 16, 12, 8, 4, 2)
+MOST_COLORS_PER_DEGREE = 16
+
+
+@dataclass(frozen=True)
+class Graph:
+    """Edges as numbers, so that no algorithm's time includes reading or hashing text."""
+
+    ends: npt.NDArray[np.uint32]
+    bipartite: bool
+    vertices: int
+    max_degree: int
+
+    @classmethod
+    def of(cls, ends: npt.NDArray[np.uint32], bipartite: bool = False) -> Self:
+        census = census_of(_batches(ends), bipartite)
+        return cls(ends, bipartite, census.vertices, census.max_degree)
+
+    @classmethod
+    def read(cls, file: GraphFile) -> Self:
+        table = VertexTable(file.bipartite)
+        parts = [table.number(batch.sources, batch.targets) for batch in file]
+        if not parts:
+            raise InputError(f"{file.name} has no edges, so there is nothing to compare")
+        return cls.of(np.concatenate(parts), file.bipartite)
+
+    @property
+    def summary(self) -> str:
+        vertices = counted(self.vertices, "vertex", "vertices")
+        return f"{counted(len(self.ends), 'edge')}, {vertices}, Δ = {self.max_degree:,}"
+
+
+@dataclass(frozen=True)
+class Result:
+    """A finished run. `fault` is what the verifier found wrong, which would be a bug."""
+
+    entry: Entry
+    memory: int | None  # None is the algorithm's default
+    stats: Stats
+    seconds: float
+    fault: str | None
+    stand_in: str | None  # the algorithm that ran in its place, since Δ is too small
+
+    @property
+    def bytes_per_vertex(self) -> float:
+        return self.stats.state_bytes / self.stats.vertices
+
+    @property
+    def ratio(self) -> float:
+        """The colors as a multiple of Δ."""
+        return self.stats.colors / self.stats.max_degree
+
+
+@dataclass(frozen=True)
+class Skip:
+    entry: Entry
+    memory: int | None
+    reason: str
+
+
+def compare(graph: Graph, time_limit: float) -> Iterator[Result | Skip]:
+    """Each algorithm as it comes, then under ever smaller budgets if it takes one.
+
+    All are told Δ and the number of vertices.
+    """
+    for entry in CATALOG.values():
+        yield (last := _attempt(graph, entry, None, time_limit))
+        for budget in BUDGETS if "memory" in entry.options else ():
+            if isinstance(last, Skip) or (last.memory and last.ratio > MOST_COLORS_PER_DEGREE):
+                break
+            if budget < last.bytes_per_vertex:
+                # Rounded as the table shows it, so that `--memory` repeats the run.
+                memory = parse_size(format_size(budget * graph.vertices))
+                yield (last := _attempt(graph, entry, memory, time_limit))
+
+
+def _attempt(graph: Graph, entry: Entry, memory: int | None, time_limit: float) -> Result | Skip:
+    options: dict[str, Any] = {"vertices": graph.vertices, "max_degree": graph.max_degree}
+    options |= {"bipartite": graph.bipartite, "memory": memory}
+    answers: list[Answers] = []
+    seconds = 0.0
+    try:
+        run = start_run(Options.resolve(entry.name, options))
+        for batch in [*_batches(graph.ends), None]:
+            if seconds > time_limit:
+                return Skip(entry, memory, f"stopped after {time_limit:g} s; raise --time-limit")
+            if run.stats.state_bytes > MOST_STATE_BYTES:
+                return Skip(entry, memory, f"its state passed {format_size(MOST_STATE_BYTES)}")
+            start = time.perf_counter()
+            answers += run.drain() if batch is None else [run.push(batch.sources, batch.targets)]
+            seconds += time.perf_counter() - start
+    except ArrivalError:
+        return Skip(entry, memory, "the edges are not grouped by their first column")
+    except BudgetError:
+        return Skip(entry, memory, "the budget is too small for these vertices")
+    except (EdgehueError, MemoryError) as error:
+        return Skip(entry, memory, str(error) or "out of memory")
+    fault = _fault(graph, answers, run.stats)
+    return Result(entry, memory, run.stats, seconds, fault, run.stand_in)
+
+
+def _fault(graph: Graph, answers: list[Answers], stats: Stats) -> str | None:
+    ends = graph.ends
+    named = [
+        np.stack([part.named.sources.keys, part.named.targets.keys], axis=1)
+        for part in answers
+        if part.named is not None
+    ]
+    if named:
+        ends = np.concatenate(named).astype(np.uint32)
+        if not np.array_equal(_sorted_edges(ends), _sorted_edges(graph.ends)):
+            return "not complete: the edges announced are not those of the input"
+    verdict = verify(ends, np.concatenate([part.colors for part in answers]), graph.bipartite)
+    if verdict and verdict.colors != stats.colors:
+        return f"it reported {stats.colors:,} colors, but used {verdict.colors:,}"
+    return verdict.problem
+
+
+def _sorted_edges(ends: npt.NDArray[np.uint32]) -> npt.NDArray[np.uint64]:
+    return np.sort(np.ascontiguousarray(ends).view(np.uint64), axis=None)
+
+
+def _batches(ends: npt.NDArray[np.uint32]) -> Iterator[Pairs]:
+    return Pairs(*map(Labels.of, ends.T)).batches(BATCH)

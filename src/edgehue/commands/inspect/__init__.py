@@ -1,0 +1,1 @@
+"""`edgehue inspect`: what a graph is like, and how to color it."""

@@ -1,0 +1,136 @@
+"""The report of `edgehue inspect`.
+
+Its advice is measured and not modelled. `auto` runs beside the counting pass to learn what memory
+the stream takes, and a second pass tries the very options that the report recommends.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+from edgehue.commands.inspect.command_line import color_command
+from edgehue.commands.inspect.profile import Profile, profile
+from edgehue.commands.replay import Replay
+from edgehue.errors import BudgetError
+from edgehue.formats.fingerprints import are_forward
+from edgehue.formats.options import ReadOptions
+from edgehue.labels import Labels
+from edgehue.primitives.sizes import format_size
+from edgehue.primitives.wording import counted, paragraph
+from edgehue.run import start_run
+from edgehue.run.base import Run
+from edgehue.run.options import Options
+from edgehue.stats import Stats
+
+LEAST_BUDGET = 10**6
+LEAST_BYTES_PER_VERTEX = 64
+
+
+def inspect_file(path: str, reading: ReadOptions) -> Iterator[str]:
+    """The lines of the report. The counts come before the trial starts."""
+    with Replay(path, reading) as replay:
+        file = replay.file
+        probe = _start("auto", bipartite=file.bipartite)
+        counts = profile(_probing(replay, probe), file.bipartite)
+        yield f"{file.name}: {file.description}"
+        yield from (f"  {title:<10}{text}" for title, text in _facts(counts, file.bipartite))
+        yield from map(paragraph, file.notes)
+        if not counts.edges:
+            return
+        degree = counts.one_way_degree if counts.is_mirrored else counts.max_degree
+        budget = _budget(probe, counts.vertices)
+        del probe
+        trials = [_start("auto", bipartite=file.bipartite, memory=budget, max_degree=degree)]
+        if file.bipartite and not counts.scattered_sources:
+            trials.append(_start("stars", bipartite=True, max_degree=degree))
+        for sources, targets, *_ in replay:
+            kept = are_forward(sources, targets) if counts.is_mirrored else slice(None)
+            for trial in trials:
+                trial.push(sources[kept], targets[kept])
+        for trial in trials:
+            list(trial.drain())
+    reading = replace(reading, mirrored=reading.mirrored or counts.is_mirrored)
+    for reason, flags in _advice(counts, file.bipartite, budget, *(t.stats for t in trials)):
+        yield from ["", paragraph(reason), f"  {color_command(path, reading, flags)}"]
+    if not file.rereadable:
+        yield from ["", "The input was a pipe, so send the same data to the command."]
+
+
+def _start(algorithm: str, **options: object) -> Run:
+    return start_run(Options.resolve(algorithm, options))
+
+
+def _probing(replay: Replay, probe: Run) -> Iterator[tuple[Labels, Labels]]:
+    fits = True
+    for sources, targets, *_ in replay:
+        try:
+            if fits:
+                probe.push(sources, targets)
+        except BudgetError:
+            fits = False
+        yield sources, targets
+
+
+def _budget(probe: Run, vertices: int) -> str:
+    """Twice the state that the probe took, up to its own budget, rounded up to one digit."""
+    ample = min(2 * probe.stats.state_bytes, probe.options.memory or 0)
+    size = max(ample, LEAST_BYTES_PER_VERTEX * vertices, LEAST_BUDGET)
+    unit = 10 ** (len(str(size)) - 1)
+    return format_size(math.ceil(size / unit) * unit)
+
+
+def _facts(counts: Profile, bipartite: bool) -> Iterator[tuple[str, str]]:
+    yield "edges", f"{counts.edges:,}"
+    sides = f" ({counts.sources:,} + {counts.vertices - counts.sources:,})" if bipartite else ""
+    yield "vertices", f"{counts.vertices:,}{sides}"
+    if not counts.edges:
+        return
+    yield "Δ", f"{counts.max_degree:,}, the largest degree, at vertex {counts.hub!r}"
+    yield "loops", f"{counts.loops:,}"
+    copies = f" ({counted(counts.pairs, 'distinct pair')}, up to {counts.most_copies:,} edges each)"
+    yield "repeats", f"{counts.repeats:,}{copies if counts.repeats else ''}"
+    if counts.is_mirrored:
+        yield "mirrored", f"yes: with --mirrored, Δ is {counts.one_way_degree:,}"
+    elif counts.both_ways:
+        yield "mirrored", f"no: {counts.both_ways:,} of {counts.pairs:,} pairs go both ways"
+    else:
+        yield "mirrored", "no"
+    if counts.scattered_sources:
+        scattered = f"{counts.scattered_sources:,} of the {counts.sources:,}"
+        yield "grouped", f"no: the rows of {scattered} first-column vertices are apart"
+    else:
+        yield "grouped", "yes, by the first column, so vertex-arrival algorithms apply"
+
+
+def _advice(
+    counts: Profile, bipartite: bool, budget: str, trial: Stats, stars: Stats | None = None
+) -> Iterator[tuple[str, list[str]]]:
+    """Reasons with their flags, the recommended ones first."""
+    known = ["--max-degree", str(trial.max_degree)]
+    is_leaner = stars is not None and 2 * stars.state_bytes < trial.state_bytes
+    best = stars if stars and is_leaner and stars.colors <= trial.colors else trial
+    if best is stars:
+        yield f"Recommended: stars. In a trial it took {_outcome(best)}.", ["-a", "stars", *known]
+    yield (
+        f"{'For edges in any order' if best is stars else 'Recommended'}: auto, with a budget of "
+        f"{budget}. In a trial it took {_outcome(trial)}.",
+        ["-a", "auto", "--memory", budget, *known],
+    )
+    if not best.optimal:
+        copies = counts.most_copies // 2 if counts.is_mirrored else counts.most_copies
+        most = min(trial.max_degree + copies, 3 * trial.max_degree // 2)
+        if bipartite:
+            promise = f"exactly {trial.max_degree:,}"
+        else:
+            promise = f"from {trial.max_degree:,} to {most:,}"
+        yield (
+            f"For the fewest colors ({promise}), if the edges fit in memory and answers can wait:",
+            ["-a", "offline"],
+        )
+    if stars and is_leaner and best is not stars:
+        yield f"For less memory: stars took {_outcome(stars)}.", ["-a", "stars", *known]
+
+
+def _outcome(trial: Stats) -> str:
+    quality = "the fewest possible" if trial.optimal else f"{trial.colors / trial.max_degree:.2f}Δ"
+    return f"{counted(trial.colors, 'color')} ({quality}) and {format_size(trial.state_bytes)}"

@@ -1,0 +1,1 @@
+"""`edgehue verify`: checks colored files, alone or against their input."""

@@ -1,0 +1,133 @@
+"""Checks a colored file, alone or against its input, in bounded memory."""
+
+import os
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import numpy.typing as npt
+
+from edgehue.adapters.colors import IncompleteError
+from edgehue.commands.replay import Record, Replay
+from edgehue.commands.verify.folder import verify_folder
+from edgehue.commands.verify.rows import Checksum, describe_difference
+from edgehue.errors import InputError, OptionError
+from edgehue.formats.graph_file import GraphFile
+from edgehue.formats.options import ReadOptions
+from edgehue.verification.clashes import Colored, Survey, survey
+from edgehue.verification.verdict import Verdict
+
+
+def verify_file(
+    colored_path: str, input_path: str | None, options: ReadOptions
+) -> tuple[Verdict, list[str]]:
+    """The verdict, and notes on how the files were read and what was left unchecked."""
+    if colored_path == input_path == "-":
+        raise OptionError("only one of the two files can be standard input")
+    if colored_path != "-" and os.path.isdir(colored_path):
+        if input_path is not None:
+            raise OptionError(
+                "a folder is checked without --input; to find missing or altered rows, "
+                "verify each of its files with its own --input"
+            )
+        return verify_folder(colored_path, options)
+    if (colors := _colors_alone(colored_path)) is not None:
+        if input_path is None:
+            raise OptionError(f"{colored_path} holds colors alone; name its edges with --input")
+        with Replay(input_path, options) as original:
+            return _verify_array(colors, original)
+    with Replay(colored_path, options, colored=True) as colored:
+        if input_path is not None:
+            with Replay(input_path, options) as original:
+                return _verify_against(colored, original)
+        found = survey(lambda: map(_colored, colored), colored.file.bipartite)
+        verdict, notes = _judged(found, colored.file, colored.file.bipartite)
+        return verdict, [*notes, "To check that no row is missing or altered, pass --input."]
+
+
+def _verify_against(colored: Replay, original: Replay) -> tuple[Verdict, list[str]]:
+    for replay in (colored, original):
+        replay.keep_digests(colored.file.has_extras)
+    expected, actual = Checksum(), Checksum()
+    for record in original:
+        expected.add(record)
+
+    def summing() -> Iterator[Record]:
+        for record in colored:
+            actual.add(record)
+            yield record
+
+    passes: list[Iterable[Record]] = [summing()]
+    bipartite = colored.file.bipartite or original.file.bipartite
+    found = survey(lambda: map(_colored, passes.pop() if passes else colored), bipartite)
+    verdict, notes = _judged(found, colored.file, bipartite)
+    if original.file.has_extras and not colored.file.has_extras:
+        notes.append("The input's other columns are left out, so only endpoints were compared.")
+    if actual == expected:
+        return replace(verdict, is_complete=True), notes
+    problems = [verdict.problem, f"not complete: {describe_difference(colored, original)}"]
+    notes += _mirror_hint(original.file)
+    return replace(verdict, problem="\n".join(filter(None, problems))), notes
+
+
+def _verify_array(colors: npt.NDArray[Any], original: Replay) -> tuple[Verdict, list[str]]:
+    edges = 0
+    uncolored: str | None = None
+
+    def read() -> Iterator[Colored]:
+        nonlocal edges, uncolored
+        position = 0
+        for sources, targets, lines, *_ in original:
+            own = np.asarray(colors[position : position + len(lines)]).astype(np.int64)
+            position += len(lines)
+            edges = max(edges, position)
+            if uncolored is None and (own < 0).any():
+                uncolored = original.file.place(int(lines[(own < 0).argmax()]))
+            if uncolored is None and len(own) == len(lines):
+                yield Colored(sources, targets, own, lines)
+
+    bipartite = original.file.bipartite
+    verdict, notes = _judged(survey(read, bipartite), original.file, bipartite)
+    if edges != len(colors):
+        problem = f"not complete: {IncompleteError.of_counts(edges, len(colors))}"
+        return Verdict(edges, 0, problem), notes + _mirror_hint(original.file)
+    if uncolored is not None:
+        return Verdict(edges, 0, f"not complete: {uncolored} has a negative color"), notes
+    return replace(verdict, is_complete=True), notes
+
+
+def _colors_alone(path: str) -> npt.NDArray[Any] | None:
+    """The contents of a one-dimensional `.npy` file, mapped and not read."""
+    if not os.path.isfile(path):
+        return None
+    with open(path, "rb") as file:
+        if file.read(len(np.lib.format.MAGIC_PREFIX)) != np.lib.format.MAGIC_PREFIX:
+            return None
+    try:
+        array: npt.NDArray[Any] = np.load(path, mmap_mode="r")
+    except (ValueError, EOFError, OverflowError) as error:
+        raise InputError(f"{path} is damaged or truncated: {error}") from None
+    if array.ndim != 1 or array.dtype.kind not in "iu":
+        raise InputError(
+            f"{path} should hold one integer color per edge, "
+            f"but has shape {array.shape} and type {array.dtype}"
+        )
+    return array
+
+
+def _colored(record: Record) -> Colored:
+    assert record.colors is not None
+    return Colored(record.sources, record.targets, record.colors, record.lines)
+
+
+def _judged(found: Survey, file: GraphFile, bipartite: bool) -> tuple[Verdict, list[str]]:
+    notes = [f"Read {file.name} as {file.description}.", *file.reader.notes]
+    lines = f"{file.name}, {file.reader.unit}s"
+    verdict = Verdict.of(found, lambda first, second: f"{lines} {first} and {second}")
+    return verdict, notes + found.hints(bipartite)
+
+
+def _mirror_hint(file: GraphFile) -> list[str]:
+    hint = "The input lists every edge both ways. If it was colored with --mirrored, pass that too."
+    return [hint] if file.looks_mirrored else []

@@ -1,0 +1,65 @@
+"""Checks the files in a folder, such as the output of `--cluster`, as one coloring."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from edgehue.errors import InputError
+from edgehue.formats.graph_file import GraphFile
+from edgehue.formats.options import ReadOptions
+from edgehue.primitives.wording import counted
+from edgehue.verification.clashes import Colored, survey
+from edgehue.verification.verdict import Verdict
+
+# A place is a file's number times this, plus a line in that file.
+_LINES_PER_FILE = 2**40
+
+
+def verify_folder(folder: str, options: ReadOptions) -> tuple[Verdict, list[str]]:
+    """As `verify_file` without an input. One file is open at a time."""
+    paths = _files_in(Path(folder))
+    units = []
+    descriptions: dict[str, None] = {}
+    bipartite = False
+    for path in paths:
+        if path.endswith(".npy"):
+            raise InputError(
+                f"{path} holds colors alone, and a folder is checked without its input"
+            )
+        with GraphFile(path, options, colored=True) as file:
+            units.append(file.reader.unit)
+            descriptions[file.description] = None
+            bipartite |= file.bipartite
+
+    def read() -> Iterator[Colored]:
+        for number, path in enumerate(paths):
+            with GraphFile(path, options, colored=True) as file:
+                for batch in file:
+                    assert batch.colors is not None
+                    places = batch.lines.astype(np.int64) + number * _LINES_PER_FILE
+                    yield Colored(batch.sources, batch.targets, batch.colors, places)
+
+    def named(place: int) -> str:
+        number, line = divmod(place, _LINES_PER_FILE)
+        return f"{paths[number]}, {units[number]} {line}"
+
+    found = survey(read, bipartite)
+    notes = [
+        f"Read {counted(len(paths), 'file')} as {'; '.join(descriptions)}.",
+        *found.hints(bipartite),
+        "To check that no row is missing or altered, verify each file with its --input.",
+    ]
+    return Verdict.of(found, lambda first, second: f"{named(first)} and {named(second)}"), notes
+
+
+def _files_in(folder: Path) -> list[str]:
+    """Hidden names are drafts, and Spark and Dask keep notes such as _SUCCESS beside their data."""
+    paths = [
+        str(path)
+        for path in sorted(folder.rglob("[!_]*"))
+        if path.is_file() and not any(name[0] == "." for name in path.relative_to(folder).parts)
+    ]
+    if not paths:
+        raise InputError(f"the folder {folder} has no files to verify")
+    return paths

@@ -1,0 +1,370 @@
+"""Numbers labels 0, 1, 2, ... in order of first appearance.
+
+An open-addressing table holds the numbers, and the labels lie in arrays indexed by number, so
+memory follows the count of labels and not their size. Small non-negative integers, the usual case,
+are also cached in a direct array in front of the table.
+
+A label is a key and a tag, `kind << 1 | side`. Equal keys with different tags are two vertices.
+"""
+
+import os
+import sys
+from collections.abc import Hashable
+from typing import Any
+
+import cython
+import numpy as np
+from cython.cimports.cpython.long import PyLong_AsLongLongAndOverflow
+from cython.cimports.cpython.unicode import PyUnicode_AsUTF8AndSize
+from cython.cimports.edgehue.labels.codec import (
+    DIGITS,
+    INTEGER,
+    LENGTH_BITS,
+    LENGTH_MASK,
+    OBJECT,
+    TEXT,
+)
+from cython.cimports.edgehue.primitives.ledger import Ledger
+from cython.cimports.edgehue.primitives.machine import (
+    const_i64s,
+    const_u8s,
+    i64,
+    mix,
+    prefetch,
+    u8,
+    u32,
+    u32s,
+    u64,
+)
+from cython.cimports.libc.string import memcmp, memcpy
+
+from edgehue.errors import InputError
+from edgehue.labels import Labels
+from edgehue.primitives.archive import Archive
+from edgehue.primitives.ledger import require_initialized, roomy
+
+MOST_VERTICES = cython.declare(i64, 2**31 - 1)
+UNKNOWN = cython.declare(u32, 2**32 - 1)
+LOOK_AHEAD = cython.declare(i64, 32)
+# With fewer labels than this the table is in cache, and hints cost more than they save.
+MANY_LABELS = cython.declare(i64, 8192)
+
+
+class VertexTable:
+    """With `bipartite`, sources and targets are separate name spaces that share the numbers."""
+
+    def __init__(self, bipartite: bool = False) -> None:
+        self.ledger = Ledger()
+        self.count = 0
+        self.target_side = 1 if bipartite else 0
+        # The salt moves labels between slots only, so results do not depend on it.
+        self.salt = int.from_bytes(os.urandom(8))
+        self.keys = self.ledger.zeros("q")
+        self.tags = self.ledger.zeros("B")
+        self.text = self.ledger.zeros("B", 1)
+        self.text_size = 0
+        self.slots = self.ledger.zeros("I", 64)
+        self.shortcuts = self.ledger.zeros("I", 64)
+        self.serials: dict[Hashable, int] = {}
+        self.objects: list[Hashable] = []
+
+    def number(self, sources: Labels, targets: Labels) -> Any:
+        """The numbers of the endpoints, as a uint32 array of shape (edges, 2)."""
+        require_initialized(self.ledger)
+        if len(sources) != len(targets):
+            raise ValueError(f"{len(sources)} sources do not pair with {len(targets)} targets")
+        ends_array = np.empty(2 * len(sources), np.uint32)
+        ends: u32s = ends_array
+        source_keys: const_i64s = self._keys_of(sources)
+        target_keys: const_i64s = self._keys_of(targets)
+        source_kinds: const_u8s = np.ascontiguousarray(sources.kinds)
+        target_kinds: const_u8s = np.ascontiguousarray(targets.kinds)
+        source_text: const_u8s = sources.text or b"\0"
+        target_text: const_u8s = targets.text or b"\0"
+        count: i64 = len(sources)
+        side: i64 = self.target_side
+        fetched: i64 = 0
+        row: i64
+        with cython.nogil:
+            # Known small integers need no order, so a tight loop takes them first.
+            missing: i64 = _number_known(self, source_keys, source_kinds, 0, ends, 0)
+            missing |= _number_known(self, target_keys, target_kinds, side, ends, 1)
+            for row in range(count if missing else 0):
+                if max(ends[2 * row], ends[2 * row + 1]) != UNKNOWN:
+                    continue
+                if source_kinds[row] == INTEGER and target_kinds[row] == INTEGER:
+                    ends[2 * row] = _number_key(self, source_keys[row], 0)
+                    ends[2 * row + 1] = _number_key(self, target_keys[row], side)
+                else:
+                    if row >= fetched and self.count > MANY_LABELS:
+                        fetched = min(count, row + LOOK_AHEAD)
+                        _fetch_spans(self, source_keys, source_kinds, source_text, 0, row, fetched)
+                        _fetch_spans(
+                            self, target_keys, target_kinds, target_text, side, row, fetched
+                        )
+                    tag: i64 = source_kinds[row] << 1
+                    ends[2 * row] = _number(self, source_keys[row], tag, source_text)
+                    tag = target_kinds[row] << 1 | side
+                    ends[2 * row + 1] = _number(self, target_keys[row], tag, target_text)
+        return ends_array.reshape(-1, 2)
+
+    def number_one(self, label: Labels, is_target: bool) -> int:
+        """The number of the first label in a column."""
+        tag: i64 = label.kinds[0] << 1 | (self.target_side if is_target else 0)
+        return _number(self, self._keys_of(label)[0], tag, label.text or b"\0")
+
+    def labels(self, numbers: Any) -> Labels:
+        """The labels of an array of vertex numbers."""
+        keys = np.asarray(self.keys)[: self.count][numbers]
+        kinds = np.asarray(self.tags)[: self.count][numbers] >> 1
+        spans = (kinds == TEXT) | (kinds == DIGITS)
+        starts, lengths = keys[spans] >> LENGTH_BITS, keys[spans] & LENGTH_MASK
+        new_starts = np.cumsum(lengths) - lengths
+        picks = np.repeat(starts - new_starts, lengths) + np.arange(lengths.sum())
+        keys[spans] = new_starts << LENGTH_BITS | lengths
+        return Labels(keys, kinds, np.asarray(self.text)[picks].tobytes(), self.objects)
+
+    def label(self, number: int) -> Hashable:
+        return self.labels([number]).tolist()[0]
+
+    @property
+    def peak_bytes(self) -> int:
+        """The table's memory. Labels that are arbitrary objects belong to the caller."""
+        held = sys.getsizeof(self.serials) + sys.getsizeof(self.objects) if self.objects else 0
+        return self.ledger.peak + held
+
+    def truncate(self, count: i64) -> None:
+        """Forget the vertices numbered `count` and up."""
+        if 0 <= count < self.count:
+            self.count = count
+            np.asarray(self.shortcuts)[:] = 0
+            self.rebuild(self.slots.shape[0])
+
+    def transfer(self, archive: Archive) -> None:
+        self.keys = archive.array("keys", self.ledger, self.keys)
+        self.tags = archive.array("tags", self.ledger, self.tags, self.keys.shape[0])
+        self.text = archive.array("text", self.ledger, self.text)
+        self.count = archive.integer("count", self.count, self.keys.shape[0])
+        self.text_size = archive.integer("text_size", self.text_size, self.text.shape[0] - 1)
+        kinds = np.asarray(self.tags)[: self.count] >> 1
+        if not archive.loading:
+            archive.require(
+                np.all(kinds < OBJECT), "only integer and string labels can be saved; relabel"
+            )
+            return
+        spans = np.asarray(self.keys)[: self.count][(kinds == TEXT) | (kinds == DIGITS)]
+        inside = (spans >> LENGTH_BITS) + (spans & LENGTH_MASK) <= self.text_size
+        archive.require(np.all(inside & (spans >= 0)), "a label lies outside the text")
+        archive.require(np.all(kinds < OBJECT), "a label is of an unknown kind")
+        slot_count: i64 = 64
+        while 2 * self.count > slot_count:
+            slot_count *= 2
+        self.rebuild(slot_count)
+
+    def _keys_of(self, labels: Labels) -> Any:
+        """The keys as int64, with each object replaced by its serial number in this table."""
+        if labels.kinds.shape != labels.keys.shape:
+            raise ValueError("a column of labels needs one kind per key")
+        if not labels.objects:
+            return np.ascontiguousarray(labels.keys, np.int64)
+        keys = labels.keys.astype(np.int64)
+        for row in np.flatnonzero(labels.kinds == OBJECT).tolist():
+            label = labels.objects[keys[row]]
+            keys[row] = self.serials.setdefault(label, len(self.objects))
+            if len(self.serials) > len(self.objects):
+                self.objects.append(label)
+        return keys
+
+    def number_plain(self, label: Any, is_target: cython.bint) -> i64:
+        """The number of an ordinary int or str, without making a column. -2 for other labels."""
+        side: i64 = self.target_side & is_target
+        if type(label) is int:
+            overflow: cython.int = 0
+            key: i64 = PyLong_AsLongLongAndOverflow(label, cython.address(overflow))
+            return -2 if overflow else _number_key(self, key, side)
+        if type(label) is not str:
+            return -2
+        length: cython.Py_ssize_t = 0
+        try:
+            span: cython.p_const_char = PyUnicode_AsUTF8AndSize(label, cython.address(length))
+        except UnicodeEncodeError:
+            return -2
+        return -2 if length > LENGTH_MASK else self.probe_span(span, length, TEXT << 1 | side)
+
+    def probe_key(self, key: i64, tag: i64) -> i64:
+        last: i64 = self.slots.shape[0] - 1
+        slot: i64 = mix((key ^ self.salt) + tag) & last
+        number: i64 = cython.cast(i64, self.slots[slot]) - 1
+        while number >= 0 and (self.keys[number] != key or self.tags[number] != tag):
+            slot = (slot + 1) & last
+            number = cython.cast(i64, self.slots[slot]) - 1
+        if number < 0:
+            number = self.add(key, tag, slot)
+        # The direct array stays within a small multiple of the count, however large the labels.
+        if tag >> 1 == INTEGER and 0 <= key < 2 * self.slots.shape[0] >> self.target_side:
+            place: i64 = key << self.target_side | tag
+            while place >= self.shortcuts.shape[0]:
+                with cython.gil:
+                    self.shortcuts = self.ledger.resized(
+                        self.shortcuts, 2 * self.shortcuts.shape[0]
+                    )
+            self.shortcuts[place] = number + 1
+        return number
+
+    def probe_span(self, span: cython.p_const_char, length: i64, tag: i64) -> i64:
+        last: i64 = self.slots.shape[0] - 1
+        slot: i64 = self.hash_span(span, length, tag) & last
+        while self.slots[slot]:
+            number: i64 = self.slots[slot] - 1
+            key: i64 = self.keys[number]
+            if (
+                self.tags[number] == tag
+                and key & LENGTH_MASK == length
+                and memcmp(cython.address(self.text[key >> LENGTH_BITS]), span, length) == 0
+            ):
+                return number
+            slot = (slot + 1) & last
+        start: i64 = self.text_size
+        if start + length >= self.text.shape[0]:
+            with cython.gil:
+                self.text = self.ledger.resized(self.text, roomy(start + length))
+        memcpy(cython.address(self.text[start]), span, length)
+        self.text_size += length
+        return self.add(start << LENGTH_BITS | length, tag, slot)
+
+    def add(self, key: i64, tag: i64, slot: i64) -> i64:
+        number: i64 = self.count
+        if number == MOST_VERTICES:
+            with cython.gil:
+                raise InputError(f"a graph may have {MOST_VERTICES:,} vertices at most")
+        if number >= self.tags.shape[0]:
+            with cython.gil:
+                self.keys = self.ledger.resized(self.keys, roomy(number + 15))
+                self.tags = self.ledger.resized(self.tags, self.keys.shape[0])
+        self.keys[number] = key
+        self.tags[number] = tag
+        self.slots[slot] = number + 1
+        self.count += 1
+        if 2 * self.count > self.slots.shape[0]:
+            with cython.gil:
+                self.rebuild(2 * self.slots.shape[0])
+        return number
+
+    def hash_span(self, span: cython.p_const_char, length: i64, tag: i64) -> u64:
+        state: u64 = self.salt + (length << 8 | tag)
+        word: u64 = 0
+        done: i64 = 0
+        while done + 8 <= length:
+            memcpy(cython.address(word), span + done, 8)
+            state = mix(state ^ word)
+            done += 8
+        if 0 < done < length:
+            memcpy(cython.address(word), span + length - 8, 8)
+            done = length
+        while done < length:
+            word = word << 8 | cython.cast(u8, span[done])
+            done += 1
+        return mix(state ^ word)
+
+    def rebuild(self, slot_count: i64) -> cython.int:
+        self.slots = self.ledger.resized(self.slots, slot_count)
+        np.asarray(self.slots)[:] = 0
+        number: i64
+        for number in range(self.count):
+            key: i64 = self.keys[number]
+            tag: i64 = self.tags[number]
+            slot: u64 = mix((key ^ self.salt) + tag)
+            if tag >> 1 == TEXT or tag >> 1 == DIGITS:
+                span = cython.cast(cython.p_char, cython.address(self.text[key >> LENGTH_BITS]))
+                slot = self.hash_span(span, key & LENGTH_MASK, tag)
+            while self.slots[slot & (slot_count - 1)]:
+                slot += 1
+            self.slots[slot & (slot_count - 1)] = number + 1
+        return 0
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(-1, check=False)
+def _number_key(table: VertexTable, key: i64, side: i64) -> i64:
+    """The number of an `INTEGER` label, whose tag is just its side."""
+    if cython.cast(u64, key) < cython.cast(u64, table.shortcuts.shape[0] >> table.target_side):
+        known: i64 = table.shortcuts[key << table.target_side | side]
+        if known:
+            return known - 1
+    return table.probe_key(key, side)
+
+
+@cython.cfunc
+@cython.nogil
+@cython.exceptval(check=False)
+def _number_known(
+    table: VertexTable, keys: const_i64s, kinds: const_u8s, side: i64, ends: u32s, column: i64
+) -> cython.bint:
+    """Fill a column from the direct array, and tell whether any of it is left UNKNOWN."""
+    shift: i64 = table.target_side
+    limit: u64 = table.shortcuts.shape[0] >> shift
+    missing: cython.bint = False
+    row: i64
+    for row in range(ends.shape[0] >> 1):
+        key: u64 = keys[row]
+        known: u32 = table.shortcuts[key << shift | side] if key < limit and not kinds[row] else 0
+        ends[2 * row + column] = known - 1
+        missing |= not known
+    return missing
+
+
+@cython.cfunc
+@cython.nogil
+@cython.exceptval(check=False)
+def _fetch_spans(
+    table: VertexTable,
+    keys: const_i64s,
+    kinds: const_u8s,
+    text: const_u8s,
+    side: i64,
+    start: i64,
+    stop: i64,
+) -> cython.void:
+    """Hint at the slots, then the keys, then the text of some labels, so that the waits overlap."""
+    places = cython.declare(i64[32])  # type: ignore[misc, valid-type]  # LOOK_AHEAD of them
+    count: i64 = 0
+    at: i64
+    for at in range(start, stop):
+        offset: i64 = keys[at] >> LENGTH_BITS
+        length: i64 = keys[at] & LENGTH_MASK
+        if kinds[at] == TEXT and 0 <= offset < offset + length <= text.shape[0]:
+            span = cython.cast(cython.p_const_char, cython.address(text[offset]))
+            places[count] = (
+                table.hash_span(span, length, TEXT << 1 | side) & table.slots.shape[0] - 1
+            )
+            prefetch(cython.address(table.slots[places[count]]))
+            count += 1
+    for at in range(count):
+        places[at] = max(table.slots[places[at]], 1) - 1
+        prefetch(cython.address(table.keys[places[at]]))
+        prefetch(cython.address(table.tags[places[at]]))
+    for at in range(count):
+        offset = table.keys[places[at]] >> LENGTH_BITS
+        if 0 <= offset < table.text_size:
+            prefetch(cython.address(table.text[offset]))
+            # memcmp reads a whole vector, which often reaches into the next cache line.
+            prefetch(cython.address(table.text[min(offset + 31, table.text_size)]))
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(-1, check=False)
+def _number(table: VertexTable, key: i64, tag: i64, text: const_u8s) -> i64:
+    if tag >> 1 == INTEGER:
+        return _number_key(table, key, tag)
+    if tag >> 1 != TEXT and tag >> 1 != DIGITS:
+        return table.probe_key(key, tag)
+    start: i64 = key >> LENGTH_BITS
+    if start < 0 or start + (key & LENGTH_MASK) > text.shape[0]:
+        with cython.gil:
+            raise ValueError("a label lies outside its column's text")
+    span: cython.p_const_char = cython.cast(cython.p_const_char, cython.address(text[0]))
+    return table.probe_span(span + start, key & LENGTH_MASK, tag)

@@ -1,0 +1,28 @@
+"""One run of an algorithm. The library, the command and the workers all color through a `Run`.
+
+Run.push -> VertexTable.number -> Engine.color_ends -> Kernel.color_run
+"""
+
+from collections.abc import Callable, Iterable
+
+from edgehue.labels import HasEnds
+from edgehue.run.base import Run
+from edgehue.run.census import census_of
+from edgehue.run.online import OnlineRun, StarRun
+from edgehue.run.options import Options
+from edgehue.run.waiting import DeferredRun, OfflineRun
+
+_KINDS: dict[str, type[Run]] = {
+    "edges": OnlineRun,
+    "vertices": StarRun,
+    "deferred": DeferredRun,
+    "offline": OfflineRun,
+}
+
+
+def start_run(options: Options, read: Callable[[], Iterable[HasEnds]] | None = None) -> Run:
+    """A fresh run. `read` gives the whole stream, and is called only for `max_degree="scan"`."""
+    if options.scans and read:
+        census = census_of(read(), options.bipartite)
+        options = options.after_scan(census.vertices, census.max_degree)
+    return _KINDS[options.entry.arrival](options)

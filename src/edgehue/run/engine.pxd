@@ -1,0 +1,24 @@
+cimport cython
+
+from edgehue.algorithms.kernel cimport Kernel
+from edgehue.algorithms.reductions.spill cimport Spill
+from edgehue.run.census cimport Census
+from edgehue.primitives.machine cimport const_u32s, i64, i64s
+from edgehue.primitives.palette cimport ColorSpace, Palette
+
+
+cdef class Engine(Census):
+    cdef readonly Kernel kernel
+    cdef readonly i64 colors
+    cdef ColorSpace space
+    cdef Palette palette
+    cdef Spill spill
+    cdef cython.pymutex lock
+    cdef unsigned long holder
+
+    cdef int settle_run(self, const_u32s flat, i64s colors, i64 start, i64 stop) except -1 nogil
+    cdef i64 record_plain(self, const_u32s flat, i64s colors, i64 edge, i64 stop) noexcept nogil
+    cdef i64 settle(self, i64 u, i64 v, i64 color, bint excess) except -1 nogil
+    cdef int refuse_spill(self, i64 u, i64 v) except -1 nogil
+    cdef int enter(self) except -1
+    cdef int leave(self) except -1

@@ -1,0 +1,184 @@
+# cython: initializedcheck=False
+"""Feeds edges to a kernel, and keeps the promise that every one gets a color."""
+
+from collections.abc import Hashable
+from typing import Any
+
+import cython
+from cython.cimports.cpython.exc import PyErr_CheckSignals
+from cython.cimports.cpython.pythread import PyThread_get_thread_ident
+from cython.cimports.edgehue.algorithms.kernel import Kernel
+from cython.cimports.edgehue.algorithms.reductions.spill import Spill
+from cython.cimports.edgehue.primitives.machine import NO_COLOR, const_u32s, i64, i64s
+from cython.cimports.edgehue.primitives.palette import ColorSpace, Palette
+from cython.cimports.edgehue.run.census import Census, is_excess, record
+
+from edgehue.errors import InputError, SpillError
+from edgehue.labels import Labels
+from edgehue.primitives.archive import Archive
+from edgehue.primitives.ledger import require_initialized
+from edgehue.run.options import Options
+
+# The edges that a kernel colors before they are counted: two tight loops beat one long one.
+RUN = cython.declare(i64, 256)
+NO_LIMIT = cython.declare(i64, 2**62)
+
+
+class Engine(Census):
+    """Use it as a context manager around anything but `color`: that takes its lock."""
+
+    def __init__(self, kernel: Kernel, options: Options) -> None:
+        require_initialized(kernel.ledger)
+        self.kernel = kernel
+        self.colors = 0
+        self.holder = 0
+        self.space = ColorSpace()
+        self.palette = Palette(kernel.ledger, self.space, kernel.palette_size)
+        self.spill = Spill(kernel.ledger, self.space, frugal=options.memory is not None)
+        Census.__init__(self, options.bipartite, options.max_degree, options.strict)
+
+    def color(self, u: Hashable, v: Hashable) -> int:
+        if self.table is None:  # Spelled out, since a call would slow every edge.
+            require_initialized(None)
+        self.enter()
+        try:
+            number_u: i64 = self.table.number_plain(u, False)
+            if number_u < 0:
+                number_u = self.table.number_one(Labels.of([u], "u"), False)
+            number_v: i64 = self.table.number_plain(v, True)
+            if number_v < 0:
+                number_v = self.table.number_one(Labels.of([v], "v"), True)
+            excess: cython.bint = is_excess(self, number_u, number_v)
+            return self.settle(number_u, number_v, self.kernel.color(number_u, number_v), excess)
+        except BaseException:
+            self.table.truncate(self.vertices)
+            raise
+        finally:
+            self.leave()
+
+    def color_ends(self, ends: Any, colors: i64s) -> None:
+        """Color numbered edges into `colors`. After a failure, `edges` tells how far it got."""
+        flat: const_u32s = self.checked(ends)
+        count: i64 = min(colors.shape[0], len(ends))
+        start: i64 = 0
+        with cython.nogil:
+            while start < count:
+                size: i64 = RUN
+                if self.strict:
+                    # The kernel must not see an edge that is refused for its degree.
+                    is_excess(self, flat[2 * start], flat[2 * start + 1])
+                    size = max(1, min(RUN, self.degree_limit - self.max_degree))
+                try:
+                    self.kernel.color_run(flat, colors, start, min(start + size, count), NO_LIMIT)
+                finally:
+                    self.settle_run(flat, colors, start, self.kernel.reached)
+                assert start < self.kernel.reached <= count, "a run takes one edge at least"
+                start = self.kernel.reached
+        PyErr_CheckSignals()
+
+    def settle_run(self, flat: const_u32s, colors: i64s, start: i64, stop: i64) -> cython.int:
+        edge: i64 = start
+        while edge < stop:
+            if not self.space.used:
+                edge = self.record_plain(flat, colors, edge, stop)
+            if edge < stop:
+                u: i64 = flat[2 * edge]
+                v: i64 = flat[2 * edge + 1]
+                colors[edge] = self.settle(u, v, colors[edge], is_excess(self, u, v))
+                edge += 1
+        return 0
+
+    def record_plain(self, flat: const_u32s, colors: i64s, edge: i64, stop: i64) -> i64:
+        """`settle` in registers, up to the first edge that is new, spilled or past Δ."""
+        vertices: i64 = self.vertices
+        limit: i64 = self.degree_limit
+        max_degree: i64 = self.max_degree
+        highest: i64 = self.colors - 1
+        self.edges -= edge
+        while edge < stop and max(flat[2 * edge], flat[2 * edge + 1]) < vertices:
+            degree_u: i64 = self.degrees[flat[2 * edge]] + 1
+            degree_v: i64 = self.degrees[flat[2 * edge + 1]] + 1
+            if max(degree_u, degree_v) > limit or colors[edge] == NO_COLOR:
+                break
+            self.degrees[flat[2 * edge]] = degree_u
+            self.degrees[flat[2 * edge + 1]] = degree_v
+            max_degree = max(max_degree, degree_u, degree_v)
+            highest = max(highest, colors[edge])
+            edge += 1
+        self.edges += edge
+        self.max_degree = max_degree
+        self.colors = highest + 1
+        return edge
+
+    def settle(self, u: i64, v: i64, color: i64, excess: cython.bint) -> i64:
+        """Record an edge with the kernel's answer, and return its final color."""
+        if color == NO_COLOR:
+            if self.strict:
+                self.refuse_spill(u, v)
+            if not self.space.used:
+                # Until now the kernel had the colors to itself. Those that it has used stay put.
+                self.palette.color(max(self.colors, 1) - 1)
+            color = self.spill.color(u, v)
+            excess = True
+        elif self.space.used:
+            color = self.palette.color(color)
+        assert color >= 0, "every edge gets a color"
+        self.spilled += excess
+        self.colors = max(self.colors, color + 1)
+        record(self, u, v)
+        return color
+
+    def refuse_spill(self, u: i64, v: i64) -> cython.int:
+        with cython.gil:
+            raise SpillError(
+                f"no color is left for the edge {self.table.label(u)!r}, {self.table.label(v)!r}; "
+                "drop strict to give such edges extra colors"
+            )
+
+    def pin(self, ends: Any, color: i64, free: bool) -> None:
+        """Reserve or release one color for one numbered edge of a `FirstFit` kernel."""
+        first_fit: Any = self.kernel
+        u, v = self.checked(ends).tolist()
+        vertex: i64
+        for vertex in (u, v):
+            if first_fit.is_free(vertex, color) == free:
+                action, state = ("release", "not") if free else ("reserve", "already")
+                label = self.table.label(vertex)
+                raise InputError(
+                    f"cannot {action} color {color}: it is {state} in use at {label!r}"
+                )
+        excess: cython.bint = not free and is_excess(self, u, v)
+        for vertex in {u, v}:
+            first_fit.assign(vertex, color, free)
+            if free:
+                self.degrees[vertex] -= 1
+        if not free:
+            self.settle(u, v, color, excess)
+
+    def enter(self) -> cython.int:
+        if self.holder == PyThread_get_thread_ident():
+            raise RuntimeError("a colorer cannot be used from inside one of its own calls")
+        self.lock.acquire()  # type: ignore[attr-defined]
+        self.holder = PyThread_get_thread_ident()
+        return 0
+
+    def leave(self) -> cython.int:
+        if self.holder == PyThread_get_thread_ident():
+            self.holder = 0
+            self.lock.release()  # type: ignore[attr-defined]
+        return 0
+
+    def __enter__(self) -> None:
+        self.enter()
+
+    def __exit__(self, *exception: object) -> None:
+        self.leave()
+
+    def transfer(self, archive: Archive) -> None:
+        Census.transfer(self, archive)
+        self.colors = archive.integer("colors", self.colors)
+        self.space.transfer(archive)
+        self.palette.transfer(archive.child("palette"))
+        self.spill.transfer(archive.child("spill"))
+        self.kernel.transfer(archive.child("kernel"))
+        self.kernel.ledger.peak = archive.integer("state_bytes", self.kernel.ledger.peak)

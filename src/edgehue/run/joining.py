@@ -1,0 +1,67 @@
+"""Joins a run's answers to the rows that wait for them."""
+
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from typing import Generic, TypeVar
+
+from edgehue.errors import EdgehueError
+from edgehue.labels import HasEnds, Pairs
+from edgehue.run.base import Answers, Colors, Run
+
+Rows = TypeVar("Rows", bound=HasEnds)
+
+
+class Joiner(Generic[Rows]):
+    """Yields rows with their colors as soon as those are known, also before it raises a failure.
+
+    A deferred run names its own edges, which come as `Pairs`. Without `keeps_rows` nothing waits,
+    and the caller has another way to pair the colors with the rows.
+    """
+
+    def __init__(self, run: Run, keeps_rows: bool = True) -> None:
+        self._run = run
+        self._keeps_rows = keeps_rows and run.entry.arrival != "deferred"
+        self._waiting: deque[Rows] = deque()
+        self._first_waiting = run.stats.edges  # its position in the run's whole stream
+
+    def push(self, rows: Rows) -> Iterator[tuple[Rows | Pairs, Colors]]:
+        self._waiting.append(rows)
+        yield from self._joined(lambda: [self._run.push(rows.sources, rows.targets)])
+        if not self._keeps_rows:
+            self._first_waiting += len(self._waiting.pop())
+
+    def drain(self) -> Iterator[tuple[Rows | Pairs, Colors]]:
+        return self._joined(self._run.drain)
+
+    def row_of(self, edge: int) -> Rows | None:
+        """The waiting row at this position of the stream, such as the one that failed."""
+        row = edge - self._first_waiting
+        for rows in self._waiting:
+            if 0 <= row < len(rows):
+                return rows[row : row + 1]
+            row -= len(rows)
+        return None
+
+    def _joined(
+        self, answer: Callable[[], Iterable[Answers]]
+    ) -> Iterator[tuple[Rows | Pairs, Colors]]:
+        try:
+            for colors, named in answer():
+                if named is None:
+                    yield from self._released(colors)
+                elif len(named):
+                    yield named, colors
+        except EdgehueError as error:
+            if error.colors is not None:
+                yield from self._released(error.colors)
+            raise
+
+    def _released(self, colors: Colors) -> Iterator[tuple[Rows, Colors]]:
+        self._first_waiting += len(colors)
+        while len(colors):
+            rows = self._waiting.popleft()
+            if len(rows) > len(colors):
+                self._waiting.appendleft(rows[len(colors) :])
+                rows = rows[: len(colors)]
+            yield rows, colors[: len(rows)]
+            colors = colors[len(rows) :]

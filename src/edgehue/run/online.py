@@ -1,0 +1,169 @@
+"""The runs that answer as edges or stars arrive, and so can be saved at any moment."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from edgehue.errors import BudgetError, CheckpointError, OptionError
+from edgehue.labels import Labels
+from edgehue.primitives.archive import Archive
+from edgehue.run.assembly import assemble, with_option_notes, working_budget
+from edgehue.run.base import NO_ANSWERS, NO_ENDS, Answers, Colors, Ends, Run
+from edgehue.run.checkpoint import Checkpoint
+from edgehue.run.engine import Engine
+from edgehue.run.options import Options
+from edgehue.run.star_engine import StarEngine
+from edgehue.stats import Stats
+
+# Edges numbered at a time: few enough to stay in cache, and to answer Ctrl-C promptly.
+CHUNK = 16384
+
+
+class OnlineRun(Run):
+    """Answers every edge in the call that brings it."""
+
+    engine_kind = Engine
+
+    def __init__(self, options: Options) -> None:
+        super().__init__(options)
+        self.engine = self.engine_kind(assemble(options), options)
+
+    def push(self, sources: Labels, targets: Labels) -> Answers:
+        table = self.engine.table
+        with self.batch(len(sources)) as colors:
+            for start in range(0, len(sources), CHUNK):
+                rows = slice(start, start + CHUNK)
+                try:
+                    self.engine.color_ends(table.number(sources[rows], targets[rows]), colors[rows])
+                except BudgetError:
+                    table.number(sources[start:], targets[start:])
+                    raise self.budget_error(table.count) from None
+        return Answers(colors)
+
+    def color(self, sources: Labels, targets: Labels) -> Colors:
+        return self.push(sources, targets).colors
+
+    def color_one(self, u: Hashable, v: Hashable) -> int:
+        try:
+            return self.engine.color(u, v)
+        except BudgetError:
+            raise self.budget_error(self.engine.vertices + 2) from None
+
+    @contextmanager
+    def batch(self, size: int) -> Iterator[Colors]:
+        """Lock the engine and lend an array for colors, which a failure carries away."""
+        colors = np.empty(size, np.int64)
+        with self.engine:
+            before = self.engine.edges
+            try:
+                yield colors
+            except BaseException as error:
+                vars(error).update(colors=colors[: self.engine.edges - before])
+                vars(error).update(edge=self.engine.edges)
+                self.engine.table.truncate(self.engine.vertices)
+                raise
+
+    def budget_error(self, vertices: int) -> BudgetError:
+        advice = working_budget(self.options, vertices, self.engine.max_degree)
+        return BudgetError(
+            f"the memory budget is too small for the {vertices:,} vertices seen so far; "
+            f"give it {advice}, or more if more vertices follow"
+        )
+
+    @property
+    def stats(self) -> Stats:
+        engine = self.engine
+        with engine:
+            stats = engine.stats(engine.colors, engine.kernel.ledger.peak, engine.kernel.notes())
+        return with_option_notes(stats, self.options)
+
+    @property
+    def stand_in(self) -> str | None:
+        return "greedy" if self.engine.kernel.fallback else None
+
+    @contextmanager
+    def checkpoint(self, record: dict[str, Any] | None = None) -> Iterator[Checkpoint]:
+        """The answered edges' state, shared until the block ends, with the caller's `record`."""
+        with self.engine:
+            archive = Archive()
+            self.engine.transfer(archive)
+            options = self.options.shown() | {"seed": self.options.seed}
+            header = {"algorithm": self.entry.name, "options": options, "run": record or {}}
+            yield Checkpoint(header | {"secret": self.options.secret}, archive)
+
+    def as_bytes(self) -> bytes:
+        with self.checkpoint() as checkpoint:
+            return b"".join(checkpoint.pieces())
+
+
+class StarRun(OnlineRun):
+    """`push` holds back the last star of each batch, since the next batch may continue it."""
+
+    engine_kind = StarEngine
+
+    def __init__(self, options: Options) -> None:
+        super().__init__(options)
+        self._waiting = [NO_ENDS]
+
+    def push(self, sources: Labels, targets: Labels) -> Answers:
+        ends = self.engine.table.number(sources, targets)
+        if not len(ends):
+            return NO_ANSWERS
+        cut = _last_star(ends)
+        if not cut and np.all(self._waiting[-1][:1, 0] == ends[-1, 0]):
+            self._waiting.append(ends)
+            return NO_ANSWERS
+        self._waiting.append(ends[:cut])
+        (answers,) = self.drain()
+        self._waiting.append(ends[cut:])
+        return answers
+
+    def drain(self) -> Iterator[Answers]:
+        ends, self._waiting = np.concatenate(self._waiting), [NO_ENDS]
+        with self.batch(len(ends)) as colors:
+            self.engine.color_ends(ends, colors)
+        yield Answers(colors)
+
+    def color(self, sources: Labels, targets: Labels) -> Colors:
+        with self.batch(len(sources)) as colors:
+            start, size = 0, CHUNK
+            while start < len(sources):
+                rows = slice(start, start + size)
+                ends = self.engine.table.number(sources[rows], targets[rows])
+                ends = ends[: _last_star(ends)] if rows.stop < len(sources) else ends
+                self.engine.color_ends(ends, colors[rows])
+                start, size = start + len(ends), CHUNK if len(ends) else 2 * size
+        return colors
+
+
+def start_online(options: Options) -> OnlineRun:
+    if not options.entry.is_online:
+        raise OptionError(
+            f"{options.algorithm} cannot give a color at once, since it waits for later edges; "
+            "use edgehue.color_edges or edgehue.color_stream, or an online algorithm"
+        )
+    return (StarRun if options.entry.arrival == "vertices" else OnlineRun)(options)
+
+
+def restore(checkpoint: Checkpoint) -> OnlineRun:
+    header = checkpoint.header
+    try:
+        options = Options.resolve(header["algorithm"], header["options"])
+        if not options.entry.is_online or not isinstance(header["run"], dict):
+            raise CheckpointError("it is not the state of an online algorithm")
+        run = start_online(replace(options, secret=bool(header["secret"])))
+        run.engine.transfer(checkpoint.archive)
+    except (AttributeError, KeyError, TypeError, ValueError) as error:
+        raise CheckpointError(f"{checkpoint.name} cannot be loaded: {error}") from error
+    return run
+
+
+def _last_star(ends: Ends) -> int:
+    """Where the last run of equal sources begins."""
+    others = ends[::-1, 0] != ends[-1, 0]
+    return len(ends) - int(others.argmax()) if others.any() else 0

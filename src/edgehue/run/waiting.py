@@ -1,0 +1,127 @@
+"""The runs that may answer late: W-streaming, and the whole graph at once."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from edgehue.algorithms.catalog import CATALOG
+from edgehue.errors import SpillError
+from edgehue.labels import Labels, Pairs
+from edgehue.run.assembly import settings_of, with_option_notes
+from edgehue.run.base import NO_ANSWERS, NO_ENDS, Answers, Colors, Ends, Run
+from edgehue.run.census import Census
+from edgehue.run.options import Options
+from edgehue.stats import Stats
+
+
+class _WaitingRun(Run):
+    def __init__(self, options: Options) -> None:
+        super().__init__(options)
+        self.settings = settings_of(options)
+        self.census = Census(options.bipartite, options.max_degree, options.strict)
+
+    def _admit(self, sources: Labels, targets: Labels) -> Ends:
+        """Number and count the edges, and `_take` them up to the first that `strict` refuses."""
+        ends: Ends = self.census.table.number(sources, targets)
+        before, excess = self.census.edges, np.empty(len(ends), np.uint8)
+        try:
+            self.census.count(ends, excess)
+        except SpillError as error:
+            error.edge = self.census.edges
+            raise
+        finally:
+            self._take(ends[: self.census.edges - before], excess[: self.census.edges - before])
+        return ends
+
+    def _take(self, ends: Ends, excess: Any) -> None:
+        """`excess` flags the edges that pass `max_degree`."""
+        raise NotImplementedError
+
+    def _stats(self, colors: int, notes: list[str], fewest: int = 0) -> Stats:
+        stats = self.census.stats(colors, self.settings.ledger.peak, notes, fewest)
+        return with_option_notes(stats, self.options)
+
+
+class OfflineRun(_WaitingRun):
+    def __init__(self, options: Options) -> None:
+        super().__init__(options)
+        self._batches = [NO_ENDS]
+        self._solution: Any = None
+
+    def push(self, sources: Labels, targets: Labels) -> Answers:
+        self._admit(sources, targets)
+        return NO_ANSWERS
+
+    def drain(self) -> Iterator[Answers]:
+        from edgehue.algorithms.offline import color_graph
+
+        ends, self._batches = np.concatenate(self._batches), [NO_ENDS]
+        ledger, balance = self.settings.ledger, self.options.balance
+        self._solution = color_graph(
+            ends, self.census.vertices, ledger, seed=self.settings.seed, balance=balance
+        )
+        yield Answers(self._solution.colors.view(np.int64))
+
+    def color(self, sources: Labels, targets: Labels) -> Colors:
+        self._admit(sources, targets)
+        return next(self.drain()).colors
+
+    def _take(self, ends: Ends, excess: Any) -> None:
+        self._batches.append(ends)
+
+    @property
+    def stats(self) -> Stats:
+        if self._solution is None:
+            return self._stats(0, [])
+        colors = int(self._solution.colors.max(initial=-1)) + 1
+        return self._stats(colors, self._solution.notes, self._solution.lower_bound)
+
+
+class DeferredRun(_WaitingRun):
+    def __init__(self, options: Options) -> None:
+        super().__init__(options)
+        inner = CATALOG[options.inner].build
+        self.stream = self.entry.build(self.settings, inner, options.bipartite, options.contract)
+        self._announced: list[tuple[Ends, Colors]] = []
+
+    def push(self, sources: Labels, targets: Labels) -> Answers:
+        self._admit(sources, targets)
+        return self._named(*self._announced.pop())
+
+    def drain(self) -> Iterator[Answers]:
+        while self._announced:
+            yield self._named(*self._announced.pop())
+        yield from (self._named(*batch) for batch in self.stream.drain())
+
+    def color(self, sources: Labels, targets: Labels) -> Colors:
+        """Each pair's colors are dealt out to its copies."""
+        ends = self._admit(sources, targets)
+        batches = self._announced.pop(), *self.stream.drain()
+        announced, colors = map(np.concatenate, zip(*batches, strict=True))
+        in_order = np.empty(len(ends), np.int64)
+        in_order[_by_pair(ends)] = colors[_by_pair(announced)]
+        return in_order
+
+    def _take(self, ends: Ends, excess: Any) -> None:
+        before = self.stream.declined
+        announced = self.stream.push(ends, excess)
+        self.census.spilled += self.stream.declined - before
+        if self.options.strict and self.stream.declined:
+            raise SpillError("a palette ran out; drop strict to give such edges extra colors")
+        self._announced.append(announced)
+
+    def _named(self, ends: Ends, colors: Colors) -> Answers:
+        return Answers(colors, Pairs(*map(self.census.table.labels, ends.T)))
+
+    @property
+    def stats(self) -> Stats:
+        return self._stats(self.stream.colors, self.stream.notes())
+
+    @property
+    def stand_in(self) -> str | None:
+        return "greedy" if self.stream.falls_back else None
+
+
+def _by_pair(ends: Ends) -> Any:
+    return np.argsort(ends.view(np.uint64).reshape(-1), kind="stable")

@@ -1,3 +1,0 @@
-from typing import Any
-
-def PyLong_AsLongLongAndOverflow(value: int, overflow: Any) -> int: ...

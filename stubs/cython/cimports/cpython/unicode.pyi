@@ -1,3 +1,0 @@
-from typing import Any
-
-def PyUnicode_AsUTF8AndSize(text: str, size: Any) -> Any: ...

@@ -1,1 +1,0 @@
-from edgehue.algorithms.deferred.star_copies import StarCopies as StarCopies

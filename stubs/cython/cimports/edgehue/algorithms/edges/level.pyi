@@ -1,2 +1,0 @@
-from edgehue.algorithms.edges.level import Layer as Layer
-from edgehue.algorithms.edges.level import Level as Level

@@ -1,1 +1,0 @@
-from edgehue.algorithms.kernel import Kernel as Kernel

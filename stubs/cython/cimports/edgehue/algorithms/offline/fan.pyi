@@ -1,1 +1,0 @@
-from edgehue.algorithms.offline.fan import *

@@ -1,1 +1,0 @@
-from edgehue.algorithms.reductions.splitter import Splitter as Splitter

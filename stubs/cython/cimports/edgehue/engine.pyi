@@ -1,1 +1,0 @@
-from edgehue.engine import *

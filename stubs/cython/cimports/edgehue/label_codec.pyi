@@ -1,7 +1,0 @@
-INTEGER: int
-TEXT: int
-UNSIGNED: int
-DIGITS: int
-OBJECT: int
-LENGTH_BITS: int
-LENGTH_MASK: int

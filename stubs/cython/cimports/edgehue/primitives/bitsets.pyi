@@ -1,1 +1,0 @@
-from edgehue.primitives.bitsets import Bitsets as Bitsets

@@ -1,3 +1,0 @@
-from edgehue.primitives.edge_pool import EdgePool as EdgePool
-
-REFERENCE_BITS: int

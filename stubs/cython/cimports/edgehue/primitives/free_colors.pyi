@@ -1,1 +1,0 @@
-from edgehue.primitives.free_colors import *

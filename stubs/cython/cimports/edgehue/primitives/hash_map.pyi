@@ -1,1 +1,0 @@
-from edgehue.primitives.hash_map import HashMap as HashMap

@@ -1,1 +1,0 @@
-from edgehue.primitives.ledger import *

@@ -1,1 +1,0 @@
-from edgehue.primitives.permutations import Permutations as Permutations

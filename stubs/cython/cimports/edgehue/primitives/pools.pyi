@@ -1,1 +1,0 @@
-from edgehue.primitives.pools import Pools as Pools

@@ -1,1 +1,0 @@
-from edgehue.vertex_table import *
