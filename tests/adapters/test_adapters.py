@@ -16,7 +16,7 @@ TABLES = {
     "pandas": pd.DataFrame,
     "polars": pl.DataFrame,
     "arrow": pa.table,
-    "arrow batch": pa.record_batch,
+    "arrow batch": pa.RecordBatch.from_pydict,
 }
 
 

@@ -90,6 +90,7 @@ def test_a_pickled_verdict_names_its_clash(path):
 
 @for_all("pickles/*Error.pickle")
 def test_a_pickled_error_keeps_its_kind_and_its_colors(path):
+    pytest.importorskip("numpy._core", reason="NumPy 1.26.0 cannot read the arrays of NumPy 2")
     error, fresh = pickle.loads(path.read_bytes()), objects()[path.stem]
     assert (type(error), type(error).__name__) == (type(fresh), path.stem)
     assert str(error)
