@@ -17,6 +17,7 @@ class Stats:
         spilled: The edges that passed `max_degree` or found their palette used up.
         optimal: Whether the colors are provably the fewest possible.
         notes: What else a user should know, such as that a fallback ran.
+        fallback_edges: The edges that a simpler algorithm colored in place of the one asked for.
     """
 
     edges: int
@@ -28,3 +29,4 @@ class Stats:
     spilled: int
     optimal: bool = field(default=False, compare=False)
     notes: tuple[str, ...] = field(default=(), compare=False)
+    fallback_edges: int = field(default=0, compare=False)

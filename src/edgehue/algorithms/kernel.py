@@ -76,6 +76,10 @@ class Kernel:
             return False
         return True
 
+    def fallback_edges(self, edges: int) -> int:
+        """How many of the `edges` that it was given took their color from a simpler algorithm."""
+        return edges if self.fallback else 0
+
     def notes(self) -> list[str]:
         """What a user should know about the run so far."""
         return [self.fallback] if self.fallback else []

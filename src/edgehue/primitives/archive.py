@@ -16,6 +16,8 @@ import numpy.typing as npt
 from edgehue.errors import CheckpointError
 
 LARGEST = 2**62
+# The format that is written. A part that changed reads `Archive.version` to migrate older state.
+VERSION = 2
 
 
 @dataclass(frozen=True)
@@ -23,6 +25,7 @@ class Archive:
     loading: bool = False
     integers: dict[str, int] = field(default_factory=dict)
     arrays: dict[str, npt.NDArray[Any]] = field(default_factory=dict)
+    version: int = VERSION
     scope: str = ""
 
     def child(self, name: str) -> Archive:

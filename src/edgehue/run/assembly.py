@@ -8,10 +8,9 @@ from edgehue.algorithms.kernel import Builder, Kernel
 from edgehue.algorithms.reductions.contract import contract
 from edgehue.algorithms.reductions.doubling import Doubling
 from edgehue.algorithms.reductions.split import Split, split_stars
-from edgehue.algorithms.settings import ASSUMED_VERTICES, Settings
+from edgehue.algorithms.settings import Settings
 from edgehue.primitives.sizes import format_size
 from edgehue.run.options import Options
-from edgehue.stats import Stats
 
 AMPLE_MEMORY = 2**50
 
@@ -61,22 +60,3 @@ def working_budget(options: Options, vertices: int, degree: int) -> str:
             memory += memory // 2 + 1
     unit = 10 ** int(math.log10(2 * memory))
     return format_size(math.ceil(2 * memory / unit) * unit)
-
-
-def with_option_notes(stats: Stats, options: Options) -> Stats:
-    """Add the assumptions behind a run, and the options that had no effect on it."""
-    entry, notes = options.entry, []
-    paper = options.constants == "paper"
-    if paper and entry.needs_degree and options.vertices is None:
-        notes.append(f"the paper's constants assume {ASSUMED_VERTICES:,} vertices; give `vertices`")
-    if options.vertices is not None and stats.vertices > options.vertices:
-        notes.append(f"{options.vertices:,} vertices were declared, but {stats.vertices:,} came")
-    if entry.deterministic_given_advice:
-        notes.append("the advice comes from the seed: good with high probability, not certified")
-    if paper and not (entry.needs_degree or options.split or options.contract > 1):
-        notes.append(f"{entry.name} has no constants, so asking for the paper's changed nothing")
-    if entry.name == "ordered" and (options.split or (paper and options.contract > 1)):
-        notes.append("under split or the paper's contract, colors do not keep the edges' order")
-    if options.permutations != "fast" and not entry.permutes:
-        notes.append(f"{entry.name} uses no permutations, so their family changed nothing")
-    return replace(stats, notes=(*stats.notes, *notes))

@@ -15,10 +15,9 @@ from typing import Any
 import numpy as np
 
 from edgehue.errors import CheckpointError
-from edgehue.primitives.archive import Archive
+from edgehue.primitives.archive import VERSION, Archive
 
 MAGIC = b"\x89edgehue"
-VERSION = 1
 PREAMBLE = struct.Struct("<8sIIQ")  # magic, version, header bytes, file bytes
 DIGEST_BYTES = 32
 TYPES = ("|u1", "<u2", "<u4", "<u8", "<i8")
@@ -97,7 +96,7 @@ class Checkpoint:
         try:
             header = json.loads(bytes(body[PREAMBLE.size : PREAMBLE.size + header_size]))
             arrays = _arrays(header.pop("arrays"), body[PREAMBLE.size + header_size :])
-            return cls(header, Archive(True, dict(header.pop("integers")), arrays), name)
+            return cls(header, Archive(True, dict(header.pop("integers")), arrays, version), name)
         except (AttributeError, KeyError, TypeError, ValueError, RecursionError) as error:
             raise CheckpointError(f"{name} has a malformed header: {error}") from error
 

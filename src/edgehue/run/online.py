@@ -12,10 +12,11 @@ import numpy as np
 from edgehue.errors import BudgetError, CheckpointError, OptionError
 from edgehue.labels import Labels
 from edgehue.primitives.archive import Archive
-from edgehue.run.assembly import assemble, with_option_notes, working_budget
+from edgehue.run.assembly import assemble, working_budget
 from edgehue.run.base import NO_ANSWERS, NO_ENDS, Answers, Colors, Ends, Run
 from edgehue.run.checkpoint import Checkpoint
 from edgehue.run.engine import Engine
+from edgehue.run.notes import with_option_notes
 from edgehue.run.options import Options
 from edgehue.run.star_engine import StarEngine
 from edgehue.stats import Stats
@@ -77,9 +78,10 @@ class OnlineRun(Run):
 
     @property
     def stats(self) -> Stats:
-        engine = self.engine
+        engine, kernel = self.engine, self.engine.kernel
         with engine:
-            stats = engine.stats(engine.colors, engine.kernel.ledger.peak, engine.kernel.notes())
+            stats = engine.stats(engine.colors, kernel.ledger.peak, kernel.notes())
+            stats = replace(stats, fallback_edges=kernel.fallback_edges(stats.edges))
         return with_option_notes(stats, self.options)
 
     @property

@@ -8,9 +8,10 @@ import numpy as np
 from edgehue.algorithms.catalog import CATALOG
 from edgehue.errors import SpillError
 from edgehue.labels import Labels, Pairs
-from edgehue.run.assembly import settings_of, with_option_notes
+from edgehue.run.assembly import settings_of
 from edgehue.run.base import NO_ANSWERS, NO_ENDS, Answers, Colors, Ends, Run
 from edgehue.run.census import Census
+from edgehue.run.notes import with_option_notes
 from edgehue.run.options import Options
 from edgehue.stats import Stats
 

@@ -61,6 +61,7 @@ def color_parts(parts: list[Any], sizes: list[int], plan: Plan) -> Coloring:
         state_bytes=max(shard.state_bytes for shard in shards),
         label_bytes=max(shard.label_bytes for shard in shards),
         spilled=sum(shard.spilled for shard in shards),
+        fallback_edges=sum(shard.fallback_edges for shard in shards),
         optimal=bases[-1] == plan.max_degree,
         notes=tuple(dict.fromkeys(note for shard in shards for note in shard.notes)),
     )

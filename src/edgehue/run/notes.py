@@ -1,0 +1,26 @@
+"""What a run's options add to the notes of its algorithm."""
+
+from dataclasses import replace
+
+from edgehue.algorithms.settings import ASSUMED_VERTICES
+from edgehue.run.options import Options
+from edgehue.stats import Stats
+
+
+def with_option_notes(stats: Stats, options: Options) -> Stats:
+    """Add the assumptions behind a run, and the options that had no effect on it."""
+    entry, notes = options.entry, []
+    paper = options.constants == "paper"
+    if paper and entry.needs_degree and options.vertices is None:
+        notes.append(f"the paper's constants assume {ASSUMED_VERTICES:,} vertices; give `vertices`")
+    if options.vertices is not None and stats.vertices > options.vertices:
+        notes.append(f"{options.vertices:,} vertices were declared, but {stats.vertices:,} came")
+    if entry.deterministic_given_advice:
+        notes.append("the advice comes from the seed: good with high probability, not certified")
+    if paper and not (entry.needs_degree or options.split or options.contract > 1):
+        notes.append(f"{entry.name} has no constants, so asking for the paper's changed nothing")
+    if entry.name == "ordered" and (options.split or (paper and options.contract > 1)):
+        notes.append("under split or the paper's contract, colors do not keep the edges' order")
+    if options.permutations != "fast" and not entry.permutes:
+        notes.append(f"{entry.name} uses no permutations, so their family changed nothing")
+    return replace(stats, notes=(*stats.notes, *notes))
