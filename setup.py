@@ -22,14 +22,22 @@ FLAGS = [] if sys.platform == "win32" else ["-O0" if CHECKED else "-O2", "-g0", 
 
 # The kernels' assertions run in the checked build alone.
 MACROS = [] if CHECKED else [("CYTHON_WITHOUT_ASSERTIONS", None)]
-OPTIONS = {"extra_compile_args": FLAGS, "define_macros": MACROS}
+# Below -O3, GCC leaves this module's loops scalar.
+VECTORIZED = "lane_scan"
+
+
+def extension(name: str, source: Path) -> Extension:
+    vectorizes = FLAGS and source.stem == VECTORIZED and not CHECKED
+    flags = [*FLAGS, "-O3"] if vectorizes else FLAGS
+    return Extension(name, [str(source)], extra_compile_args=flags, define_macros=MACROS)
+
 
 extensions = [
-    Extension(".".join(path.with_suffix("").parts[1:]), [str(path)], **OPTIONS)
+    extension(".".join(path.with_suffix("").parts[1:]), path)
     for path in sorted(Path("src").rglob("*.py"))
     if re.search(r"^(import cython$|from cython\b)", path.read_text("utf-8"), re.MULTILINE)
 ]
-extensions.append(Extension(SHARED_RUNTIME, ["_cython_runtime.c"], **OPTIONS))
+extensions.append(extension(SHARED_RUNTIME, Path("_cython_runtime.c")))
 
 # Listing the package's files or metadata needs no compiling either.
 DEFERRED = os.environ.get("EDGEHUE_DEFER_BUILD") == "1"

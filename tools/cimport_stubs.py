@@ -13,9 +13,10 @@ from mypy.plugin import Plugin
 ROOT = Path(__file__).parents[1]
 STUBS = ROOT / "build" / "stubs" / "cython"
 NUMBER = re.compile(r"(const )?(b?int|Py_ssize_t|[iu]\d+|u?int\d+_t)")
-# A function that is not a method: `cdef inline`, or one line of an `extern` block.
+# A function that is not a method: one at the margin, or in an `extern` block.
 FUNCTION = re.compile(
-    r'^(?:cdef inline | {4}(?!cdef|return))([\w*]+) (\w+)(?: "\w+" )?\(([^)]*)\) (?:no)?except',
+    r"^(?:cdef (?:inline )?| {4}(?!cdef|return))([\w*]+) (\w+)"
+    r'(?: "\w+" )?\(([^)]*)\) (?:no)?except',
     re.MULTILINE,
 )
 VIEW = """\
@@ -37,9 +38,9 @@ def stub_lines(pxd: Path, module: str) -> Iterator[str]:
     if pxd.with_suffix(".py").exists():
         for name in re.findall(r"^cdef class (\w+)", text, re.MULTILINE):
             yield f"from {module} import {name} as {name}"
-    for view, name in re.findall(r"^ctypedef .*?(\[::1\])? (\w+)$", text, re.MULTILINE):
+    for kind, name in re.findall(r"^ctypedef (.*) (\w+)$", text, re.MULTILINE):
         # Anything with a buffer converts to a view, so `Any` stands for what may be assigned.
-        yield f"{name}: TypeAlias = {'_View | Any' if view else 'int'}"
+        yield f"{name}: TypeAlias = {'_View | Any' if '[' in kind else python_type(kind)}"
     for name in re.findall(r'^ {4}(?:const \w+ )?([A-Z_]+) [="]', text, re.MULTILINE):
         yield f"{name}: int"
     for result, name, parameters in FUNCTION.findall(text):

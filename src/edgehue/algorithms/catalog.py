@@ -53,7 +53,7 @@ class Entry:
     @property
     def uses_degree(self) -> bool:
         """Whether `max_degree` can save colors."""
-        return self.needs_degree or self.name == "auto"
+        return self.needs_degree or self.name in ("auto", "lanes")
 
     @property
     def build(self) -> Any:
@@ -92,6 +92,17 @@ _ENTRIES = (
         extra_options=("memory", "contract"),
         permutes=True,
         default_memory=256 * 2**20,
+    ),
+    Entry(
+        name="lanes",
+        arrival="edges",
+        module="edges.lanes",
+        source="a practical relative of Algorithm 13",
+        purpose="Near Δ colors in any order, in about √Δ bytes per vertex",
+        proven="Keeps to `memory`; no bound on the colors",
+        measured="Δ + 5√Δ colors on simple graphs given Δ, else up to 2Δ; 1.15Δ on bursts",
+        bound=lambda degree, edges: 3 * degree + 64 + edges,
+        extra_options=("memory", "contract"),
     ),
     Entry(
         name="greedy",

@@ -1,11 +1,12 @@
 # Machine types and intrinsics.
 
-from libc.stdint cimport int32_t, int64_t, uint8_t, uint16_t, uint32_t, uint64_t
+from libc.stdint cimport int16_t, int32_t, int64_t, uint8_t, uint16_t, uint32_t, uint64_t
 
 ctypedef uint8_t u8
 ctypedef uint16_t u16
 ctypedef uint32_t u32
 ctypedef uint64_t u64
+ctypedef int16_t i16
 ctypedef int32_t i32
 ctypedef int64_t i64
 
@@ -13,12 +14,16 @@ ctypedef uint8_t[::1] u8s
 ctypedef uint16_t[::1] u16s
 ctypedef uint32_t[::1] u32s
 ctypedef uint64_t[::1] u64s
+ctypedef int16_t[::1] i16s
 ctypedef int32_t[::1] i32s
 ctypedef int64_t[::1] i64s
 
 ctypedef const uint8_t[::1] const_u8s
 ctypedef const uint32_t[::1] const_u32s
 ctypedef const int64_t[::1] const_i64s
+
+ctypedef int16_t* i16_pointer
+ctypedef const uint16_t* const_u16_pointer
 
 cdef enum:
     # The answer of whatever has no color to give. -1 stands for an exception.

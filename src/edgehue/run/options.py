@@ -83,7 +83,7 @@ class Options:
         if values.get("max_degree") == "scan":
             values.update(max_degree=None, scans=True)
         options = cls(**values)
-        wrapped = options.split or (options.contract > 1 and entry.default_memory is None)
+        wrapped = options.split or (options.contract > 1 and entry.needs_degree)
         if options.memory is not None and wrapped:
             raise OptionError(
                 f"{entry.name} cannot keep to a budget under contract or split; drop one of them"

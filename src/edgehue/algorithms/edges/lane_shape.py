@@ -1,0 +1,138 @@
+"""How many lanes there are, and how many colors. Every constant here is measured, not derived.
+
+There are two cliffs, both steepest on regular graphs in sorted order. Under about 2√Δ lanes, two
+heads seldom meet, and the skips eat the slack. Under about 3√Δ colors of slack, the last edges of a
+vertex find no place that is left at both ends.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+
+from edgehue.primitives.archive import Archive
+from edgehue.primitives.lane_rows import MOST_GROUPS, MOST_HEIGHT, row_bytes, table_bytes
+from edgehue.primitives.ledger import SLACK
+
+GROUP = 16
+# In units of √Δ: the lanes to aim for, the fewest that are safe, and the palette's slack.
+USUAL_LANES, SAFE_LANES, SPARE_COLORS = 2.5, 2, 4.5
+# Fewer lanes than this many √Δ cost more colors than sharing rows between vertices does.
+FEWEST_LANES = 1.25
+# With q√Δ lanes, q under 2, the skips cost up to this share of Δ times (2/q)² − 1.
+SHORTAGE_COST = 0.15
+# A burst of one pair skips in many lanes. This share of Δ pays for it.
+BURST_SLACK = 0.12
+MOST_SHARING = 4096
+# The weight of a skipped place against a place left. Bursts and young lanes must skip least.
+USUAL_SKIP, GROWING_SKIP, BURST_SKIP = 6, 16, 32
+# Growing: group g has lanes of FIRST_HEIGHT + g·HEIGHT_STEP colors, so that their number follows
+# the root of the palette, which is kept at GROWING_SLACK times the largest degree or more.
+FIRST_HEIGHT, HEIGHT_STEP, GROWING_SLACK = 6, 4, 1.25
+# A vertex's counter for the overflow, and for its degree while lanes grow.
+COUNTER_BYTES = 4
+
+
+@dataclass(frozen=True)
+class LaneShape:
+    """`palette` is 0 for lanes that grow. `sharing` vertices share a row, and act as one."""
+
+    groups: int
+    palette: int = 0
+    bits: int = 4
+    skip: int = GROWING_SKIP
+    sharing: int = 1
+
+    @classmethod
+    def usual(cls, degree: int) -> LaneShape:
+        """At most 1.25√Δ + 16 bytes per vertex, on a simple graph that reaches Δ."""
+        root = math.sqrt(degree)
+        shape = cls.of(degree, math.ceil(USUAL_LANES * root / GROUP))
+        while shape.groups > 1 and SLACK * shape.size(degree) > (1.25 * root + 16) * degree:
+            shape = cls.of(degree, shape.groups - 1)
+        return shape
+
+    @classmethod
+    def of(cls, degree: int, groups: int) -> LaneShape:
+        groups = min(groups, MOST_GROUPS)
+        shortage = max(0, SAFE_LANES**2 * degree / (GROUP * groups) ** 2 - 1)
+        slack = SPARE_COLORS * math.sqrt(degree) + SHORTAGE_COST * shortage * degree
+        return cls(groups, skip=USUAL_SKIP).with_palette(degree + slack)
+
+    @classmethod
+    def within(cls, degree: int, vertices: int, budget: int) -> LaneShape | None:
+        """The fewest colors that hold so many vertices, or None."""
+        sharing = 1
+        while sharing <= min(vertices, MOST_SHARING):
+            shared = sharing * degree
+            groups = cls.usual(shared).groups
+            groups = replace(cls(groups, 1), sharing=sharing).fitted(vertices, budget).groups
+            if groups and GROUP * groups >= FEWEST_LANES * math.sqrt(shared):
+                return replace(cls.of(shared, groups), sharing=sharing)
+            sharing += sharing // 4 + 1
+        return None
+
+    @classmethod
+    def growing(cls, colors: int = 1) -> LaneShape:
+        """The fewest groups that hold so many colors."""
+        groups = 1
+        while _growing_palette(groups) < colors and groups < MOST_GROUPS:
+            groups += 1
+        return cls(groups)
+
+    def with_palette(self, colors: float) -> LaneShape:
+        return replace(self, palette=min(int(colors), GROUP * self.groups * MOST_HEIGHT))
+
+    def for_bursts(self, degree: int, slack: float = BURST_SLACK) -> LaneShape:
+        """Half the lanes in the same bytes, if 4 bits cannot count through a whole one."""
+        shape = replace(self, skip=BURST_SKIP)
+        if self.groups > 1 and self.palette > 14 * GROUP * self.groups:
+            shape = replace(shape, groups=self.groups // 2, bits=8)
+        return shape.with_palette(max(self.palette, (1 + slack) * degree * self.sharing))
+
+    def fitted(self, vertices: int, budget: int) -> LaneShape:
+        """With fewer groups if the budget needs it, down to none."""
+        fixed, first = (replace(self, groups=groups).size(vertices) for groups in (0, 1))
+        return replace(self, groups=max(0, min(self.groups, (budget - fixed) // (first - fixed))))
+
+    @property
+    def grows(self) -> bool:
+        return not self.palette
+
+    @property
+    def colors(self) -> int:
+        return self.palette or _growing_palette(self.groups)
+
+    def heights(self) -> list[int]:
+        lanes = range(GROUP * self.groups)
+        if self.grows:
+            return [min(FIRST_HEIGHT + lane // GROUP * HEIGHT_STEP, MOST_HEIGHT) for lane in lanes]
+        return [(self.palette + lane) // len(lanes) for lane in lanes]
+
+    def size(self, vertices: int) -> int:
+        """The bytes for so many vertices, with their overflow."""
+        return table_bytes(self.groups) + -(-vertices // self.sharing) * self._each
+
+    def capacity(self, budget: int) -> int:
+        """The vertices that a budget holds."""
+        return max(0, budget - table_bytes(self.groups)) // self._each * self.sharing
+
+    @property
+    def _each(self) -> int:
+        return row_bytes(self.groups, self.bits, self.grows) + COUNTER_BYTES * (1 + self.grows)
+
+    def transferred(self, archive: Archive) -> LaneShape:
+        groups = archive.integer("groups", self.groups, MOST_GROUPS, 1)
+        bits = archive.integer("bits", self.bits, 8, 4)
+        archive.require(bits in (4, 8), "the fields have a wrong width")
+        return LaneShape(
+            groups,
+            archive.integer("palette", self.palette, GROUP * groups * MOST_HEIGHT),
+            bits,
+            archive.integer("skip", self.skip, BURST_SKIP),
+            archive.integer("sharing", self.sharing, MOST_SHARING, 1),
+        )
+
+
+def _growing_palette(groups: int) -> int:
+    return GROUP * (groups * FIRST_HEIGHT + HEIGHT_STEP * groups * (groups - 1) // 2)

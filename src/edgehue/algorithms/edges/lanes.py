@@ -1,0 +1,207 @@
+# cython: initializedcheck=False
+"""Each vertex walks many short random orders of the palette at once, and keeps a counter for each.
+
+The palette is cut into lanes. An edge takes a place on which both its ends stand. Where there is
+none, one end skips ahead to the other, and loses the places between. Without Δ, lanes are added
+as the degrees rise. What fits nowhere takes a color above the palette.
+
+Input: edges of any multigraph, in any order that does not depend on the seed. Colors: about
+Δ + 5√Δ in 1.25√Δ + 16 bytes per vertex on simple graphs, and up to 2Δ without Δ (all measured).
+Time: O(√Δ) for an edge, in vector steps. Source: a practical relative of Algorithm 13, whose
+vertices walk one long order each, and keep a pool of what they passed.
+"""
+
+import math
+from dataclasses import replace
+
+import cython
+from cython.cimports.edgehue.algorithms.kernel import Kernel
+from cython.cimports.edgehue.primitives.lane_rows import LaneRows
+from cython.cimports.edgehue.primitives.machine import NO_COLOR, i64, roomy_count, u32s
+
+from edgehue.algorithms.edges import lane_shape
+from edgehue.algorithms.edges.greedy import fall_back
+from edgehue.algorithms.edges.lane_shape import BURST_SKIP, LaneShape
+from edgehue.algorithms.settings import Settings
+from edgehue.errors import BudgetError, InputError
+from edgehue.primitives.archive import LARGEST, Archive
+from edgehue.primitives.lane_rows import MOST_GROUPS
+from edgehue.primitives.ledger import require_initialized
+
+# Below this, greedy's 2Δ−1 colors and its bits are about as few.
+LEAST_DEGREE = 64
+NEVER = cython.declare(i64, LARGEST)
+MOST_OVERFLOW = cython.declare(i64, 2**32 - 1)
+
+
+class Lanes(Kernel):
+    """The first `opening` edges take a color each, so that the shape can still change for bursts.
+
+    Growing lanes get another group when a degree passes `degree_limit`.
+    """
+
+    def __init__(self, settings: Settings, shape: LaneShape, opening: i64 = 0) -> None:
+        Kernel.__init__(self, settings.ledger)
+        self.settings = settings
+        self.rows = LaneRows(self.ledger, settings.seed, shape.grows)
+        self.degrees: u32s = self.ledger.zeros("I")
+        self.floors: u32s = self.ledger.zeros("I")
+        self.opening = opening
+        self.last_pair = NEVER
+        self.adopt(shape)
+        self.usual_size = shape.colors
+
+    def color(self, u: i64, v: i64) -> i64:
+        if self.sharing > 1:
+            u //= self.sharing
+            v //= self.sharing
+        if max(u, v) >= self.seen:
+            self.admit(max(u, v))
+        if self.offset < self.opening:
+            return self.sample(min(u, v) << 32 | max(u, v))
+        if self.rows.grows:
+            while max(self.degrees[u], self.degrees[v]) >= self.degree_limit:
+                with cython.gil:
+                    if not self.reshape(replace(self.shape, groups=self.rows.groups + 1)):
+                        self.degree_limit = NEVER
+            self.degrees[u] += 1
+            self.degrees[v] += u != v
+        color: i64 = self.rows.take(u, v, self.skip)
+        return self.offset + (self.retry(u, v) if color == NO_COLOR else color)
+
+    def admit(self, vertex: i64) -> cython.int:
+        if vertex >= self.rows.owners:
+            with cython.gil:
+                if vertex * self.sharing >= self.capacity:
+                    raise BudgetError
+                if not self.rows.groups:
+                    self.rows.lay_out(self.shape.heights(), self.shape.bits)
+                declared: i64 = -(-self.settings.vertices // self.shape.sharing)
+                owners: i64 = min(roomy_count(vertex), self.capacity // self.sharing)
+                self.resize(min(owners, declared) if vertex < declared else owners)
+        self.seen = vertex + 1
+        return 0
+
+    def sample(self, pair: i64) -> i64:
+        if pair == self.last_pair:
+            with cython.gil:
+                shape = self.shape.for_bursts(self.settings.degree)
+                heights, owners = shape.heights(), self.rows.owners
+                rows: LaneRows = LaneRows(self.ledger, self.settings.seed, False)
+                self.adopt(shape)
+                self.rows = rows  # No color has come from the old ones yet.
+                self.opening = self.offset + 1
+                rows.lay_out(heights, shape.bits)
+                rows.resize(owners)
+        self.last_pair = pair
+        self.offset += 1
+        return self.offset - 1
+
+    def retry(self, u: i64, v: i64) -> i64:
+        """Make room for an edge that fits nowhere: wider fields for a burst, or else more lanes."""
+        pair: i64 = min(u, v) << 32 | max(u, v)
+        color: i64 = NO_COLOR
+        if pair == self.last_pair and self.rows.bits == 4:
+            with cython.gil:
+                if self.reshape(replace(self.shape, bits=8, skip=BURST_SKIP)):
+                    color = self.rows.take(u, v, self.skip)
+        self.last_pair = pair
+        while color == NO_COLOR and self.degree_limit != NEVER:
+            with cython.gil:
+                if not self.reshape(replace(self.shape, groups=self.rows.groups + 1)):
+                    self.degree_limit = NEVER
+            color = self.rows.take(u, v, self.skip)
+        return self.overflow(u, v) if color == NO_COLOR else color
+
+    def overflow(self, u: i64, v: i64) -> i64:
+        """The color above the last that either end took here. The palette grows no more by now."""
+        assert self.degree_limit == NEVER, "new lanes would take the overflow's colors"
+        if max(u, v) >= self.floors.shape[0]:
+            with cython.gil:
+                self.floors = self.ledger.resized(self.floors, self.rows.owners)
+        color: i64 = max(self.floors[u], self.floors[v])
+        if color == MOST_OVERFLOW:
+            with cython.gil:
+                raise InputError(f"the colors have reached their limit of {MOST_OVERFLOW:,}")
+        self.floors[u] = color + 1
+        self.floors[v] = color + 1
+        self.overflowed += 1
+        self.overflow_colors = max(self.overflow_colors, color + 1)
+        return self.rows.palette_size + color
+
+    def reshape(self, shape: LaneShape) -> cython.bint:
+        """Move to a larger shape, if the budget holds it for the vertices seen and declared."""
+        room: i64 = shape.capacity(self.settings.memory or LARGEST)
+        wanted: i64 = max(self.seen * self.sharing, min(self.settings.vertices, self.capacity))
+        if shape.groups > MOST_GROUPS or room < wanted:
+            return False
+        heights, is_frozen = shape.heights(), self.degree_limit == NEVER
+        self.resize(min(self.rows.owners, room // self.sharing))
+        self.adopt(shape)
+        self.rows.lay_out(heights, shape.bits)
+        self.degree_limit = NEVER if is_frozen else self.degree_limit
+        return True
+
+    def adopt(self, shape: LaneShape) -> cython.int:
+        limit = int(shape.colors / lane_shape.GROWING_SLACK) if shape.grows else NEVER
+        self.capacity = shape.capacity(self.settings.memory or LARGEST)
+        self.shape, self.degree_limit = shape, limit
+        self.skip, self.sharing = shape.skip, shape.sharing
+        return 0
+
+    def resize(self, owners: i64) -> cython.int:
+        self.degrees = self.ledger.resized(self.degrees, owners * self.rows.grows)
+        self.floors = self.ledger.resized(self.floors, min(owners, self.floors.shape[0]))
+        return self.rows.resize(owners)
+
+    def fetch(self, near: i64, far: i64) -> cython.void:
+        self.rows.fetch(far)
+
+    def fallback_edges(self, edges: int) -> int:
+        return self.overflowed + self.offset
+
+    def notes(self) -> list[str]:
+        require_initialized(self.rows)
+        notes = []
+        if self.sharing > 1:
+            notes.append(
+                f"to keep to the budget, {self.sharing:,} vertices shared each row of lanes"
+            )
+        if 20 * self.overflow_colors > self.rows.palette_size:
+            notes.append(
+                f"{self.overflowed:,} edges fitted no lane and took colors above the palette; "
+                "more memory, or a larger max_degree, would save colors"
+            )
+        return notes
+
+    def transfer(self, archive: Archive) -> None:
+        require_initialized(self.rows)
+        shape = self.shape.transferred(archive)
+        is_frozen = archive.integer("frozen", self.degree_limit == NEVER, 1)
+        self.seen = archive.integer("seen", self.seen, 2**31)
+        if archive.loading:
+            self.adopt(shape)
+            self.degree_limit = NEVER if is_frozen else self.degree_limit
+            self.rows = LaneRows(self.ledger, self.settings.seed, shape.grows)
+            if self.seen:
+                self.rows.lay_out(shape.heights(), shape.bits)
+        self.rows.transfer(archive)
+        owners: i64 = self.rows.owners
+        archive.require(self.seen <= owners <= self.capacity // self.sharing, "rows are missing")
+        self.degrees = archive.array("degrees", self.ledger, self.degrees, owners * self.rows.grows)
+        self.floors = archive.array("floors", self.ledger, self.floors)
+        self.opening = archive.integer("opening", self.opening, 0 if shape.grows else 2**20)
+        self.offset = archive.integer("offset", self.offset, self.opening)
+        self.last_pair = archive.integer("last_pair", self.last_pair, 2**63 - 1)
+        self.overflowed = archive.integer("overflowed", self.overflowed)
+        self.overflow_colors = archive.integer("overflow_colors", self.overflow_colors, 2**32)
+
+
+def build(settings: Settings) -> Kernel:
+    degree, memory = settings.degree, settings.memory
+    if not degree:
+        return Lanes(settings, LaneShape.growing())
+    if degree < LEAST_DEGREE and memory is None:
+        return fall_back(settings, "lanes", LEAST_DEGREE)
+    fitted = LaneShape.within(degree, settings.vertices, memory) if memory else None
+    return Lanes(settings, fitted or LaneShape.usual(degree), math.isqrt(degree) // 2)

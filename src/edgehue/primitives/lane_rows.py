@@ -1,0 +1,234 @@
+# cython: initializedcheck=False
+"""For each vertex, how far it has walked each lane of the palette.
+
+Lane l holds the colors from `firsts[l]` up to the next lane's. A vertex walks it once round from a
+hashed start, so one count says which of them are still free there.
+
+A row is 16-bit words: the places that the vertex has lost by skipping, a base, and for each group
+of 16 lanes their fields, of 4 or 8 bits. A count is the base plus a field, and a field of all ones
+closes its lane for good. Rows that grow have a base before every group, since a new group starts
+far behind the old ones.
+"""
+
+from typing import Any
+
+import cython
+import numpy as np
+from cython.cimports.edgehue.primitives.lane_scan import GROUP, WORK_ARRAYS, cheapest, head
+from cython.cimports.edgehue.primitives.ledger import Ledger
+from cython.cimports.edgehue.primitives.machine import (
+    NO_COLOR,
+    i16s,
+    i64,
+    mix,
+    prefetch,
+    u16s,
+    u32,
+    u32s,
+    u64,
+)
+from cython.cimports.libc.string import memcpy
+
+from edgehue.primitives.archive import Archive
+from edgehue.primitives.ledger import require_initialized
+
+# The scan's lane numbers and costs must fit 15 bits, with skips that weigh up to 48.
+MOST_GROUPS = 2000
+MOST_HEIGHT = 8000
+MOST_LOST = cython.declare(i64, 0xFFFF)
+
+
+def row_bytes(groups: int, bits: int, grows: bool) -> int:
+    return 2 * (1 + groups * bits + (groups if grows else 1))
+
+
+def table_bytes(groups: int) -> int:
+    """What all vertices share."""
+    return groups * GROUP * (2 * WORK_ARRAYS + 4) + 4
+
+
+class LaneRows:
+    def __init__(self, ledger: Ledger, seed: int, grows: bool) -> None:
+        self.ledger = ledger
+        self.words: u16s = ledger.zeros("H")
+        self.work: i16s = ledger.zeros("h")
+        self.firsts: u32s = ledger.zeros("I")
+        self.key = seed % 2**64
+        self.grows = grows
+        self.bits = 4
+
+    def take(self, u: i64, v: i64, skip: i64) -> i64:
+        """Take a color that is free at both vertices, or answer NO_COLOR.
+
+        A place skipped weighs `skip`, and half as much again at the end that has lost more.
+        """
+        assert max(u, v) < self.owners, "both vertices have rows"
+        lost_u: i64 = self.words[u * self.row_words]
+        lost_v: i64 = self.words[v * self.row_words]
+        hash_u: u32 = mix(self.key + u)
+        hash_v: u32 = mix(self.key + v)
+        choice: i64 = cheapest(
+            cython.address(self.words[u * self.row_words + 1]),
+            cython.address(self.words[v * self.row_words + 1]),
+            cython.address(self.work[0]),
+            self.groups,
+            self.stride,
+            self.bits,
+            cython.cast(u64, hash_v) << 32 | hash_u,
+            skip + (lost_u > lost_v) * (skip >> 1),
+            skip + (lost_v > lost_u) * (skip >> 1),
+        )
+        if choice == NO_COLOR:
+            return NO_COLOR
+        lane: i64 = choice >> 1
+        lanes: i64 = GROUP * self.groups
+        height: i64 = self.work[lane]
+        head_u: i64 = head(lane, hash_u, self.work[lanes + lane], height)
+        head_v: i64 = head(lane, hash_v, self.work[2 * lanes + lane], height)
+        place: i64 = head_u if choice & 1 else head_v
+        self.advance(u, lane, place - head_u + (height if place < head_u else 0))
+        if u != v:
+            self.advance(v, lane, place - head_v + (height if place < head_v else 0))
+        return self.firsts[lane] + place
+
+    def advance(self, vertex: i64, lane: i64, skipped: i64) -> cython.void:
+        row: i64 = vertex * self.row_words
+        self.words[row] = min(self.words[row] + skipped, MOST_LOST)
+        old: i64 = _field(self, row, lane)
+        new: i64 = old + skipped + 1
+        count: i64 = self.words[_base_at(self, row, lane >> 4)] + new
+        assert count <= self.work[lane], "a vertex walks a lane only once round"
+        assert new < _closed(self), "a field holds its count"
+        _store(self, row, lane, _closed(self) if count == self.work[lane] else new)
+        if not old:
+            self.rebase(vertex, lane >> 4)
+
+    def rebase(self, vertex: i64, group: i64) -> cython.void:
+        """Raise a group's base to the least count among the open lanes that share it."""
+        row: i64 = vertex * self.row_words
+        first: i64 = group if self.grows else 0
+        stop: i64 = group + 1 if self.grows else self.groups
+        ones: u64 = 0x1111111111111111 if self.bits == 4 else 0x0101010101010101
+        at: i64 = row + 2 + first * self.stride
+        end: i64 = at + (stop - first) * self.bits
+        fields: u64 = 0
+        while at < end:
+            memcpy(cython.address(fields), cython.address(self.words[at]), 8)
+            if (fields - ones) & ~fields & ones << self.bits - 1:  # Some field is 0.
+                return
+            at += 4
+        least: i64 = _closed(self)
+        lane: i64
+        for lane in range(GROUP * first, GROUP * stop):
+            least = min(least, _field(self, row, lane))
+        if least == _closed(self):
+            return
+        for lane in range(GROUP * first, GROUP * stop):
+            if _field(self, row, lane) != _closed(self):
+                _store(self, row, lane, _field(self, row, lane) - least)
+        self.words[_base_at(self, row, group)] += least
+
+    def close(self, vertex: i64, lane: i64) -> cython.void:
+        """Give up a lane that a vertex has yet to walk."""
+        _store(self, vertex * self.row_words, lane, _closed(self))
+
+    def fetch(self, vertex: i64) -> cython.void:
+        if vertex < self.owners:
+            prefetch(cython.address(self.words[vertex * self.row_words]))
+            prefetch(cython.address(self.words[(vertex + 1) * self.row_words - 1]))
+
+    def resize(self, owners: i64) -> cython.int:
+        self.words = self.ledger.resized(self.words, owners * self.row_words)
+        self.owners = owners
+        return 0
+
+    def lay_out(self, heights: Any, bits: i64) -> cython.int:
+        """Move every row to a layout with more groups or wider fields, in place."""
+        groups: i64 = len(heights) // GROUP
+        assert groups >= self.groups, "lanes are never taken away"
+        assert bits >= self.bits, "fields never shrink"
+        row_words: i64 = row_bytes(groups, bits, bool(self.grows)) // 2
+        # Whatever can fail comes first, and leaves the old layout as it was.
+        self.words = self.ledger.resized(self.words, self.owners * row_words)
+        self.work = self.ledger.resized(self.work, WORK_ARRAYS * GROUP * groups)
+        self.firsts = self.ledger.resized(self.firsts, GROUP * groups + 1)
+        lane: i64
+        for lane in range(GROUP * groups):
+            self.work[lane] = heights[lane]
+            self.firsts[lane + 1] = self.firsts[lane] + self.work[lane]
+        self.palette_size = self.firsts[GROUP * groups]
+        old: LaneRows = LaneRows(self.ledger, 0, bool(self.grows))
+        old.words = np.empty(self.row_words + 1, np.uint16)
+        old.groups, old.bits, old.stride = self.groups, self.bits, self.stride
+        old_words: i64 = self.row_words
+        self.groups, self.bits, self.row_words = groups, bits, row_words
+        self.stride = bits + self.grows
+        vertex: i64
+        word: i64
+        for vertex in range(self.owners - 1, -1, -1):
+            row: i64 = vertex * row_words
+            for word in range(old_words):
+                old.words[word] = self.words[vertex * old_words + word]
+            for word in range(row_words):
+                self.words[row + word] = old.words[word] if word < old_words else 0
+            for lane in range(GROUP * old.groups if bits != old.bits else 0):
+                field: i64 = _field(old, 0, lane)
+                _store(self, row, lane, _closed(self) if field == _closed(old) else field)
+                self.words[_base_at(self, row, lane >> 4)] = old.words[_base_at(old, 0, lane >> 4)]
+        return 0
+
+    def transfer(self, archive: Archive) -> None:
+        """The layout is the owner's to restore first."""
+        require_initialized(self.ledger)
+        self.words = archive.array("words", self.ledger, self.words)
+        self.owners = self.words.shape[0] // self.row_words if self.row_words else 0
+        archive.require(self.owners * self.row_words == self.words.shape[0], "a row is cut short")
+        if archive.loading and self.owners:
+            rows = np.asarray(self.words).reshape(self.owners, -1)
+            bases = rows[:, 1 :: self.stride if self.grows else self.row_words]
+            archive.require(bases.max() <= MOST_HEIGHT, "a base is out of range")
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _closed(rows: LaneRows) -> i64:
+    return (1 << rows.bits) - 1
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _base_at(rows: LaneRows, row: i64, group: i64) -> i64:
+    return row + 1 + rows.grows * group * rows.stride
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _position(rows: LaneRows, row: i64, lane: i64) -> i64:
+    """A field's first bit. Four lanes in a row have the same bits of four words in a row."""
+    shift: i64 = (lane >> 2 & 3) * rows.bits
+    word: i64 = row + 2 + (lane >> 4) * rows.stride + 4 * (shift >> 4) + (lane & 3)
+    return word << 4 | shift & 15
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _field(rows: LaneRows, row: i64, lane: i64) -> i64:
+    at: i64 = _position(rows, row, lane)
+    return rows.words[at >> 4] >> (at & 15) & _closed(rows)
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _store(rows: LaneRows, row: i64, lane: i64, field: i64) -> cython.void:
+    at: i64 = _position(rows, row, lane)
+    rows.words[at >> 4] = rows.words[at >> 4] & ~(_closed(rows) << (at & 15)) | field << (at & 15)
