@@ -17,7 +17,8 @@ class Stats:
         spilled: The edges that passed `max_degree` or found their palette used up.
         optimal: Whether the colors are provably the fewest possible.
         notes: What else a user should know, such as that a fallback ran.
-        fallback_edges: The edges that a simpler algorithm colored in place of the one asked for.
+        fallback_edges: The edges that first-fit colored in place of the algorithm asked for: as a
+            stand-in at a small Δ, as its overflow or closing pass, or because its palette ran out.
     """
 
     edges: int

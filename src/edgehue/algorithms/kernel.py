@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 import cython
+from cython.cimports.edgehue.primitives.interrupts import heed_signals
 from cython.cimports.edgehue.primitives.ledger import Ledger
 from cython.cimports.edgehue.primitives.machine import LOOK_AHEAD, NO_COLOR, const_u32s, i64, i64s
 
@@ -58,9 +59,12 @@ class Kernel:
         """Fill `colors[start:stop]` for the edges from `center` to `neighbors[start:stop]`.
 
         In one-sided arrivals the centers are never seen again, and have no id: `center` is -1.
+        Ctrl-C may end a long star, whose colors are then lost to its vertices.
         """
+        since: i64 = 0
         edge: i64
         for edge in range(start, stop):
+            since = heed_signals(edge, since)
             colors[edge] = self.color(center, neighbors[edge])
         return 0
 
@@ -77,7 +81,7 @@ class Kernel:
         return True
 
     def fallback_edges(self, edges: int) -> int:
-        """How many of the `edges` that it was given took their color from a simpler algorithm."""
+        """How many of the `edges` that it colored took their color from a simpler algorithm."""
         return edges if self.fallback else 0
 
     def notes(self) -> list[str]:

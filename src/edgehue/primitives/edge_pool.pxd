@@ -11,7 +11,6 @@ cdef enum:
 @cython.final
 cdef class EdgePool:
     cdef readonly HashMap pairs
-    cdef readonly i64 released
 
     cdef i64 note(self, i64 u, i64 v) noexcept nogil
     cdef int set_note(self, i64 u, i64 v, i64 note) except -1 nogil

@@ -1,6 +1,6 @@
-"""The recent edges, R in the paper: a pair stays, with a note, while anything refers to it."""
+"""Pairs that stay, each with a note, while anything refers to them."""
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import cython
 from cython.cimports.edgehue.primitives.hash_map import HashMap
@@ -16,7 +16,6 @@ if TYPE_CHECKING:
 class EdgePool:
     def __init__(self, ledger: Ledger) -> None:
         self.pairs = HashMap(ledger)
-        self.released = 0
 
     def note(self, u: i64, v: i64) -> i64:
         """The pair's note, which is 0 if it is not in the pool."""
@@ -30,19 +29,16 @@ class EdgePool:
         return self.pairs.put(_key(u, v), self.pairs.get(_key(u, v)) + references)
 
     def release(self, u: i64, v: i64) -> cython.int:
+        """Drop a reference, if the pair is in the pool."""
         value: i64 = self.pairs.get(_key(u, v))
         if value & (bit(REFERENCE_BITS) - 1) > 1:
             return self.pairs.put(_key(u, v), value - 1)
         if value:
             self.pairs.remove(_key(u, v))
-            self.released += 1
         return 0
 
     def fetch(self, u: i64, v: i64) -> cython.void:
         self.pairs.fetch(_key(u, v))
-
-    def notes(self) -> Any:
-        return self.pairs.entries()[:, 1] >> REFERENCE_BITS
 
     def transfer(self, archive: Archive) -> None:
         self.pairs.transfer(archive)

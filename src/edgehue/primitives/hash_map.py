@@ -4,8 +4,6 @@ A slot is a key and a value, and a value of 0 marks it empty. Removal shifts lat
 there are no tombstones, and a map that churns stays the size of what it holds.
 """
 
-from typing import Any
-
 import cython
 import numpy as np
 from cython.cimports.edgehue.primitives.ledger import Ledger
@@ -93,20 +91,14 @@ class HashMap:
                     self.put(old[2 * slot], old[2 * slot + 1])
         return 0
 
-    def entries(self) -> Any:
-        """A copy of the keys and values, one pair to a row."""
-        slots = np.asarray(self.slots)[: 2 * self.capacity].reshape(-1, 2)
-        return slots[slots[:, 1] != 0]
-
     def transfer(self, archive: Archive) -> None:
         self.slots = archive.array("slots", self.ledger, self.slots, most=2**63 - 1)
         self.capacity = archive.integer("capacity", self.capacity, self.slots.shape[0] // 2)
         if archive.loading:
-            entries = self.entries()
-            self.count = len(entries)
+            self.count = np.count_nonzero(np.asarray(self.slots)[1 : 2 * self.capacity : 2])
             roomy = self.capacity >= 4 and 4 * (self.count - 1) < 3 * self.capacity
             archive.require(not self.capacity or (roomy and self.count < self.capacity), "too full")
             slot: i64
             for slot in range(self.capacity):
-                placed = not self.slots[2 * slot + 1] or self.find(self.slots[2 * slot]) == slot
-                archive.require(placed, "a key is misplaced")
+                if self.slots[2 * slot + 1] and self.find(self.slots[2 * slot]) != slot:
+                    archive.require(False, "a key is misplaced")

@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     )
 
 MARKER = cython.declare(u32, 2**31)
+SLICE_ITEMS = cython.declare(i64, 4096)
 
 
 class Lists:
@@ -107,16 +108,20 @@ class Lists:
                 self.compact()
             if self.top + words + GUARD > self.items.shape[0]:
                 with cython.gil:
-                    if self.top + words > self.most_words:
-                        raise MemoryError("the state would pass 16 GiB; try `auto` with a budget")
-                    size: i64 = min(roomy(self.top + words), self.most_words)
-                    self.items = self.ledger.resized(self.items, size + GUARD)
+                    self.extend(self.top + words)
         self.move(self.top, self.records[record + START], length * self.stride)
         self.garbage += (length + (self.records[record + EXTRA] & SPARE_MASK)) * self.stride
         self.records[record + START] = self.top
         self.set_spare(owner, capacity - length)
         self.top += words
         return 0
+
+    def extend(self, words: i64) -> None:
+        """Grow the array to hold so many words, and some more."""
+        require_initialized(self.ledger)
+        if words > self.most_words:
+            raise MemoryError("the state would pass 16 GiB; try `auto` with a budget")
+        self.items = self.ledger.resized(self.items, min(roomy(words), self.most_words) + GUARD)
 
     def set_spare(self, owner: i64, spare: i64) -> cython.void:
         if spare > SPARE_MASK:
@@ -173,11 +178,24 @@ class Lists:
         self.top = target
         self.garbage = 0
 
-    def contents(self) -> tuple[Any, Any]:
-        """Every list's length, and all their items in order of owner, one row to an item."""
+    def slices(self) -> list[slice]:
+        """All the owners, in ranges whose `contents` are small beside the state."""
         require_initialized(self.ledger)
-        records = np.asarray(self.records).reshape(-1, RECORD)[: self.owners].astype(np.int64)
-        lengths = records[:, LENGTH]
+        bounds = [0]
+        weight: i64 = 0
+        owner: i64
+        for owner in range(self.owners):
+            weight += 1 + self.length(owner)
+            if weight >= SLICE_ITEMS or owner + 1 == self.owners:
+                bounds.append(owner + 1)
+                weight = 0
+        return list(map(slice, bounds, bounds[1:]))
+
+    def contents(self, owners: Any = slice(None)) -> tuple[Any, Any]:
+        """The lengths of a slice of the lists, and their items in order, one row to an item."""
+        require_initialized(self.ledger)
+        records = np.asarray(self.records).reshape(-1, RECORD)[: self.owners][owners]
+        lengths = records[:, LENGTH].astype(np.int64)
         shifts = records[:, START] // self.stride - (np.cumsum(lengths) - lengths)
         rows = np.repeat(shifts, lengths) + np.arange(lengths.sum())
         return lengths, np.asarray(self.items)[: self.top].reshape(-1, self.stride)[rows]
@@ -192,14 +210,32 @@ class Lists:
         if not archive.loading:
             return
         archive.require(self.records.shape[0] % RECORD == 0, "a record is cut short")
-        records = np.asarray(self.records).reshape(-1, RECORD).astype(np.int64)
-        sizes = (records[:, LENGTH] + (records[:, EXTRA] & SPARE_MASK)) * self.stride
-        archive.require(not records[self.owners :].any(), "a list has no owner")
-        archive.require(np.all(records[:, START] + sizes <= self.top), "a list lies outside")
-        starts, sizes = records[sizes > 0, START], sizes[sizes > 0]
-        order = np.argsort(starts)
-        starts, ends = starts[order], (starts + sizes)[order]
-        archive.require(np.all(ends[: len(ends) - 1] <= starts[1:]), "two lists overlap")
-        aligned = self.top % self.stride == 0 and not (starts % self.stride).any()
-        archive.require(aligned, "a list starts inside an item")
-        archive.require(np.all(np.asarray(self.items)[:: self.stride] < MARKER), "an item is bad")
+        unowned = np.asarray(self.records)[self.owners * RECORD :]
+        archive.require(not unowned.max(initial=0), "a list has no owner")
+        first_words = np.asarray(self.items)[:: self.stride]
+        archive.require(first_words.max(initial=0) < MARKER, "an item is bad")
+        problem = _misplacement(self)
+        archive.require(not problem, problem)
+
+
+@cython.cfunc
+def _misplacement(lists: Lists) -> str:
+    """What is wrong with the lists' places, if anything. A marker briefly claims each item."""
+    if lists.top % lists.stride:
+        return "a list starts inside an item"
+    owner: i64
+    at: i64
+    for owner in range(lists.owners):
+        start: i64 = lists.start(owner)
+        room: i64 = lists.length(owner) + (lists.records[owner * RECORD + EXTRA] & SPARE_MASK)
+        if start + room * lists.stride > lists.top:
+            return "a list lies outside"
+        if room and start % lists.stride:
+            return "a list starts inside an item"
+        for at in range(room):
+            if lists.items[start + at * lists.stride] & MARKER:
+                return "two lists overlap"
+            lists.items[start + at * lists.stride] |= MARKER
+    for at in range(lists.top // lists.stride):
+        lists.items[at * lists.stride] &= ~MARKER
+    return ""

@@ -34,10 +34,13 @@ cdef class Matching:
     cdef i64 groups
     cdef i64 search
     cdef readonly i64 paths
+    cdef i64 steps
+    cdef i64 since
 
     cdef int group(self, i64s neighbors, i64 start, i64 stop) except -1 nogil
+    cdef int step(self) except -1 nogil
     cdef int match(self, i64 edge) except -1 nogil
     cdef int augment(self, i64 edge, i64 root, i64 group, i64 place) except -1 nogil
     cdef int assign(self, i64 edge, i64 place) except -1 nogil
-    cdef i64 unowned_place(self, i64 group) noexcept nogil
+    cdef i64 unowned_place(self, i64 group) except -2 nogil
     cdef i64 color_at(self, i64 group, i64 place) noexcept nogil

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 import cython
 from cython.cimports.edgehue.primitives.hash_map import HashMap
+from cython.cimports.edgehue.primitives.interrupts import heed_signals
 from cython.cimports.edgehue.primitives.ledger import Ledger
 from cython.cimports.edgehue.primitives.machine import NO_COLOR, i64, i64s
 from cython.cimports.edgehue.primitives.trackers import PermutedTrackers
@@ -31,6 +32,9 @@ if TYPE_CHECKING:
         VERTEX,
     )
 
+# Scratch grows by so many words at a time, between which Ctrl-C is heeded.
+GROWTH = cython.declare(i64, 65536)
+
 
 class Matching:
     """For each star: `group` it, set every group's END, then `match` its edges, counted from 0."""
@@ -46,14 +50,19 @@ class Matching:
         self.paths = 0
 
     def group(self, neighbors: i64s, start: i64, stop: i64) -> cython.int:
-        if self.records.shape[0] < (stop - start) * FIELDS:
+        self.steps = 0
+        self.since = 0
+        while self.records.shape[0] < (stop - start) * FIELDS:
+            self.step()
             with cython.gil:
-                self.records = self.ledger.resized(self.records, (stop - start) * FIELDS)
+                size: i64 = min(self.records.shape[0] + GROWTH, (stop - start) * FIELDS)
+                self.records = self.ledger.resized(self.records, size)
         self.owners.reset(stop - start)
         self.groups = 0
         self.search = 1
         edge: i64
         for edge in range(stop - start):
+            self.step()
             vertex: i64 = neighbors[start + edge]
             group: i64 = self.owners.get(vertex) - 1
             if group < 0:
@@ -74,6 +83,12 @@ class Matching:
             self.records[edge * FIELDS + PLACE] = -1
         return self.owners.reset(stop - start)
 
+    def step(self) -> cython.int:
+        """Count a step of the star's work. A star that is interrupted here gives no colors."""
+        self.steps += 1
+        self.since = heed_signals(self.steps, self.since)
+        return 0
+
     def match(self, edge: i64) -> cython.int:
         """Give an edge a place if any matching can, moving earlier edges as needed."""
         root: i64 = self.records[edge * FIELDS + GROUP]
@@ -93,6 +108,7 @@ class Matching:
             vertex: i64 = self.records[group * FIELDS + VERTEX]
             first: i64 = self.trackers.block(vertex) * self.trackers.block_size
             for place in range(first, self.records[group * FIELDS + END]):
+                self.step()
                 color: i64 = self.color_at(group, place)
                 if color == NO_COLOR:
                     continue
@@ -129,6 +145,7 @@ class Matching:
         """A candidate that no edge has, or -1. Owned colors stay owned, so none is tried twice."""
         record: i64 = group * FIELDS
         while self.records[record + CURSOR] < self.records[record + END]:
+            self.step()
             place: i64 = self.records[record + CURSOR]
             self.records[record + CURSOR] += 1
             color: i64 = self.color_at(group, place)

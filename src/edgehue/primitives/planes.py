@@ -77,7 +77,7 @@ class PlaneTrackers(Trackers):
 
     @cython.cfunc
     @cython.nogil
-    @cython.exceptval(check=False)
+    @cython.exceptval(-1, check=False)
     def choose(self, u: i64, v: i64) -> i64:
         """The choice is the lowest free place of any shared cell, which keeps the cells level."""
         side: i64 = self.side

@@ -2,6 +2,7 @@ cimport cython
 
 from edgehue.primitives.ledger cimport Ledger
 from edgehue.primitives.machine cimport i64, u32s
+from edgehue.primitives.number_sets cimport NumberSets
 from edgehue.primitives.permutations cimport Permutations
 
 
@@ -16,7 +17,7 @@ cdef class Trackers:
     cdef i64 blocks
     cdef i64 used_bits
 
-    cdef i64 choose(self, i64 u, i64 v) noexcept nogil
+    cdef i64 choose(self, i64 u, i64 v) except -1 nogil
     cdef int cover(self, i64 vertex) except -1 nogil
     cdef i64 block(self, i64 vertex) noexcept nogil
     cdef i64 used(self, i64 vertex) noexcept nogil
@@ -29,9 +30,12 @@ cdef class Trackers:
 cdef class PermutedTrackers(Trackers):
     cdef Permutations permutations
     cdef bint listed
+    cdef NumberSets taken
     cdef i64 draws
+    cdef i64[4] barren
 
     cdef bint is_free(self, i64 vertex, i64 place) noexcept nogil
-    cdef void mark(self, i64 vertex, i64 place) noexcept nogil
+    cdef int mark(self, i64 vertex, i64 place) except -1 nogil
+    cdef i64 shared_place(self, i64 u, i64 v) noexcept nogil
     cdef i64 place_at(self, i64 u, i64 v, i64 place) noexcept nogil
     cdef i64 draw(self, i64 bound) noexcept nogil

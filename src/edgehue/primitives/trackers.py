@@ -3,17 +3,27 @@
 
 A vertex moves to its next block after `quota` edges, so it stores only which places of the current
 block are taken. Its row is a header (the block's number and the edges counted in it), then those
-places as a bitmap, or as a list if that is smaller. A vertex past its last block has no colors.
+places as a bitmap, or as a list if that is smaller. Where either would be long, they are a set that
+grows with the edges. A vertex past its last block has no colors.
 """
 
 import cython
-import numpy as np
 from cython.cimports.edgehue.primitives.ledger import Ledger
-from cython.cimports.edgehue.primitives.machine import NO_COLOR, bit, i64, prefetch, u32s
+from cython.cimports.edgehue.primitives.machine import (
+    NO_COLOR,
+    bit,
+    i64,
+    lowest_bit,
+    prefetch,
+    u32s,
+)
+from cython.cimports.edgehue.primitives.number_sets import NumberSets
 from cython.cimports.edgehue.primitives.permutations import Permutations
 
 from edgehue.primitives.archive import Archive
 from edgehue.primitives.ledger import require_initialized, roomy
+
+LONGEST_ROW = 1024
 
 
 class Trackers:
@@ -75,52 +85,82 @@ class Trackers:
         require_initialized(self.ledger)
         self.rows = archive.array("rows", self.ledger, self.rows)
         self.owners = max(0, self.rows.shape[0] - 1) // self.row_words
-        if archive.loading:
-            headers = np.asarray(self.rows)[: self.owners * self.row_words : self.row_words]
-            archive.require(np.all(headers >> self.used_bits <= self.blocks), "a block is too far")
-            used = headers & (bit(self.used_bits) - 1)
-            archive.require(np.all(used < self.quota), "a block is over its quota")
+        vertex: i64
+        for vertex in range(self.owners if archive.loading else 0):
+            if self.block(vertex) > self.blocks or self.used(vertex) >= self.quota:
+                archive.require(False, "a block is too far, or over its quota")
 
 
 class PermutedTrackers(Trackers):
-    """The trackers as printed, over any family of permutations."""
+    """The trackers as printed, over any family of permutations.
+
+    With `fixed_rows`, a vertex's size is known beforehand, as a budget needs it to be.
+    """
 
     def __init__(
-        self, ledger: Ledger, permutations: Permutations, block_size: int, quota: int
+        self,
+        ledger: Ledger,
+        permutations: Permutations,
+        block_size: int,
+        quota: int,
+        fixed_rows: bool = False,
     ) -> None:
         if not 1 <= quota <= block_size <= min(permutations.size, 2**32 - 1):
             raise ValueError("a quota must fit its block, and a block its palette")
         bitmap_words = (block_size + 31) // 32
         words = min(quota, bitmap_words)
+        if words > LONGEST_ROW and not fixed_rows:
+            self.taken = NumberSets(ledger)
+            words = 0
         Trackers.__init__(self, ledger, permutations.size, block_size, quota, words)
         self.permutations = permutations
         self.listed = quota < bitmap_words
         self.draws = 0
+        # The last two vertices found to share no color, and their blocks at the time.
+        self.barren[0] = -1
 
     def choose(self, u: i64, v: i64) -> i64:
-        """The choice is uniform: guess places at `u`, and list them all only if that fails."""
         if max(self.block(u), self.block(v)) >= self.blocks:
             return NO_COLOR
-        chosen: i64 = -1
-        place: i64
-        guesses: i64 = min(self.block_size >> 1, 8 * (self.palette_size // self.block_size) + 8)
-        while guesses and chosen < 0:
-            guesses -= 1
-            place = self.draw(self.block_size)
-            if self.place_at(u, v, place) >= 0:
-                chosen = place
+        chosen: i64 = self.shared_place(u, v)
         if chosen < 0:
-            found: i64 = 0
-            for place in range(self.block_size):
-                if self.place_at(u, v, place) >= 0:
-                    found += 1
-                    if not self.draw(found):
-                        chosen = place
-            if not found:
-                return NO_COLOR
+            return NO_COLOR
         self.mark(v, self.place_at(u, v, chosen))
         self.mark(u, chosen)
         return self.permutations.forward(u, self.block(u) * self.block_size + chosen)
+
+    def shared_place(self, u: i64, v: i64) -> i64:
+        """A uniform choice, or -1: guess places at `u`, and list them all only if that fails."""
+        low: i64 = min(u, v)
+        high: i64 = max(u, v)
+        if (
+            self.barren[0] == low
+            and self.barren[1] == high
+            and self.barren[2] == self.block(low)
+            and self.barren[3] == self.block(high)
+        ):
+            return -1
+        draws: i64 = self.draws
+        place: i64
+        for _ in range(min(self.block_size >> 1, 8 * (self.palette_size // self.block_size) + 8)):
+            place = self.draw(self.block_size)
+            if self.place_at(u, v, place) >= 0:
+                return place
+        chosen: i64 = -1
+        found: i64 = 0
+        for place in range(self.block_size):
+            if self.place_at(u, v, place) >= 0:
+                found += 1
+                if not self.draw(found):
+                    chosen = place
+        if not found:
+            # A failure uses no coins, so later colors are the same whether it is remembered or not.
+            self.draws = draws
+            self.barren[0] = low
+            self.barren[1] = high
+            self.barren[2] = self.block(low)
+            self.barren[3] = self.block(high)
+        return chosen
 
     def place_at(self, u: i64, v: i64, place: i64) -> i64:
         """Where `v`'s block has the color at this place of `u`'s, or -1 unless free at both."""
@@ -131,6 +171,8 @@ class PermutedTrackers(Trackers):
         return -1
 
     def is_free(self, vertex: i64, place: i64) -> cython.bint:
+        if self.taken is not None:
+            return not self.taken.has(vertex, place)
         start: i64 = vertex * self.row_words + 1
         if not self.listed:
             return not self.rows[start + (place >> 5)] >> (place & 31) & 1
@@ -140,19 +182,53 @@ class PermutedTrackers(Trackers):
             taken |= self.rows[word] == place + 1
         return not taken
 
-    def mark(self, vertex: i64, place: i64) -> cython.void:
+    def mark(self, vertex: i64, place: i64) -> cython.int:
         """Take a place. A list has one slot for each edge, so `advance` must follow."""
         assert self.block(vertex) < self.blocks, "a vertex past its last block takes nothing"
         start: i64 = vertex * self.row_words + 1
-        if self.listed:
+        if self.taken is not None:
+            self.taken.add(vertex, place)
+        elif self.listed:
             self.rows[start + self.used(vertex)] = place + 1
         else:
             self.rows[start + (place >> 5)] |= bit(place & 31)
+        return 0
+
+    def open_block(self, vertex: i64, block: i64) -> cython.void:
+        Trackers.open_block(self, vertex, block)
+        if self.taken is not None:
+            self.taken.empty(vertex)
 
     def draw(self, bound: i64) -> i64:
         self.draws += 1
         return self.permutations.random(self.draws) % bound
 
     def transfer(self, archive: Archive) -> None:
-        Trackers.transfer(self, archive)
+        if self.taken is not None and archive.version == 1:
+            _adopt_rows(self, archive)
+        else:
+            Trackers.transfer(self, archive)
+            if self.taken is not None:
+                self.taken.transfer(archive.child("taken"))
         self.draws = archive.integer("draws", self.draws)
+
+
+@cython.cfunc
+def _adopt_rows(trackers: PermutedTrackers, archive: Archive) -> None:
+    """Version 1 has rows of a fixed size, however long."""
+    old: PermutedTrackers = PermutedTrackers(
+        Ledger(), trackers.permutations, trackers.block_size, trackers.quota, fixed_rows=True
+    )
+    old.transfer(archive)
+    vertex: i64
+    at: i64
+    for vertex in range(old.owners):
+        trackers.cover(vertex)
+        trackers.rows[vertex] = old.rows[vertex * old.row_words]
+        for at in range(old.row_words - 1):
+            word: i64 = old.rows[vertex * old.row_words + 1 + at]
+            if old.listed and 0 < word <= old.block_size:
+                trackers.taken.add(vertex, word - 1)
+            while word and not old.listed:
+                trackers.taken.add(vertex, 32 * at + lowest_bit(word))
+                word &= word - 1

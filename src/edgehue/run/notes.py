@@ -8,9 +8,14 @@ from edgehue.stats import Stats
 
 
 def with_option_notes(stats: Stats, options: Options) -> Stats:
-    """Add the assumptions behind a run, and the options that had no effect on it."""
+    """Add a run's assumptions, the options that had no effect, and any fallback that took over."""
     entry, notes = options.entry, []
     paper = options.constants == "paper"
+    if 2 * stats.fallback_edges > stats.edges:
+        notes.append(
+            f"{stats.fallback_edges:,} of {stats.edges:,} edges took their colors from a "
+            f"first-fit fallback, and not from {entry.name} itself"
+        )
     if paper and entry.needs_degree and options.vertices is None:
         notes.append(f"the paper's constants assume {ASSUMED_VERTICES:,} vertices; give `vertices`")
     if options.vertices is not None and stats.vertices > options.vertices:

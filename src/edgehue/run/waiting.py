@@ -1,11 +1,13 @@
 """The runs that may answer late: W-streaming, and the whole graph at once."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from edgehue.algorithms.catalog import CATALOG
+from edgehue.algorithms.deferred.dealer import Dealer
 from edgehue.errors import SpillError
 from edgehue.labels import Labels, Pairs
 from edgehue.run.assembly import settings_of
@@ -14,6 +16,9 @@ from edgehue.run.census import Census
 from edgehue.run.notes import with_option_notes
 from edgehue.run.options import Options
 from edgehue.stats import Stats
+
+# Edges numbered at a time: few enough to answer Ctrl-C promptly.
+CHUNK = 65536
 
 
 class _WaitingRun(Run):
@@ -39,9 +44,9 @@ class _WaitingRun(Run):
         """`excess` flags the edges that pass `max_degree`."""
         raise NotImplementedError
 
-    def _stats(self, colors: int, notes: list[str], fewest: int = 0) -> Stats:
+    def _stats(self, colors: int, notes: list[str], fewest: int = 0, fallbacks: int = 0) -> Stats:
         stats = self.census.stats(colors, self.settings.ledger.peak, notes, fewest)
-        return with_option_notes(stats, self.options)
+        return with_option_notes(replace(stats, fallback_edges=fallbacks), self.options)
 
 
 class OfflineRun(_WaitingRun):
@@ -87,8 +92,11 @@ class DeferredRun(_WaitingRun):
         self._announced: list[tuple[Ends, Colors]] = []
 
     def push(self, sources: Labels, targets: Labels) -> Answers:
-        self._admit(sources, targets)
-        return self._named(*self._announced.pop())
+        before = len(self._announced)
+        for start in range(0, max(1, len(sources)), CHUNK):
+            self._admit(sources[start : start + CHUNK], targets[start : start + CHUNK])
+        parts, self._announced[before:] = self._announced[before:], []
+        return self._named(*map(np.concatenate, zip(*parts, strict=True)))
 
     def drain(self) -> Iterator[Answers]:
         while self._announced:
@@ -96,13 +104,14 @@ class DeferredRun(_WaitingRun):
         yield from (self._named(*batch) for batch in self.stream.drain())
 
     def color(self, sources: Labels, targets: Labels) -> Colors:
-        """Each pair's colors are dealt out to its copies."""
-        ends = self._admit(sources, targets)
-        batches = self._announced.pop(), *self.stream.drain()
-        announced, colors = map(np.concatenate, zip(*batches, strict=True))
-        in_order = np.empty(len(ends), np.int64)
-        in_order[_by_pair(ends)] = colors[_by_pair(announced)]
-        return in_order
+        dealer = Dealer(len(sources))
+        for start in range(0, len(sources), CHUNK):
+            rows = slice(start, start + CHUNK)
+            dealer.expect(self._admit(sources[rows], targets[rows]))
+            dealer.deal(*self._announced.pop())
+        for batch in self.stream.drain():
+            dealer.deal(*batch)
+        return np.asarray(dealer.colors)
 
     def _take(self, ends: Ends, excess: Any) -> None:
         before = self.stream.declined
@@ -117,12 +126,8 @@ class DeferredRun(_WaitingRun):
 
     @property
     def stats(self) -> Stats:
-        return self._stats(self.stream.colors, self.stream.notes())
+        return self._stats(self.stream.colors, self.stream.notes(), 0, self.stream.fallback_edges)
 
     @property
     def stand_in(self) -> str | None:
-        return "greedy" if self.stream.falls_back else None
-
-
-def _by_pair(ends: Ends) -> Any:
-    return np.argsort(ends.view(np.uint64).reshape(-1), kind="stable")
+        return "greedy" if 0 < self.census.edges == self.stream.fallback_edges else None

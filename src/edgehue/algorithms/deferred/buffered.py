@@ -24,18 +24,21 @@ from cython.cimports.edgehue.algorithms.reductions.spill import Spill
 from cython.cimports.edgehue.algorithms.reductions.splitter import Splitter
 from cython.cimports.edgehue.primitives.free_colors import FreeColors
 from cython.cimports.edgehue.primitives.hash_map import HashMap
-from cython.cimports.edgehue.primitives.lists import RECORD, Lists
+from cython.cimports.edgehue.primitives.interrupts import heed_signals
+from cython.cimports.edgehue.primitives.lists import RECORD
 from cython.cimports.edgehue.primitives.machine import (
     NO_COLOR,
     const_u8s,
     const_u32s,
     i64,
     i64s,
+    lowest_bit,
     prefetch,
     u32,
     u32s,
 )
 from cython.cimports.edgehue.primitives.palette import ColorSpace, Palette
+from cython.cimports.edgehue.primitives.tight_lists import TightLists
 
 from edgehue.algorithms.deferred.star_copies import Constants
 from edgehue.algorithms.kernel import Builder
@@ -46,14 +49,17 @@ from edgehue.primitives.ledger import Ledger, require_initialized
 
 FIRST_DEGREE = 1024
 CLOSING_BATCH = cython.declare(i64, 65536)
-# A waiting edge is its fixed end, then its center, with this bit set if the center came second.
-REVERSED = cython.declare(u32, 2**31)
+MOST_VERTICES = 2**30
 
 
 @cython.final
 @cython.cclass
 class Buffered:
-    """Edges keep their own ends throughout. With `contract`, everything else counts in groups."""
+    """Edges keep their own ends throughout. With `contract`, everything else counts in groups.
+
+    A waiting edge is one word: twice its fixed end, plus 1 if that end came first. Its list tells
+    its center, except under `contract`, where a second word does.
+    """
 
     settings: Settings
     build: Builder
@@ -62,8 +68,9 @@ class Buffered:
     group_size: i64
     doubles: cython.bint
     splitter = cython.declare(Splitter, visibility="readonly")
+    part_bits: i64
     copies: StarCopies
-    pool: Lists
+    pool: TightLists
     heavy: HashMap
     space: ColorSpace
     spill: Spill
@@ -82,6 +89,8 @@ class Buffered:
     stars = cython.declare(i64, visibility="readonly")
     set_aside = cython.declare(i64, visibility="readonly")
     restarts: i64
+    # The edges colored by first-fit, apart from those of the current copies.
+    first_fits: i64
     began_with_fallback: cython.bint
 
     def __init__(
@@ -99,7 +108,7 @@ class Buffered:
         self.bipartite = bipartite and group_size == 1
         self.group_size = group_size
         self.doubles = not settings.degree
-        self.pool = Lists(ledger, 2)
+        self.pool = TightLists(ledger, 1 if group_size == 1 else 2)
         self.heavy = HashMap(ledger)
         self.space = ColorSpace()
         self.spill = Spill(ledger, self.space)
@@ -119,11 +128,13 @@ class Buffered:
         flat: const_u32s = ends.reshape(-1)
         if 2 * excess.shape[0] != flat.shape[0]:
             raise ValueError("expected one flag for each edge")
-        if int(ends.max(initial=0)) >= REVERSED:
-            raise MemoryError("buffered can hold 2^31 vertices at most")
+        if int(ends.max(initial=0)) >= MOST_VERTICES:
+            raise MemoryError("buffered can hold 2^30 vertices at most")
         edge: i64 = 0
+        since: i64 = 0
         with cython.nogil:
             while edge < excess.shape[0]:
+                since = heed_signals(-1, since)
                 if self.is_outgrown():
                     with cython.gil:
                         self.restarts += 1
@@ -184,14 +195,15 @@ class Buffered:
         if self.group(u) == self.group(v) and self.inside is not None:
             return self.announce(u, v, self.inside_palette.color(self.inside.color(u, v)))
         if center == NO_COLOR:
-            return self.announce(u, v, self.spill.color(self.group(u), self.group(v)))
+            return self.announce(u, v, self.spilled_color(u, v))
         part: i64 = center - self.group(u) * self.splitter.parts
         reversed_: cython.bint = not 0 <= part < self.splitter.parts
         fixed: i64 = u if reversed_ else v
-        at: i64 = self.pool.append(center)
-        self.pool.items[at] = fixed
-        self.pool.items[at + 1] = v | REVERSED if reversed_ else u
-        first: i64 = self.group(fixed) * self.group_size
+        at: i64 = self.pool.append_up_to(center, self.copies.star_size)
+        self.pool.items[at] = 2 * fixed + reversed_
+        if self.group_size > 1:
+            self.pool.items[at + 1] = u + v - fixed
+        first: i64 = 2 * self.group(fixed) * self.group_size
         if self.copies_waiting(center, first) > self.copies.most_copies:
             return self.move_aside(center, first)
         if self.pool.length(center) >= self.copies.star_size:
@@ -207,14 +219,21 @@ class Buffered:
 
     @cython.cfunc
     @cython.nogil
+    @cython.exceptval(-1, check=False)
+    def spilled_color(self, u: i64, v: i64) -> i64:
+        self.first_fits += 1
+        return self.spill.color(self.group(u), self.group(v))
+
+    @cython.cfunc
+    @cython.nogil
     @cython.exceptval(check=False)
     def copies_waiting(self, center: i64, first: u32) -> i64:
-        """How many of a center's edges lead to the group that starts at vertex `first`."""
-        start: i64 = self.pool.start(center)
+        """How many of a center's edges lead to the group whose least word is `first`."""
+        at: i64 = self.pool.start(center)
         copies: i64 = 0
-        at: i64
-        for at in range(start, start + 2 * self.pool.length(center), 2):
-            copies += self.pool.items[at] - first < self.group_size
+        for _ in range(self.pool.length(center)):
+            copies += self.pool.items[at] - first < 2 * self.group_size
+            at += self.pool.stride
         return copies
 
     @cython.cfunc
@@ -222,14 +241,15 @@ class Buffered:
     @cython.exceptval(-1, check=False)
     def move_aside(self, center: i64, first: u32) -> i64:
         start: i64 = self.pool.start(center)
+        stride: i64 = self.pool.stride
         kept: i64 = 0
-        at: i64
-        for at in range(start, start + 2 * self.pool.length(center), 2):
-            if self.pool.items[at] - first < self.group_size:
-                pair: i64 = self.pair_at(at)
+        edge: i64
+        for edge in range(self.pool.length(center)):
+            if self.pool.items[start + stride * edge] - first < 2 * self.group_size:
+                pair: i64 = self.pair_at(center, edge)
                 self.heavy.put(pair, self.heavy.get(pair) + 1)
             else:
-                self.pool.move(start + 2 * kept, at, 2)
+                self.pool.move(start + stride * kept, start + stride * edge, stride)
                 kept += 1
         self.pool.splice(center, kept, self.pool.length(center) - kept, 0)
         self.set_aside += 1
@@ -238,11 +258,12 @@ class Buffered:
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def pair_at(self, at: i64) -> i64:
+    def pair_at(self, center: i64, edge: i64) -> i64:
         """A waiting edge's ends in their first order, as one number."""
-        fixed: i64 = self.pool.items[at]
-        center: i64 = self.pool.items[at + 1] & ~REVERSED
-        return fixed << 32 | center if self.pool.items[at + 1] & REVERSED else center << 32 | fixed
+        at: i64 = self.pool.start(center) + self.pool.stride * edge
+        fixed: i64 = self.pool.items[at] >> 1
+        end: i64 = self.pool.items[at + 1] if self.group_size > 1 else center >> self.part_bits
+        return fixed << 32 | end if self.pool.items[at] & 1 else end << 32 | fixed
 
     @cython.cfunc
     @cython.nogil
@@ -253,31 +274,36 @@ class Buffered:
         self.copies.prepare(size)
         edge: i64
         for edge in range(size):
-            fixed: i64 = self.group(self.pool.items[start + 2 * edge])
+            fixed: i64 = self.group(self.pool.items[start + self.pool.stride * edge] >> 1)
             self.copies.neighbors[edge] = fixed * self.splitter.parts + part
         self.copies.color_star(center, part, size)
         for edge in range(size):
-            pair: i64 = self.pair_at(start + 2 * edge)
+            pair: i64 = self.pair_at(center, edge)
             u: i64 = pair >> 32
             v: i64 = cython.cast(u32, pair)
             color: i64 = self.copies.colors[edge]
             if color == NO_COLOR:
                 self.declined += not self.copies.plans_overflow
-                color = self.spill.color(self.group(u), self.group(v))
+                color = self.spilled_color(u, v)
             self.announce(u, v, color)
         self.stars += 1
         return self.pool.clear(center)
 
     def drain(self) -> Iterator[tuple[Any, Any]]:
         """End the stream, and color what still waits."""
+        self.renew_copies()  # No more stars come, so their memory goes to the closing sets.
         while self.close_some():
             yield self.announced()
 
     def close_some(self) -> bool:
         """The closing sets hold runs of colors, so they grow with the pairs and not with Δ."""
         require_initialized(self.copies)
+        step: i64 = 0
+        since: i64 = 0
         with cython.nogil:
             while self.count < CLOSING_BATCH:
+                step += 1
+                since = heed_signals(step, since)
                 center: i64 = self.cursor - self.heavy.capacity
                 if center >= self.pool.owners:
                     break
@@ -286,7 +312,7 @@ class Buffered:
                     self.close(self.heavy.slots[2 * self.cursor])
                 elif center >= 0 and self.pool.length(center):
                     last: i64 = self.pool.length(center) - 1
-                    self.close(self.pair_at(self.pool.start(center) + 2 * last))
+                    self.close(self.pair_at(center, last))
                     self.pool.splice(center, last, 1, 0)
                 else:
                     self.cursor += 1
@@ -298,6 +324,7 @@ class Buffered:
     def close(self, pair: i64) -> i64:
         u: i64 = pair >> 32
         v: i64 = cython.cast(u32, pair)
+        self.first_fits += 1
         color: i64 = self.closing.take_common(self.group(u), self.group(v))
         return self.announce(u, v, self.closing_palette.color(color))
 
@@ -323,20 +350,27 @@ class Buffered:
 
     def begin(self, degree: int) -> None:
         """Start a stage. The seed stays, and with it every vertex's sides."""
-        if self.copies is not None and self.copies.fixed_count and self.copies.inner.fallback:
-            self.began_with_fallback = True
         settings = self.settings = replace(self.settings, degree=degree)
         self.splitter = (
             Splitter(settings.ledger, degree) if self.bipartite else make_splitter(settings)
         )
-        part = settings.inner(f"stage {self.restarts}", self.splitter.part_degree)
+        self.part_bits = lowest_bit(self.splitter.parts)
+        assert self.splitter.parts == 1 << self.part_bits, "the parts are a power of two"
+        self.renew_copies()
+
+    def renew_copies(self) -> None:
+        require_initialized(self.splitter)
+        if self.copies is not None:
+            self.first_fits += self.copies.fallback_edges()
+            self.began_with_fallback |= self.copies.edges > 0 and bool(self.copies.inner.fallback)
+        part = self.settings.inner(f"stage {self.restarts}", self.splitter.part_degree)
         self.copies = StarCopies(part, self.build, self.plan(part), self.splitter.parts, self.space)
 
     @property
-    def falls_back(self) -> bool:
-        """Whether greedy colors the stars."""
+    def fallback_edges(self) -> int:
+        """The edges that got their colors from first-fit, and not from a copy of the algorithm."""
         require_initialized(self.copies)
-        return bool(self.stars and self.copies.inner.fallback)
+        return self.first_fits + self.copies.fallback_edges()
 
     def notes(self) -> list[str]:
         require_initialized(self.copies)

@@ -19,6 +19,7 @@ cdef class StarCopies:
     cdef bint plans_overflow
     cdef u32s roles
     cdef i64 fixed_count
+    cdef i64 edges
     cdef i64s firsts
     cdef i64s neighbors
     cdef i64s colors

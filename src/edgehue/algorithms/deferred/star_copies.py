@@ -9,7 +9,8 @@ from cython.cimports.edgehue.primitives.palette import ColorSpace
 
 from edgehue.algorithms.kernel import Builder
 from edgehue.algorithms.settings import Settings
-from edgehue.primitives.ledger import roomy
+from edgehue.algorithms.vertices import stars
+from edgehue.primitives.ledger import require_initialized, roomy
 from edgehue.primitives.permutations import make_permutations
 
 
@@ -35,8 +36,8 @@ class Constants:
 
     @classmethod
     def practical(cls, settings: Settings) -> "Constants":
-        """This size of star takes as much memory in the pool as in the copies."""
-        star_size = max(16, math.isqrt(2 * settings.degree))
+        """Stars of √Δ, as listed, but only as many copies as a center can fill."""
+        star_size = max(16, math.isqrt(settings.degree))
         degree = star_size + math.isqrt(star_size)
         return cls(star_size, settings.degree // star_size + 1, degree, star_size // 4, True)
 
@@ -63,7 +64,8 @@ class StarCopies:
         self.ledger = settings.ledger
         inner = settings.inner("copies", constants.degree)
         risk = settings.failure_probability / (parts * constants.instances)
-        self.inner = build(replace(inner, failure_probability=risk))
+        inner = replace(inner, failure_probability=risk)
+        self.inner = stars.build(inner, for_copies=True) if build is stars.build else build(inner)
         self.turns = make_permutations(settings.permutations, constants.instances, settings.seed)
         self.space = space
         self.parts = parts
@@ -72,6 +74,7 @@ class StarCopies:
         self.plans_overflow = constants.plans_overflow
         self.roles: u32s = self.ledger.zeros("I")
         self.fixed_count = 0
+        self.edges = 0
         # One more than the first color of each copy's palette, or 0 until it is used.
         self.firsts: i64s = self.ledger.zeros("q")
         self.neighbors: i64s = self.ledger.zeros("q")
@@ -112,7 +115,12 @@ class StarCopies:
                 self.colors[edge] = NO_COLOR
             elif self.colors[edge] != NO_COLOR:
                 self.colors[edge] += self.firsts[palette] - 1
+                self.edges += 1
         return 0
+
+    def fallback_edges(self) -> i64:
+        require_initialized(self.inner)
+        return self.inner.fallback_edges(self.edges)
 
     def cover(self, vertex: i64) -> cython.int:
         if vertex >= self.roles.shape[0]:

@@ -53,7 +53,10 @@ class BlockShape:
 
     def trackers(self, settings: Settings) -> Trackers:
         permutations = make_permutations(settings.permutations, self.palette_size, settings.seed)
-        return PermutedTrackers(settings.ledger, permutations, self.block_size, self.quota)
+        budgeted = settings.memory is not None
+        return PermutedTrackers(
+            settings.ledger, permutations, self.block_size, self.quota, budgeted
+        )
 
 
 def practical_trackers(settings: Settings, cell_sizes: range | None = None) -> Trackers:

@@ -3,10 +3,10 @@
 Input: edges of a simple graph, in any order that does not depend on the seed. Other streams get a
 proper coloring too, but bursts of one pair cost many colors.
 
-With the paper's constants: 128Δ colors, with Δ rounded up to a power of two, in O(√(Δ log n)) words
-per vertex (proven). With the practical ones: about 1.4Δ colors in under 10√Δ bits (measured). These
-use planes in place of random permutations, and plan for the few edges whose blocks share no free
-color: those take colors above the palette.
+With the paper's constants: 128Δ colors with Δ rounded up to a power of two, and so under 256Δ, in
+O(√(Δ log n)) words per vertex (proven). With the practical ones: about 1.4Δ colors in under 10√Δ
+bits (measured). These use planes in place of random permutations, and plan for the few edges whose
+blocks share no free color: those take colors above the palette.
 
 Source: Algorithm 8. Where it aborts, the edge is spilled.
 """
@@ -66,6 +66,9 @@ class Blocks(Kernel):
     @cython.exceptval(check=False)
     def fetch(self, near: i64, far: i64) -> cython.void:
         self.trackers.fetch(far)
+
+    def fallback_edges(self, edges: int) -> int:
+        return self.overflowed
 
     def transfer(self, archive: Archive) -> None:
         self.trackers.transfer(archive.child("trackers"))

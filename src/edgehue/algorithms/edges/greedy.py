@@ -13,6 +13,7 @@ import cython
 from cython.cimports.edgehue.algorithms.kernel import Kernel
 from cython.cimports.edgehue.primitives.bitsets import Bitsets
 from cython.cimports.edgehue.primitives.free_colors import FreeColors
+from cython.cimports.edgehue.primitives.interrupts import heed_signals
 from cython.cimports.edgehue.primitives.ledger import Ledger
 from cython.cimports.edgehue.primitives.machine import NO_COLOR, const_u32s, i64, i64s
 
@@ -107,8 +108,10 @@ class StarFirstFit(Kernel):
     def color_star(self, center: i64, neighbors: i64s, colors: i64s, start: i64, stop: i64) -> i64:
         self.sets.admit(0)
         self.sets.reset(0)
+        since: i64 = 0
         edge: i64
         for edge in range(start, stop):
+            since = heed_signals(edge, since)
             color: i64 = self.sets.take_common(0, neighbors[edge] + 1)
             colors[edge] = color if color < self.palette_size else NO_COLOR
         return 0

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 from edgehue.algorithms.edges.block_shapes import BlockShape, practical_trackers
@@ -39,10 +39,30 @@ class LayerConstants:
         """On a level of degree under 128, even the smallest planes would cost a good part of Δ."""
         return cls(settings.degree, min(128, max(16, settings.degree)))
 
-    def layer_count(self, level: int) -> int:
+    def listed_layers(self, level: int) -> int:
         if self.degree >> level < self.least_degree:
             return 0
         return math.ceil(math.log(self.degree >> level, 1.5)) if self.shape else PRACTICAL_LAYERS
+
+    def layer_count(self, settings: Settings, level: int) -> int:
+        """A block that is the whole palette never ends, so its layer would store every edge.
+
+        It may choose the lowest free color. Then it is the overflow set, which is far smaller.
+        """
+        if self.shape and self.listed_layers(level):
+            shape = self.shape(replace(settings, degree=self.degree >> level))
+            if shape.block_size == shape.palette_size:
+                return 0
+        return self.listed_layers(level)
+
+    def least_layered_degree(self, settings: Settings) -> int:
+        """The least Δ from this one up at which the first level has layers."""
+        if not self.shape:
+            return math.ceil(self.least_degree)
+        degree = self.degree
+        while not replace(self, degree=degree).layer_count(settings, 0):
+            degree *= 2
+        return degree // 2 + 1
 
     def first_degree(self, level: int, layer: int) -> int:
         if self.shape or level == layer == 0:

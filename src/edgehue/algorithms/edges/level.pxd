@@ -2,8 +2,8 @@ cimport cython
 
 from edgehue.primitives.edge_pool cimport EdgePool
 from edgehue.primitives.free_colors cimport FreeColors
-from edgehue.primitives.lists cimport Lists
 from edgehue.primitives.machine cimport i64
+from edgehue.primitives.number_sets cimport NumberSets
 from edgehue.primitives.palette cimport ColorSpace, Palette
 from edgehue.primitives.trackers cimport Trackers
 
@@ -14,7 +14,8 @@ cdef class Layer:
     cdef EdgePool pool
     cdef Palette palette
     cdef readonly Trackers trackers
-    cdef Lists references
+    cdef NumberSets references
+    cdef bint holds_pairs
     cdef readonly i64 degree
     cdef i64 most_degree
     cdef i64 offset
@@ -36,9 +37,11 @@ cdef class Level:
     cdef i64 layer_count
     cdef i64 number
     cdef readonly i64 degree
+    cdef NumberSets stored
     cdef FreeColors overflow
     cdef Palette overflow_palette
     cdef i64 layer
 
     cdef i64 color(self, i64 u, i64 v) except -1 nogil
+    cdef i64 references_to(self, i64 u, i64 v) noexcept nogil
     cdef i64 first_color(self, i64 layer, i64 color) except -1 nogil

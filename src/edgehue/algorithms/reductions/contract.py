@@ -10,6 +10,7 @@ algorithm, which needs neither the listing's counters nor its second palette.
 from dataclasses import replace
 
 import cython
+import numpy as np
 from cython.cimports.edgehue.algorithms.kernel import Kernel
 from cython.cimports.edgehue.primitives.ledger import Ledger
 from cython.cimports.edgehue.primitives.machine import NO_COLOR, i64, i64s
@@ -39,6 +40,9 @@ class Contract(Kernel):
     def color(self, u: i64, v: i64) -> i64:
         return self.inner.color(u // self.group_size, v // self.group_size)
 
+    def fallback_edges(self, edges: int) -> int:
+        return self.inner.fallback_edges(edges)
+
     def notes(self) -> list[str]:
         return self.inner.notes()
 
@@ -48,10 +52,45 @@ class Contract(Kernel):
 
 @cython.final
 @cython.cclass
+class InsideGroups(Kernel):
+    """Colors edges inside groups. At a vertex, (u + v) mod s tells its neighbors apart.
+
+    The count at the lower end tells copies apart. It is the color's high digit, so that a degree
+    past Δ cannot run into another pair's colors.
+    """
+
+    group_size: i64
+    counts: i64s
+    edges: i64
+
+    def __init__(self, ledger: Ledger, group_size: i64) -> None:
+        Kernel.__init__(self, ledger)
+        self.group_size = group_size
+        self.counts = ledger.zeros("q")
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(-1, check=False)
+    def color(self, u: i64, v: i64) -> i64:
+        lower: i64 = min(u, v)
+        if lower >= self.counts.shape[0]:
+            with cython.gil:
+                self.counts = self.ledger.resized(self.counts, roomy(lower))
+        self.counts[lower] += 1
+        self.edges += 1
+        return self.group_size * (self.counts[lower] - 1) + (u + v) % self.group_size
+
+    def transfer(self, archive: Archive) -> None:
+        self.counts = archive.array("counts", self.ledger, self.counts, most=2**45)
+        self.edges = np.asarray(self.counts).sum()
+
+
+@cython.final
+@cython.cclass
 class PrintedContract(Contract):
     """Keeps edges inside a group from the inner algorithm. It has counters for `most_vertices`."""
 
-    inside: Kernel
+    inside: InsideGroups
     most_vertices: i64
     space: ColorSpace
     inner_palette: Palette
@@ -78,44 +117,15 @@ class PrintedContract(Contract):
         color: i64 = Contract.color(self, u, v)
         return NO_COLOR if color == NO_COLOR else self.inner_palette.color(color)
 
+    def fallback_edges(self, edges: int) -> int:
+        return self.inner.fallback_edges(edges - self.inside.edges)
+
     def transfer(self, archive: Archive) -> None:
         Contract.transfer(self, archive)
         self.inside.transfer(archive.child("inside"))
         self.space.transfer(archive)
         self.inner_palette.transfer(archive.child("inner_palette"))
         self.inside_palette.transfer(archive.child("inside_palette"))
-
-
-@cython.final
-@cython.cclass
-class InsideGroups(Kernel):
-    """Colors edges inside groups. At a vertex, (u + v) mod s tells its neighbors apart.
-
-    The count at the lower end tells copies apart. It is the color's high digit, so that a degree
-    past Δ cannot run into another pair's colors.
-    """
-
-    group_size: i64
-    counts: i64s
-
-    def __init__(self, ledger: Ledger, group_size: i64) -> None:
-        Kernel.__init__(self, ledger)
-        self.group_size = group_size
-        self.counts = ledger.zeros("q")
-
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(-1, check=False)
-    def color(self, u: i64, v: i64) -> i64:
-        lower: i64 = min(u, v)
-        if lower >= self.counts.shape[0]:
-            with cython.gil:
-                self.counts = self.ledger.resized(self.counts, roomy(lower))
-        self.counts[lower] += 1
-        return self.group_size * (self.counts[lower] - 1) + (u + v) % self.group_size
-
-    def transfer(self, archive: Archive) -> None:
-        self.counts = archive.array("counts", self.ledger, self.counts, most=2**45)
 
 
 def contracted(settings: Settings, group_size: int) -> Settings:

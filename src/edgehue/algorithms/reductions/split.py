@@ -12,6 +12,7 @@ import cython
 from cython.cimports.edgehue.algorithms.kernel import Kernel
 from cython.cimports.edgehue.algorithms.reductions.spill import Spill
 from cython.cimports.edgehue.algorithms.reductions.splitter import Splitter
+from cython.cimports.edgehue.primitives.interrupts import heed_signals
 from cython.cimports.edgehue.primitives.machine import NO_COLOR, i64, i64s, item_of
 from cython.cimports.edgehue.primitives.palette import ColorSpace, Palette
 
@@ -23,6 +24,8 @@ from edgehue.primitives.archive import Archive
 
 # Below this, greedy's 2Δ bits are fewer than the split's own counters.
 LEAST_STAR_DEGREE = 64
+# The parts of a longer star may each be quick, and together too slow for Ctrl-C.
+LONG_STAR = cython.declare(i64, 1024)
 
 
 @cython.cclass
@@ -66,6 +69,9 @@ class Split(Kernel):
             return NO_COLOR
         return cython.cast(Palette, item_of(self.palettes, palette)).color(color)
 
+    def fallback_edges(self, edges: int) -> int:
+        return self.leftovers.edges + self.inner.fallback_edges(edges - self.leftovers.edges)
+
     def notes(self) -> list[str]:
         return [f"in each part of the split, {note}" for note in self.inner.notes()]
 
@@ -106,7 +112,9 @@ class StarSplit(Split):
         self.sort_by_part(center, neighbors, colors, start, stop)
         part: i64
         begin: i64 = 0
+        since: i64 = 0
         for part in range(parts):
+            since = heed_signals(-1, since) if stop - start > LONG_STAR else 0
             end: i64 = self.ends[part]
             if begin < end:
                 self.inner.color_star(-1, self.neighbors, self.colors, begin, end)
@@ -114,6 +122,7 @@ class StarSplit(Split):
             begin = end
         edge: i64
         for edge in range(start, stop):
+            since = heed_signals(edge, since)
             part = colors[edge]
             if part == NO_COLOR:
                 colors[edge] = self.leftovers.color(center, neighbors[edge])
@@ -140,7 +149,9 @@ class StarSplit(Split):
         edge: i64
         for part in range(parts):
             self.ends[part] = 0
+        since: i64 = 0
         for edge in range(start, stop):
+            since = heed_signals(edge, since)
             routes[edge] = self.splitter.route(center, neighbors[edge])
             if routes[edge] != NO_COLOR:
                 self.ends[routes[edge]] += 1

@@ -17,6 +17,9 @@ class Stages(Kernel):
         self.restarts = 0
         self.offset = 0
         self.span = 0
+        self.stage_edges = 0
+        self.earlier_edges = 0
+        self.earlier_fallbacks = 0
         self.current = self.kernel_for(stage)
 
     def kernel_for(self, stage: i64) -> Kernel:
@@ -27,15 +30,20 @@ class Stages(Kernel):
         raise NotImplementedError
 
     def shifted(self, color: i64) -> i64:
-        """The current stage's color as the caller sees it."""
+        """The current stage's color as the caller sees it. Each edge passes here once."""
         if color < 0:
             return color
+        self.stage_edges += 1
         self.span = max(self.span, color + 1)
         return self.offset + color
 
     def restart(self, stage: i64) -> cython.int:
         with cython.gil:
+            fallbacks: i64 = self.current.fallback_edges(self.stage_edges)
             self.current = self.kernel_for(stage)
+        self.earlier_fallbacks += fallbacks
+        self.earlier_edges += self.stage_edges
+        self.stage_edges = 0
         self.stage = stage
         self.restarts += self.span > 0
         self.offset += self.span
@@ -44,6 +52,9 @@ class Stages(Kernel):
 
     def fetch(self, near: i64, far: i64) -> cython.void:
         self.current.fetch(near, far)
+
+    def fallback_edges(self, edges: int) -> int:
+        return self.earlier_fallbacks + self.current.fallback_edges(edges - self.earlier_edges)
 
     def notes(self) -> list[str]:
         return self.current.notes()
@@ -54,6 +65,10 @@ class Stages(Kernel):
         self.restarts = archive.integer("restarts", self.restarts)
         self.offset = archive.integer("offset", self.offset, 2**61)
         self.span = archive.integer("span", self.span, 2**61)
+        if archive.version > 1:
+            self.stage_edges = archive.integer("stage_edges", self.stage_edges, 2**61)
+            self.earlier_edges = archive.integer("earlier_edges", self.earlier_edges, 2**61)
+            self.earlier_fallbacks = archive.integer("fallbacks", self.earlier_fallbacks, 2**61)
         if archive.loading:
             self.current = self.kernel_for(self.stage)
         self.current.transfer(archive.child("current"))

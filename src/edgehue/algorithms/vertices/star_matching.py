@@ -72,6 +72,7 @@ class StarMatching(Kernel):
     matching = cython.declare(Matching, visibility="readonly")
     heavy_edges: i64
     heavy_factor: i64
+    keeps_all: cython.bint
     heavy_pairs = cython.declare(i64, visibility="readonly")
 
     def __init__(self, settings: Settings, constants: Constants) -> None:
@@ -82,6 +83,7 @@ class StarMatching(Kernel):
         self.heavy_edges = constants.heavy_edges
         self.heavy_factor = constants.heavy_factor
         self.heavy_pairs = 0
+        self.keeps_all = constants.palette_size < 2 * constants.block_size
 
     @cython.cfunc
     @cython.nogil
@@ -90,18 +92,22 @@ class StarMatching(Kernel):
         self.matching.group(neighbors, start, stop)
         group: i64
         for group in range(self.matching.groups):
+            self.matching.step()
             self.offer(group * FIELDS)
         edge: i64
         for edge in range(stop - start):
             self.matching.match(edge)
         for edge in range(stop - start):
+            self.matching.step()
             group = self.matching.records[edge * FIELDS + GROUP]
             place: i64 = self.matching.records[edge * FIELDS + PLACE]
             colors[start + edge] = self.matching.color_at(group, place) if place >= 0 else NO_COLOR
             self.matching.records[group * FIELDS + KEPT] += self.place_in_last_block(edge) >= 0
         for group in range(self.matching.groups):
+            self.matching.step()
             self.move_on(group * FIELDS)
         for edge in range(stop - start):
+            self.matching.step()
             record: i64 = self.matching.records[edge * FIELDS + GROUP] * FIELDS
             place = self.place_in_last_block(edge)
             if place >= 0 and self.matching.records[record + KEPT] != SPENT:
@@ -153,6 +159,17 @@ class StarMatching(Kernel):
         ):
             self.trackers.open_block(vertex, last + 1)
             self.matching.records[record + KEPT] = SPENT
+
+    def fallback_edges(self, edges: int) -> int:
+        return edges if self.keeps_all else 0
+
+    def notes(self) -> list[str]:
+        if not self.keeps_all:
+            return []
+        return [
+            "star-matching stored every color and was first-fit in each vertex's own order, "
+            "since with these constants its palette is a single block"
+        ]
 
     def transfer(self, archive: Archive) -> None:
         self.trackers.transfer(archive.child("trackers"))

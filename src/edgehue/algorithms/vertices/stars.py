@@ -11,11 +11,12 @@ the listing aborts, the edge is spilled.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import cython
 from cython.cimports.edgehue.algorithms.kernel import Kernel
 from cython.cimports.edgehue.primitives.color_set import ColorSet, add_color, has_color
+from cython.cimports.edgehue.primitives.interrupts import heed_signals
 from cython.cimports.edgehue.primitives.machine import (
     NO_COLOR,
     bit,
@@ -38,7 +39,6 @@ from edgehue.primitives.ledger import require_initialized, roomy
 from edgehue.primitives.permutations import make_permutations
 from edgehue.primitives.primes import prime_from
 
-WINDOW = cython.declare(i64, 32)
 CACHED_WORDS = cython.declare(i64, 65536)
 
 
@@ -47,35 +47,49 @@ class Constants:
     """`palette_size` is C.
 
     If `strided`, it is prime, and a permutation is a start and a stride. Many copies of a pair in
-    one star skip more colors than a mask holds, so a vertex that runs out then goes on through
-    three reserves, of about C/64, C/8 and 5C/4 colors.
+    one star skip more colors than a mask holds, so a vertex that runs out may go on through three
+    `reserves`, of about C/64, C/8 and 5C/4 colors.
+
+    A vertex has a counter of `cursor_bits`, and a mask of the `window` places from there on.
     """
 
     palette_size: int
-    remembers_skipped: bool
+    window: int = 0
     least_degree: float = 0
     strided: bool = False
+    reserves: bool = False
+    cursor_bits: int = 32
 
     @classmethod
     def paper(cls, settings: Settings) -> "Constants":
-        return cls(5 * settings.degree, False, 6 * math.log(2) * settings.log_risk)
+        return cls(5 * settings.degree, 0, 6 * math.log(2) * settings.log_risk)
 
     @classmethod
     def practical(cls, settings: Settings) -> "Constants":
         """A full star's last edge fails with probability about exp(−slack²/Δ)."""
         slack = max(settings.degree // 8, round(4 * math.sqrt(settings.degree)))
-        return cls(prime_from(settings.degree + slack), True, 16, settings.permutations == "fast")
+        strided = settings.permutations == "fast"
+        return cls(prime_from(settings.degree + slack), 32, 16, strided, strided)
+
+    def for_copies(self) -> "Constants":
+        """`buffered` has many copies of a vertex, with small palettes and no use for reserves."""
+        bits = self.palette_size.bit_length()
+        state_bits = 16 if bits <= (8 if self.window else 16) else 32
+        window = self.window and state_bits - bits
+        return replace(self, window=window, reserves=False, cursor_bits=state_bits - window)
 
 
 @cython.final
 @cython.cclass
 class Stars(Kernel):
-    """`cursors` has each vertex's first unused place (h), and then its mask, if there are masks."""
+    """`cursors` packs each vertex's first unused place (h) and its mask into 16, 32 or 64 bits."""
 
     permutations: Permutations
     taken: ColorSet
     cursors: u32s
-    remembers_skipped: cython.bint
+    window: i64
+    cursor_bits: i64
+    state_bits: i64
     strided: cython.bint
     small_reserve: i64
     medium_reserve: i64
@@ -86,14 +100,16 @@ class Stars(Kernel):
         self.small_reserve = prime_from(size // 64 + 16)
         self.medium_reserve = prime_from(size // 8)
         reserves = self.small_reserve + self.medium_reserve + prime_from(size + size // 4)
-        Kernel.__init__(self, settings.ledger, size + constants.strided * reserves)
+        Kernel.__init__(self, settings.ledger, size + constants.reserves * reserves)
         self.usual_size = size
         self.permutations = make_permutations(
             settings.permutations, constants.palette_size, settings.seed
         )
         self.taken = ColorSet(settings.ledger, self.palette_size)
         self.cursors = settings.ledger.zeros("I")
-        self.remembers_skipped = constants.remembers_skipped
+        self.window = constants.window
+        self.cursor_bits = constants.cursor_bits
+        self.state_bits = constants.cursor_bits + constants.window
         self.strided = constants.strided
         self.stars = 0
 
@@ -105,23 +121,26 @@ class Stars(Kernel):
         edge: i64
         for edge in range(start, stop):
             highest = max(highest, neighbors[edge])
-        if (highest + 1) << self.remembers_skipped > self.cursors.shape[0]:
+        if (highest + 1) * self.state_bits > 32 * self.cursors.shape[0]:
             with cython.gil:
-                size: i64 = roomy(highest) << self.remembers_skipped
+                size: i64 = (roomy(highest) * self.state_bits + 31) >> 5
                 self.cursors = self.ledger.resized(self.cursors, size)
         if self.cursors.shape[0] > CACHED_WORDS:
             for edge in range(start, min(stop, start + 128)):
-                prefetch(cython.address(self.cursors[neighbors[edge] << self.remembers_skipped]))
-        self.taken.prepare()
+                prefetch(cython.address(self.cursors[neighbors[edge] * self.state_bits >> 5]))
+        self.taken.prepare(stop - start)
         edge = start
         step: i64 = 1
-        if self.remembers_skipped:
+        if self.window:
             # The last edges skip the most, so no vertex or run of copies may always come last.
             self.stars += 1
             edge += scale(self.permutations.random(self.stars), stop - start)
             step = _scattering_step(stop - start)
         left: i64 = self.palette_size
-        for _ in range(stop - start):
+        since: i64 = 0
+        turn: i64
+        for turn in range(stop - start):
+            since = heed_signals(turn, since)
             color: i64 = self.next_color(neighbors[edge]) if left else NO_COLOR
             if color != NO_COLOR:
                 add_color(self.taken, color)
@@ -136,14 +155,19 @@ class Stars(Kernel):
     @cython.nogil
     @cython.exceptval(check=False)
     def next_color(self, vertex: i64) -> i64:
-        at: i64 = vertex << self.remembers_skipped
-        cursor: i64 = self.cursors[at]
-        used: u64 = self.cursors[at + 1] if self.remembers_skipped else 0
+        at: i64 = vertex * self.state_bits >> 5
+        shift: i64 = vertex * self.state_bits & 31
+        state: u64 = self.cursors[at] >> shift
+        if self.state_bits == 64:
+            state |= cython.cast(u64, self.cursors[at + 1]) << 32
+        cursor: i64 = state & (bit(self.cursor_bits) - 1)
+        used: u64 = state >> self.cursor_bits & (bit(self.window) - 1)
+        state = used << self.cursor_bits | cursor
         place: i64 = cursor
         hashed: u64 = mix(self.permutations.key ^ vertex)
         color: i64
         while True:
-            if place - cursor < WINDOW:
+            if place - cursor < self.window:
                 place += lowest_bit(~(used >> (place - cursor)))
             if place >= self.palette_size:
                 return NO_COLOR
@@ -156,14 +180,16 @@ class Stars(Kernel):
             if not has_color(self.taken, color):
                 break
             place += 1
-        if not self.remembers_skipped:
-            self.cursors[at] = place + 1
-            return color
-        lost: i64 = max(0, place - cursor - WINDOW + 1)
-        used = used >> min(lost, WINDOW) | bit(place - cursor - lost)
-        passed: i64 = lowest_bit(~used)
-        self.cursors[at] = cursor + lost + passed
-        self.cursors[at + 1] = used >> passed
+        if self.window:
+            lost: i64 = max(0, place - cursor - self.window + 1)
+            used = used >> min(lost, self.window) | bit(place - cursor - lost)
+            passed: i64 = lowest_bit(~used)
+            state ^= used >> passed << self.cursor_bits | cursor + lost + passed
+        else:
+            state ^= place + 1
+        self.cursors[at] ^= cython.cast(u32, state << shift)
+        if self.state_bits == 64:
+            self.cursors[at + 1] ^= state >> 32
         return color
 
     @cython.cfunc
@@ -211,8 +237,8 @@ def _scattering_step(size: i64) -> i64:
         step += 1
 
 
-def build(settings: Settings) -> Kernel:
+def build(settings: Settings, for_copies: bool = False) -> Kernel:
     constants = (Constants.paper if settings.paper else Constants.practical)(settings)
     if settings.degree < constants.least_degree:
         return fall_back(settings, "stars", constants.least_degree, one_sided=True)
-    return Stars(settings, constants)
+    return Stars(settings, constants.for_copies() if for_copies else constants)
