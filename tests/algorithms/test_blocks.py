@@ -5,10 +5,12 @@ from support.driving import drive, in_order_of_appearance, regular_stars
 
 from edgehue import Colorer
 from edgehue.algorithms.edges.block_shapes import BlockShape
-from edgehue.algorithms.edges.blocks import Blocks, paper_shape
+from edgehue.algorithms.edges.blocks import Blocks
 from edgehue.algorithms.settings import Settings
 from edgehue.generators import workload
+from edgehue.primitives.ledger import Ledger
 from edgehue.primitives.permutations import make_permutations
+from edgehue.primitives.trackers import PermutedTrackers
 
 pytestmark = pytest.mark.kernels
 
@@ -20,17 +22,15 @@ def run(edges, algorithm, **options):
     return colorer.stats
 
 
-def test_the_printed_constants():
-    shape = paper_shape(Settings(degree=4000, vertices=8192))
-    assert shape == BlockShape(palette_size=128 * 4096, block_size=65536, quota=512)
-
-
+@pytest.mark.parametrize("longest_row", [0, 8])
 @pytest.mark.parametrize("shape", [BlockShape(256, 32, 8), BlockShape(16384, 256, 2)])
-def test_the_listing_step_by_step(shape):
+def test_the_listing_step_by_step(shape, longest_row):
     """A color is in both trackers, and an edge is spilled exactly when they share none."""
     edges = in_order_of_appearance(graph("multigraph", 30, 700, 1))
-    colors, engine = drive(Blocks(shape.trackers(Settings(seed=5)), False), edges)
+    edges = np.repeat(edges[:450], [1, 1, 3] * 150, axis=0)
     family = make_permutations("fast", shape.palette_size, 5)
+    trackers = PermutedTrackers(Ledger(), family, shape.block_size, shape.quota, longest_row)
+    colors, engine = drive(Blocks(trackers, False), edges)
     orders = [family.table(vertex, range(shape.palette_size)) for vertex in range(30)]
     blocks = [iter(order.reshape(-1, shape.block_size)) for order in orders]
     free = [set(next(block)) for block in blocks]

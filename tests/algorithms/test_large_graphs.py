@@ -6,6 +6,7 @@ import itertools
 import numpy as np
 import pytest
 from support.cases import ENTRIES, ONLINE, VARIANTS, for_each, graph, is_allowed, make_case
+from support.main_path import allowed_fallbacks, on_main_path
 from support.promises import assert_any_batching_agrees, assert_checkpoints_agree, assert_sound
 
 from edgehue.generators import workload
@@ -51,10 +52,6 @@ def assert_all_promises(case):
     return stats
 
 
-def fell_back(stats):
-    return any("in place of" in note for note in stats.notes)
-
-
 @pytest.mark.parametrize(("entry", "shape", "variant"), list(grid()))
 def test_every_variant_keeps_the_promises(entry, shape, variant):
     assert_all_promises(make_case(entry, large(shape), variant))
@@ -73,15 +70,9 @@ def test_small_budgets_on_streams_that_punish_forgetting(entry, stream, budget):
 @for_each(ENTRIES)
 @pytest.mark.parametrize("constants", ["practical", "paper"])
 def test_the_algorithm_itself_runs_and_keeps_its_bound(entry, constants):
-    """Where the paper's constants need a larger Δ than the graph has, one is declared."""
-    terms = {"constants": constants, "max_degree": "exact", "failure_probability": 0.1}
-    terms |= {"vertices": 420, "bipartite": entry.arrival == "vertices"}
-    case = make_case(entry, large("simple"), terms)
-    while fell_back(stats := case.run()[1]):
-        assert constants == "paper"
-        assert case.options["max_degree"] < 2**24
-        case = case.given(max_degree=4 * case.options["max_degree"])
-    assert_all_promises(case)
+    case = on_main_path(entry, constants, centers=40, seed=7)
+    stats = assert_all_promises(case)
+    assert stats.fallback_edges <= allowed_fallbacks(entry, stats)
     if constants == "paper":
         assert stats.spilled == 0
         assert stats.colors <= entry.bound(case.options["max_degree"], stats.edges)

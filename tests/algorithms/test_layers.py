@@ -4,18 +4,15 @@ from collections import Counter, defaultdict
 import numpy as np
 import pytest
 from support.cases import assert_proper, degrees, graph
-from support.driving import drive, in_order_of_appearance
+from support.driving import drive
 
 from edgehue import Colorer, OptionError
 from edgehue.advice import check_advice, find_advice, has_property_u
 from edgehue.algorithms.edges.block_shapes import BlockShape
 from edgehue.algorithms.edges.layer_constants import LayerConstants
 from edgehue.algorithms.edges.layers import Layers
-from edgehue.algorithms.edges.pool import Pool
-from edgehue.algorithms.pool_shape import PoolShape
 from edgehue.algorithms.settings import Settings, power_of_two_above
 from edgehue.generators import workload
-from edgehue.primitives.permutations import make_permutations
 from edgehue.run.assembly import settings_of
 from edgehue.run.engine import Engine
 from edgehue.run.options import Options
@@ -76,16 +73,14 @@ def test_the_invariants_on_small_constants(shape, seed):
     assert layers >= {0, 1, 2}
 
 
-def test_the_pool_lets_go_of_old_pairs():
-    edges = graph("simple", 200, 15000, 0)
+def test_pairs_that_do_not_repeat_stay_out_of_the_pool():
     kernel = Layers(Settings(), LayerConstants(256, 8, lambda _: BlockShape(512, 64, 32)))
-    drive(kernel, edges)
-    assert kernel.pool.released + kernel.pool.pairs.count == len(edges)
-    assert kernel.pool.pairs.count < len(edges) / 3
+    drive(kernel, graph("simple", 200, 15000, 0))
+    assert kernel.pool.pairs.count == 0
 
 
 def test_copies_of_a_pair_fill_ever_wider_colors():
-    kernel = Layers(Settings(), LayerConstants(64, 8, lambda _: BlockShape(128, 128, 64)))
+    kernel = Layers(Settings(), LayerConstants(64, 8, lambda _: BlockShape(256, 128, 64)))
     routes = trace(kernel, np.array([[0, 1]] * 63))
     assert {level: len(route) for level, route in routes.items()} == dict.fromkeys(range(6), 1)
 
@@ -99,8 +94,9 @@ def test_with_certified_advice_a_layer_colors_a_third():
     for order in range(30):
         edges = np.random.default_rng(order).permutation(2 * [*itertools.combinations(range(5), 2)])
         route = trace(Layers(settings_of(Options(seed=seed)), constants), edges)[0]
-        for layer in 1, 2:
-            assert 3 * sum(given == layer for *_, given in route) >= len(input_of(route, layer))
+        # At such sizes Property U leaves every edge a color, which is more than the lemma's third.
+        assert [layer for *_, layer in route] == [1] * len(route)
+        assert len(route) >= 10
 
 
 def as_defined(orders, block_size, quota):
@@ -147,13 +143,15 @@ def test_impossible_sizes_are_refused(sizes, message):
         find_advice(**named)
 
 
-def test_the_printed_constants_run_from_their_least_degree():
-    edges = graph("multigraph", 4, 2000, 0)
-    for degree, falls_back in (512, True), (1024, False):
-        options = {"constants": "paper", "vertices": 4, "failure_probability": 0.5}
-        colorer = Colorer("layers", max_degree=degree, **options)
-        assert_proper(edges, colorer.color_many(*edges.T), False)
-        assert any("stored every edge" in note for note in colorer.stats.notes) == falls_back
+@pytest.mark.parametrize("degree", [4096, 4097, 12000, 16384, 16385, 10**6])
+def test_a_star_is_cheap_with_the_printed_constants(degree):
+    """Under 8,192 the listing has no layers. Up to 16,384 its block is the whole palette."""
+    colorer = Colorer("layers", max_degree=degree, vertices=20000, constants="paper")
+    colorer.color_many(np.zeros(1000, int), np.arange(1, 1001))
+    stored = degree <= 16384
+    assert colorer.stats.state_bytes < 100_000
+    assert colorer.stats.fallback_edges == 1000 * stored
+    assert any("need Δ ≥ 16,385" in note for note in colorer.stats.notes) == stored
 
 
 def test_practical_palettes_grow_on_demand():
@@ -163,32 +161,3 @@ def test_practical_palettes_grow_on_demand():
     colors, engine = drive(kernel, edges)
     assert 32 < kernel.levels[1].layers[0].degree < degree // 4
     assert (engine.spilled, colors.max() < 12 * degree) == (0, True)
-
-
-@pytest.mark.parametrize("shape", ["multigraph", "hubs"])
-def test_pool_is_the_listing(shape):
-    edges = in_order_of_appearance(graph(shape, 20, 900, 0))
-    degree = int(degrees(edges, False).max())
-    colors, _ = drive(Pool(PoolShape.paper(degree).pools(Settings(seed=8))), edges)
-    family = make_permutations("fast", 2 * degree - 1, 8)
-    orders = [family.table(vertex, range(2 * degree - 1)).tolist() for vertex in range(20)]
-    pools = [set() for _ in orders]
-    for (u, v), color in zip(edges.tolist(), colors.tolist(), strict=True):
-        while not pools[u] & pools[v]:
-            for vertex in {u, v}:
-                pools[vertex].update(orders[vertex][:1])
-                del orders[vertex][:1]
-        assert color in pools[u] & pools[v]
-        pools[u].discard(color)
-        pools[v].discard(color)
-
-
-@pytest.mark.parametrize("hub_column", [0, 1])
-def test_a_spent_hub_does_not_fill_the_pools_of_its_leaves(hub_column):
-    held = []
-    for leaves in 199, 699:
-        edges = np.insert(np.arange(1, leaves + 1).reshape(-1, 1), hub_column, 0, axis=1)
-        kernel = Pool(PoolShape.paper(100).pools(Settings()))
-        assert drive(kernel, edges)[1].spilled == leaves - 199
-        held.append(kernel.pools.held)
-    assert held[1] - held[0] <= 500

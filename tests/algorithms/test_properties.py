@@ -16,6 +16,7 @@ from support.cases import (
     graphs,
     seeds,
 )
+from support.main_path import allowed_fallbacks, on_main_path
 from support.promises import assert_any_batching_agrees, assert_checkpoints_agree, assert_sound
 
 from edgehue import color_edges
@@ -36,13 +37,13 @@ def test_colors_are_proper_and_the_same_for_any_batching(entry, data, seed):
 
 @for_each(ENTRIES)
 @few_examples
-@given(data=st.data())
-def test_colors_stay_within_the_stated_bound(entry, data):
-    terms = {"constants": "paper", "max_degree": data.draw(st.sampled_from(["exact", "too large"]))}
-    terms |= {"bipartite": True} if entry.arrival == "vertices" else {}
-    case = data.draw(cases(entry, without=("memory", "contract", "split", "inner"), **terms))
+@given(centers=st.integers(1, 8), seed=seeds)
+def test_colors_stay_within_the_stated_bound(entry, centers, seed):
+    case = on_main_path(entry, "paper", centers, seed)
     _, stats = case.run()
-    assert stats.spilled or stats.colors <= entry.bound(case.options["max_degree"], stats.edges)
+    assert stats.spilled == 0
+    assert stats.fallback_edges <= allowed_fallbacks(entry, stats)
+    assert stats.colors <= entry.bound(case.options["max_degree"], stats.edges)
 
 
 @for_each(ONLINE)

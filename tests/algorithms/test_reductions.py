@@ -1,4 +1,4 @@
-from collections import Counter
+from collections import Counter, defaultdict
 
 import numpy as np
 import pytest
@@ -12,6 +12,7 @@ from edgehue.algorithms.deferred.star_copies import Constants
 from edgehue.algorithms.edges import greedy
 from edgehue.algorithms.reductions.split import Split
 from edgehue.algorithms.settings import Settings
+from edgehue.algorithms.vertices import stars
 from edgehue.generators import workload
 from edgehue.primitives.archive import Archive
 from edgehue.primitives.codes import code_for
@@ -80,6 +81,25 @@ def test_the_parts_are_bipartite(paper):
     assert max(d for part in graphs for _, d in part.degree) <= kernel.splitter.part_degree
 
 
+def test_the_split_takes_the_first_part_that_is_light_at_both_ends():
+    edges = in_order_of_appearance(graph("hubs", 30, 600, 0))
+    kernel = Split(greedy.build, Settings(paper=True, vertices=30))
+    drive(kernel, edges)
+    generator, loads = code_for(30).generator, np.zeros((30, 16), int)
+    words = [0]
+    for shift in range(5):
+        words += [word ^ generator << shift for word in words]
+    words = [word | word.bit_count() % 2 << 15 for word in words]
+    for u, v in edges[edges[:, 0] != edges[:, 1]].tolist():
+        light = (loads[[u, v]] <= loads[[u, v]].sum(axis=1, keepdims=True) / 2).all(axis=0)
+        loads[[u, v], min(i for i in range(16) if light[i] and (words[u] ^ words[v]) >> i & 1)] += 1
+    archive = Archive()
+    kernel.splitter.transfer(archive)
+    assert np.array_equal(
+        archive.arrays["loads"][: loads.size], loads.ravel()[: len(archive.arrays["loads"])]
+    )
+
+
 def test_contract_is_the_listing():
     """The inner algorithm sees the groups, and edges inside one have colors of their own."""
     edges = in_order_of_appearance(graph("multigraph", 20, 800, 0))
@@ -100,7 +120,9 @@ def test_contract_trades_colors_for_memory(algorithm):
     edges = workload("regular", vertices=1024, degree=256)
     runs = [run(edges, algorithm, max_degree=256, contract=size) for size in (1, 4, 16)]
     assert runs[0].colors < runs[1].colors < runs[2].colors
-    assert runs[0].state_bytes > runs[1].state_bytes > runs[2].state_bytes
+    assert min(runs[0].state_bytes, runs[1].state_bytes) > runs[2].state_bytes
+    # Contracting repeats pairs, which `layers` pays more for than for the others.
+    assert runs[0].state_bytes > runs[1].state_bytes or algorithm == "layers"
 
 
 def test_doubling_costs_a_constant_factor():
@@ -151,8 +173,45 @@ def test_buffered_loses_nothing_when_its_copies_run_out(plans_overflow):
     assert (stream.declined == 0) == plans_overflow
 
 
-def test_the_printed_constants_of_buffered():
-    assert Constants.paper(Settings(degree=40000, vertices=10**4)) == Constants(200, 400, 400, 1)
+def test_buffered_is_the_listing():
+    """Follow P and L. A star leaves at its size, for a copy that has not had its center."""
+    edges = np.random.default_rng(0).integers([[0, 6]], [[6, 20]], (1500, 2)).astype(np.uint32)
+    size, instances, most_copies, span = 6, 64, 2, 5 * 100
+    constants = Constants(size, instances, 100, most_copies)
+    stream = Buffered(
+        Settings(paper=True, degree=400, vertices=20), stars.build, True, 1, lambda _: constants
+    )
+    waiting, heavy, had = defaultdict(list), Counter(), defaultdict(list)
+    for u, v in edges.tolist():
+        ends, colors = stream.push(np.array([[u, v]], np.uint32), np.zeros(1, np.uint8))
+        waiting[u].append(v)
+        if waiting[u].count(v) > most_copies:
+            heavy[u, v] += waiting[u].count(v)
+            waiting[u] = [other for other in waiting[u] if other != v]
+        star = waiting.pop(u) if len(waiting[u]) == size else []
+        assert ends.tolist() == [[u, other] for other in star]
+        assert len(set(colors // span)) == bool(star)
+        had[u] += (colors[:1] // span).tolist()
+    assert all(len(set(copies)) == len(copies) > 20 for copies in had.values())
+    assert len({copies[0] for copies in had.values()}) > 3
+    ends, colors = map(np.concatenate, zip(*stream.drain(), strict=True))
+    left = heavy + Counter((u, v) for u in waiting for v in waiting[u])
+    assert Counter(map(tuple, ends.tolist())) == left
+    assert stream.fallback_edges == left.total() > heavy.total() > 50
+    assert colors.min() == span * len(set().union(*had.values()))
+
+
+def test_buffered_forms_stars_with_the_printed_constants():
+    """These are the full stars of eight centers, of a multigraph on 2,000 vertices."""
+    turns = np.arange(8 * 14311)
+    edges = np.stack([turns % 8, turns // 8 % 1000], axis=1)
+    options = {"constants": "paper", "bipartite": True, "vertices": 2000, "max_degree": 14311}
+    stats = run(edges, "buffered", **options)
+    assert (stats.spilled, stats.fallback_edges, stats.notes) == (0, 8 * (14311 % 120), ())
+    assert stats.colors <= 240 * 5 * 239 + 2 * 14311 - 1
+
+
+def test_buffered_says_when_it_stores_every_edge():
     stats = run(graph("simple", 50, 600, 0), "buffered", constants="paper", max_degree=49)
     assert "colored them greedily" in stats.notes[0]
 
@@ -169,7 +228,7 @@ def test_buffered_doubles_when_the_degree_is_unknown():
 
 
 def test_buffered_reports_a_fallback_that_it_has_outgrown():
-    edges = workload("traffic-uniform", vertices=256, edges=200_000)
+    edges = workload("traffic-uniform", vertices=32, edges=160_000)
     assert (
         "greedy colored the first stars" in run(edges, "buffered", inner="star-matching").notes[0]
     )

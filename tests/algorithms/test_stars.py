@@ -25,7 +25,7 @@ def one_sided(kernel, edges):
 
 def test_stars_is_the_listing():
     size, edges = 5 * 16, regular_stars(32, 16)
-    colors, _ = one_sided(stars.Stars(Settings(seed=3), stars.Constants(size, False)), edges)
+    colors, _ = one_sided(stars.Stars(Settings(seed=3), stars.Constants(size)), edges)
     family = make_permutations("fast", size, 3)
     orders, cursors = [family.table(vertex, range(size)) for vertex in range(32)], [0] * 32
     expected = []
@@ -40,6 +40,29 @@ def test_stars_is_the_listing():
     assert colors.tolist() == expected
 
 
+@pytest.mark.parametrize(("size", "window", "bits"), [(101, 32, 16), (331, 32, 32), (330, 0, 16)])
+def test_the_packed_counters_of_a_copy_follow_their_definition(size, window, bits):
+    """A vertex takes its first free place, and forgets those that fall out of its window."""
+    constants = stars.Constants(size, window).for_copies()
+    assert constants.cursor_bits + constants.window == bits
+    edges = regular_stars(128, 64)
+    colors, engine = one_sided(stars.Stars(Settings(seed=3), constants), edges)
+    assert engine.spilled < 50
+    family, span = make_permutations("fast", size, 3), max(1, constants.window)
+    orders = [family.table(vertex, range(size)).tolist() for vertex in range(128)]
+    floors, used, late = [0] * 128, [set() for _ in orders], 0
+    for star, given in zip(edges[:, 1].reshape(-1, 64), colors.reshape(-1, 64), strict=True):
+        for vertex, color in zip(star[given < size], given[given < size], strict=True):
+            place = orders[vertex].index(color)
+            passed = {orders[vertex][at] for at in set(range(floors[vertex], place)) - used[vertex]}
+            assert place >= floors[vertex]
+            assert passed <= set(given)
+            late += place < max(used[vertex], default=0)
+            used[vertex].add(place)
+            floors[vertex] = max(floors[vertex], place - span + 1)
+    assert (late > 100) == bool(window)
+
+
 @pytest.mark.parametrize("name", NAMES)
 def test_stars_of_every_small_size(name):
     edges = np.array([(size, vertex) for size in range(1, 70) for vertex in range(size)])
@@ -49,8 +72,8 @@ def test_stars_of_every_small_size(name):
 def test_an_exhausted_permutation_spills_and_the_mask_avoids_it():
     edges = regular_stars(512, 256)
     spilled = [
-        one_sided(stars.Stars(Settings(), stars.Constants(330, masks)), edges)[1].spilled
-        for masks in (False, True)
+        one_sided(stars.Stars(Settings(), stars.Constants(330, window)), edges)[1].spilled
+        for window in (0, 32)
     ]
     assert spilled[0] > 0 == spilled[1]
 
@@ -63,13 +86,6 @@ def test_practical_constants_on_full_multigraphs(name, most, copies):
     assert_proper(edges, colorer.color_many(*edges.T), True)
     assert colorer.stats.spilled <= (copies > 1) * len(edges) // 100
     assert colorer.stats.colors <= (most + 0.3 * (copies > 1)) * 256
-
-
-def test_the_printed_constants_of_the_matching():
-    constants = star_matching.Constants.paper(
-        Settings(degree=1024, vertices=2**21, failure_probability=0.5)
-    )
-    assert constants == star_matching.Constants(2**28, 2**23, 64, 2**19, 64, 33)
 
 
 @pytest.mark.parametrize("copies", [1, 3, 8])
@@ -128,6 +144,24 @@ def test_a_star_pool_draws_no_more_than_the_listing():
     assert (engine.spilled, colors.max() < 63) == (0, True)
 
 
+def test_a_star_pool_orders_its_edges_and_chooses_its_colors_at_random():
+    """With three colors, two edges collide often, and the loser's pool then has a choice."""
+    firsts, choices = Counter(), Counter()
+    for seed in range(1, 900):
+        seed = seed << 64 | seed
+        orders = [make_permutations("fast", 3, seed).table(v, range(3)).tolist() for v in range(3)]
+        edges = np.array([(0, 0), (0, 1), (0, 2), (1, 0), (2, 1), (3, 2)])
+        kernel = StarPool(PoolShape(3, 3).pools(Settings(seed=seed)))
+        colors = one_sided(kernel, edges)[0].tolist()
+        if orders[0][0] == orders[1][0] != orders[2][0] and orders[0][0] in colors[:2]:
+            firsts[colors.index(orders[0][0])] += 1
+        for vertex in range(3):
+            if colors[vertex] == orders[vertex][2]:
+                choices[orders[vertex].index(colors[3 + vertex])] += 1
+    for counts in firsts, choices:
+        assert min(counts[0], counts[1]) > counts.total() / 3 > 20
+
+
 @pytest.mark.parametrize("name", NAMES)
 @pytest.mark.parametrize("constants", ["paper", "practical"])
 def test_an_opponent_who_sees_the_colors(name, constants):
@@ -146,7 +180,7 @@ def test_an_opponent_who_sees_the_colors(name, constants):
         edges += [(center, vertex) for vertex in star]
         colors += answer.tolist()
     assert_proper(np.array(edges), colors, True)
-    assert not any("in place of" in note for note in colorer.stats.notes)
+    assert colorer.stats.fallback_edges == colorer.stats.spilled
     assert colorer.stats.spilled <= (0 if constants == "paper" else 10)
     assert len(edges) > 0.9 * fixed * degree
 

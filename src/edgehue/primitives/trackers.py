@@ -20,9 +20,10 @@ from cython.cimports.edgehue.primitives.machine import (
 from cython.cimports.edgehue.primitives.number_sets import NumberSets
 from cython.cimports.edgehue.primitives.permutations import Permutations
 
-from edgehue.primitives.archive import Archive
+from edgehue.primitives.archive import LARGEST, Archive
 from edgehue.primitives.ledger import require_initialized, roomy
 
+# A row of a fixed size is the smaller once a block is full, and a set while most are not.
 LONGEST_ROW = 1024
 
 
@@ -94,7 +95,7 @@ class Trackers:
 class PermutedTrackers(Trackers):
     """The trackers as printed, over any family of permutations.
 
-    With `fixed_rows`, a vertex's size is known beforehand, as a budget needs it to be.
+    Rows that would have more words than `longest_row` become sets.
     """
 
     def __init__(
@@ -103,13 +104,13 @@ class PermutedTrackers(Trackers):
         permutations: Permutations,
         block_size: int,
         quota: int,
-        fixed_rows: bool = False,
+        longest_row: int = LONGEST_ROW,
     ) -> None:
         if not 1 <= quota <= block_size <= min(permutations.size, 2**32 - 1):
             raise ValueError("a quota must fit its block, and a block its palette")
         bitmap_words = (block_size + 31) // 32
         words = min(quota, bitmap_words)
-        if words > LONGEST_ROW and not fixed_rows:
+        if words > longest_row:
             self.taken = NumberSets(ledger)
             words = 0
         Trackers.__init__(self, ledger, permutations.size, block_size, quota, words)
@@ -217,7 +218,7 @@ class PermutedTrackers(Trackers):
 def _adopt_rows(trackers: PermutedTrackers, archive: Archive) -> None:
     """Version 1 has rows of a fixed size, however long."""
     old: PermutedTrackers = PermutedTrackers(
-        Ledger(), trackers.permutations, trackers.block_size, trackers.quota, fixed_rows=True
+        Ledger(), trackers.permutations, trackers.block_size, trackers.quota, LARGEST
     )
     old.transfer(archive)
     vertex: i64

@@ -38,8 +38,7 @@ class Constants:
     def practical(cls, settings: Settings) -> "Constants":
         """Stars of √Δ, as listed, but only as many copies as a center can fill."""
         star_size = max(16, math.isqrt(settings.degree))
-        degree = star_size + math.isqrt(star_size)
-        return cls(star_size, settings.degree // star_size + 1, degree, star_size // 4, True)
+        return cls(star_size, settings.degree // star_size + 1, star_size, star_size // 4, True)
 
     @classmethod
     def of(cls, settings: Settings) -> "Constants":

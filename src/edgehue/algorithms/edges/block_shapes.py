@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from edgehue.algorithms.settings import Settings, power_of_two_above
 from edgehue.primitives.permutations import make_permutations
 from edgehue.primitives.planes import PlaneTrackers
-from edgehue.primitives.trackers import PermutedTrackers, Trackers
+from edgehue.primitives.trackers import LONGEST_ROW, PermutedTrackers, Trackers
 
 # A vertex walks √Δ / 3.75 blocks, each 1.6 times its quota. Two fresh blocks then share
 # 1.6 · 3.75² ≈ 22 colors, and two nearly spent ones about 3, so few edges find none.
@@ -53,10 +53,9 @@ class BlockShape:
 
     def trackers(self, settings: Settings) -> Trackers:
         permutations = make_permutations(settings.permutations, self.palette_size, settings.seed)
-        budgeted = settings.memory is not None
-        return PermutedTrackers(
-            settings.ledger, permutations, self.block_size, self.quota, budgeted
-        )
+        # A budget needs to know a vertex's size beforehand.
+        longest = LONGEST_ROW if settings.memory is None else self.quota
+        return PermutedTrackers(settings.ledger, permutations, self.block_size, self.quota, longest)
 
 
 def practical_trackers(settings: Settings, cell_sizes: range | None = None) -> Trackers:

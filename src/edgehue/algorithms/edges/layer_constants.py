@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from edgehue.algorithms.edges.block_shapes import BlockShape, practical_trackers
-from edgehue.algorithms.settings import Settings, power_of_two_above
+from edgehue.algorithms.settings import MOST_PLANNED_DEGREE, Settings, power_of_two_above
 from edgehue.primitives.trackers import Trackers
 
 PRACTICAL_LAYERS = 3
@@ -60,7 +60,9 @@ class LayerConstants:
         if not self.shape:
             return math.ceil(self.least_degree)
         degree = self.degree
-        while not replace(self, degree=degree).layer_count(settings, 0):
+        while degree < MOST_PLANNED_DEGREE and not replace(self, degree=degree).layer_count(
+            settings, 0
+        ):
             degree *= 2
         return degree // 2 + 1
 

@@ -34,6 +34,8 @@ from edgehue.primitives.archive import Archive
 from edgehue.primitives.permutations import make_permutations
 
 SPENT = cython.declare(i64, -1)
+# A split gives each vertex up to 64 trackers, and may use one. So only short rows are set aside.
+LONGEST_ROW = 16
 
 
 @dataclass(frozen=True)
@@ -78,7 +80,9 @@ class StarMatching(Kernel):
     def __init__(self, settings: Settings, constants: Constants) -> None:
         Kernel.__init__(self, settings.ledger, constants.palette_size)
         advice = make_permutations(settings.permutations, constants.palette_size, settings.seed)
-        self.trackers = PermutedTrackers(self.ledger, advice, constants.block_size, constants.quota)
+        self.trackers = PermutedTrackers(
+            self.ledger, advice, constants.block_size, constants.quota, LONGEST_ROW
+        )
         self.matching = Matching(self.ledger, self.trackers)
         self.heavy_edges = constants.heavy_edges
         self.heavy_factor = constants.heavy_factor

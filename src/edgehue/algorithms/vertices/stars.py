@@ -96,6 +96,8 @@ class Stars(Kernel):
     stars: i64
 
     def __init__(self, settings: Settings, constants: Constants) -> None:
+        if constants.cursor_bits + constants.window not in (16, 32, 64):
+            raise ValueError("a counter and its mask must fill 16, 32 or 64 bits")
         size = constants.palette_size
         self.small_reserve = prime_from(size // 64 + 16)
         self.medium_reserve = prime_from(size // 8)
