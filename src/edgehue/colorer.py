@@ -15,7 +15,7 @@ from edgehue.primitives.free_colors import MOST_COLORS
 from edgehue.run.base import Colors
 from edgehue.run.checkpoint import Checkpoint
 from edgehue.run.online import restore, start_online
-from edgehue.run.options import Options, WaitingOptions
+from edgehue.run.options import Options, WaitingOptions, whole_number
 from edgehue.stats import Stats
 
 _KEYWORDS = frozenset(Options().shown())
@@ -87,6 +87,9 @@ class Colorer:
             return self._run.engine.color(u, v)
         except BudgetError:
             raise self._run.budget_error(self._run.engine.vertices + 2) from None
+        except KeyboardInterrupt as error:
+            self._run.engine.attach(error)
+            raise
 
     def color_many(self, sources: Iterable[Hashable], targets: Iterable[Hashable]) -> Colors:
         """The colors of the edges `sources[i]`, `targets[i]`, as an int64 array.
@@ -117,6 +120,21 @@ class Colorer:
         targets = Labels.of(neighbors, "neighbors")
         return self._run.color(source[np.zeros(len(targets), np.intp)], targets)
 
+    def colors_since(self, edges: int) -> Colors:
+        """The colors of the edges after the first `edges`, which must all be of the latest call.
+
+        After a KeyboardInterrupt at any moment, this tells what the interrupted call had done:
+        pass the `stats.edges` from before it. The array is the one that the call would return.
+
+        Raises:
+            OptionError: Some of those edges came in an earlier call, whose colors are not kept.
+        """
+        engine = self._run.engine
+        with engine:
+            colors: Colors = engine.latest_colors()
+            first = engine.edges - len(colors)
+            return colors[whole_number("edges", edges, first, engine.edges) - first :]
+
     def reserve(self, u: Hashable, v: Hashable, color: int) -> None:
         """Add an edge that already has a color. Only `greedy` can.
 
@@ -145,7 +163,8 @@ class Colorer:
         if not 0 <= color < MOST_COLORS // 2:
             raise InputError(f"a color must be from 0 to {MOST_COLORS // 2 - 1:,}, not {color:,}")
         labels = Labels.of([u], "u"), Labels.of([v], "v")
-        with run.batch(0):
+        with run.engine:
+            run.engine.begin(0)
             run.engine.pin(run.engine.table.number(*labels), int(color), free)
 
     @property

@@ -45,7 +45,8 @@ def altered_array(array, rng):
 
 
 def altered(checkpoint, rng):
-    integers, arrays = dict(checkpoint.archive.integers), dict(checkpoint.archive.arrays)
+    integers = dict(checkpoint.archive.integers)
+    arrays = {name: array[:] for name, array in checkpoint.archive.arrays.items()}
     in_use = [name for name, array in arrays.items() if len(array)]
     name = rng.choice([*integers, *arrays, *in_use, *in_use])
     if name in integers:

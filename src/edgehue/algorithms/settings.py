@@ -29,6 +29,10 @@ class Settings:
     reserved: float = 0
     # The vertices seen before this algorithm took over the stream.
     seen: int = 0
+    # Nobody asked for `memory`, so it may grow with the vertices.
+    elastic: bool = False
+    # What a scan chose for `auto`: "first-fit", or a shape of lanes.
+    choice: object = None
 
     def inner(self, name: str, degree: int) -> Settings:
         """Settings for a part that has this degree, and randomness of its own."""

@@ -7,6 +7,7 @@ from collections.abc import Hashable
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from cython.cimports.cpython.exc import PyErr_CheckSignals
 from cython.cimports.edgehue.primitives.machine import i64, i64s, u8s
 
 from edgehue.errors import InputError
@@ -43,6 +44,8 @@ def encode_labels(values: list[Any], name: str) -> tuple[Any, Any, bytes, list[H
     objects: list[Hashable] = []
     row: i64
     for row in range(len(values)):
+        if not row & 0xFFFF:
+            PyErr_CheckSignals()
         label = values[row]
         if type(label) is not int and type(label) is not str:
             label = _canonical(label, name, row)

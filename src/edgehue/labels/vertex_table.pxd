@@ -15,13 +15,20 @@ cdef class VertexTable:
     cdef u8s text
     cdef i64 text_size
     cdef u32s slots
-    cdef u32s shortcuts
+    cdef u32s places
+    cdef i64 top
+    cdef bint has_keys
     cdef dict serials
     cdef list objects
 
     cdef i64 number_plain(self, object label, bint is_target) except -1
     cdef i64 probe_key(self, i64 key, i64 tag) except -1 nogil
+    cdef i64 add_placed(self, i64 key, i64 side) except -1 nogil
     cdef i64 probe_span(self, const char* span, i64 length, i64 tag) except -1 nogil
     cdef i64 add(self, i64 key, i64 tag, i64 slot) except -1 nogil
     cdef u64 hash_span(self, const char* span, i64 length, i64 tag) noexcept nogil
-    cdef int rebuild(self, i64 slot_count) except -1
+    cdef int remember(self, i64 key, i64 tag) except -1 nogil
+    cdef i64 home_of(self, i64 number) noexcept nogil
+    cdef int rebuild(self) except -1
+    cdef int keep_keys(self) except -1
+    cdef int become_dense(self) except -1

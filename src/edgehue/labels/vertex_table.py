@@ -1,8 +1,9 @@
 """Numbers labels 0, 1, 2, ... in order of first appearance.
 
-An open-addressing table holds the numbers, and the labels lie in arrays indexed by number, so
-memory follows the count of labels and not their size. Small non-negative integers, the usual case,
-are also cached in a direct array in front of the table.
+While all labels are integers that fill a good part of the range from 0, the table is *dense*: one
+array, with a place for each integer. Otherwise open addressing holds the numbers, and the labels
+lie in arrays indexed by number, so memory follows the count of labels and not their size. The table
+moves between the two forms as labels come, and its numbers do not depend on that.
 
 A label is a key and a tag, `kind << 1 | side`. Equal keys with different tags are two vertices.
 """
@@ -24,6 +25,7 @@ from cython.cimports.edgehue.labels.codec import (
     OBJECT,
     TEXT,
 )
+from cython.cimports.edgehue.primitives.interrupts import heed_signals
 from cython.cimports.edgehue.primitives.ledger import Ledger
 from cython.cimports.edgehue.primitives.machine import (
     const_i64s,
@@ -31,7 +33,10 @@ from cython.cimports.edgehue.primitives.machine import (
     i64,
     mix,
     prefetch,
+    scale,
+    snug_count,
     u8,
+    u8s,
     u32,
     u32s,
     u64,
@@ -49,13 +54,26 @@ LOOK_AHEAD = cython.declare(i64, 32)
 # With fewer labels than this the table is in cache, and hints cost more than they save.
 MANY_LABELS = cython.declare(i64, 8192)
 
+# The table becomes dense at 3 places for each label, where both forms together are no larger than
+# the other alone, and stays so up to 4. The gap keeps it from moving back and forth.
+DENSE_PLACES = cython.declare(i64, 3)
+MOST_PLACES = cython.declare(i64, 4)
+FREE_PLACES = cython.declare(i64, 16384)
+UNPLACEABLE = cython.declare(i64, 2**40)
+
 
 class VertexTable:
-    """With `bipartite`, sources and targets are separate name spaces that share the numbers."""
+    """With `bipartite`, sources and targets are separate name spaces that share the numbers.
+
+    A dense table has no `slots`, and `has_keys` only once somebody has asked for its labels. `top`
+    is the places that the labels would take.
+    """
 
     def __init__(self, bipartite: bool = False) -> None:
         self.ledger = Ledger()
         self.count = 0
+        self.top: i64 = 0
+        self.has_keys = False
         self.target_side = 1 if bipartite else 0
         # The salt moves labels between slots only, so results do not depend on it.
         self.salt = int.from_bytes(os.urandom(8))
@@ -63,8 +81,8 @@ class VertexTable:
         self.tags = self.ledger.zeros("B")
         self.text = self.ledger.zeros("B", 1)
         self.text_size = 0
-        self.slots = self.ledger.zeros("I", 64)
-        self.shortcuts = self.ledger.zeros("I", 64)
+        self.slots = self.ledger.zeros("I")
+        self.places = self.ledger.zeros("I")
         self.serials: dict[Hashable, int] = {}
         self.objects: list[Hashable] = []
 
@@ -84,6 +102,7 @@ class VertexTable:
         count: i64 = len(sources)
         side: i64 = self.target_side
         fetched: i64 = 0
+        since: i64 = 0
         row: i64
         with cython.nogil:
             # Known small integers need no order, so a tight loop takes them first.
@@ -92,20 +111,15 @@ class VertexTable:
             for row in range(count if missing else 0):
                 if max(ends[2 * row], ends[2 * row + 1]) != UNKNOWN:
                     continue
-                if source_kinds[row] == INTEGER and target_kinds[row] == INTEGER:
-                    ends[2 * row] = _number_key(self, source_keys[row], 0)
-                    ends[2 * row + 1] = _number_key(self, target_keys[row], side)
-                else:
-                    if row >= fetched and self.count > MANY_LABELS:
-                        fetched = min(count, row + LOOK_AHEAD)
-                        _fetch_spans(self, source_keys, source_kinds, source_text, 0, row, fetched)
-                        _fetch_spans(
-                            self, target_keys, target_kinds, target_text, side, row, fetched
-                        )
-                    tag: i64 = source_kinds[row] << 1
-                    ends[2 * row] = _number(self, source_keys[row], tag, source_text)
-                    tag = target_kinds[row] << 1 | side
-                    ends[2 * row + 1] = _number(self, target_keys[row], tag, target_text)
+                since = heed_signals(row if row & 0xFC0 == 0xFC0 else 0, since)
+                if row >= fetched and self.slots.shape[0] and self.count > MANY_LABELS:
+                    fetched = min(count, row + LOOK_AHEAD)
+                    _fetch(self, source_keys, source_kinds, source_text, 0, row, fetched)
+                    _fetch(self, target_keys, target_kinds, target_text, side, row, fetched)
+                tag: i64 = source_kinds[row] << 1
+                ends[2 * row] = _number(self, source_keys[row], tag, source_text)
+                tag = target_kinds[row] << 1 | side
+                ends[2 * row + 1] = _number(self, target_keys[row], tag, target_text)
         return ends_array.reshape(-1, 2)
 
     def number_one(self, label: Labels, is_target: bool) -> int:
@@ -115,6 +129,8 @@ class VertexTable:
 
     def labels(self, numbers: Any) -> Labels:
         """The labels of an array of vertex numbers."""
+        require_initialized(self.ledger)
+        self.keep_keys()
         keys = np.asarray(self.keys)[: self.count][numbers]
         kinds = np.asarray(self.tags)[: self.count][numbers] >> 1
         spans = (kinds == TEXT) | (kinds == DIGITS)
@@ -135,12 +151,33 @@ class VertexTable:
 
     def truncate(self, count: i64) -> None:
         """Forget the vertices numbered `count` and up."""
-        if 0 <= count < self.count:
-            self.count = count
-            np.asarray(self.shortcuts)[:] = 0
-            self.rebuild(self.slots.shape[0])
+        if not 0 <= count < self.count:
+            return
+        self.keep_keys()
+        while self.count > count:
+            self.count -= 1
+            key: i64 = self.keys[self.count]
+            tag: i64 = self.tags[self.count]
+            if not self.slots.shape[0]:
+                self.places[key << self.target_side | tag] = 0
+                continue
+            # No older label was pushed past the newest, so its slot can simply be emptied.
+            slot: i64 = self.home_of(self.count)
+            while self.slots[slot] != self.count + 1:
+                slot = _after(self, slot)
+            self.slots[slot] = 0
+            end: i64 = (key >> LENGTH_BITS) + (key & LENGTH_MASK)
+            if (tag >> 1 == TEXT or tag >> 1 == DIGITS) and end == self.text_size:
+                self.text_size = key >> LENGTH_BITS
 
     def transfer(self, archive: Archive) -> None:
+        require_initialized(self.ledger)
+        if archive.version > 1 and archive.integer("dense", not self.slots.shape[0], 1):
+            self.count = archive.integer("count", self.count, MOST_VERTICES)
+            self.places = archive.array("places", self.ledger, self.places, most=self.count)
+            self.top = archive.integer("top", self.top, self.places.shape[0])
+            archive.require(not archive.loading or _is_one_to_one(self), "a vertex has no label")
+            return
         self.keys = archive.array("keys", self.ledger, self.keys)
         self.tags = archive.array("tags", self.ledger, self.tags, self.keys.shape[0])
         self.text = archive.array("text", self.ledger, self.text)
@@ -152,14 +189,18 @@ class VertexTable:
                 np.all(kinds < OBJECT), "only integer and string labels can be saved; relabel"
             )
             return
-        spans = np.asarray(self.keys)[: self.count][(kinds == TEXT) | (kinds == DIGITS)]
-        inside = (spans >> LENGTH_BITS) + (spans & LENGTH_MASK) <= self.text_size
-        archive.require(np.all(inside & (spans >= 0)), "a label lies outside the text")
         archive.require(np.all(kinds < OBJECT), "a label is of an unknown kind")
-        slot_count: i64 = 64
-        while 2 * self.count > slot_count:
-            slot_count *= 2
-        self.rebuild(slot_count)
+        self.has_keys = True
+        number: i64
+        for number in range(self.count):
+            key: i64 = self.keys[number]
+            tag: i64 = self.tags[number]
+            is_span: cython.bint = tag >> 1 == TEXT or tag >> 1 == DIGITS
+            end: i64 = (key >> LENGTH_BITS) + (key & LENGTH_MASK)
+            if is_span and (key < 0 or end > self.text_size):
+                archive.require(False, "a label lies outside the text")
+            self.top = max(self.top, _place_of(self, key, tag) + 1)
+        self.rebuild()
 
     def _keys_of(self, labels: Labels) -> Any:
         """The keys as int64, with each object replaced by its serial number in this table."""
@@ -192,28 +233,33 @@ class VertexTable:
         return -2 if length > LENGTH_MASK else self.probe_span(span, length, TEXT << 1 | side)
 
     def probe_key(self, key: i64, tag: i64) -> i64:
-        last: i64 = self.slots.shape[0] - 1
-        slot: i64 = mix((key ^ self.salt) + tag) & last
+        if not self.slots.shape[0]:
+            if _place_of(self, key, tag) < MOST_PLACES * self.count + FREE_PLACES:
+                return self.add_placed(key, tag)
+            with cython.gil:
+                self.rebuild()
+        slot: i64 = scale(mix((key ^ self.salt) + tag), self.slots.shape[0])
         number: i64 = cython.cast(i64, self.slots[slot]) - 1
         while number >= 0 and (self.keys[number] != key or self.tags[number] != tag):
-            slot = (slot + 1) & last
+            slot = _after(self, slot)
             number = cython.cast(i64, self.slots[slot]) - 1
-        if number < 0:
-            number = self.add(key, tag, slot)
-        # The direct array stays within a small multiple of the count, however large the labels.
-        if tag >> 1 == INTEGER and 0 <= key < 2 * self.slots.shape[0] >> self.target_side:
-            place: i64 = key << self.target_side | tag
-            while place >= self.shortcuts.shape[0]:
-                with cython.gil:
-                    self.shortcuts = self.ledger.resized(
-                        self.shortcuts, 2 * self.shortcuts.shape[0]
-                    )
-            self.shortcuts[place] = number + 1
-        return number
+        return self.add(key, tag, slot) if number < 0 else number
+
+    def add_placed(self, key: i64, side: i64) -> i64:
+        place: i64 = key << self.target_side | side
+        if (place | self.target_side) >= self.places.shape[0]:
+            with cython.gil:
+                self.places = self.ledger.resized(self.places, snug_count(place) & ~1)
+        assert not self.places[place], "a known label is found in its place"
+        self.remember(key, side)
+        self.places[place] = self.count
+        return self.count - 1
 
     def probe_span(self, span: cython.p_const_char, length: i64, tag: i64) -> i64:
-        last: i64 = self.slots.shape[0] - 1
-        slot: i64 = self.hash_span(span, length, tag) & last
+        if not self.slots.shape[0]:
+            with cython.gil:
+                self.rebuild()
+        slot: i64 = scale(self.hash_span(span, length, tag), self.slots.shape[0])
         while self.slots[slot]:
             number: i64 = self.slots[slot] - 1
             key: i64 = self.keys[number]
@@ -223,7 +269,7 @@ class VertexTable:
                 and memcmp(cython.address(self.text[key >> LENGTH_BITS]), span, length) == 0
             ):
                 return number
-            slot = (slot + 1) & last
+            slot = _after(self, slot)
         start: i64 = self.text_size
         if start + length >= self.text.shape[0]:
             with cython.gil:
@@ -233,22 +279,31 @@ class VertexTable:
         return self.add(start << LENGTH_BITS | length, tag, slot)
 
     def add(self, key: i64, tag: i64, slot: i64) -> i64:
-        number: i64 = self.count
-        if number == MOST_VERTICES:
+        self.remember(key, tag)
+        self.slots[slot] = self.count
+        if self.top <= DENSE_PLACES * self.count:
+            with cython.gil:
+                self.become_dense()
+        elif 5 * self.count > 3 * self.slots.shape[0] and self.slots.shape[0] < UNKNOWN:
+            with cython.gil:
+                self.rebuild()
+        return self.count - 1
+
+    def remember(self, key: i64, tag: i64) -> cython.int:
+        """Give a new label the next number."""
+        if self.count == MOST_VERTICES:
             with cython.gil:
                 raise InputError(f"a graph may have {MOST_VERTICES:,} vertices at most")
-        if number >= self.tags.shape[0]:
-            with cython.gil:
-                self.keys = self.ledger.resized(self.keys, roomy(number + 15))
-                self.tags = self.ledger.resized(self.tags, self.keys.shape[0])
-        self.keys[number] = key
-        self.tags[number] = tag
-        self.slots[slot] = number + 1
+        if self.has_keys:
+            if self.count >= self.tags.shape[0]:
+                with cython.gil:
+                    self.keys = self.ledger.resized(self.keys, snug_count(self.count))
+                    self.tags = self.ledger.resized(self.tags, self.keys.shape[0])
+            self.keys[self.count] = key
+            self.tags[self.count] = tag
+        self.top = max(self.top, _place_of(self, key, tag) + 1)
         self.count += 1
-        if 2 * self.count > self.slots.shape[0]:
-            with cython.gil:
-                self.rebuild(2 * self.slots.shape[0])
-        return number
+        return 0
 
     def hash_span(self, span: cython.p_const_char, length: i64, tag: i64) -> u64:
         state: u64 = self.salt + (length << 8 | tag)
@@ -266,21 +321,94 @@ class VertexTable:
             done += 1
         return mix(state ^ word)
 
-    def rebuild(self, slot_count: i64) -> cython.int:
-        self.slots = self.ledger.resized(self.slots, slot_count)
+    def home_of(self, number: i64) -> i64:
+        key: i64 = self.keys[number]
+        tag: i64 = self.tags[number]
+        if tag >> 1 == TEXT or tag >> 1 == DIGITS:
+            span = cython.cast(cython.p_char, cython.address(self.text[key >> LENGTH_BITS]))
+            return scale(self.hash_span(span, key & LENGTH_MASK, tag), self.slots.shape[0])
+        return scale(mix((key ^ self.salt) + tag), self.slots.shape[0])
+
+    def rebuild(self) -> cython.int:
+        """Hash every label into slots that are two fifths full. They grow at three fifths."""
+        self.keep_keys()
+        self.slots = self.ledger.resized(self.slots, min(5 * self.count // 2 + 64, UNKNOWN))
+        self.places = self.ledger.resized(self.places, 0)
         np.asarray(self.slots)[:] = 0
+        homes = cython.declare(i64[32])  # type: ignore[misc, valid-type]  # LOOK_AHEAD of them
+        number: i64
+        for number in range(self.count + LOOK_AHEAD):
+            if number >= LOOK_AHEAD:
+                slot: i64 = homes[number % LOOK_AHEAD]
+                while self.slots[slot]:
+                    slot = _after(self, slot)
+                self.slots[slot] = number - LOOK_AHEAD + 1
+            if number < self.count:
+                homes[number % LOOK_AHEAD] = self.home_of(number)
+                prefetch(cython.address(self.slots[homes[number % LOOK_AHEAD]]))
+        return 0
+
+    def keep_keys(self) -> cython.int:
+        """List a dense table's labels by number, and go on doing so."""
+        if self.has_keys:
+            return 0
+        self.keys = self.ledger.resized(self.keys, snug_count(self.count))
+        self.tags = self.ledger.resized(self.tags, self.keys.shape[0])
+        place: i64
+        for place in range(self.places.shape[0]):
+            if self.places[place]:
+                self.keys[self.places[place] - 1] = place >> self.target_side
+                self.tags[self.places[place] - 1] = place & self.target_side
+        self.has_keys = True
+        return 0
+
+    def become_dense(self) -> cython.int:
+        self.slots = self.ledger.resized(self.slots, 0)
+        try:
+            self.places = self.ledger.resized(self.places, self.top + 1 & ~1)
+        except MemoryError:
+            self.top = UNPLACEABLE
+            return self.rebuild()
         number: i64
         for number in range(self.count):
-            key: i64 = self.keys[number]
-            tag: i64 = self.tags[number]
-            slot: u64 = mix((key ^ self.salt) + tag)
-            if tag >> 1 == TEXT or tag >> 1 == DIGITS:
-                span = cython.cast(cython.p_char, cython.address(self.text[key >> LENGTH_BITS]))
-                slot = self.hash_span(span, key & LENGTH_MASK, tag)
-            while self.slots[slot & (slot_count - 1)]:
-                slot += 1
-            self.slots[slot & (slot_count - 1)] = number + 1
+            self.places[self.keys[number] << self.target_side | self.tags[number]] = number + 1
+        self.keys = self.ledger.resized(self.keys, 0)
+        self.tags = self.ledger.resized(self.tags, 0)
+        self.has_keys = False
         return 0
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _place_of(table: VertexTable, key: i64, tag: i64) -> i64:
+    is_placeable: cython.bint = tag <= table.target_side and 0 <= key < UNPLACEABLE
+    return key << table.target_side | tag if is_placeable else UNPLACEABLE
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _after(table: VertexTable, slot: i64) -> i64:
+    return slot + 1 if slot + 1 < table.slots.shape[0] else 0
+
+
+@cython.cfunc
+def _is_one_to_one(table: VertexTable) -> cython.bint:
+    """Whether each number of a dense table stands in exactly one place, below `top`."""
+    found: u8s = np.zeros((min(table.count, table.top) >> 3) + 1, np.uint8)
+    missing: i64 = table.count
+    place: i64
+    for place in range(table.places.shape[0] if table.count <= table.top else 0):
+        number: i64 = table.places[place]
+        if number:
+            if place >= table.top or found[number >> 3] >> (number & 7) & 1:
+                return False
+            found[number >> 3] |= 1 << (number & 7)
+            missing -= 1
+    return not missing and table.places.shape[0] & table.target_side == 0
 
 
 @cython.cfunc
@@ -289,8 +417,8 @@ class VertexTable:
 @cython.exceptval(-1, check=False)
 def _number_key(table: VertexTable, key: i64, side: i64) -> i64:
     """The number of an `INTEGER` label, whose tag is just its side."""
-    if cython.cast(u64, key) < cython.cast(u64, table.shortcuts.shape[0] >> table.target_side):
-        known: i64 = table.shortcuts[key << table.target_side | side]
+    if cython.cast(u64, key) < cython.cast(u64, table.places.shape[0] >> table.target_side):
+        known: i64 = table.places[key << table.target_side | side]
         if known:
             return known - 1
     return table.probe_key(key, side)
@@ -302,14 +430,14 @@ def _number_key(table: VertexTable, key: i64, side: i64) -> i64:
 def _number_known(
     table: VertexTable, keys: const_i64s, kinds: const_u8s, side: i64, ends: u32s, column: i64
 ) -> cython.bint:
-    """Fill a column from the direct array, and tell whether any of it is left UNKNOWN."""
+    """Fill a column from `places`, and tell whether any of it is left UNKNOWN."""
     shift: i64 = table.target_side
-    limit: u64 = table.shortcuts.shape[0] >> shift
+    limit: u64 = table.places.shape[0] >> shift
     missing: cython.bint = False
     row: i64
     for row in range(ends.shape[0] >> 1):
         key: u64 = keys[row]
-        known: u32 = table.shortcuts[key << shift | side] if key < limit and not kinds[row] else 0
+        known: u32 = table.places[key << shift | side] if key < limit and not kinds[row] else 0
         ends[2 * row + column] = known - 1
         missing |= not known
     return missing
@@ -318,7 +446,7 @@ def _number_known(
 @cython.cfunc
 @cython.nogil
 @cython.exceptval(check=False)
-def _fetch_spans(
+def _fetch(
     table: VertexTable,
     keys: const_i64s,
     kinds: const_u8s,
@@ -334,18 +462,18 @@ def _fetch_spans(
     for at in range(start, stop):
         offset: i64 = keys[at] >> LENGTH_BITS
         length: i64 = keys[at] & LENGTH_MASK
+        state: u64 = mix((keys[at] ^ table.salt) + side)
         if kinds[at] == TEXT and 0 <= offset < offset + length <= text.shape[0]:
             span = cython.cast(cython.p_const_char, cython.address(text[offset]))
-            places[count] = (
-                table.hash_span(span, length, TEXT << 1 | side) & table.slots.shape[0] - 1
-            )
-            prefetch(cython.address(table.slots[places[count]]))
-            count += 1
+            state = table.hash_span(span, length, TEXT << 1 | side)
+        places[count] = scale(state, table.slots.shape[0])
+        prefetch(cython.address(table.slots[places[count]]))
+        count += 1
     for at in range(count):
         places[at] = max(table.slots[places[at]], 1) - 1
         prefetch(cython.address(table.keys[places[at]]))
         prefetch(cython.address(table.tags[places[at]]))
-    for at in range(count):
+    for at in range(count if table.text_size else 0):
         offset = table.keys[places[at]] >> LENGTH_BITS
         if 0 <= offset < table.text_size:
             prefetch(cython.address(table.text[offset]))

@@ -16,6 +16,7 @@ import numpy.typing as npt
 from edgehue.errors import CheckpointError
 
 LARGEST = 2**62
+SLICE_ITEMS = 2**16
 # The format that is written. A part that changed reads `Archive.version` to migrate older state.
 VERSION = 2
 
@@ -24,7 +25,7 @@ VERSION = 2
 class Archive:
     loading: bool = False
     integers: dict[str, int] = field(default_factory=dict)
-    arrays: dict[str, npt.NDArray[Any]] = field(default_factory=dict)
+    arrays: dict[str, Any] = field(default_factory=dict)  # or, when loading, what slices into them
     version: int = VERSION
     scope: str = ""
 
@@ -46,16 +47,26 @@ class Archive:
         if not self.loading:
             self.arrays[self.scope + name] = np.asarray(view)
             return view.base
+        stored = self.stored(name, np.asarray(view).dtype)
+        self.require(size is None or len(stored) == size, f"{name} has the wrong size")
+        block = ledger.resized(view, len(stored))
+        self.copy(name, np.asarray(block), most)
+        return block
+
+    def stored(self, name: str, kind: npt.DTypeLike) -> Any:
+        """A stored array of this type, which is read only as it is sliced."""
         self.require(self.scope + name in self.arrays, f"{name} is missing")
         stored = self.arrays[self.scope + name]
-        expected = np.asarray(view).dtype.newbyteorder("<")
-        self.require(stored.dtype == expected, f"{name} has the wrong type")
-        self.require(size is None or len(stored) == size, f"{name} has the wrong size")
-        if most is not None and len(stored):
-            self.require(0 <= stored.min() <= stored.max() <= most, f"{name} is out of range")
-        block = ledger.resized(view, len(stored))
-        np.asarray(block)[:] = stored
-        return block
+        self.require(stored.dtype == np.dtype(kind).newbyteorder("<"), f"{name} has the wrong type")
+        return stored
+
+    def copy(self, name: str, target: npt.NDArray[Any], most: int | None = None) -> None:
+        """Fill `target` from a stored array, a slice at a time, so that it is never held twice."""
+        for start in range(0, len(target), SLICE_ITEMS):
+            piece = self.arrays[self.scope + name][start : min(start + SLICE_ITEMS, len(target))]
+            is_sound = most is None or 0 <= int(piece.min()) <= int(piece.max()) <= most
+            self.require(is_sound, f"{name} is out of range")
+            target[start : start + len(piece)] = piece
 
     def require(self, condition: object, problem: str) -> None:
         if not condition:

@@ -50,14 +50,22 @@ STEPS = cython.declare(i64, 16)
 LEAST_GROWTH_BITS = cython.declare(i64, 3)
 # A starved list's vote for a sweep is its allowance squared, with one factor capped so it fits.
 MOST_URGENCY = cython.declare(i64, 1024)
+# A few milliseconds of searching, so that a passing hard spell costs no colors.
+MOST_DEBT = 2**14
 UNLIMITED = cython.declare(i64, 2**48)
 
 
 class ForgettingColors(FreeColors):
-    """Uses at most `budget` bytes, plus `bonus` for each vertex."""
+    """Uses at most `budget` bytes, plus `bonus` for each vertex.
 
-    def __init__(self, ledger: Ledger, budget: i64, bonus: i64 = 0) -> None:
+    One that `hurries` also forgets to keep its searches short, on multigraphs alone. Among an odd
+    number of busy vertices each color is left over at one of them, and every search would pass it.
+    """
+
+    def __init__(self, ledger: Ledger, budget: i64, bonus: i64 = 0, hurries: bool = False) -> None:
         FreeColors.__init__(self, ledger)
+        if hurries:
+            self.most_debt = MOST_DEBT
         self.budget = budget
         self.bonus = bonus
         self.level = UNLIMITED
@@ -91,6 +99,22 @@ class ForgettingColors(FreeColors):
         above: u32 = cython.cast(u32, 0xFFFFFFFF) << ((color + 1) & 31)
         self.items[start + 1] = above & self.items[start + 1] if self.items[start] == key else above
         self.items[start] = key
+        return 0
+
+    def hurry(self, u: i64, v: i64) -> cython.int:
+        """Forget the lower half of what the search passed."""
+        self.debt = self.most_debt
+        side: i64
+        # A simple graph never needs so many colors, and its searches are bounded by its vertices.
+        for side in range(2 if 32 * self.last_key > 2 * self.owners else 0):
+            vertex: i64 = v if side else u
+            passed: i64 = 0
+            while passed < self.length(vertex):
+                if self.items[self.start(vertex) + 2 * passed] >= self.last_key:
+                    break
+                passed += 1
+            self.splice(vertex, 0, passed >> 1, 0)
+            self.forgotten += passed >> 1
         return 0
 
     def sweep(self) -> cython.void:
@@ -174,6 +198,11 @@ class ForgettingColors(FreeColors):
         self.forgotten = archive.integer("forgotten", self.forgotten)
         self.edges = archive.integer("edges", self.edges)
         self.waited = archive.integer("waited", self.waited)
+        if archive.version > 1:
+            # The debt depends on where a burst's search starts.
+            self.debt = archive.integer("debt", self.debt, 2**61)
+            self.last_pair = archive.integer("last_pair", self.last_pair, 2**63 - 1, -1)
+            self.last_key = archive.integer("last_key", self.last_key, 2**31)
         if archive.loading:
             self.most_words = self.room_beside(self.records.shape[0])
             least: i64 = 2 * self.owners + (self.most_words >> FREED_BITS) + 2

@@ -7,12 +7,17 @@ cdef class FreeColors(Lists):
     cdef i64 last_key
     cdef i64 reached
     cdef i64 edges
+    cdef i64 debt
+    cdef i64 most_debt
 
     cdef i64 take_common(self, i64 u, i64 v) except -1 nogil
     cdef i64 take_run(
         self, const_u32s ends, i64s colors, i64 start, i64 stop, i64 limit
     ) except -1 nogil
     cdef bint is_free(self, i64 vertex, i64 color) noexcept nogil
+    cdef i64 first_free(self, i64 vertex) noexcept nogil
+    cdef i64 next_used(self, i64 vertex, i64 color) noexcept nogil
+    cdef int hurry(self, i64 u, i64 v) except -1 nogil
     cdef int assign(self, i64 vertex, i64 color, bint free) except -1 nogil
     cdef int reset(self, i64 vertex) except -1 nogil
     cdef int admit(self, i64 vertex) except -1 nogil

@@ -36,13 +36,15 @@ from cython.cimports.edgehue.primitives.machine import (
 from cython.cimports.libc.string import memmove
 
 from edgehue.errors import InputError
-from edgehue.primitives.archive import Archive
+from edgehue.primitives.archive import LARGEST, Archive
 
 MOST_COLORS = 2**36 - 64
 ALL_FREE = cython.declare(u32, 0xFFFFFFFF)
 LAST_KEY = cython.declare(i64, MOST_COLORS // 32)
 # A search merges this many words of a list before it tries to skip ahead.
 STRETCH = cython.declare(i64, 32)
+# A search may take this many stretches for free. More run up a debt, which short searches repay.
+FREE_STRETCHES = cython.declare(i64, 4)
 NO_KEY = cython.declare(i64, 2**32)
 # Longer lists are left to `splice`, which can move the shorter end.
 MOVABLE_WORDS = cython.declare(i64, 1024)
@@ -56,10 +58,15 @@ class FreeColors(Lists):
         self.last_pair = -1
         self.last_key = 0
         self.edges = 0
+        self.debt = 0
+        self.most_debt = LARGEST
 
     def take_common(self, u: i64, v: i64) -> i64:
         """Take the lowest color that is free at both vertices."""
-        return _take_common(self, u, v)
+        color: i64 = _take_common(self, u, v)
+        if self.debt > self.most_debt:
+            self.hurry(u, v)
+        return color
 
     def take_run(self, ends: const_u32s, colors: i64s, start: i64, stop: i64, limit: i64) -> i64:
         """`take_common` for a run of edges, as `Kernel.color_run` describes."""
@@ -74,6 +81,8 @@ class FreeColors(Lists):
             color: i64 = _take_common(self, ends[2 * edge], ends[2 * edge + 1])
             colors[edge] = color
             self.reached = edge + 1
+            if self.debt > self.most_debt:
+                self.hurry(ends[2 * edge], ends[2 * edge + 1])
             if color >= limit:
                 break
         return 0
@@ -87,6 +96,33 @@ class FreeColors(Lists):
         if at < end and self.items[at] == color >> 5:
             return self.items[at + 1] >> (color & 31) & 1
         return _run_before(self, start, at) != 0
+
+    def first_free(self, vertex: i64) -> i64:
+        at: i64 = self.start(vertex)
+        while not self.items[at + 1]:
+            at += 2
+        return 32 * cython.cast(i64, self.items[at]) + lowest_bit(self.items[at + 1])
+
+    def next_used(self, vertex: i64, color: i64) -> i64:
+        """The first color from this one on that is not free, or one past all colors."""
+        start: i64 = self.start(vertex)
+        end: i64 = start + 2 * self.length(vertex)
+        at: i64 = _seek(self, start, end, color >> 5)
+        while at < end:
+            if self.items[at] > color >> 5:
+                if not _run_before(self, start, at):
+                    return color
+                color = 32 * cython.cast(i64, self.items[at])
+            used: u32 = ~self.items[at + 1]
+            if used >> (color & 31):
+                return color + lowest_bit(used >> (color & 31))
+            color = (color | 31) + 1
+            at += 2
+        return 32 * NO_KEY
+
+    def hurry(self, u: i64, v: i64) -> cython.int:
+        """The searches have been too long for too long, the last between these vertices."""
+        return 0
 
     def assign(self, vertex: i64, color: i64, free: cython.bint) -> cython.int:
         """Mark one color as free or used."""
@@ -156,8 +192,8 @@ class FreeColors(Lists):
 
     def transfer(self, archive: Archive) -> None:
         Lists.transfer(self, archive)
-        if archive.loading:
-            lengths, entries = self.contents()
+        for owners in self.slices() if archive.loading else ():
+            lengths, entries = self.contents(owners)
             archive.require(np.all(lengths > 0), "a vertex has no free colors")
             last = np.cumsum(lengths) - 1
             archive.require(np.all(entries[last, 1] >> 31), "a vertex's free colors have an end")
@@ -195,7 +231,9 @@ def _take_common(sets: FreeColors, u: i64, v: i64) -> i64:
         word_v = _run_before(sets, start_v, at_v)
     key_u: i64 = 0
     key_v: i64 = 0
+    debt: i64 = sets.debt - FREE_STRETCHES
     while True:
+        debt += 1
         stop_u: i64 = min(end_u, at_u + STRETCH)
         stop_v: i64 = min(end_v, at_v + STRETCH)
         # The merge avoids branches: which list moves on is a coin toss to the processor.
@@ -235,6 +273,7 @@ def _take_common(sets: FreeColors, u: i64, v: i64) -> i64:
     assert sets.is_free(v, 32 * key + place), "the merge finds a color that is free at v"
     sets.last_pair = u << 32 | v
     sets.last_key = key
+    sets.debt = max(0, debt)
     word_u ^= cython.cast(u32, 1) << place
     word_v ^= cython.cast(u32, 1) << place
     # Usually no entry comes or goes. That case is done first, since the others may move lists.

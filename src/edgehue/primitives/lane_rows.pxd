@@ -22,7 +22,8 @@ cdef class LaneRows:
     cdef i64 take(self, i64 u, i64 v, i64 skip) noexcept nogil
     cdef void advance(self, i64 vertex, i64 lane, i64 skipped) noexcept nogil
     cdef void rebase(self, i64 vertex, i64 group) noexcept nogil
-    cdef void close(self, i64 vertex, i64 lane) noexcept nogil
+    cdef object marks(self, object heights, i64 vertices)
+    cdef i64 close_marked(self, i64 vertex) noexcept nogil
     cdef void fetch(self, i64 vertex) noexcept nogil
     cdef int resize(self, i64 owners) except -1
     cdef int lay_out(self, object heights, i64 bits) except -1

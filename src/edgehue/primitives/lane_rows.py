@@ -55,7 +55,12 @@ class LaneRows:
         self.firsts: u32s = ledger.zeros("I")
         self.key = seed % 2**64
         self.grows = grows
-        self.bits = 4
+        self.bits: i64 = 4
+        self.groups: i64 = 0
+        self.stride: i64 = 0
+        self.row_words: i64 = 0
+        self.owners: i64 = 0
+        self.palette_size: i64 = 0
 
     def take(self, u: i64, v: i64, skip: i64) -> i64:
         """Take a color that is free at both vertices, or answer NO_COLOR.
@@ -128,9 +133,27 @@ class LaneRows:
                 _store(self, row, lane, _field(self, row, lane) - least)
         self.words[_base_at(self, row, group)] += least
 
-    def close(self, vertex: i64, lane: i64) -> cython.void:
-        """Give up a lane that a vertex has yet to walk."""
-        _store(self, vertex * self.row_words, lane, _closed(self))
+    def marks(self, heights: Any, vertices: i64) -> Any:
+        """Before there are rows: a bit for each lane of each vertex, in the rows' own array."""
+        self.lay_out(heights, self.bits)
+        self.words = self.ledger.resized(self.words, vertices * self.groups)
+        return self.words
+
+    def close_marked(self, vertex: i64) -> i64:
+        """Turn a vertex's marks into its row, last vertex first. Returns the places closed."""
+        scratch: i64 = GROUP * self.groups
+        row: i64 = vertex * self.row_words
+        places: i64 = 0
+        at: i64
+        for at in range(self.groups):
+            self.work[scratch + at] = self.words[vertex * self.groups + at]
+        for at in range(row, row + self.row_words):
+            self.words[at] = 0
+        for at in range(GROUP * self.groups):
+            if self.work[scratch + (at >> 4)] >> (at & 15) & 1:
+                _store(self, row, at, _closed(self))
+                places += self.work[at]
+        return places
 
     def fetch(self, vertex: i64) -> cython.void:
         if vertex < self.owners:
@@ -157,6 +180,8 @@ class LaneRows:
             self.work[lane] = heights[lane]
             self.firsts[lane + 1] = self.firsts[lane] + self.work[lane]
         self.palette_size = self.firsts[GROUP * groups]
+        if row_words == self.row_words:
+            return 0
         old: LaneRows = LaneRows(self.ledger, 0, bool(self.grows))
         old.words = np.empty(self.row_words + 1, np.uint16)
         old.groups, old.bits, old.stride = self.groups, self.bits, self.stride

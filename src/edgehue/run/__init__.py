@@ -3,13 +3,10 @@
 Run.push -> VertexTable.number -> Engine.color_ends -> Kernel.color_run
 """
 
-from collections.abc import Callable, Iterable
-
-from edgehue.labels import HasEnds
 from edgehue.run.base import Run
-from edgehue.run.census import census_of
 from edgehue.run.online import OnlineRun, StarRun
 from edgehue.run.options import Options
+from edgehue.run.scan import Read, scanned
 from edgehue.run.waiting import DeferredRun, OfflineRun
 
 _KINDS: dict[str, type[Run]] = {
@@ -20,9 +17,8 @@ _KINDS: dict[str, type[Run]] = {
 }
 
 
-def start_run(options: Options, read: Callable[[], Iterable[HasEnds]] | None = None) -> Run:
+def start_run(options: Options, read: Read | None = None) -> Run:
     """A fresh run. `read` gives the whole stream, and is called only for `max_degree="scan"`."""
     if options.scans and read:
-        census = census_of(read(), options.bipartite)
-        options = options.after_scan(census.vertices, census.max_degree)
+        options = scanned(options, read)
     return _KINDS[options.entry.arrival](options)

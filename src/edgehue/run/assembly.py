@@ -24,6 +24,8 @@ def settings_of(options: Options) -> Settings:
         failure_probability=options.failure_probability,
         permutations=options.permutations,
         seed=options.seed,
+        elastic=options.elastic,
+        choice=options.choice,
     )
     return settings.inner("stream", options.max_degree or 0)
 

@@ -1,10 +1,11 @@
-from edgehue.primitives.machine cimport i64, i64s
+from edgehue.primitives.degrees cimport Degrees, degree_of, set_degree
+from edgehue.primitives.machine cimport i64
 from edgehue.labels.vertex_table cimport VertexTable
 
 
 cdef class Census:
     cdef readonly VertexTable table
-    cdef i64s degrees
+    cdef readonly Degrees degrees
     cdef readonly i64 edges
     cdef readonly i64 vertices
     cdef readonly i64 max_degree
@@ -18,21 +19,24 @@ cdef class Census:
 
 cdef inline bint is_excess(Census census, i64 u, i64 v) except -1 nogil:
     # Whether the next edge would pass `max_degree`. Under `strict`, it is refused.
-    if max(u, v) >= census.degrees.shape[0]:
+    if max(u, v) >= census.degrees.size:
         census.cover(max(u, v))
-    if max(census.degrees[u], census.degrees[v]) < census.degree_limit:
+    cdef i64 degree = max(degree_of(census.degrees, u), degree_of(census.degrees, v))
+    if degree >= census.degrees.most:
+        census.degrees.hold(degree + 1)
+    if degree < census.degree_limit:
         return False
     if census.strict:
-        census.refuse_degree(u if census.degrees[u] >= census.degree_limit else v)
+        census.refuse_degree(u if degree_of(census.degrees, u) == degree else v)
     return True
 
 
 cdef inline void record(Census census, i64 u, i64 v) noexcept nogil:
     # Both degrees are read first, so that a loop counts once.
-    cdef i64 degree_u = census.degrees[u] + 1
-    cdef i64 degree_v = census.degrees[v] + 1
-    census.degrees[u] = degree_u
-    census.degrees[v] = degree_v
+    cdef i64 degree_u = degree_of(census.degrees, u) + 1
+    cdef i64 degree_v = degree_of(census.degrees, v) + 1
+    set_degree(census.degrees, u, degree_u)
+    set_degree(census.degrees, v, degree_v)
     census.max_degree = max(census.max_degree, degree_u, degree_v)
     census.vertices = max(census.vertices, u + 1, v + 1)
     census.edges += 1

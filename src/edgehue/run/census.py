@@ -6,12 +6,14 @@ from typing import TYPE_CHECKING, Any
 import cython
 import numpy as np
 from cython.cimports.edgehue.labels.vertex_table import VertexTable
+from cython.cimports.edgehue.primitives.degrees import Degrees
+from cython.cimports.edgehue.primitives.interrupts import heed_signals
 from cython.cimports.edgehue.primitives.machine import const_u32s, i64, u8s
 
 from edgehue.errors import SpillError
 from edgehue.labels import HasEnds, Labels
 from edgehue.primitives.archive import LARGEST, Archive
-from edgehue.primitives.ledger import require_initialized, roomy
+from edgehue.primitives.ledger import require_initialized
 from edgehue.stats import Stats
 
 if TYPE_CHECKING:
@@ -25,7 +27,7 @@ class Census:
         self, bipartite: bool, max_degree: int | None = None, strict: bool = False
     ) -> None:
         self.table = VertexTable(bipartite)
-        self.degrees = self.table.ledger.zeros("q")
+        self.degrees = Degrees(self.table.ledger)
         self.degree_limit = max_degree or LARGEST
         self.strict = strict
         self.edges = 0
@@ -37,9 +39,11 @@ class Census:
         """Record numbered edges, and set `flags` for those that pass `max_degree`."""
         flat: const_u32s = self.checked(ends)
         excess: u8s = np.empty(len(ends), np.uint8) if flags is None else flags[: len(ends)]
+        since: i64 = 0
         edge: i64
         with cython.nogil:
             for edge in range(excess.shape[0]):
+                since = heed_signals(edge if edge & 0xFC0 == 0xFC0 else 0, since)
                 excess[edge] = is_excess(self, flat[2 * edge], flat[2 * edge + 1])
                 self.spilled += excess[edge]
                 record(self, flat[2 * edge], flat[2 * edge + 1])
@@ -51,12 +55,14 @@ class Census:
             numbers = self.table.number(vertices, vertices)[:, 0]
             self.cover(self.table.count - 1)
             self.vertices = self.table.count
-            np.asarray(self.degrees)[numbers] += degrees
+            totals = self.degrees.array()[numbers].astype(np.int64) + degrees
+            self.degrees.hold(totals.max())
+            self.degrees.array()[numbers] = totals
 
     def all_degrees(self) -> Any:
         """A copy of the degrees, by vertex number. A loop counts once."""
         require_initialized(self.table)
-        return np.asarray(self.degrees)[: self.vertices].copy()
+        return self.degrees.array()[: self.vertices].astype(np.int64)
 
     def checked(self, ends: Any) -> Any:
         """An (edges, 2) array of vertex numbers, flattened."""
@@ -68,7 +74,7 @@ class Census:
         with cython.gil:
             if vertex >= self.table.count:
                 raise ValueError(f"vertex {vertex} is not in the table")
-            self.degrees = self.table.ledger.resized(self.degrees, roomy(vertex + 15))
+            self.degrees.cover(vertex)
         return 0
 
     def refuse_degree(self, vertex: i64) -> cython.int:
@@ -94,15 +100,16 @@ class Census:
 
     def transfer(self, archive: Archive) -> None:
         self.table.transfer(archive.child("table"))
-        self.degrees = archive.array("degrees", self.table.ledger, self.degrees, most=LARGEST)
+        self.degrees.transfer(archive)
         self.edges = archive.integer("edges", self.edges)
         self.vertices = archive.integer("vertices", self.vertices, self.table.count)
         self.max_degree = archive.integer("max_degree", self.max_degree)
         self.spilled = archive.integer("spilled", self.spilled)
-        self.table.ledger.peak = archive.integer("label_bytes", self.table.ledger.peak)
+        peak = archive.integer("label_bytes", self.table.ledger.peak)
         if archive.loading:
-            archive.require(self.vertices <= self.degrees.shape[0], "a vertex has no degree")
+            archive.require(self.vertices <= self.degrees.size, "a vertex has no degree")
             self.table.truncate(self.vertices)
+            self.table.ledger.peak = peak
 
 
 def census_of(batches: Iterable[HasEnds], bipartite: bool) -> Census:

@@ -1,5 +1,6 @@
 cimport cython
 
+from edgehue.algorithms.edges.auto cimport Auto
 from edgehue.algorithms.kernel cimport Kernel
 from edgehue.algorithms.reductions.spill cimport Spill
 from edgehue.run.census cimport Census
@@ -15,6 +16,15 @@ cdef class Engine(Census):
     cdef Spill spill
     cdef cython.pymutex lock
     cdef unsigned long holder
+    cdef Auto reviewed
+    cdef i64 pace
+    # The latest call: its thread, its first edge, and its array or its one color.
+    cdef unsigned long caller
+    cdef i64 latest_start
+    cdef object latest
+    cdef i64 latest_color
+    cdef bint is_coloring
+    cdef object __weakref__
 
     cdef int settle_run(self, const_u32s flat, i64s colors, i64 start, i64 stop) except -1 nogil
     cdef i64 record_plain(self, const_u32s flat, i64s colors, i64 edge, i64 stop) noexcept nogil

@@ -5,10 +5,15 @@ from collections.abc import Hashable
 from typing import Any
 
 import cython
+import numpy as np
 from cython.cimports.cpython.exc import PyErr_CheckSignals
 from cython.cimports.cpython.pythread import PyThread_get_thread_ident
+from cython.cimports.cpython.time import monotonic_ns
+from cython.cimports.edgehue.algorithms.edges.auto import Auto
 from cython.cimports.edgehue.algorithms.kernel import Kernel
 from cython.cimports.edgehue.algorithms.reductions.spill import Spill
+from cython.cimports.edgehue.primitives.degrees import degree_of, read_cell, set_degree, write_cell
+from cython.cimports.edgehue.primitives.interrupts import PATIENCE, heed_signals
 from cython.cimports.edgehue.primitives.machine import NO_COLOR, const_u32s, i64, i64s
 from cython.cimports.edgehue.primitives.palette import ColorSpace, Palette
 from cython.cimports.edgehue.run.census import Census, is_excess, record
@@ -21,17 +26,28 @@ from edgehue.run.options import Options
 
 # The edges that a kernel colors before they are counted: two tight loops beat one long one.
 RUN = cython.declare(i64, 256)
+# A run that takes more nanoseconds than this is shortened, so that slow kernels heed Ctrl-C too.
+SLOW_RUN = cython.declare(i64, 10_000_000)
 NO_LIMIT = cython.declare(i64, 2**62)
 
 
 class Engine(Census):
-    """Use it as a context manager around anything but `color`: that takes its lock."""
+    """Use it as a context manager around anything but `color`: that takes its lock.
+
+    Entering and leaving are compiled, so no KeyboardInterrupt can come between their steps.
+    """
 
     def __init__(self, kernel: Kernel, options: Options) -> None:
         require_initialized(kernel.ledger)
         self.kernel = kernel
         self.colors = 0
         self.holder = 0
+        self.pace = 4
+        self.latest: Any = None
+        self.latest_start = 0
+        self.latest_color = 0
+        self.is_coloring = False
+        self.reviewed = kernel if isinstance(kernel, Auto) else None
         self.space = ColorSpace()
         self.palette = Palette(kernel.ledger, self.space, kernel.palette_size)
         self.spill = Spill(kernel.ledger, self.space, frugal=options.memory is not None)
@@ -41,6 +57,7 @@ class Engine(Census):
         if self.table is None:  # Spelled out, since a call would slow every edge.
             require_initialized(None)
         self.enter()
+        self.caller, self.latest_start, self.latest = self.holder, self.edges, None
         try:
             number_u: i64 = self.table.number_plain(u, False)
             if number_u < 0:
@@ -49,31 +66,62 @@ class Engine(Census):
             if number_v < 0:
                 number_v = self.table.number_one(Labels.of([v], "v"), True)
             excess: cython.bint = is_excess(self, number_u, number_v)
-            return self.settle(number_u, number_v, self.kernel.color(number_u, number_v), excess)
+            if self.reviewed is not None and self.reviewed.is_due():
+                self.reviewed.review(self)
+            color: i64 = self.kernel.color(number_u, number_v)
+            self.latest_color = self.settle(number_u, number_v, color, excess)
+            return self.latest_color
         except BaseException:
             self.table.truncate(self.vertices)
             raise
         finally:
             self.leave()
 
+    def begin(self, size: i64) -> Any:
+        """An array for the colors of a call. If the call fails, its error carries those given."""
+        self.caller, self.latest_start, self.latest = self.holder, self.edges, None
+        self.is_coloring = True
+        self.latest = np.empty(size, np.int64)
+        return self.latest
+
+    def latest_colors(self) -> Any:
+        """The colors that the latest call gave, whether or not it returned."""
+        colors = np.full(1, self.latest_color) if self.latest is None else self.latest
+        return colors[: self.edges - self.latest_start]
+
+    def attach(self, error: BaseException) -> None:
+        """Tell an error that ended this thread's latest call how far that call got."""
+        if self.caller == PyThread_get_thread_ident():
+            vars(error).update(colors=self.latest_colors(), edge=self.edges)
+
     def color_ends(self, ends: Any, colors: i64s) -> None:
         """Color numbered edges into `colors`. After a failure, `edges` tells how far it got."""
         flat: const_u32s = self.checked(ends)
         count: i64 = min(colors.shape[0], len(ends))
         start: i64 = 0
+        now: i64 = monotonic_ns()
+        since: i64 = now
+        began: i64
         with cython.nogil:
             while start < count:
-                size: i64 = RUN
+                if self.reviewed is not None and self.reviewed.is_due():
+                    with cython.gil:
+                        self.reviewed.review(self)
+                size: i64 = self.pace
                 if self.strict:
                     # The kernel must not see an edge that is refused for its degree.
                     is_excess(self, flat[2 * start], flat[2 * start + 1])
-                    size = max(1, min(RUN, self.degree_limit - self.max_degree))
+                    size = max(1, min(size, self.degree_limit - self.max_degree))
                 try:
                     self.kernel.color_run(flat, colors, start, min(start + size, count), NO_LIMIT)
                 finally:
                     self.settle_run(flat, colors, start, self.kernel.reached)
                 assert start < self.kernel.reached <= count, "a run takes one edge at least"
                 start = self.kernel.reached
+                began, now = now, monotonic_ns()
+                self.pace = max(1, size >> 2) if now - began > SLOW_RUN else min(RUN, 2 * size)
+                if now - since > PATIENCE:
+                    since = heed_signals(-1, since)
         PyErr_CheckSignals()
 
     def settle_run(self, flat: const_u32s, colors: i64s, start: i64, stop: i64) -> cython.int:
@@ -91,17 +139,21 @@ class Engine(Census):
     def record_plain(self, flat: const_u32s, colors: i64s, edge: i64, stop: i64) -> i64:
         """`settle` in registers, up to the first edge that is new, spilled or past Δ."""
         vertices: i64 = self.vertices
-        limit: i64 = self.degree_limit
+        limit: i64 = min(self.degree_limit, self.degrees.most)
+        width: i64 = self.degrees.width
+        if not vertices:
+            return edge
+        cells = cython.address(self.degrees.words[0])
         max_degree: i64 = self.max_degree
         highest: i64 = self.colors - 1
         self.edges -= edge
         while edge < stop and max(flat[2 * edge], flat[2 * edge + 1]) < vertices:
-            degree_u: i64 = self.degrees[flat[2 * edge]] + 1
-            degree_v: i64 = self.degrees[flat[2 * edge + 1]] + 1
+            degree_u: i64 = read_cell(cells, width, flat[2 * edge]) + 1
+            degree_v: i64 = read_cell(cells, width, flat[2 * edge + 1]) + 1
             if max(degree_u, degree_v) > limit or colors[edge] == NO_COLOR:
                 break
-            self.degrees[flat[2 * edge]] = degree_u
-            self.degrees[flat[2 * edge + 1]] = degree_v
+            write_cell(cells, width, flat[2 * edge], degree_u)
+            write_cell(cells, width, flat[2 * edge + 1], degree_v)
             max_degree = max(max_degree, degree_u, degree_v)
             highest = max(highest, colors[edge])
             edge += 1
@@ -151,9 +203,9 @@ class Engine(Census):
         for vertex in {u, v}:
             first_fit.assign(vertex, color, free)
             if free:
-                self.degrees[vertex] -= 1
+                set_degree(self.degrees, vertex, max(0, degree_of(self.degrees, vertex) - 1))
         if not free:
-            self.settle(u, v, color, excess)
+            self.latest_color, self.latest = self.settle(u, v, color, excess), None
 
     def enter(self) -> cython.int:
         if self.holder == PyThread_get_thread_ident():
@@ -168,15 +220,27 @@ class Engine(Census):
             self.lock.release()  # type: ignore[attr-defined]
         return 0
 
+    @property
+    def is_mine(self) -> bool:
+        """Whether this thread is inside one of the engine's calls."""
+        return bool(self.holder == PyThread_get_thread_ident())
+
     def __enter__(self) -> None:
         self.enter()
 
-    def __exit__(self, *exception: object) -> None:
-        self.leave()
+    def __exit__(self, kind: object, error: BaseException | None, trace: object) -> None:
+        try:
+            if self.is_coloring and error is not None:
+                self.attach(error)
+                self.table.truncate(self.vertices)
+        finally:
+            self.is_coloring = False
+            self.leave()
 
     def transfer(self, archive: Archive) -> None:
         Census.transfer(self, archive)
         self.colors = archive.integer("colors", self.colors)
+        self.latest_start = self.edges if archive.loading else self.latest_start
         self.space.transfer(archive)
         self.palette.transfer(archive.child("palette"))
         self.spill.transfer(archive.child("spill"))

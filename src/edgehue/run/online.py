@@ -16,6 +16,7 @@ from edgehue.run.assembly import assemble, working_budget
 from edgehue.run.base import NO_ANSWERS, NO_ENDS, Answers, Colors, Ends, Run
 from edgehue.run.checkpoint import Checkpoint
 from edgehue.run.engine import Engine
+from edgehue.run.forks import guard_against_forks
 from edgehue.run.notes import with_option_notes
 from edgehue.run.options import Options
 from edgehue.run.star_engine import StarEngine
@@ -33,21 +34,32 @@ class OnlineRun(Run):
     def __init__(self, options: Options) -> None:
         super().__init__(options)
         self.engine = self.engine_kind(assemble(options), options)
+        self._advice = 0, ""
+        guard_against_forks(self.engine)
 
     def push(self, sources: Labels, targets: Labels) -> Answers:
-        table = self.engine.table
-        with self.batch(len(sources)) as colors:
-            for start in range(0, len(sources), CHUNK):
-                rows = slice(start, start + CHUNK)
-                try:
-                    self.engine.color_ends(table.number(sources[rows], targets[rows]), colors[rows])
-                except BudgetError:
-                    table.number(sources[start:], targets[start:])
-                    raise self.budget_error(table.count) from None
-        return Answers(colors)
+        return Answers(self.color(sources, targets))
 
     def color(self, sources: Labels, targets: Labels) -> Colors:
-        return self.push(sources, targets).colors
+        engine, size = self.engine, len(sources)
+        try:
+            with engine:
+                colors: Colors = engine.begin(size)
+                self._fill(sources, targets, colors)
+        except KeyboardInterrupt as error:
+            engine.attach(error)  # It may have come just after the engine was left.
+            raise
+        return colors
+
+    def _fill(self, sources: Labels, targets: Labels, colors: Colors) -> None:
+        table = self.engine.table
+        for start in range(0, len(sources), CHUNK):
+            rows = slice(start, start + CHUNK)
+            try:
+                self.engine.color_ends(table.number(sources[rows], targets[rows]), colors[rows])
+            except BudgetError:
+                table.number(sources[start:], targets[start:])
+                raise self.budget_error(table.count) from None
 
     def color_one(self, u: Hashable, v: Hashable) -> int:
         try:
@@ -55,25 +67,13 @@ class OnlineRun(Run):
         except BudgetError:
             raise self.budget_error(self.engine.vertices + 2) from None
 
-    @contextmanager
-    def batch(self, size: int) -> Iterator[Colors]:
-        """Lock the engine and lend an array for colors, which a failure carries away."""
-        colors = np.empty(size, np.int64)
-        with self.engine:
-            before = self.engine.edges
-            try:
-                yield colors
-            except BaseException as error:
-                vars(error).update(colors=colors[: self.engine.edges - before])
-                vars(error).update(edge=self.engine.edges)
-                self.engine.table.truncate(self.engine.vertices)
-                raise
-
     def budget_error(self, vertices: int) -> BudgetError:
-        advice = working_budget(self.options, vertices, self.engine.max_degree)
+        # The search takes milliseconds, and a caller may meet one refusal after another.
+        if vertices > self._advice[0]:
+            self._advice = vertices, working_budget(self.options, vertices, self.engine.max_degree)
         return BudgetError(
             f"the memory budget is too small for the {vertices:,} vertices seen so far; "
-            f"give it {advice}, or more if more vertices follow"
+            f"give it {self._advice[1]}, or more if more vertices follow"
         )
 
     @property
@@ -96,7 +96,9 @@ class OnlineRun(Run):
             self.engine.transfer(archive)
             options = self.options.shown() | {"seed": self.options.seed}
             header = {"algorithm": self.entry.name, "options": options, "run": record or {}}
-            yield Checkpoint(header | {"secret": self.options.secret}, archive)
+            yield Checkpoint(
+                header | {"secret": self.options.secret, "elastic": self.options.elastic}, archive
+            )
 
     def as_bytes(self) -> bytes:
         with self.checkpoint() as checkpoint:
@@ -127,20 +129,19 @@ class StarRun(OnlineRun):
 
     def drain(self) -> Iterator[Answers]:
         ends, self._waiting = np.concatenate(self._waiting), [NO_ENDS]
-        with self.batch(len(ends)) as colors:
+        with self.engine:
+            colors = self.engine.begin(len(ends))
             self.engine.color_ends(ends, colors)
         yield Answers(colors)
 
-    def color(self, sources: Labels, targets: Labels) -> Colors:
-        with self.batch(len(sources)) as colors:
-            start, size = 0, CHUNK
-            while start < len(sources):
-                rows = slice(start, start + size)
-                ends = self.engine.table.number(sources[rows], targets[rows])
-                ends = ends[: _last_star(ends)] if rows.stop < len(sources) else ends
-                self.engine.color_ends(ends, colors[rows])
-                start, size = start + len(ends), CHUNK if len(ends) else 2 * size
-        return colors
+    def _fill(self, sources: Labels, targets: Labels, colors: Colors) -> None:
+        start, size = 0, CHUNK
+        while start < len(sources):
+            rows = slice(start, start + size)
+            ends = self.engine.table.number(sources[rows], targets[rows])
+            ends = ends[: _last_star(ends)] if rows.stop < len(sources) else ends
+            self.engine.color_ends(ends, colors[rows])
+            start, size = start + len(ends), CHUNK if len(ends) else 2 * size
 
 
 def start_online(options: Options) -> OnlineRun:
@@ -158,7 +159,8 @@ def restore(checkpoint: Checkpoint) -> OnlineRun:
         options = Options.resolve(header["algorithm"], header["options"])
         if not options.entry.is_online or not isinstance(header["run"], dict):
             raise CheckpointError("it is not the state of an online algorithm")
-        run = start_online(replace(options, secret=bool(header["secret"])))
+        elastic = bool(header.get("elastic"))  # Version 1 kept to its default budget.
+        run = start_online(replace(options, secret=bool(header["secret"]), elastic=elastic))
         run.engine.transfer(checkpoint.archive)
     except (AttributeError, KeyError, TypeError, ValueError) as error:
         raise CheckpointError(f"{checkpoint.name} cannot be loaded: {error}") from error

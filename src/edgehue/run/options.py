@@ -62,6 +62,8 @@ class Options:
     inner: str = "stars"
     secret: bool = False  # the seed was drawn at random, and must not be shown
     scans: bool = False  # `max_degree` is yet to be counted
+    elastic: bool = False  # `memory` is the default, which `auto` stretches for more vertices
+    choice: object = None  # what a scan chose for `auto`
 
     @classmethod
     def resolve(cls, algorithm: str, given: Mapping[str, Any]) -> Options:
@@ -82,7 +84,7 @@ class Options:
             values.update(seed=int.from_bytes(os.urandom(16)), secret=True)
         if values.get("max_degree") == "scan":
             values.update(max_degree=None, scans=True)
-        options = cls(**values)
+        options = cls(**values, elastic=algorithm == "auto" and given.get("memory") is None)
         wrapped = options.split or (options.contract > 1 and entry.needs_degree)
         if options.memory is not None and wrapped:
             raise OptionError(

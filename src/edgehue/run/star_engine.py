@@ -5,8 +5,9 @@ from typing import Any
 
 import cython
 import numpy as np
-from cython.cimports.cpython.exc import PyErr_CheckSignals
 from cython.cimports.edgehue.algorithms.kernel import Kernel
+from cython.cimports.edgehue.primitives.degrees import degree_of, set_degree
+from cython.cimports.edgehue.primitives.interrupts import heed_signals
 from cython.cimports.edgehue.primitives.machine import NO_COLOR, const_u32s, i64, i64s, u32s
 from cython.cimports.edgehue.run.engine import Engine
 
@@ -14,8 +15,6 @@ from edgehue.errors import ArrivalError
 from edgehue.labels import Labels
 from edgehue.primitives.archive import Archive
 from edgehue.run.options import Options
-
-SIGNAL_INTERVAL = cython.declare(i64, 16384)
 
 
 @cython.final
@@ -38,12 +37,9 @@ class StarEngine(Engine):
         self.one_sided = options.bipartite
 
     def color(self, u: Hashable, v: Hashable) -> int:
-        colors = np.empty(1, np.int64)
         with self:
-            try:
-                self.color_ends(self.table.number(Labels.of([u], "u"), Labels.of([v], "v")), colors)
-            finally:
-                self.table.truncate(self.vertices)
+            colors = self.begin(1)
+            self.color_ends(self.table.number(Labels.of([u], "u"), Labels.of([v], "v")), colors)
         return int(colors[0])
 
     def color_ends(self, ends: Any, colors: i64s) -> None:
@@ -51,15 +47,15 @@ class StarEngine(Engine):
         count: i64 = min(colors.shape[0], len(ends))
         neighbors: i64s = np.empty(count, np.int64)
         start: i64 = 0
+        since: i64 = 0
         with cython.nogil:
             while start < count:
                 stop: i64 = start + 1
                 while stop < count and flat[2 * stop] == flat[2 * start]:
                     stop += 1
                 self.color_star(flat, neighbors, colors, start, stop)
-                if start // SIGNAL_INTERVAL != stop // SIGNAL_INTERVAL:
-                    with cython.gil:
-                        PyErr_CheckSignals()
+                # Short stars read the clock about every 64 edges.
+                since = heed_signals(-1 if (start ^ stop) >> 6 else 0, since)
                 start = stop
 
     @cython.cfunc
@@ -98,11 +94,11 @@ class StarEngine(Engine):
         edge: i64
         for edge in range(start, stop):
             highest = max(highest, flat[2 * edge + 1])
-        if highest >= self.degrees.shape[0]:
+        if highest >= self.degrees.size:
             self.cover(highest)
-        if self.roles.shape[0] < self.degrees.shape[0]:
+        if self.roles.shape[0] < self.degrees.size:
             with cython.gil:
-                self.roles = self.table.ledger.resized(self.roles, self.degrees.shape[0])
+                self.roles = self.table.ledger.resized(self.roles, self.degrees.size)
         vertex: i64
         for vertex in range(self.vertices, highest + 1):
             self.roles[vertex] = 0  # A refused star may have left numbers behind.
@@ -123,14 +119,18 @@ class StarEngine(Engine):
     def check_degrees(self, flat: const_u32s, start: i64, stop: i64) -> i64:
         """Refuse a star that would pass `max_degree`, by counting it in and out again."""
         center: i64 = flat[2 * start]
-        culprit: i64 = center if self.degrees[center] + stop - start > self.degree_limit else -1
+        self.degrees.hold(self.max_degree + stop - start)
+        is_over: cython.bint = degree_of(self.degrees, center) + stop - start > self.degree_limit
+        culprit: i64 = center if is_over else -1
         edge: i64
         for edge in range(start, stop):
-            self.degrees[flat[2 * edge + 1]] += 1
+            vertex: i64 = flat[2 * edge + 1]
+            set_degree(self.degrees, vertex, degree_of(self.degrees, vertex) + 1)
         for edge in range(start, stop):
-            if self.degrees[flat[2 * edge + 1]] > self.degree_limit:
-                culprit = flat[2 * edge + 1]
-            self.degrees[flat[2 * edge + 1]] -= 1
+            vertex = flat[2 * edge + 1]
+            if degree_of(self.degrees, vertex) > self.degree_limit:
+                culprit = vertex
+            set_degree(self.degrees, vertex, degree_of(self.degrees, vertex) - 1)
         return self.refuse_degree(culprit) if culprit >= 0 else 0
 
     def transfer(self, archive: Archive) -> None:

@@ -1,155 +1,271 @@
-"""First-fit that forgets free colors to stay in its budget, and hands over if that gets too dear.
+"""First-fit that forgets free colors to stay in its budget, and hands over to `lanes` if it loses.
 
-Input: edges of any multigraph. Until the budget fills, this is `greedy`. Forgetting costs little on
-most streams, but some orders push it to many times Δ. So if Δ is given and the colors pass 2.5Δ,
-`blocks` takes over in the same budget, which caps any order of a simple graph at about 4Δ
-(measured). `blocks` is poor on bursts of one pair, so a stream with bursts stays with first-fit.
+Input: edges of any multigraph. Until it forgets or hands over, this is `greedy`. That is the best
+on shuffled streams and skewed graphs, but a dense graph in sorted order can cost it many times Δ.
+`handover` judges when to leave: at the first signs if Δ and the vertices are given, or if the
+budget is filling and little would be lost; otherwise once forgetting has cost colors. Streams that
+repeat their pairs stay with first-fit. A scan chooses before the first edge.
 """
 
+import math
 from dataclasses import replace
 from typing import Any
 
 import cython
+from cython.cimports.edgehue.algorithms.edges.lanes import Lanes
 from cython.cimports.edgehue.algorithms.kernel import Kernel
 from cython.cimports.edgehue.algorithms.reductions.stages import Stages
 from cython.cimports.edgehue.primitives.forgetting import ForgettingColors
 from cython.cimports.edgehue.primitives.machine import const_u32s, i64, i64s
 
-from edgehue.algorithms.edges.block_trade import BlockTrade
 from edgehue.algorithms.edges.greedy import FirstFit
+from edgehue.algorithms.edges.handover import BURST_RARITY, DRIFT_ROWS, MOST_LEAD, Scene
+from edgehue.algorithms.edges.inheritance import close_lanes, lowest_free
+from edgehue.algorithms.edges.lane_shape import LaneShape
 from edgehue.algorithms.settings import Settings
 from edgehue.primitives.archive import LARGEST, Archive
 from edgehue.primitives.bitsets import most_vertices_within
+from edgehue.primitives.lane_rows import table_bytes
+from edgehue.primitives.ledger import require_initialized
 
 FIRST_FIT = cython.declare(i64, 0)
-BLOCKS = cython.declare(i64, 1)
+LANES = cython.declare(i64, 1)
 NEVER = cython.declare(i64, LARGEST)
-# A sampled pair that comes again within this many edges is part of a burst.
-WATCH_EDGES = cython.declare(i64, 256)
+# A budget that the user did not set grows by this for each vertex, so that no stream outgrows it.
+ELASTIC_BYTES = 32
+# The share of the budget at which first-fit's exact state can still be handed over.
+PRESSURE = 0.7
+# The fewest edges between two looks at the budget.
+POLL_EDGES = cython.declare(i64, 128)
 
 
-@cython.final
-@cython.cclass
 class Auto(Stages):
-    """A stage is reviewed when its colors reach `review_at`, or its vertices `capacity`.
+    """The engine calls `review` before an edge whenever `is_due`, since it has the degrees.
 
-    From 2Δ colors on, which exact first-fit never reaches, pairs are sampled one at a time.
+    That is when the stage's colors or edges reach `review_colors` or `review_edges`. Under
+    `contract` nobody calls, and this is first-fit alone.
     """
 
-    settings: Settings
-    degree: i64
-    sets: ForgettingColors
-    review_at: i64
-    capacity: i64
-    watched: i64
-    watch_left: i64
-    samples: i64
-    repeats: i64
-    handovers: i64
-
     def __init__(self, settings: Settings) -> None:
-        self.settings = replace(settings, paper=False)
-        self.degree = settings.degree
+        self.settings = settings
+        self.sets: ForgettingColors = None  # type: ignore[assignment]
+        self.lanes: Lanes = None  # type: ignore[assignment]
+        self.awaits_pressure: cython.bint = True
+        self.earlier_look = 0
+        self.earlier_pairs = 0
+        self.repeats = 0
+        self.handovers = 0
         Stages.__init__(self, settings.ledger, FIRST_FIT)
-        self.review_at = 5 * self.degree // 2
-        self.capacity = NEVER
+        self.pressure = int(PRESSURE * (settings.memory or 0))
+        self.last_pair = NEVER
+        self.review_colors = MOST_LEAD**2 if settings.choice is None else NEVER
+        self.review_edges = NEVER
+        if isinstance(settings.choice, LaneShape):
+            self.hand_over(settings.choice, 0, None)
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(-1, check=False)
     def color(self, u: i64, v: i64) -> i64:
-        if self.span >= self.review_at or max(u, v) >= self.capacity:
+        # Lanes that overflow by a quarter were planned for another stream than this one.
+        if self.stage == LANES and (
+            max(u, v) >= self.lanes.capacity
+            or 4 * self.lanes.overflow_colors > self.lanes.rows.palette_size
+        ):
             with cython.gil:
-                self.review(max(u, v) + 1)
-        color: i64 = self.current.color(u, v)
-        if self.span >= 2 * self.degree:
-            self.watch(min(u, v) << 32 | max(u, v))
-        return self.shifted(color)
+                self.begin_again()
+        color: i64 = self.shifted(self.current.color(u, v))
+        self.repeats += u << 32 | v == self.last_pair
+        self.last_pair = u << 32 | v
+        return color
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(-1, check=False)
     def color_run(self, ends: const_u32s, colors: i64s, start: i64, stop: i64, limit: i64) -> i64:
-        if self.restarts or self.span >= 2 * self.degree - 1:
-            return Stages.color_run(self, ends, colors, start, stop, limit)
+        if self.stage == LANES:
+            # One edge at a time, so that a return to first-fit cannot run past a review.
+            return Stages.color_run(self, ends, colors, start, stop, self.offset + self.span)
+        stop = min(stop, start + max(1, self.review_edges - self.stage_edges))
+        limit = min(limit - self.offset, self.review_colors - 1)
         edge: i64
         try:
-            return self.current.color_run(
-                ends, colors, start, stop, min(limit, 2 * self.degree - 1)
-            )
+            return self.current.color_run(ends, colors, start, stop, limit)
         finally:
             self.reached = self.current.reached
             highest: i64 = self.span - 1
+            last_pair: i64 = self.last_pair
+            repeats: i64 = 0
             for edge in range(start, self.reached):
                 highest = max(highest, colors[edge])
-            self.span = highest + 1
+                pair: i64 = cython.cast(i64, ends[2 * edge]) << 32 | ends[2 * edge + 1]
+                repeats += pair == last_pair
+                last_pair = pair
+            for edge in range(start, self.reached if self.offset else start):
+                colors[edge] += self.offset
+            self.span, self.last_pair = highest + 1, last_pair
+            self.repeats += repeats
+            self.stage_edges += self.reached - start
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
-    def watch(self, pair: i64) -> cython.void:
-        if not self.watch_left:
-            self.watched = pair
-            self.watch_left = WATCH_EDGES
-            self.samples += 1
-        elif pair == self.watched:
-            self.watch_left = 0
-            self.repeats += 1
-        else:
-            self.watch_left -= 1
+    def is_due(self) -> cython.bint:
+        if self.stage_edges >= self.review_edges:
+            if not self.awaits_pressure or self.ledger.used >= self.pressure:
+                return True
+            self.review_edges += max(POLL_EDGES, self.sets.owners >> 3)
+        return self.span >= self.review_colors
 
-    def review(self, vertices: int) -> None:
-        if self.stage == BLOCKS:
-            # If its overflow ended it, and not its budget, it is not tried again.
-            self.review_at = NEVER if self.span >= self.review_at else 5 * self.degree // 2
-            self.capacity = NEVER
-            self.restart(FIRST_FIT)
+    def review(self, census: Any) -> None:
+        require_initialized(self.sets)
+        scene = self.scene(census)
+        is_exact = not self.sets.forgotten
+        is_pressed = is_exact and self.ledger.used >= self.pressure
+        # Twice the colors that a simple graph could need, or bursts: first-fit is at home there.
+        is_simple = scene.largest < 2 * scene.vertices and not self.has_bursts
+        fresh = scene.fresh_lanes() if is_simple else None
+        colors = scene.colors + scene.colors // 8
+        if fresh and not is_exact:
+            if scene.colors >= scene.most_colors(fresh):
+                self.hand_over(fresh, scene.colors, None)
+                return
+            colors = scene.most_colors(fresh)
+        elif fresh and scene.degree:
+            colors = min(colors, max(scene.colors + 1, scene.most_colors(fresh)))
+        edges: i64 = max(POLL_EDGES, scene.vertices >> 3)
+        is_informed = scene.degree and scene.declared and not self.restarts
+        # With Δ and the vertices given, it pays to leave only for lanes that come near Δ.
+        is_watched = (
+            is_informed and fresh and fresh.sharing == 1 and fresh.colors < 2 * scene.degree
+        )
+        can_wait = is_exact and not is_pressed and scene.has_room_to_watch
+        if is_watched:
+            is_lost = scene.is_uneven_and_dense and (scene.is_in_order or not can_wait)
+            if is_lost and self.leave_early(scene, census, fresh):
+                return
+            colors = min(colors, max(scene.most_lead, scene.colors + math.isqrt(scene.colors)))
+            edges = max(edges, DRIFT_ROWS * scene.largest)
+        elif (
+            fresh and is_pressed and scene.is_lost_unaided and self.leave_early(scene, census, None)
+        ):
             return
-        self.review_at += self.degree // 2 + 1
-        if not self.sets.forgotten or 4 * self.repeats > self.samples:
-            return
-        vertices = max(vertices, self.sets.owners)
-        factor = BlockTrade(self.settings).least_factor(vertices, 1)
-        # In a tight budget `blocks` takes `factor` times the colors, so first-fit gets longer too.
-        if factor and self.span >= 2 * factor * self.degree:
-            self.restart(BLOCKS)
-            blocks: Any = self.current
-            blocks.make_room(vertices)
-            self.capacity = blocks.capacity
-            self.review_at = 5 * factor * self.degree // 2
-            self.handovers += 1
+        if scene.can_show_drift or not scene.earlier_edges or (is_watched and not can_wait):
+            self.earlier_look, self.earlier_pairs = scene.edges, scene.pairs
+        self.review_colors = colors
+        self.awaits_pressure = not (is_watched and scene.colors >= scene.most_lead)
+        is_over = self.awaits_pressure and (is_pressed or not is_exact)
+        self.review_edges = NEVER if is_over else self.stage_edges + edges
+
+    def scene(self, census: Any) -> Scene:
+        settings, vertices = self.settings, census.vertices
+        least, pairs = census.degrees.spread(vertices)
+        return Scene(
+            degree=settings.degree if census.max_degree <= settings.degree else 0,
+            declared=settings.vertices if vertices <= settings.vertices else 0,
+            budget=settings.memory or 0,
+            vertices=vertices,
+            largest=census.max_degree,
+            least=0 if vertices < settings.vertices else least,
+            colors=self.span,
+            edges=census.edges,
+            pairs=min(int(pairs), LARGEST),
+            earlier_edges=self.earlier_look,
+            earlier_pairs=self.earlier_pairs,
+        )
+
+    def leave_early(self, scene: Scene, census: Any, fresh: LaneShape | None) -> bool:
+        """Hand over among first-fit's colors if that loses little, or else to `fresh` lanes."""
+        require_initialized(self.sets)
+        first_fit: Any = self.current
+        first_fit.leave_bitsets()
+        degree, floor = scene.degree or scene.largest, lowest_free(self.sets)
+        # A vertex that has yet to come loses the colors below the floor.
+        least_loss = -floor if scene.vertices == scene.declared else 0
+        shape = scene.lanes(least_loss, floor)
+        if shape:
+            loss = max(least_loss, close_lanes(self.sets, census.degrees, shape.heights(), floor))
+            shape = scene.lanes(loss, floor) if 4 * (floor + loss) < degree else None
+        if shape and shape.sharing == 1 and floor + shape.colors >= scene.colors:
+            marks = 2 * shape.groups * scene.vertices + table_bytes(shape.groups)
+            is_better = not fresh or floor + shape.colors < scene.colors + fresh.colors
+            if is_better and self.ledger.used + marks <= scene.budget:
+                self.hand_over(shape, floor, census.degrees)
+                return True
+        # Exact first-fit stays under 2Δ, which is no worse than this would be.
+        if fresh and (self.sets.forgotten or scene.colors + fresh.colors < 2 * degree):
+            self.hand_over(fresh, scene.colors, None)
+        return self.stage == LANES
+
+    def hand_over(self, shape: LaneShape, floor: i64, degrees: Any) -> cython.int:
+        """Lanes take over from the color `floor` up. Below first-fit's last, they inherit."""
+        lanes: Lanes = Lanes(self.settings, shape)
+        span: i64 = self.span
+        heirs: i64 = self.sets.owners if floor < span else 0
+        if heirs:
+            heights = shape.heights()
+            close_lanes(self.sets, degrees, heights, floor, lanes.rows.marks(heights, heirs))
+        self.lanes = lanes
+        self.restart(LANES)
+        self.offset -= span - floor
+        self.span = span - floor
+        self.review_colors = self.review_edges = NEVER
+        self.handovers += span > 0
+        return lanes.inherit(heirs)
+
+    def begin_again(self) -> cython.int:
+        self.restart(FIRST_FIT)
+        self.review_colors = MOST_LEAD**2
+        self.repeats = 0
+        return 0
+
+    @property
+    def has_bursts(self) -> bool:
+        return BURST_RARITY * self.repeats > self.stage_edges
 
     def kernel_for(self, stage: i64) -> Kernel:
-        budget = self.settings.memory or 0
-        self.sets = ForgettingColors(self.ledger, budget)
-        if stage == BLOCKS:
-            return BlockTrade(self.settings)
-        return FirstFit(self.sets, most_vertices_within(budget))
+        settings = self.settings
+        bonus = ELASTIC_BYTES if settings.elastic else 0
+        sets = ForgettingColors(self.ledger, settings.memory or 0, bonus, hurries=True)
+        if stage == LANES:
+            self.lanes = self.lanes or Lanes(settings, LaneShape(1))
+            self.sets = sets
+            return self.lanes
+        kernel = FirstFit(sets, most_vertices_within(settings.memory or 0))
+        self.sets, self.lanes = sets, None  # type: ignore[assignment]
+        return kernel
 
     def stage_range(self) -> tuple[int, int]:
-        return FIRST_FIT, BLOCKS
+        return FIRST_FIT, LANES
 
     def notes(self) -> list[str]:
-        if not self.handovers:
-            return []
-        notes = ["first-fit forgot too much in this budget, so auto handed over to blocks"]
-        if self.stage == FIRST_FIT:
-            notes.append("blocks did not suit the rest of the stream, so first-fit began again")
-        return notes
+        require_initialized(self.sets)
+        notes = []
+        if self.handovers:
+            notes.append("first-fit was losing on this order, so auto handed over to lanes")
+        elif self.stage == LANES:
+            notes.append("lanes took fewer colors than first-fit in the scan, so auto chose them")
+        if self.stage == FIRST_FIT and self.offset:
+            notes.append("the stream outgrew its palette or its budget, so first-fit began again")
+        return notes + self.current.notes()
 
     def transfer(self, archive: Archive) -> None:
+        require_initialized(self.sets)
+        if archive.version == 1:
+            self.migrate(archive)
+            return
         Stages.transfer(self, archive)
-        self.review_at = archive.integer("review_at", self.review_at)
-        self.capacity = archive.integer("capacity", self.capacity)
-        self.watched = archive.integer("watched", self.watched, 2**63 - 1)
-        self.watch_left = archive.integer("watch_left", self.watch_left, WATCH_EDGES)
-        self.samples = archive.integer("samples", self.samples, 2**60)
-        self.repeats = archive.integer("repeats", self.repeats, self.samples)
+        self.review_colors = archive.integer("review_colors", self.review_colors)
+        self.review_edges = archive.integer("review_edges", self.review_edges)
+        self.awaits_pressure = archive.integer("awaits_pressure", self.awaits_pressure, 1)
+        self.earlier_look = archive.integer("earlier_look", self.earlier_look)
+        self.earlier_pairs = archive.integer("earlier_pairs", self.earlier_pairs)
+        self.last_pair = archive.integer("last_pair", self.last_pair, 2**63 - 1)
+        self.repeats = archive.integer("repeats", self.repeats, 2**58)
         self.handovers = archive.integer("handovers", self.handovers)
 
+    def migrate(self, archive: Archive) -> None:
+        """Version 1 had no stages without Δ, and its second stage was `blocks`, which ends here."""
+        require_initialized(self.sets)
+        if not self.settings.degree:
+            self.span = replace(archive, scope="").integer("colors", 0, 2**61)
+            self.current.transfer(archive)
+        elif archive.integer("stage", 0, 1) == FIRST_FIT:
+            Stages.transfer(self, archive)
+        else:
+            self.offset = archive.integer("offset", 0, 2**60) + archive.integer("span", 0, 2**60)
+            self.restarts = 1
 
-def build(settings: Settings) -> Kernel:
-    if settings.degree:
-        return Auto(settings)
-    budget = settings.memory or 0
-    return FirstFit(ForgettingColors(settings.ledger, budget), most_vertices_within(budget))
+
+build = Auto

@@ -69,16 +69,19 @@ class FirstFit(Kernel):
     def fetch(self, near: i64, far: i64) -> cython.void:
         self.sets.fetch(near, far)
 
-    def is_free(self, vertex: i64, color: i64) -> bool:
+    def leave_bitsets(self) -> None:
+        """From now on, `sets` is the whole state."""
         require_initialized(self.sets)
         self.bitsets.move_to(self.sets)
+
+    def is_free(self, vertex: i64, color: i64) -> bool:
+        self.leave_bitsets()
         return vertex < 0 or bool(self.sets.is_free(vertex, color))
 
     def assign(self, vertex: i64, color: i64, free: bool) -> None:
-        require_initialized(self.sets)
         if min(vertex, color) < 0:
             raise ValueError("vertices and colors count from 0")
-        self.bitsets.move_to(self.sets)
+        self.leave_bitsets()
         self.sets.admit(vertex)
         self.sets.assign(vertex, color, free)
 

@@ -28,7 +28,9 @@ MOST_SHARING = 4096
 USUAL_SKIP, GROWING_SKIP, BURST_SKIP = 6, 16, 32
 # Growing: group g has lanes of FIRST_HEIGHT + g·HEIGHT_STEP colors, so that their number follows
 # the root of the palette, which is kept at GROWING_SLACK times the largest degree or more.
-FIRST_HEIGHT, HEIGHT_STEP, GROWING_SLACK = 6, 4, 1.25
+FIRST_HEIGHT, HEIGHT_STEP, GROWING_SLACK = 5, 3, 1.2
+# They open this many lanes at a time.
+GROWTH_STEP = 4
 # A vertex's counter for the overflow, and for its degree while lanes grow.
 COUNTER_BYTES = 4
 
@@ -42,6 +44,7 @@ class LaneShape:
     bits: int = 4
     skip: int = GROWING_SKIP
     sharing: int = 1
+    unopened: int = 0  # lanes of the last group that hold no colors yet
 
     @classmethod
     def usual(cls, degree: int) -> LaneShape:
@@ -74,11 +77,15 @@ class LaneShape:
 
     @classmethod
     def growing(cls, colors: int = 1) -> LaneShape:
-        """The fewest groups that hold so many colors."""
-        groups = 1
-        while _growing_palette(groups) < colors and groups < MOST_GROUPS:
-            groups += 1
-        return cls(groups)
+        """The fewest lanes that hold so many colors."""
+        shape = cls(1, unopened=GROUP - GROWTH_STEP)
+        while shape.colors < colors and shape.groups < MOST_GROUPS:
+            shape = shape.grown()
+        return shape
+
+    def grown(self) -> LaneShape:
+        unopened = (self.unopened - GROWTH_STEP) % GROUP
+        return replace(self, groups=self.groups + (not self.unopened), unopened=unopened)
 
     def with_palette(self, colors: float) -> LaneShape:
         return replace(self, palette=min(int(colors), GROUP * self.groups * MOST_HEIGHT))
@@ -101,12 +108,13 @@ class LaneShape:
 
     @property
     def colors(self) -> int:
-        return self.palette or _growing_palette(self.groups)
+        first, last = _height(0), _height(self.groups - 1)
+        return self.palette or GROUP * self.groups * (first + last) // 2 - self.unopened * last
 
     def heights(self) -> list[int]:
         lanes = range(GROUP * self.groups)
         if self.grows:
-            return [min(FIRST_HEIGHT + lane // GROUP * HEIGHT_STEP, MOST_HEIGHT) for lane in lanes]
+            return [_height(lane // GROUP) * (lane < len(lanes) - self.unopened) for lane in lanes]
         return [(self.palette + lane) // len(lanes) for lane in lanes]
 
     def size(self, vertices: int) -> int:
@@ -131,8 +139,9 @@ class LaneShape:
             bits,
             archive.integer("skip", self.skip, BURST_SKIP),
             archive.integer("sharing", self.sharing, MOST_SHARING, 1),
+            archive.integer("unopened", self.unopened, GROUP - 1),
         )
 
 
-def _growing_palette(groups: int) -> int:
-    return GROUP * (groups * FIRST_HEIGHT + HEIGHT_STEP * groups * (groups - 1) // 2)
+def _height(group: int) -> int:
+    return FIRST_HEIGHT + group * HEIGHT_STEP

@@ -24,6 +24,7 @@ cdef class Lanes(Kernel):
     cdef readonly i64 overflow_colors
 
     cdef int admit(self, i64 vertex) except -1 nogil
+    cdef int inherit(self, i64 vertices) except -1
     cdef i64 sample(self, i64 pair) except -1 nogil
     cdef i64 retry(self, i64 u, i64 v) except -1 nogil
     cdef i64 overflow(self, i64 u, i64 v) except -1 nogil

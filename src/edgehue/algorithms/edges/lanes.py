@@ -13,15 +13,15 @@ vertices walk one long order each, and keep a pool of what they passed.
 
 import math
 from dataclasses import replace
+from typing import Any
 
 import cython
 from cython.cimports.edgehue.algorithms.kernel import Kernel
 from cython.cimports.edgehue.primitives.lane_rows import LaneRows
 from cython.cimports.edgehue.primitives.machine import NO_COLOR, i64, roomy_count, u32s
 
-from edgehue.algorithms.edges import lane_shape
 from edgehue.algorithms.edges.greedy import fall_back
-from edgehue.algorithms.edges.lane_shape import BURST_SKIP, LaneShape
+from edgehue.algorithms.edges.lane_shape import BURST_SKIP, GROWING_SLACK, LaneShape
 from edgehue.algorithms.settings import Settings
 from edgehue.errors import BudgetError, InputError
 from edgehue.primitives.archive import LARGEST, Archive
@@ -37,7 +37,7 @@ MOST_OVERFLOW = cython.declare(i64, 2**32 - 1)
 class Lanes(Kernel):
     """The first `opening` edges take a color each, so that the shape can still change for bursts.
 
-    Growing lanes get another group when a degree passes `degree_limit`.
+    Growing lanes get more when a degree passes `degree_limit`.
     """
 
     def __init__(self, settings: Settings, shape: LaneShape, opening: i64 = 0) -> None:
@@ -47,7 +47,16 @@ class Lanes(Kernel):
         self.degrees: u32s = self.ledger.zeros("I")
         self.floors: u32s = self.ledger.zeros("I")
         self.opening = opening
+        self.offset = 0
+        self.seen = 0
         self.last_pair = NEVER
+        self.overflowed = 0
+        self.overflow_colors = 0
+        self.sharing: i64 = 1
+        self.skip: i64 = 0
+        self.capacity: i64 = 0
+        self.degree_limit: i64 = 0
+        self.shape: Any = shape
         self.adopt(shape)
         self.usual_size = shape.colors
 
@@ -62,7 +71,7 @@ class Lanes(Kernel):
         if self.rows.grows:
             while max(self.degrees[u], self.degrees[v]) >= self.degree_limit:
                 with cython.gil:
-                    if not self.reshape(replace(self.shape, groups=self.rows.groups + 1)):
+                    if not self.reshape(self.shape.grown()):
                         self.degree_limit = NEVER
             self.degrees[u] += 1
             self.degrees[v] += u != v
@@ -80,6 +89,17 @@ class Lanes(Kernel):
                 owners: i64 = min(roomy_count(vertex), self.capacity // self.sharing)
                 self.resize(min(owners, declared) if vertex < declared else owners)
         self.seen = vertex + 1
+        return 0
+
+    def inherit(self, vertices: i64) -> cython.int:
+        """Give the first vertices their rows, with the lanes closed that `rows.marks` names."""
+        vertex: i64
+        if vertices:
+            self.admit(vertices - 1)
+        for vertex in range(vertices - 1, -1, -1):
+            closed: i64 = self.rows.close_marked(vertex)
+            if self.rows.grows:
+                self.degrees[vertex] = closed
         return 0
 
     def sample(self, pair: i64) -> i64:
@@ -108,7 +128,7 @@ class Lanes(Kernel):
         self.last_pair = pair
         while color == NO_COLOR and self.degree_limit != NEVER:
             with cython.gil:
-                if not self.reshape(replace(self.shape, groups=self.rows.groups + 1)):
+                if not self.reshape(self.shape.grown()):
                     self.degree_limit = NEVER
             color = self.rows.take(u, v, self.skip)
         return self.overflow(u, v) if color == NO_COLOR else color
@@ -143,7 +163,7 @@ class Lanes(Kernel):
         return True
 
     def adopt(self, shape: LaneShape) -> cython.int:
-        limit = int(shape.colors / lane_shape.GROWING_SLACK) if shape.grows else NEVER
+        limit = int(shape.colors / GROWING_SLACK) if shape.grows else NEVER
         self.capacity = shape.capacity(self.settings.memory or LARGEST)
         self.shape, self.degree_limit = shape, limit
         self.skip, self.sharing = shape.skip, shape.sharing
@@ -158,7 +178,7 @@ class Lanes(Kernel):
         self.rows.fetch(far)
 
     def fallback_edges(self, edges: int) -> int:
-        return self.overflowed + self.offset
+        return self.overflowed
 
     def notes(self) -> list[str]:
         require_initialized(self.rows)

@@ -1,0 +1,107 @@
+"""When `auto` should leave first-fit for lanes, judged from the degrees so far.
+
+First-fit takes Δ colors on shuffled streams, and on graphs in which few vertices come near Δ. It
+fails where a dense graph comes in some order. That shows early, long before it costs colors: some
+vertex lags far behind the colors used, while the recent edges land on vertices near the lead.
+"""
+
+import math
+from dataclasses import dataclass
+
+from edgehue.algorithms.edges.lane_shape import GROWING_SLACK, LaneShape
+
+# On shuffled dense streams, no vertex lagged by more than 7.3√colors.
+MOST_LEAD = 10
+# The mean degree at the recent edges' ends, as a share of the largest. A sorted row gives a
+# quarter, and graphs with power-law degrees about a tenth.
+DENSE_SHARE = 0.2
+# In a shuffled stream that mean grows in step with the edges, to well within this share.
+MOST_DRIFT = 0.2
+# A drift means something only over this many times the largest degree in edges.
+DRIFT_ROWS = 3
+# More repeats of the last pair than one edge in this many is a stream of bursts.
+BURST_RARITY = 16
+# With Δ given, first-fit goes on as long as lanes could still finish within this many Δ.
+MOST_WITH_DEGREE = 2.45
+# Where the budget makes the lanes' own palette larger than this many Δ, that is out of reach.
+DEAR_PALETTE = 1.4
+# Without Δ, it goes on up to this many times the largest degree so far.
+MOST_WITHOUT_DEGREE = 1.2
+
+
+@dataclass(frozen=True)
+class Scene:
+    """A stream so far. `pairs` counts the pairs of edges that meet at a vertex."""
+
+    degree: int  # Δ, or 0 if it is unknown or has been passed
+    declared: int  # the vertices, or 0 likewise
+    budget: int
+    vertices: int
+    largest: int
+    least: int  # 0 while a declared vertex has yet to come
+    colors: int  # first-fit's, since it last began
+    edges: int
+    pairs: int
+    earlier_edges: int  # at the last look
+    earlier_pairs: int
+
+    @property
+    def most_lead(self) -> int:
+        """The colors at which the least degree lags too far: c − MOST_LEAD·√c = least."""
+        return math.ceil((MOST_LEAD / 2 + math.sqrt(MOST_LEAD**2 / 4 + self.least)) ** 2)
+
+    @property
+    def is_uneven_and_dense(self) -> bool:
+        return self.colors >= self.most_lead and self._recent_degree >= DENSE_SHARE * self.largest
+
+    @property
+    def can_show_drift(self) -> bool:
+        return self.edges - self.earlier_edges >= DRIFT_ROWS * self.largest
+
+    @property
+    def is_in_order(self) -> bool:
+        """In a shuffled stream, the pairs grow as the square of the edges."""
+        if not (self.earlier_edges and self.can_show_drift):
+            return False
+        expected = (
+            self.earlier_pairs * (self.edges + self.earlier_edges) / self.earlier_edges**2 / 2
+        )
+        return abs(self._recent_degree - expected) > MOST_DRIFT * expected
+
+    @property
+    def is_lost_unaided(self) -> bool:
+        """Both signs at once. A Δ that no degree is near may be loose, and its palette wasted."""
+        return self.is_uneven_and_dense and self.is_in_order and 2 * self.largest > self.degree
+
+    @property
+    def has_room_to_watch(self) -> bool:
+        """Whether the budget holds a dozen sorted rows exactly, with room to hand them over."""
+        return self.budget > (160 + math.sqrt(self.degree)) * self.declared
+
+    def lanes(self, loss: int, floor: int) -> LaneShape | None:
+        """Lanes above the color `floor`, where a vertex lacks `loss` places more than its edges."""
+        vertices = self.declared or self.vertices + self.vertices // 8
+        need = max(1, (self.degree or self.largest) + loss)
+        if not self.degree:
+            shape = LaneShape.growing(max(int(GROWING_SLACK * need), self.colors - floor))
+            if shape.size(vertices) <= self.budget:
+                return shape
+        return LaneShape.within(need, vertices, self.budget)
+
+    def fresh_lanes(self) -> LaneShape | None:
+        """Lanes above all of first-fit's colors."""
+        shape = self.lanes(-self.least if self.degree else 0, self.colors)
+        return LaneShape.growing() if shape and shape.grows else shape
+
+    def most_colors(self, shape: LaneShape) -> int:
+        """First-fit's colors at which these fresh lanes are the lesser evil."""
+        degree = self.degree or self.largest
+        if not shape.grows and shape.colors > DEAR_PALETTE * degree:
+            return max(shape.colors, int(MOST_WITH_DEGREE * degree))
+        if self.degree:
+            return max(degree + 1, int(MOST_WITH_DEGREE * degree) - shape.colors)
+        return int(MOST_WITHOUT_DEGREE * degree + 2 * math.sqrt(degree))
+
+    @property
+    def _recent_degree(self) -> float:
+        return (self.pairs - self.earlier_pairs) / max(1, 2 * (self.edges - self.earlier_edges))
