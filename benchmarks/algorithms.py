@@ -3,16 +3,22 @@
 from benchmarks.common import section, stream, table
 from benchmarks.measure import Result, measure
 
-DENSE = ("dense-shuffled", "dense-sorted", "dense-tiled")
 TRAFFIC = ("traffic-uniform", "traffic-skewed", "traffic-bursty", "traffic-sorted")
-HEADER = ["Algorithm", "Stream", "Colors / Δ", "B/vertex", "M edges/s", "Spilled"]
+HEADER = ["Algorithm", "Stream", "Colors / Δ", "B/vertex", "M edges/s", "Spilled", "Fallback, %"]
+# The streams on which each edge algorithm runs, with their sizes.
+EDGE_STREAMS = {
+    "dense-tiled": {"vertices": 3072},
+    "band-sorted": {"vertices": 4096, "width": 1024},
+    **{name: {"edges": 2_000_000} for name in TRAFFIC},
+}
 GROUP_SIZES = (1, 2, 4, 8, 16)
 
 
 def _row(name: str, kind: str, result: Result) -> list[object]:
     # In one-sided arrivals only the fixed half of the vertices has state.
     each = result.bytes_per_vertex * (2 if kind == "stars" else 1)
-    return [name, kind, result.ratio, each, result.speed, result.stats.spilled]
+    fallbacks = 100 * result.stats.fallback_edges / result.stats.edges
+    return [name, kind, result.ratio, each, result.speed, result.stats.spilled, fallbacks]
 
 
 def _vertex_arrivals() -> list[list[object]]:
@@ -23,18 +29,19 @@ def _vertex_arrivals() -> list[list[object]]:
         _row("`star-matching`", "stars", measure("star-matching", edges, bipartite=True)),
         _row("`star-pool`", "stars", measure("star-pool", edges, bipartite=True)),
     ]
+    edges = stream("dense-sorted", vertices=4096)
     for name in "stars", "star-matching", "star-pool":
-        rows.append(_row(f"`{name}`", "dense-sorted", measure(name, stream("dense-sorted"))))
+        rows.append(_row(f"`{name}`", "dense-sorted", measure(name, edges)))
     return rows
 
 
 def _flat_memory() -> str:
     figures = []
-    for degree in 256, 4096, 65536:
+    for degree in 256, 4096, 16384:
         result = measure(
             "stars",
             stream.__wrapped__("stars", vertices=1024, degree=degree),
-            verified=degree < 65536,
+            verified=degree < 16384,
             bipartite=True,
         )
         scratch = result.stats.colors / 8
@@ -45,7 +52,7 @@ def _flat_memory() -> str:
 
 
 def _contracted() -> str:
-    edges, rows = stream("dense-shuffled", vertices=2048), []
+    edges, rows = stream("dense-shuffled", vertices=1024), []
     for size in GROUP_SIZES:
         results = [measure(name, edges, contract=size) for name in ("layers", "buffered", "pool")]
         rows.append(
@@ -65,23 +72,22 @@ def _contracted() -> str:
 
 def run() -> str:
     edge_arrivals = [
-        *(
-            _row("`layers`", name, measure("layers", stream(name)))
-            for name in (*DENSE, "band-sorted", *TRAFFIC)
-        ),
-        *(_row("`buffered`", name, measure("buffered", stream(name))) for name in DENSE),
+        _row(f"`{name}`", kind, measure(name, stream(kind, **sizes)))
+        for name in ("layers", "buffered", "pool")
+        for kind, sizes in EDGE_STREAMS.items()
     ]
     return section(
         "The paper's other algorithms",
         "With Δ given and practical constants, verified. The `stars` stream is one-sided, and its "
-        "bytes are per fixed vertex, scratch included. dense-sorted is G(8192, 1/2) as general "
+        "bytes are per fixed vertex, scratch included. dense-sorted is G(4096, 1/2) as general "
         "vertex arrivals.",
         table(HEADER, _vertex_arrivals(), left=2),
         "`stars` on 1,024 fixed vertices, as Δ grows:",
         _flat_memory(),
-        "Edge arrivals:",
+        "Edge arrivals. dense-tiled has 3,072 vertices, band-sorted 4,096 in a width of 1,024, "
+        "and each kind of traffic 2 million edges:",
         table(HEADER, edge_arrivals, left=2),
-        "`contract=s` on dense-shuffled with 2,048 vertices. For `layers` the fall is uneven: "
+        "`contract=s` on dense-shuffled with 1,024 vertices. `layers` needs large groups: "
         "contracting repeats pairs, and every level that this opens has state of its own.",
         _contracted(),
     )

@@ -4,6 +4,9 @@ Advice is a seed, which stands for one permutation of the palette at each vertex
 good with high probability. Property U, from the proof of the paper's lemma on good permutations,
 makes that certain, but checking it takes time exponential in the edges per block. Past three
 vertices, the paper's own constants put it out of reach, so the sizes here are the caller's.
+
+With the listing's palette of 32Δ, a search reaches about 8 vertices at Δ = 8. With one of 2,048Δ it
+reaches a complete graph at Δ = 16. No `Colorer` runs with such sizes, so this is only for study.
 """
 
 from __future__ import annotations
@@ -69,6 +72,8 @@ def find_advice(
     tries: int = 100,
 ) -> int | None:
     """The first seed below `tries` that passes `check_advice`, or None.
+
+    It reaches toy sizes only, such as 8 vertices at Δ = 8.
 
     Raises:
         OptionError: The sizes do not fit together, or the search could take too long.

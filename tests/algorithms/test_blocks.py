@@ -1,3 +1,5 @@
+import copy
+
 import numpy as np
 import pytest
 from support.cases import assert_proper, degrees, graph
@@ -27,7 +29,9 @@ def run(edges, algorithm, **options):
 def test_the_listing_step_by_step(shape, longest_row):
     """A color is in both trackers, and an edge is spilled exactly when they share none."""
     edges = in_order_of_appearance(graph("multigraph", 30, 700, 1))
-    edges = np.repeat(edges[:450], [1, 1, 3] * 150, axis=0)
+    # A pair runs out of shared colors, and gets more when either end has moved on.
+    again = np.repeat([(0, 1), (0, 0), (0, 1), (1, 1), (0, 1)], 8, axis=0)
+    edges = np.concatenate([again, np.repeat(edges[:450], [1, 1, 3] * 150, axis=0)])
     family = make_permutations("fast", shape.palette_size, 5)
     trackers = PermutedTrackers(Ledger(), family, shape.block_size, shape.quota, longest_row)
     colors, engine = drive(Blocks(trackers, False), edges)
@@ -47,15 +51,26 @@ def test_the_listing_step_by_step(shape, longest_row):
     assert 0 < failures == engine.spilled < len(edges) - 100
 
 
-def test_the_choice_among_shared_colors_is_uniform():
+def test_a_remembered_failure_changes_no_later_color():
+    colorer = Colorer("blocks", max_degree=400, permutations="secure", seed=1)
+    colorer.color_many([0] * 100, [1] * 100)
+    assert colorer.stats.fallback_edges > 0
+    restored, later = copy.copy(colorer), ([0, 2, 2, 2], [1, 3, 4, 5])
+    assert np.array_equal(colorer.color_many(*later), restored.color_many(*later))
+
+
+@pytest.mark.parametrize("count", [2, 4])
+def test_the_choice_among_shared_colors_is_uniform(count):
+    """With two shared colors, guessing often fails, and they are listed."""
     ranks = []
-    for seed in range(600):
+    for seed in range(1500):
         family = make_permutations("fast", 64, seed << 64 | seed)
-        shared = sorted(set(family.table(0, range(16))) & set(family.table(1, range(16))))
-        if len(shared) == 4:
+        others = set(family.table(1, range(16)))
+        shared = [color for color in family.table(0, range(16)) if color in others]
+        if len(shared) == count:
             kernel = Blocks(BlockShape(64, 16, 4).trackers(Settings(seed=seed << 64 | seed)), False)
             ranks.append(shared.index(drive(kernel, np.array([[0, 1]]))[0][0]))
-    assert np.bincount(ranks).min() > len(ranks) / 7
+    assert np.bincount(ranks).min() > 0.8 * len(ranks) / count
 
 
 @pytest.mark.parametrize("order", ["dense-shuffled", "dense-sorted"])

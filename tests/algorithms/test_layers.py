@@ -154,6 +154,12 @@ def test_a_star_is_cheap_with_the_printed_constants(degree):
     assert any("need Δ ≥ 16,385" in note for note in colorer.stats.notes) == stored
 
 
+def test_the_overflow_set_has_all_of_greedys_colors():
+    colorer = Colorer("layers", max_degree=8)
+    colorer.color_many(*workload("complete", vertices=9).T)
+    assert (colorer.stats.colors, colorer.stats.spilled) == (15, 0)
+
+
 def test_practical_palettes_grow_on_demand():
     edges = workload("traffic-sorted", vertices=128, edges=200_000)
     degree = int(degrees(edges, False).max())

@@ -182,6 +182,7 @@ def test_buffered_is_the_listing():
         Settings(paper=True, degree=400, vertices=20), stars.build, True, 1, lambda _: constants
     )
     waiting, heavy, had = defaultdict(list), Counter(), defaultdict(list)
+    local = Counter()
     for u, v in edges.tolist():
         ends, colors = stream.push(np.array([[u, v]], np.uint32), np.zeros(1, np.uint8))
         waiting[u].append(v)
@@ -192,6 +193,8 @@ def test_buffered_is_the_listing():
         assert ends.tolist() == [[u, other] for other in star]
         assert len(set(colors // span)) == bool(star)
         had[u] += (colors[:1] // span).tolist()
+        local.update(zip(star, colors % span, strict=True))
+    assert max(local.values()) > 1, "the copies keep their own state of a fixed vertex"
     assert all(len(set(copies)) == len(copies) > 20 for copies in had.values())
     assert len({copies[0] for copies in had.values()}) > 3
     ends, colors = map(np.concatenate, zip(*stream.drain(), strict=True))

@@ -69,6 +69,11 @@ def test_stars_of_every_small_size(name):
     assert_proper(edges, Colorer(name, max_degree=70, bipartite=True).color_many(*edges.T), True)
 
 
+def test_a_vertex_uses_its_permutation_to_the_last_place():
+    edges = np.stack([np.arange(6), np.zeros(6, int)], axis=1)
+    assert one_sided(stars.Stars(Settings(), stars.Constants(5)), edges)[1].spilled == 1
+
+
 def test_an_exhausted_permutation_spills_and_the_mask_avoids_it():
     edges = regular_stars(512, 256)
     spilled = [

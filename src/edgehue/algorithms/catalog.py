@@ -100,7 +100,10 @@ _ENTRIES = (
         source="Algorithm 1",
         purpose="Exact first-fit with no budget; can reserve and release colors",
         proven="2Δ−1 colors",
-        measured="Near Δ, in far less than 2Δ bits per vertex on most streams",
+        measured=(
+            "Near Δ on most streams, and up to 2Δ on sorted dense ones; under 2Δ bits per vertex "
+            "from Δ ≈ 1,000"
+        ),
         bound=_greedy_bound,
         extra_options=("contract", "split"),
     ),
@@ -121,8 +124,11 @@ _ENTRIES = (
         module="edges.block_trade",
         source="Algorithms 7 and 8",
         purpose="About √Δ bits per vertex, in any order of a simple graph",
-        proven="128Δ colors in Õ(√Δ) bits per vertex on simple graphs (paper constants)",
-        measured="About 1.4Δ colors; poor on bursts of one pair",
+        proven=(
+            "128Δ colors if Δ is a power of two, else under 256Δ, in Õ(√Δ) bits per vertex on "
+            "simple graphs (paper constants)"
+        ),
+        measured="1.3Δ to 1.6Δ colors; many times Δ on bursts of one pair",
         bound=lambda degree, edges: 128 * _rounded_up(degree),
         extra_options=("memory", "contract", "split"),
         needs_degree=True,
@@ -135,7 +141,7 @@ _ENTRIES = (
         source="Algorithms 9 to 11",
         purpose="Deterministic given its advice, on multigraphs",
         proven="O(Δ log²Δ) colors in Õ(√Δ) bits per vertex (paper constants)",
-        measured="About 2Δ colors on simple graphs, and up to 9Δ on multigraphs",
+        measured="1.6Δ to 2.7Δ colors on simple graphs, and about 3Δ to 8Δ on traffic",
         bound=_layers_bound,
         extra_options=("contract", "split"),
         needs_degree=True,
@@ -172,9 +178,9 @@ _ENTRIES = (
         arrival="vertices",
         module="vertices.stars",
         source="Algorithm 3",
-        purpose="A few bytes per vertex for any Δ, when vertices arrive with their edges",
+        purpose="A few bytes per vertex for any Δ, when one side arrives with its edges",
         proven="5Δ colors if one-sided, else O(Δ), even against an opponent (paper constants)",
-        measured="About 1.13Δ colors if one-sided, else about 2.5Δ",
+        measured="About 1.15Δ colors if one-sided, else 2.4Δ to 3Δ; more at a small Δ",
         bound=lambda degree, edges: 5 * degree,
         needs_degree=True,
         permutes=True,
@@ -197,9 +203,18 @@ _ENTRIES = (
         arrival="vertices",
         module="vertices.star_pool",
         source="Algorithm 12",
-        purpose="Greedy's guarantee, in memory that the paper conjectures to be Õ(1) per vertex",
-        proven="2Δ−1 colors if one-sided, else O(Δ)",
-        measured="About 1.25Δ colors if one-sided",
+        purpose=(
+            "Greedy's guarantee, in memory that the paper conjectures to be O(log Δ) bits per "
+            "vertex"
+        ),
+        proven=(
+            "2Δ−1 colors if one-sided, with either constants; else O(Δ), through the paper's "
+            "split; nothing on memory"
+        ),
+        measured=(
+            "About 1.25Δ colors if one-sided, as we permute only so many, else about 2.7Δ; heavy "
+            "pairs make the pools grow with Δ"
+        ),
         bound=_greedy_bound,
         needs_degree=True,
         permutes=True,
@@ -211,7 +226,7 @@ _ENTRIES = (
         source="Algorithm 6",
         purpose="W-streaming: O(Δ) colors on multigraphs, announced later",
         proven="O(Δ) colors in Õ(√Δ) bits per vertex, even against an opponent (paper constants)",
-        measured="2Δ to 3Δ colors",
+        measured="About 2Δ to 3.5Δ colors",
         bound=_buffered_bound,
         extra_options=("contract", "inner"),
         needs_degree=True,

@@ -32,6 +32,9 @@ class Candidates:
     def __init__(self, pools: Pools) -> None:
         self.pools = pools
         self.listed: u32s = pools.ledger.zeros("I")
+        self.vertices = [0, 0]
+        self.firsts = [0, 0]
+        self.spans = [0, 0]
 
     def begin(self, u: i64, since_u: i64, v: i64, since_v: i64) -> cython.void:
         """Offer what each vertex holds from the given place on."""

@@ -95,7 +95,7 @@ class HashMap:
         self.slots = archive.array("slots", self.ledger, self.slots, most=2**63 - 1)
         self.capacity = archive.integer("capacity", self.capacity, self.slots.shape[0] // 2)
         if archive.loading:
-            self.count = np.count_nonzero(np.asarray(self.slots)[1 : 2 * self.capacity : 2])
+            self.count = int(np.count_nonzero(np.asarray(self.slots)[1 : 2 * self.capacity : 2]))
             roomy = self.capacity >= 4 and 4 * (self.count - 1) < 3 * self.capacity
             archive.require(not self.capacity or (roomy and self.count < self.capacity), "too full")
             slot: i64

@@ -118,7 +118,7 @@ class PermutedTrackers(Trackers):
         self.listed = quota < bitmap_words
         self.draws = 0
         # The last two vertices found to share no color, and their blocks at the time.
-        self.barren[0] = -1
+        self.barren = [-1, -1, 0, 0]
 
     def choose(self, u: i64, v: i64) -> i64:
         if max(self.block(u), self.block(v)) >= self.blocks:

@@ -111,7 +111,8 @@ class DeferredRun(_WaitingRun):
             dealer.deal(*self._announced.pop())
         for batch in self.stream.drain():
             dealer.deal(*batch)
-        return np.asarray(dealer.colors)
+        colors: Colors = dealer.result()
+        return colors
 
     def _take(self, ends: Ends, excess: Any) -> None:
         before = self.stream.declined

@@ -5,8 +5,8 @@ there, they go as one star to a random copy of the inner algorithm that has not 
 Pairs with many copies are set aside as counts. What is left at the end is colored greedily.
 
 Input: edges of any multigraph, even chosen after seeing the colors. Colors come late and out of
-order. Colors: O(Δ) in Õ(√Δ) bits per vertex with the paper's constants (proven), and 2Δ to 3Δ with
-the practical ones (measured).
+order. Colors: O(Δ) in Õ(√Δ) bits per vertex with the paper's constants (proven), and about 2Δ to
+3.5Δ with the practical ones (measured).
 
 Source: Algorithm 6, through Algorithm 2. The copies are one kernel that sees a fixed vertex once
 for each. An unknown Δ is met by doubling, which keeps the pool.

@@ -23,7 +23,7 @@ class Dealer:
     The copies that wait form a ring through their places in `colors`, and a map has the newest.
     """
 
-    colors = cython.declare(i64s, visibility="readonly")
+    colors: i64s
     newest: list[HashMap]
     edges: i64
 
@@ -62,6 +62,11 @@ class Dealer:
             self.colors[oldest] = colors[at]
             if oldest == last:
                 newest.remove(pairs[at])
+
+    def result(self) -> Any:
+        """The colors in the order of their edges, once all are dealt."""
+        require_initialized(self.newest)
+        return np.asarray(self.colors)
 
     @cython.cfunc
     def map_of(self, pairs: const_i64s, at: i64) -> HashMap:

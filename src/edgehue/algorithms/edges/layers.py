@@ -6,7 +6,7 @@ So no level sees a pair twice within one block, and level i has degree at most �
 
 Input: edges of any multigraph. The permutations are its advice, which is good for every stream with
 high probability, but is not certified. Colors: O(Δ log²Δ) in Õ(√Δ) bits per vertex with the paper's
-constants (proven), and 1.7Δ to 9Δ with the practical ones (measured).
+constants (proven), and about 1.6Δ to 8Δ with the practical ones (measured).
 
 Source: Algorithm 11. A pair's lower levels are always full, so the pool keeps only its highest.
 A pair on level 0 needs no note at all, and is found among that level's references.
@@ -158,7 +158,8 @@ class Layers(Kernel):
         self.pool.pairs = HashMap(self.ledger)
         # The keys come in the order of their hashes, and would pile up in a table that grows.
         values = np.asarray(old.slots)[1 : 2 * old.capacity : 2]
-        self.pool.pairs.reset(np.count_nonzero(values >= bit(REFERENCE_BITS + LEVEL_SHIFT + 1)))
+        climbed = np.count_nonzero(values >= bit(REFERENCE_BITS + LEVEL_SHIFT + 1))
+        self.pool.pairs.reset(int(climbed))
         slot: i64
         for slot in range(old.capacity):
             u: i64 = old.slots[2 * slot] >> 32

@@ -66,7 +66,7 @@ class Result:
     stats: Stats
     seconds: float
     fault: str | None
-    stand_in: str | None  # the algorithm that ran in its place, since Δ is too small
+    stand_in: str | None  # the algorithm that ran in its place, for most edges or all
 
     @property
     def bytes_per_vertex(self) -> float:
@@ -122,8 +122,10 @@ def _attempt(graph: Graph, entry: Entry, memory: int | None, time_limit: float) 
         return Skip(entry, memory, "the budget is too small for these vertices")
     except (EdgehueError, MemoryError) as error:
         return Skip(entry, memory, str(error) or "out of memory")
-    fault = _fault(graph, answers, run.stats)
-    return Result(entry, memory, run.stats, seconds, fault, run.stand_in)
+    stats = run.stats
+    fault = _fault(graph, answers, stats)
+    stand_in = run.stand_in or ("first-fit" if 2 * stats.fallback_edges > stats.edges else None)
+    return Result(entry, memory, stats, seconds, fault, stand_in)
 
 
 def _fault(graph: Graph, answers: list[Answers], stats: Stats) -> str | None:

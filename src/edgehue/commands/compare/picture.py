@@ -23,7 +23,7 @@ ARRIVALS = {
     "offline": "needs the whole graph",
 }
 # The algorithms take these in the catalog's order, so each looks the same in every picture.
-INKS = "0b62d6 222222 8c6d31 d9480f 862e9c 0c8599 6b7280 2b8a3e 5c940d 087f5b c2255c e67700"
+INKS = "0b62d6 222222 8c6d31 d9480f 862e9c 0c8599 6b7280 2b8a3e 5c940d 087f5b c2255c e67700 364fc7"
 GUIDE_LINE = {"color": "#9aa0a6", "linestyle": "--", "linewidth": 1, "zorder": 0}
 GUIDE_TEXT = {"color": "#6b7075", "size": 9, "textcoords": "offset points"}
 

@@ -58,6 +58,8 @@ def _row(result: Result | Skip, graph: Graph) -> str:
     )
     if result.stand_in:
         remark = f"{result.stand_in} ran in its place"
+        if stats.fallback_edges < stats.edges:
+            remark += f" for {100 * stats.fallback_edges // stats.edges}% of the edges"
     return _ROW.format(
         result.entry.name,
         budget,
