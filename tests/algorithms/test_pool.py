@@ -49,7 +49,7 @@ def test_pool_is_the_listing(stream):
         pools[u].discard(color)
         pools[v].discard(color)
     assert kernel.pools.held == sum(map(len, pools))
-    assert len(ranks) == (4 if stream == "long" else 2)
+    assert len(ranks) == (2 if stream == "multigraph" else 4)
     assert all(0.4 < np.mean(each) < 0.6 for each in ranks.values())
 
 

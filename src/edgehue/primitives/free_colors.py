@@ -156,8 +156,8 @@ class FreeColors(Lists):
 
     def transfer(self, archive: Archive) -> None:
         Lists.transfer(self, archive)
-        if archive.loading:
-            lengths, entries = self.contents()
+        for owners in self.slices() if archive.loading else ():
+            lengths, entries = self.contents(owners)
             archive.require(np.all(lengths > 0), "a vertex has no free colors")
             last = np.cumsum(lengths) - 1
             archive.require(np.all(entries[last, 1] >> 31), "a vertex's free colors have an end")

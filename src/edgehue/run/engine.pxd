@@ -12,7 +12,7 @@ cdef class Engine(Census):
     cdef readonly i64 colors
     cdef ColorSpace space
     cdef Palette palette
-    cdef Spill spill
+    cdef readonly Spill spill
     cdef cython.pymutex lock
     cdef unsigned long holder
 

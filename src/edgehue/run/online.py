@@ -81,7 +81,9 @@ class OnlineRun(Run):
         engine, kernel = self.engine, self.engine.kernel
         with engine:
             stats = engine.stats(engine.colors, kernel.ledger.peak, kernel.notes())
-            stats = replace(stats, fallback_edges=kernel.fallback_edges(stats.edges))
+            fallbacks = engine.spill.edges + kernel.fallback_edges(stats.edges - engine.spill.edges)
+            # A star that was refused or interrupted has left its edges in the kernel's count.
+            stats = replace(stats, fallback_edges=min(max(fallbacks, 0), stats.edges))
         return with_option_notes(stats, self.options)
 
     @property
@@ -133,13 +135,16 @@ class StarRun(OnlineRun):
 
     def color(self, sources: Labels, targets: Labels) -> Colors:
         with self.batch(len(sources)) as colors:
-            start, size = 0, CHUNK
-            while start < len(sources):
-                rows = slice(start, start + size)
+            waiting, done = [NO_ENDS], 0
+            for start in range(0, len(sources), CHUNK):
+                rows = slice(start, start + CHUNK)
                 ends = self.engine.table.number(sources[rows], targets[rows])
-                ends = ends[: _last_star(ends)] if rows.stop < len(sources) else ends
-                self.engine.color_ends(ends, colors[rows])
-                start, size = start + len(ends), CHUNK if len(ends) else 2 * size
+                cut = _last_star(ends) if rows.stop < len(sources) else len(ends)
+                if cut or np.any(waiting[-1][:1, 0] != ends[0, 0]):
+                    whole, waiting = np.concatenate([*waiting, ends[:cut]]), []
+                    self.engine.color_ends(whole, colors[done:])
+                    done += len(whole)
+                waiting.append(ends[cut:])
         return colors
 
 
