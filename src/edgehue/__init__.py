@@ -22,6 +22,8 @@ if TYPE_CHECKING:
     from edgehue.colorer import Colorer
     from edgehue.coloring import color_edges, color_mapping, color_stream, rounds
     from edgehue.lower_bound import memory_lower_bound
+    from edgehue.scheduling import schedule
+    from edgehue.scheduling.plan import Plan
     from edgehue.stats import Stats
     from edgehue.verification import verify
     from edgehue.verification.verdict import Verdict
@@ -36,6 +38,7 @@ __all__ = [
     "EdgehueError",
     "InputError",
     "OptionError",
+    "Plan",
     "SpillError",
     "Stats",
     "Verdict",
@@ -44,12 +47,14 @@ __all__ = [
     "color_stream",
     "memory_lower_bound",
     "rounds",
+    "schedule",
     "verify",
 ]
 
 # These load on first use, so that the command line starts without NumPy.
 _HOMES = {
     "Colorer": "colorer",
+    "Plan": "scheduling.plan",
     "Stats": "stats",
     "Verdict": "verification.verdict",
     "color_edges": "coloring",
@@ -57,6 +62,7 @@ _HOMES = {
     "color_stream": "coloring",
     "memory_lower_bound": "lower_bound",
     "rounds": "coloring",
+    "schedule": "scheduling",
     "verify": "verification",
 }
 

@@ -17,7 +17,7 @@ import click
 from edgehue import __version__
 from edgehue.errors import EdgehueError
 
-COMMANDS = ("color", "verify", "inspect", "compare", "generate", "algorithms")
+COMMANDS = ("color", "schedule", "verify", "inspect", "compare", "generate", "algorithms")
 
 
 class _Commands(click.Group):
