@@ -16,7 +16,7 @@ from edgehue.formats.batch import BATCH_ROWS, Batch, Layout, Reader, up_to_first
 from edgehue.formats.fingerprints import hash_cells
 from edgehue.formats.opener import Source
 from edgehue.formats.options import ReadOptions
-from edgehue.formats.row_writer import format_rows
+from edgehue.formats.row_writer import color_cells, format_rows
 from edgehue.formats.rows import Integers, Picks, are_within, count_leading, pack_text
 from edgehue.formats.spans import labels_of_spans
 from edgehue.labels import Labels
@@ -55,7 +55,7 @@ class ArrowCells:
         return digests
 
     def as_text(self, colors: Integers, delimiter: bytes) -> bytes:
-        return format_rows([*self.columns(), Labels.of(colors)], delimiter)
+        return format_rows([*self.columns(), color_cells(colors)], delimiter)
 
 
 class ParquetReader(Reader):
@@ -152,7 +152,8 @@ class ParquetWriter:
         else:
             labels = batch.cells.columns() if batch.cells else self._layout.in_file_order(batch)
             arrays = list(map(_to_arrow, labels, self._schema.types))
-        records = pa.record_batch([*arrays, pa.array(batch.colors)], schema=self._schema)
+        colors = np.asarray(batch.colors, np.int64)
+        records = pa.record_batch([*arrays, pa.array(colors, mask=colors < 0)], schema=self._schema)
         self._group.append(records)
         self._group_rows += len(records)
         self._group_bytes += records.nbytes

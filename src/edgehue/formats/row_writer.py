@@ -5,7 +5,7 @@ from typing import Any
 
 import cython
 import numpy as np
-from cython.cimports.edgehue.labels.codec import INTEGER, LENGTH_BITS, LENGTH_MASK
+from cython.cimports.edgehue.labels.codec import INTEGER, LENGTH_BITS, LENGTH_MASK, TEXT
 from cython.cimports.edgehue.primitives.machine import (
     const_i64s,
     const_u8s,
@@ -29,7 +29,7 @@ DIGIT_PAIRS[:] = np.array([b"%02d" % pair for pair in range(100)]).view(np.uint1
 
 
 def append_colors(rows: Rows, colors: Any, delimiter: bytes, width: i64) -> bytes:
-    """Each row as it was read, filled up to `width` fields, and then its color."""
+    """Each row as it was read, filled up to `width` fields, and then its color if it has one."""
     starts: const_i64s = np.ascontiguousarray(rows.starts)
     ends: const_i64s = np.ascontiguousarray(rows.ends)
     counts: const_i64s = np.ascontiguousarray(rows.counts)
@@ -66,10 +66,17 @@ def append_colors(rows: Rows, colors: Any, delimiter: bytes, width: i64) -> byte
             # A file of tabs may have stray lines of spaces, and each must keep to one kind.
             if separator == 9 and not memchr(cython.address(text[starts[row]]), 9, length):
                 output[at - 1] = 32
-            at = _put_integer(output, at, numbers[row])
+            if numbers[row] >= 0:
+                at = _put_integer(output, at, numbers[row])
             output[at] = 10
             at += 1
     return result[:at].tobytes()
+
+
+def color_cells(colors: Any) -> Labels:
+    """A column for `format_rows`, in which a negative color is an empty cell."""
+    numbers = np.asarray(colors, np.int64)
+    return Labels(np.maximum(numbers, 0), (numbers < 0) * np.uint8(TEXT))
 
 
 def format_rows(columns: Sequence[Labels], delimiter: bytes) -> bytes:

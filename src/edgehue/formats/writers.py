@@ -13,7 +13,7 @@ from edgehue.formats.detection import PARQUET_SUFFIXES
 from edgehue.formats.npy import NpyWriter
 from edgehue.formats.opener import compression_module, split_suffixes
 from edgehue.formats.output import is_stream
-from edgehue.formats.row_writer import format_rows
+from edgehue.formats.row_writer import color_cells, format_rows
 from edgehue.formats.table import BIPARTITE_LINE
 from edgehue.labels import Labels
 
@@ -24,7 +24,7 @@ FOREIGN_SUFFIXES = (".json", ".jsonl", ".graphml", ".gml", ".gexf", ".dot", ".np
 
 class Writer(Protocol):
     def write(self, batch: Batch) -> None:
-        """Write a batch that has its colors."""
+        """Write a batch that has its colors. A negative one is an empty cell, except in `.npy`."""
 
     def finish(self) -> None: ...
 
@@ -117,7 +117,7 @@ class TextWriter:
         if batch.cells is not None:
             self._put(batch.cells.as_text(batch.colors, self._delimiter))
         else:
-            columns = [*self._layout.in_file_order(batch), Labels.of(batch.colors)]
+            columns = [*self._layout.in_file_order(batch), color_cells(batch.colors)]
             self._put(format_rows(columns, self._delimiter))
 
     def finish(self) -> None:
