@@ -1,5 +1,8 @@
 """Graphs with known chromatic indices, and a checked call of the offline algorithm."""
 
+import itertools
+from collections import defaultdict
+
 import numpy as np
 
 from edgehue.algorithms.offline import color_graph
@@ -116,3 +119,35 @@ def skewed(order, size, rng):
     """A multigraph with hubs and loops."""
     weights = 1 / np.arange(1, order + 1)
     return rng.choice(order, (size, 2), p=weights / weights.sum())
+
+
+def torus(rows, columns, steps=((0, 1), (1, 0))):
+    """As `lattice`, but a step that leaves one side comes in at the other."""
+    points = np.arange(rows * columns).reshape(rows, columns)
+    pairs = [(points, np.roll(points, step, (0, 1))) for step in steps]
+    return np.concatenate([np.stack(pair, axis=2).reshape(-1, 2) for pair in pairs])
+
+
+def ring(order, distances):
+    return torus(1, order, [(0, distance) for distance in distances])
+
+
+def prism(sides, multiplicity):
+    rungs = np.arange(2 * sides).reshape(2, -1).T
+    return np.repeat(np.concatenate([torus(2, sides, [(0, 1)]), rungs]), multiplicity, axis=0)
+
+
+def repeated_matchings(order, repeats, rng):
+    matchings = (rng.permutation(order).reshape(-1, 2) for _ in repeats)
+    return np.concatenate([np.repeat(*pair, axis=0) for pair in zip(matchings, repeats, strict=True)])
+
+
+def refined_mesh(points):
+    """The triangles of a mesh that is refined again and again at a center, joined by sides."""
+    triangles = [(0, 1, 2), (points - 3, points - 2, points - 1)]
+    triangles += [(i, i + step, i + 3) for i in range(points - 3) for step in (1, 2)]
+    at_side = defaultdict(list)
+    for number, triangle in enumerate(triangles):
+        for side in itertools.combinations(triangle, 2):
+            at_side[side].append(number)
+    return np.array([pair for pair in at_side.values() if len(pair) == 2])

@@ -1,15 +1,20 @@
 """Checks colorings. It shares no code with the algorithms, not even the table of vertices."""
 
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from numbers import Real
 from typing import Any
 
 import numpy as np
 
 from edgehue.adapters import adapt
 from edgehue.adapters.colors import IncompleteError, color_array
-from edgehue.adapters.edge_list import Columns
+from edgehue.adapters.conditions import Integers
+from edgehue.adapters.edge_list import Columns, EdgeList
+from edgehue.adapters.jobs import Jobs, conditions_of, jobs_of
+from edgehue.errors import OptionError
 from edgehue.verification.clashes import Colored, survey
+from edgehue.verification.schedules import Runs, check_schedule
 from edgehue.verification.verdict import Verdict
 
 BATCH = 1 << 16
@@ -17,12 +22,29 @@ MOST_KEYS_IN_MEMORY = 1 << 26
 
 
 def verify(
-    edges: Any, colors: Any, bipartite: bool = False, *, columns: Columns | None = None
+    edges: Any,
+    colors: Any,
+    bipartite: bool = False,
+    *,
+    columns: Columns | None = None,
+    mirrored: bool = False,
+    capacity: int | None = None,
+    max_rounds: int | None = None,
+    weights: Any = None,
+    counts: Any = None,
+    pinned: Any = None,
+    forbidden: Mapping[Any, Iterable[int]] | None = None,
+    ports: int | Mapping[Any, int] = 1,
+    exempt: Iterable[Hashable] = (),
+    distance: int = 1,
+    balance: bool = False,
 ) -> Verdict:
     """Check that every edge has a color, and that no two edges at a vertex share one.
 
-    `edges` and `columns` are as for `color_edges`. `colors` is a sequence in the order of the
-    edges, or a mapping like that of `color_mapping`. The result is true if all is well.
+    `edges`, `columns` and `mirrored` are as for `color_edges`. `colors` is a sequence in the order
+    of the edges, a mapping like that of `color_mapping`, or a `Plan`. The other arguments are the
+    conditions of `schedule`. With `max_rounds`, -1 leaves a job out; that the rest is the heaviest
+    is not checked. The result is true if all is well.
 
     >>> path = [("a", "b"), ("b", "c")]
     >>> bool(verify(path, [0, 1]))
@@ -31,26 +53,66 @@ def verify(
     not proper: edges 0 and 1 both have color 0 at vertex 'b'
     >>> print(verify(path, [0]))
     not complete: 2 edges, but 1 color
+    >>> print(verify(path, [0, 1], forbidden={"c": [1]}))
+    forbidden: row 1 is in round 1, when vertex 'c' is away
 
     Returns:
         A `Verdict`. A wrong or incomplete coloring makes it false, and raises nothing.
 
     Raises:
-        InputError: An edge is malformed.
+        InputError, OptionError: An edge or a condition is malformed.
     """
+    arguments = dict(locals())
     graph = adapt(edges, columns, bipartite)
+    bipartite = bool(bipartite or graph.two_sided)
+    conditions = conditions_of(edges, graph, arguments)
     try:
-        array = color_array(graph, colors)
+        if conditions.are_plain and not mirrored and not hasattr(colors, "assignments"):
+            return _verify_coloring(graph, color_array(graph, colors), bipartite)
+        jobs = jobs_of(graph, conditions, mirrored, bipartite)
+        return check_schedule(jobs.pairs, bipartite, jobs.conditions, _runs(graph, jobs, colors))
     except IncompleteError as error:
         return Verdict(len(graph), 0, f"not complete: {error}")
 
+
+def _runs(graph: EdgeList, jobs: Jobs, colors: Any) -> Runs:
+    if hasattr(colors, "assignments"):
+        rows, rounds = np.asarray(colors.assignments, np.int64).reshape(-1, 2).T
+        durations = np.asarray(colors.durations, np.int64)
+        is_known = (rows >= 0) & (rows < len(graph)) & (rounds >= 0) & (rounds < len(durations))
+        if not is_known.all():
+            raise IncompleteError(f"assignment {is_known.argmin()} names no job, or no round")
+        return Runs(jobs.twins[rows], rounds, durations[rounds], lambda run: f"row {rows[run]}")
+    if jobs.conditions.counts is not None:
+        raise OptionError("with counts a job has several rounds, so pass the plan itself as colors")
+    array = _with_gaps(graph, colors)
+    for row in np.flatnonzero(array != array[jobs.kept[jobs.twins]])[:1].tolist():
+        twin = jobs.kept[jobs.twins[row]]
+        raise IncompleteError(f"rows {twin} and {row} are one edge, but differ in color")
+    placed = np.flatnonzero(array[jobs.kept] >= 0)
+    rows, ones = jobs.kept[placed], np.ones(len(placed), np.int64)
+    return Runs(placed, array[rows], ones, lambda run: f"row {rows[run]}")
+
+
+def _with_gaps(graph: EdgeList, colors: Any) -> Integers:
+    """As `color_array`, but -1 may stand for no color."""
+    if hasattr(colors, "items") and not hasattr(colors, "dtype"):
+        shifted = {key: color + 1 if isinstance(color, Real) else color for key, color in colors.items()}
+        return color_array(graph, shifted) - 1
+    if isinstance(colors, Sequence | Iterator) or hasattr(colors, "__array__"):
+        array = np.asanyarray(list(colors) if isinstance(colors, Iterator) else colors)
+        if array.dtype.kind in "if":
+            return np.where(array == -1, -1, color_array(graph, array + (array == -1)))
+        colors = array
+    return color_array(graph, colors)
+
+
+def _verify_coloring(graph: EdgeList, array: Integers, bipartite: bool) -> Verdict:
     def read() -> Iterator[Colored]:
         for start in range(0, len(graph), BATCH):
             rows = slice(start, min(start + BATCH, len(graph)))
             places = np.arange(rows.start, rows.stop)
             yield Colored(graph.sources[rows], graph.targets[rows], array[rows], places)
 
-    found = survey(
-        read, bool(bipartite or graph.two_sided), min(2 * len(graph), MOST_KEYS_IN_MEMORY)
-    )
+    found = survey(read, bipartite, min(2 * len(graph), MOST_KEYS_IN_MEMORY))
     return replace(Verdict.of(found, "edges {} and {}".format), is_complete=True)

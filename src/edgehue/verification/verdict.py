@@ -21,6 +21,8 @@ class Verdict:
     clash: Clash | None = None
     is_complete: bool = field(default=False, repr=False)
     """The edges were checked against their source, and none lacks a color."""
+    left_out: int = field(default=0, repr=False)
+    """The jobs without a color, which only `max_rounds` allows."""
 
     @classmethod
     def of(cls, survey: Survey, places: Callable[[int, int], str]) -> Self:
@@ -38,7 +40,6 @@ class Verdict:
 
     def __str__(self) -> str:
         checked = "proper and complete" if self.is_complete else "proper"
-        return (
-            self.problem
-            or f"{checked}: {counted(self.edges, 'edge')} in {counted(self.colors, 'color')}"
-        )
+        sizes = f"{counted(self.edges - self.left_out, 'edge')} in {counted(self.colors, 'color')}"
+        rest = f", and {self.left_out:,} left out" if self.left_out else ""
+        return self.problem or f"{checked}: {sizes}{rest}"

@@ -53,9 +53,9 @@ def color_graph(
     colors, palette = coloring.colors(), coloring.palette
     del coloring
     color_easy_edges(flat, survey.degrees, colors, palette, ledger)
-    if balance:
-        balance_classes(flat, vertex_count, colors, ledger)
     used = int(colors.max(initial=-1)) + 1
+    if balance:
+        balance_classes(flat, vertex_count, colors, used, ledger)
     return Solution(colors, lower_bound, _explain(used, lower_bound, survey))
 
 
@@ -100,6 +100,10 @@ def _repair(
         if palette == lower_bound:
             nearby = overfull_bound_near(ends, len(survey.degrees), stuck, ledger)
             lower_bound = max(lower_bound, nearby)
+        if palette == lower_bound:
+            repairer.herd()
+            if not coloring.pending_count:
+                break
         coloring.add_colors(max(lower_bound - palette, 0) or repairer.shortfall(stuck))
         peel_matchings(coloring, palette)
     return lower_bound

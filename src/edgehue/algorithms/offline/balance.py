@@ -10,16 +10,18 @@ share.
 from typing import Any
 
 import cython
-from cython.cimports.edgehue.algorithms.offline.signals import let_signals_through
+from cython.cimports.edgehue.algorithms.offline.signals import pace
 from cython.cimports.edgehue.primitives.machine import const_u32s, i64, i64s, u32s
 
 from edgehue.primitives.ledger import Ledger
 
 
-def balance_classes(ends: const_u32s, vertex_count: i64, colors: Any, ledger: Ledger) -> None:
-    """Recolor in place, with the same colors, until class sizes differ by at most one."""
+def balance_classes(
+    ends: const_u32s, vertex_count: i64, colors: Any, palette: i64, ledger: Ledger
+) -> None:
+    """Recolor in place until the sizes of all `palette` classes differ by at most one."""
     if len(colors):
-        balancer: _Balancer = _Balancer(ends, vertex_count, colors, colors.max() + 1, ledger)
+        balancer: _Balancer = _Balancer(ends, vertex_count, colors, palette, ledger)
         balancer.run()
 
 
@@ -42,6 +44,7 @@ class _Balancer:
     covered: u32s
     covered_count: i64
     cursor: i64
+    steps: i64
 
     def __init__(
         self, ends: const_u32s, vertex_count: i64, colors: i64s, palette: i64, ledger: Ledger
@@ -55,11 +58,13 @@ class _Balancer:
         self.class_starts = ledger.zeros("I", palette + 2)
         edge: i64
         for edge in range(colors.shape[0]):
+            pace(edge)
             self.class_starts[colors[edge] + 2] += 1
         color: i64
         for color in range(palette):
             self.class_starts[color + 2] += self.class_starts[color + 1]
         for edge in range(colors.shape[0]):
+            pace(edge)
             self.members[self.class_starts[colors[edge] + 1]] = edge
             self.class_starts[colors[edge] + 1] += 1
 
@@ -67,7 +72,6 @@ class _Balancer:
     def run(self) -> cython.int:
         self.taker = -1
         wanted: i64 = 0
-        moves: i64 = 0
         giver: i64
         for giver in range(self.palette):
             surplus: i64 = self.surplus(giver)
@@ -82,9 +86,6 @@ class _Balancer:
                     self.load(self.taker, 1)
                 self.move_one()
                 wanted -= 1
-                moves += 1
-                if not moves & 0xFFFF:
-                    let_signals_through()
         return 0
 
     @cython.cfunc
@@ -96,13 +97,13 @@ class _Balancer:
         return self.class_starts[color + 1] - self.class_starts[color] - share
 
     @cython.cfunc
-    @cython.exceptval(check=False)
     def load(self, color: i64, role: i64) -> cython.void:
         if role == 0:
             self.covered_count = 0
         index: i64
         side: i64
         for index in range(self.class_starts[color], self.class_starts[color + 1]):
+            pace(index)
             edge: i64 = self.members[index]
             for side in range(1 if self.is_loop(edge) else 2):
                 vertex: i64 = self.ends[2 * edge + side]
@@ -112,10 +113,11 @@ class _Balancer:
                     self.covered_count += 1
 
     @cython.cfunc
-    @cython.exceptval(check=False)
     def move_one(self) -> cython.void:
         """Go round the giver's vertices, a set that only shrinks, to the end of a useful path."""
         while True:
+            self.steps += 1
+            pace(self.steps)
             if self.cursor >= self.covered_count:
                 self.cursor = 0
             vertex: i64 = self.covered[self.cursor]
@@ -131,12 +133,13 @@ class _Balancer:
                 return
 
     @cython.cfunc
-    @cython.exceptval(check=False)
     def follow(self, vertex: i64, edge: i64, swap: cython.bint) -> i64:
         """The length of the path that starts with the giver's `edge` at `vertex`."""
         length: i64 = 0
         while edge >= 0:
             length += 1
+            self.steps += 1
+            pace(self.steps)
             role: i64 = length & 1
             far: i64 = self.ends[2 * edge] ^ self.ends[2 * edge + 1] ^ vertex
             following: i64 = -1 if far == vertex and length > 1 else self.edge_at(far, role)

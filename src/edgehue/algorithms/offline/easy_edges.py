@@ -13,7 +13,7 @@ from typing import Any
 
 import cython
 from cython.cimports.edgehue.algorithms.offline.cells import make_cell, neighbor_in, tag_in
-from cython.cimports.edgehue.algorithms.offline.signals import let_signals_through
+from cython.cimports.edgehue.algorithms.offline.signals import pace
 from cython.cimports.edgehue.primitives.machine import (
     bit,
     const_u32s,
@@ -82,10 +82,12 @@ class _StarGreedy:
         self.waiting = ledger.zeros("B", degrees.shape[0])
         edge: i64
         for edge in range(self.colors.shape[0]):
+            pace(edge)
             if self.colors[edge] < 0:
                 self.waiting[ends[2 * edge]] = self.waiting[ends[2 * edge + 1]] = True
         self.star_stops = ledger.zeros("I", degrees.shape[0] + 1)
         for edge in range(self.colors.shape[0]):
+            pace(edge)
             if self.matters(ends[2 * edge], ends[2 * edge + 1]):
                 self.star_stops[_owner(ends, degrees, edge) + 1] += 1
         vertex: i64
@@ -93,6 +95,7 @@ class _StarGreedy:
             self.star_stops[vertex + 1] += self.star_stops[vertex]
         self.cells = ledger.zeros("Q", self.star_stops[degrees.shape[0]] + 1)
         for edge in range(self.colors.shape[0]):
+            pace(edge)
             if edge + 3 * LOOK_AHEAD < self.colors.shape[0]:
                 self.fetch_place(ends, degrees, edge)
             if not self.matters(ends[2 * edge], ends[2 * edge + 1]):
@@ -114,13 +117,10 @@ class _StarGreedy:
             stop: i64 = self.star_stops[owner]
             if stop > start:
                 self.color_star(owner, start, stop)
-            if stop >> 16 != start >> 16:
-                let_signals_through()
             start = stop
         return 0
 
     @cython.cfunc
-    @cython.exceptval(check=False)
     def color_star(self, owner: i64, start: i64, stop: i64) -> cython.void:
         first_word: i64 = self.word_starts[owner]
         word_count: i64 = self.word_starts[owner + 1] - first_word
@@ -134,6 +134,7 @@ class _StarGreedy:
         # The colors past the palette count as taken.
         self.scratch[self.palette >> 6] |= ~(bit(self.palette & 63) - 1)
         for index in range(start, stop):
+            pace(index)
             self.fetch(index)
             edge: i64 = tag_in(self.cells[index])
             if self.colors[edge] < 0:

@@ -17,7 +17,7 @@ cdef class Fan:
     cdef u32s places
     cdef u32s owners
 
-    cdef bint insert(self, i64 edge) noexcept
+    cdef bint insert(self, i64 edge) except -1
     cdef void reach(self, i64 leaf, i64 parent, i64 color) noexcept
-    cdef i64 free_at_center(self, i64 color, i64 first, i64 second) noexcept
+    cdef i64 free_at_center(self, i64 color, i64 first, i64 second) except -1
     cdef void rotate(self, i64 place, i64 color, i64 edge) noexcept

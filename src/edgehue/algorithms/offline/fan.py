@@ -11,6 +11,7 @@ Counting them shows that the palette is smaller than Δ+μ, and smaller than ⌊
 
 import cython
 from cython.cimports.edgehue.algorithms.offline.partial import PartialColoring, end_of
+from cython.cimports.edgehue.algorithms.offline.signals import pace
 from cython.cimports.edgehue.primitives.machine import i64
 
 
@@ -44,6 +45,7 @@ class Fan:
         while place < self.size:
             color: i64 = coloring.last_missing(self.leaves[place], coloring.palette - 1)
             while color >= 0:
+                pace(color)
                 beyond: i64 = coloring.neighbor(self.center, color)
                 if beyond < 0:
                     self.rotate(place, color, edge)

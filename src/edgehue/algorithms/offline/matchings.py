@@ -11,7 +11,7 @@ look at many neighbors per step. Walks are rationed, so the time is linear, and 
 import cython
 from cython.cimports.edgehue.algorithms.offline.cells import make_cell, neighbor_in, tag_in
 from cython.cimports.edgehue.algorithms.offline.partial import PartialColoring, draw, end_of
-from cython.cimports.edgehue.algorithms.offline.signals import let_signals_through
+from cython.cimports.edgehue.algorithms.offline.signals import pace
 from cython.cimports.edgehue.primitives.machine import (
     bit,
     count_bits,
@@ -38,16 +38,11 @@ LISTS_AHEAD = cython.declare(i64, 4)
 def peel_matchings(coloring: PartialColoring, first_color: i64) -> None:
     """Use the colors from `first_color` up, which must all be unused so far."""
     peeler: _Peeler = _Peeler(coloring)
-    visits: i64 = 0
     while first_color < coloring.palette:
         # Walks need uncolored edges to move along, so a block takes only a part of what is left.
         width: i64 = max(1, min(WIDEST_BLOCK, (coloring.palette - first_color) // 4))
         peeler.peel_block(first_color, width)
         first_color += width
-        visits += coloring.heavy_count
-        if visits >> 12:
-            visits = 0
-            let_signals_through()
     peeler.drop_colored()
 
 
@@ -71,6 +66,7 @@ class _Peeler:
     first_color: i64
     width: i64
     credit: i64
+    turns: i64
 
     def __init__(self, coloring: PartialColoring) -> None:
         self.coloring = coloring
@@ -90,6 +86,7 @@ class _Peeler:
         heavy_count: i64 = coloring.heavy_count
         index: i64
         for index in range(2 * coloring.pending_count):
+            pace(index)
             vertex: i64 = end_of(coloring, coloring.pending[index >> 1], index & 1)
             if vertex < heavy_count:
                 self.uncolored[vertex] += 1
@@ -99,6 +96,7 @@ class _Peeler:
             total += self.uncolored[vertex]
         self.cells = coloring.ledger.zeros("Q", total + 1)
         for index in range(2 * coloring.pending_count):
+            pace(index)
             if index + 2 * EDGES_AHEAD < 2 * coloring.pending_count:
                 vertex = end_of(coloring, coloring.pending[(index >> 1) + EDGES_AHEAD], index & 1)
                 prefetch(cython.address(self.cells[self.stops[min(vertex, heavy_count - 1)]]))
@@ -110,13 +108,13 @@ class _Peeler:
         for vertex in range(heavy_count):
             start: i64 = self.starts[vertex]
             for index in range(start + 1, self.stops[vertex]):
+                pace(index)
                 other: i64 = start + draw(coloring, index - start + 1)
                 self.cells[index], self.cells[other] = self.cells[other], self.cells[index]
         return 0
 
     @cython.cfunc
-    @cython.exceptval(check=False)
-    def peel_block(self, first_color: i64, width: i64) -> cython.void:
+    def peel_block(self, first_color: i64, width: i64) -> cython.int:
         heavy_count: i64 = self.coloring.heavy_count
         self.first_color = first_color
         self.width = width
@@ -136,13 +134,17 @@ class _Peeler:
                 self.credit += RATION * heavy_count
                 for vertex in range(heavy_count):
                     if not self.matched[vertex] & bit(shade) and self.is_tight(vertex, shade):
+                        pace(vertex)
                         self.walk(vertex, shade)
         self.clear_matched()
+        return 0
 
     @cython.cfunc
-    @cython.exceptval(check=False)
+    @cython.exceptval(-2, check=False)
     def search(self, vertex: i64, shades: u64) -> i64:
         """Match `vertex` in as many of `shades` as its next edges allow. Returns the last mate."""
+        self.turns += 1
+        pace(self.turns << 4 | 15)
         start: i64 = self.starts[vertex]
         stop: i64 = self.stops[vertex]
         cursor: i64 = self.cursors[vertex]
@@ -162,7 +164,6 @@ class _Peeler:
         return mate
 
     @cython.cfunc
-    @cython.exceptval(check=False)
     def walk(self, vertex: i64, shade: i64) -> cython.void:
         """Match a tight vertex at its neighbors' cost. A hopeless walk leaves half the credit."""
         coloring: PartialColoring = self.coloring
@@ -184,7 +185,6 @@ class _Peeler:
             vertex = mate
 
     @cython.cfunc
-    @cython.exceptval(check=False)
     def alternate(self, vertex: i64) -> cython.void:
         """Go on from a matched vertex, taking every second edge.
 
@@ -205,12 +205,12 @@ class _Peeler:
         return self.uncolored[vertex] >= later - count_bits(self.matched[vertex] >> shade)
 
     @cython.cfunc
-    @cython.exceptval(check=False)
     def sweep(self, vertex: i64) -> cython.void:
         """Drop the colored edges from a list. Only between blocks, since walks take colors back."""
         kept: i64 = self.starts[vertex]
         index: i64
         for index in range(self.starts[vertex], self.stops[vertex]):
+            pace(index)
             cell: u64 = self.cells[index]
             self.cells[kept] = cell
             kept += not self.is_colored(tag_in(cell))

@@ -26,10 +26,12 @@ cdef class PartialColoring:
     cdef int index_all(self) except -1
     cdef i64 neighbor(self, i64 vertex, i64 color) noexcept
     cdef i64 edge_at(self, i64 vertex, i64 color) noexcept
+    cdef i64 cell_count(self, i64 vertex) noexcept
+    cdef u64 cell(self, i64 vertex, i64 place) noexcept
     cdef i64 last_missing(self, i64 vertex, i64 color) noexcept
     cdef void paint(self, i64 edge, i64 u, i64 v, i64 color) noexcept
     cdef void erase(self, i64 u, i64 v, i64 color) noexcept
-    cdef i64 flip(self, i64 start, i64 present, i64 missing) noexcept
+    cdef i64 flip(self, i64 start, i64 present, i64 missing) except -1
     cdef inline u64 exchange(self, i64 vertex, i64 color, u64 cell) noexcept
     cdef u64 exchange_light(self, i64 vertex, i64 color, u64 cell) noexcept
     cdef inline void index(self, i64 vertex, i64 color) noexcept

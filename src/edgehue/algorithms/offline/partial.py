@@ -14,6 +14,7 @@ from typing import Any
 import cython
 import numpy as np
 from cython.cimports.edgehue.algorithms.offline.cells import make_cell, neighbor_in, tag_in
+from cython.cimports.edgehue.algorithms.offline.signals import pace
 from cython.cimports.edgehue.primitives.machine import (
     bit,
     const_u32s,
@@ -45,6 +46,7 @@ class PartialColoring:
         self.numbers = ledger.zeros("I", degrees.shape[0])
         edge: i64
         for edge in range(ends.shape[0] // 2):
+            pace(edge)
             u: i64 = ends[2 * edge]
             v: i64 = ends[2 * edge + 1]
             if u != v and degrees[u] + degrees[v] - 2 >= palette:
@@ -65,6 +67,7 @@ class PartialColoring:
         self.vertex_count = 0
         vertex: i64
         for vertex in range(degrees.shape[0]):
+            pace(vertex)
             if self.numbers[vertex]:
                 self.vertex_count += 1
                 if 2 * degrees[vertex] - 2 >= self.palette:
@@ -73,6 +76,7 @@ class PartialColoring:
         self.starts = self.ledger.zeros("I", self.vertex_count - self.heavy_count + 1)
         light: i64 = 0
         for vertex in range(degrees.shape[0]):
+            pace(vertex)
             if self.numbers[vertex] and 2 * degrees[vertex] - 2 < self.palette:
                 self.starts[light + 1] = self.starts[light] + self.numbers[vertex] * 3 // 2 + 1
                 self.numbers[vertex] = self.heavy_count + light
@@ -80,6 +84,7 @@ class PartialColoring:
         self.slots = self.ledger.zeros("Q", self.starts[light])
         np.asarray(order)[: self.heavy_count].sort()
         for vertex in range(self.heavy_count):
+            pace(vertex)
             self.numbers[neighbor_in(order[vertex])] = vertex
         return 0
 
@@ -97,6 +102,7 @@ class PartialColoring:
         vertex: i64
         for color in range(first_color, self.palette):
             for vertex in range(self.heavy_count):
+                pace(color * self.heavy_count + vertex)
                 self.index(vertex, color)
         return 0
 
@@ -109,6 +115,7 @@ class PartialColoring:
         vertex: i64
         for color in range(self.palette):
             for vertex in range(self.heavy_count):
+                pace(color * self.heavy_count + vertex)
                 cell: u64 = self.rows[color * self.heavy_count + vertex]
                 if neighbor_in(cell) > vertex:
                     colors[tag_in(cell)] = color
@@ -124,6 +131,16 @@ class PartialColoring:
         if vertex >= self.heavy_count:
             vertex = self.neighbor(vertex, color)
         return tag_in(self.rows[color * self.heavy_count + vertex])
+
+    def cell_count(self, vertex: i64) -> i64:
+        light: i64 = vertex - self.heavy_count
+        return self.palette if light < 0 else self.starts[light + 1] - self.starts[light]
+
+    def cell(self, vertex: i64, place: i64) -> u64:
+        """One of the `cell_count` cells that hold a vertex's colored edges. It may be empty."""
+        if vertex < self.heavy_count:
+            return self.rows[place * self.heavy_count + vertex]
+        return self.slots[self.starts[vertex - self.heavy_count] + place]
 
     def last_missing(self, vertex: i64, color: i64) -> i64:
         """The highest color up to `color` that is missing at `vertex`, or -1.
@@ -169,6 +186,7 @@ class PartialColoring:
             vertex = neighbor_in(ahead)
             present, missing = missing, present
             length += 1
+            pace(length)
 
     def exchange(self, vertex: i64, color: i64, cell: u64) -> u64:
         """Store a cell, and return the one that was there."""

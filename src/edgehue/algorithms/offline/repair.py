@@ -7,6 +7,7 @@ case random changes try, for a bounded effort, to break the cycle, and a Vizing 
 """
 
 import cython
+from cython.cimports.edgehue.algorithms.offline.cells import neighbor_in
 from cython.cimports.edgehue.algorithms.offline.fan import Fan
 from cython.cimports.edgehue.algorithms.offline.partial import PartialColoring, draw, end_of
 from cython.cimports.edgehue.algorithms.offline.signals import let_signals_through
@@ -16,8 +17,13 @@ from edgehue.primitives.ledger import require_initialized
 
 # Random changes stop after this many on one edge, or when the whole graph's steps are spent.
 MOST_ATTEMPTS = cython.declare(i64, 512)
+ATTEMPTS_PER_EDGE = cython.declare(i64, 4)
 STEPS_PER_EDGE = cython.declare(i64, 32)
 BASE_STEPS = cython.declare(i64, 2**22)
+# Herding has a credit of its own, and so many attempts for each step towards its goal.
+HERDING_STEPS = cython.declare(i64, 2**25)
+SHORT_PATH = cython.declare(i64, 8)
+ATTEMPTS_PER_LEVEL = cython.declare(i64, 64)
 
 
 @cython.final
@@ -31,6 +37,9 @@ class Repairer:
     steps: i64
     steps_at_pause: i64
     credit: i64
+    attempts: i64
+    is_herding: cython.bint
+    depths: u32s
 
     def __init__(self, coloring: PartialColoring, max_degree: i64) -> None:
         self.coloring = coloring
@@ -41,7 +50,10 @@ class Repairer:
         self.hints = coloring.ledger.zeros("I", coloring.vertex_count)
         self.steps = 0
         self.steps_at_pause = 0
-        self.credit = BASE_STEPS + STEPS_PER_EDGE * (coloring.ends.shape[0] // 2)
+        edges: i64 = coloring.ends.shape[0] // 2
+        self.credit = BASE_STEPS + STEPS_PER_EDGE * edges
+        self.attempts = min(MOST_ATTEMPTS, ATTEMPTS_PER_EDGE * edges)
+        self.is_herding = False
 
     def run(self) -> int:
         """Color the pending edges. Returns -1, or stops and returns an edge whose fan failed."""
@@ -49,22 +61,88 @@ class Repairer:
         coloring: PartialColoring = self.coloring
         coloring.index_all()
         while coloring.pending_count:
-            last: i64 = coloring.pending_count - 1
-            edge: i64 = coloring.pending[last]
-            if not self.swap_in(edge, False):
-                edge = self.persist(edge)
-                if edge >= 0 and not self.fan.insert(edge):
-                    coloring.pending[last] = edge
-                    return edge
-            coloring.pending_count = last
+            if not self.resolve(coloring.pending_count - 1, self.attempts):
+                return coloring.pending[coloring.pending_count - 1]
         return -1
+
+    def herd(self) -> None:
+        """Drive the pending edges towards each other, until none is left or the credit is spent.
+
+        Gaps vanish only in pairs. In a long, thin graph a random walk would take quadratic time to
+        bring two together, and one may first have to go all the way round.
+        """
+        require_initialized(self.coloring)
+        coloring: PartialColoring = self.coloring
+        edges: i64 = coloring.ends.shape[0] // 2
+        credit_left: i64 = self.credit
+        self.credit = min(edges * min(edges * edges, 2**14) // 4, HERDING_STEPS) + 8 * edges
+        self.depths = coloring.ledger.zeros("I", coloring.vertex_count)
+        queue: u32s = coloring.ledger.zeros("I", coloring.vertex_count)
+        self.is_herding = True
+        is_detour: cython.bint = False
+        while coloring.pending_count and self.credit > 0:
+            root: i64 = end_of(coloring, coloring.pending[draw(coloring, coloring.pending_count)], 0)
+            self.measure_depths(draw(coloring, coloring.vertex_count) if is_detour else root, queue)
+            first: i64 = draw(coloring, coloring.pending_count) if is_detour else 0
+            index: i64
+            for index in range(first if is_detour else coloring.pending_count - 1, first - 1, -1):
+                depth: i64 = self.depths[end_of(coloring, coloring.pending[index], 0)]
+                if self.credit > 0:
+                    self.resolve(index, self.attempts + ATTEMPTS_PER_LEVEL * depth)
+            is_detour = not is_detour
+        self.is_herding = False
+        self.credit = credit_left
+
+    @cython.cfunc
+    def resolve(self, index: i64, attempts: i64) -> cython.bint:
+        """Color a pending edge and strike it off, or leave there the edge that took its place."""
+        coloring: PartialColoring = self.coloring
+        edge: i64 = coloring.pending[index]
+        if not self.swap_in(edge, False):
+            edge = self.persist(edge, attempts)
+            if edge >= 0 and not self.fan.insert(edge):
+                coloring.pending[index] = edge
+                return False
+        coloring.pending_count -= 1
+        coloring.pending[index] = coloring.pending[coloring.pending_count]
+        return True
+
+    @cython.cfunc
+    def measure_depths(self, root: i64, queue: u32s) -> cython.int:
+        """One more than the distance from `root` along colored edges, or 0 if there is no way."""
+        coloring: PartialColoring = self.coloring
+        self.depths[:] = 0
+        self.depths[root] = 1
+        queue[0] = root
+        head: i64 = 0
+        tail: i64 = 1
+        while head < tail:
+            vertex: i64 = queue[head]
+            head += 1
+            place: i64
+            for place in range(coloring.cell_count(vertex)):
+                beyond: i64 = neighbor_in(coloring.cell(vertex, place))
+                if beyond >= 0 and not self.depths[beyond]:
+                    self.depths[beyond] = self.depths[vertex] + 1
+                    queue[tail] = beyond
+                    tail += 1
+                self.step()
+            self.credit -= coloring.cell_count(vertex)
+        self.credit -= coloring.vertex_count >> 3
+        return 0
+
+    @cython.cfunc
+    @cython.inline
+    def step(self) -> cython.int:
+        self.steps += 1
+        if self.steps - self.steps_at_pause >> 16:
+            self.steps_at_pause = self.steps
+            let_signals_through()
+        return 0
 
     @cython.cfunc
     def swap_in(self, edge: i64, at_random: cython.bint) -> cython.bint:
         """Color an edge by one swap, or change nothing and return False."""
-        if self.steps - self.steps_at_pause >> 16:
-            self.steps_at_pause = self.steps
-            let_signals_through()
         coloring: PartialColoring = self.coloring
         u: i64 = end_of(coloring, edge, 0)
         v: i64 = end_of(coloring, edge, 1)
@@ -76,8 +154,8 @@ class Repairer:
         from_v: i64 = v
         next_from_u: i64 = free_at_v
         next_from_v: i64 = free_at_u
-        while True:
-            self.steps += 1
+        for _ in range(self.reach() if at_random else coloring.vertex_count):
+            self.step()
             beyond_u: i64 = coloring.neighbor(from_u, next_from_u)
             beyond_v: i64 = coloring.neighbor(from_v, next_from_v)
             if beyond_u < 0:
@@ -92,12 +170,13 @@ class Repairer:
                 return False
             from_u, from_v = beyond_u, beyond_v
             next_from_u, next_from_v = next_from_v, next_from_u
+        return False
 
     @cython.cfunc
-    def persist(self, edge: i64) -> i64:
+    def persist(self, edge: i64, attempts: i64) -> i64:
         """Shake the coloring around an edge. Returns -1, or the edge that is left uncolored."""
         coloring: PartialColoring = self.coloring
-        for _ in range(MOST_ATTEMPTS):
+        for _ in range(attempts):
             if self.credit <= 0:
                 break
             steps_before: i64 = self.steps
@@ -108,18 +187,40 @@ class Repairer:
             other: i64 = self.random_color()
             evicted: i64 = coloring.neighbor(v, free_at_u)
             if evicted >= 0 and draw(coloring, 2):
+                if self.is_herding and self.depths[evicted] > self.depths[u] and draw(coloring, 3):
+                    continue
                 # The edge takes the color from its neighbor, so the gap moves on.
                 painted: i64 = edge
                 edge = coloring.edge_at(v, free_at_u)
                 coloring.erase(v, evicted, free_at_u)
                 coloring.paint(painted, u, v, free_at_u)
-            elif other != free_at_u:
+            elif other != free_at_u and self.is_within_reach(u, other, free_at_u):
                 self.steps += coloring.flip(u, other, free_at_u)
             done: cython.bint = self.swap_in(edge, True)
             self.credit -= self.steps - steps_before
             if done:
                 return -1
         return edge
+
+    @cython.cfunc
+    def is_within_reach(self, vertex: i64, present: i64, missing: i64) -> cython.bint:
+        if not self.is_herding:
+            return True
+        for _ in range(self.reach()):
+            self.step()
+            vertex = self.coloring.neighbor(vertex, present)
+            if vertex < 0:
+                return True
+            present, missing = missing, present
+        return False
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def reach(self) -> i64:
+        """How long a path may be. While herding, a path k times as long is k times as rare."""
+        if not self.is_herding:
+            return self.coloring.vertex_count
+        return SHORT_PATH * 2**20 // (draw(self.coloring, 2**20) + 1)
 
     @cython.cfunc
     @cython.exceptval(check=False)
@@ -140,6 +241,8 @@ class Repairer:
     def random_color(self) -> i64:
         """Any color, but favoring the last at every scale, since those have the most room."""
         palette: i64 = self.coloring.palette
+        if self.is_herding:
+            return draw(self.coloring, palette)
         span: i64 = min(
             palette, cython.cast(i64, 4) << draw(self.coloring, highest_bit(palette) + 1)
         )
@@ -158,6 +261,7 @@ class Repairer:
         waiting: i64 = 0
         index: i64
         for index in range(2 * coloring.pending_count):
+            self.step()
             waiting += end_of(coloring, coloring.pending[index >> 1], index & 1) == u
         bound: i64 = self.max_degree + min(self.fan.multiplicity, self.max_degree // 2)
         stride: i64 = min(coloring.palette - self.first_palette, waiting) // 8

@@ -12,7 +12,7 @@ from typing import Any
 
 import cython
 import numpy as np
-from cython.cimports.edgehue.algorithms.offline.signals import let_signals_through
+from cython.cimports.edgehue.algorithms.offline.signals import let_signals_through, pace
 from cython.cimports.edgehue.primitives.machine import const_u32s, i32s, i64, u32s
 
 from edgehue.primitives.ledger import Ledger
@@ -32,37 +32,36 @@ def survey_graph(ends: const_u32s, vertex_count: i64, ledger: Ledger) -> Survey:
     """`ends` lists the two ends of each edge in turn."""
     degree_array = np.asarray(ledger.zeros("I", vertex_count))
     degrees: u32s = degree_array
-    # A forest of the components. A link is `parent << 1 | whether the parent is on the other side`.
     links: u32s = ledger.zeros("I", vertex_count)
     orders: u32s = ledger.zeros("I", vertex_count)
-    vertex: i64
-    for vertex in range(vertex_count):
-        links[vertex] = vertex << 1
-        orders[vertex] = 1
-    bipartite: cython.bint = True
+    bipartite: cython.bint = _link_components(ends, links, orders)
     loops: i64 = 0
     edge: i64
     for edge in range(ends.shape[0] // 2):
+        pace(edge)
         if ends[2 * edge] == ends[2 * edge + 1]:
             loops += 1
-            continue
-        degrees[ends[2 * edge]] += 1
-        degrees[ends[2 * edge + 1]] += 1
-        large: i64 = _root(links, ends[2 * edge])
-        small: i64 = _root(links, ends[2 * edge + 1])
-        if large == small:
-            bipartite = False
-        elif large >> 1 != small >> 1:
-            if orders[large >> 1] < orders[small >> 1]:
-                large, small = small, large
-            links[small >> 1] = large ^ (small & 1) ^ 1
-            orders[large >> 1] += orders[small >> 1]
+        else:
+            degrees[ends[2 * edge]] += 1
+            degrees[ends[2 * edge + 1]] += 1
     overfull: i64 = 0 if bipartite else _overfull_bound(links, orders, degrees, ledger)
     if loops:
         for edge in range(ends.shape[0] // 2):
             degrees[ends[2 * edge]] += ends[2 * edge] == ends[2 * edge + 1]
     max_degree: i64 = degree_array.max(initial=0)
     return Survey(degree_array, max_degree, max(max_degree, overfull), bool(bipartite))
+
+
+def two_sides(ends: const_u32s, vertex_count: i64) -> Any:
+    """Each vertex's side as a bool, or None if the graph has an odd cycle other than a loop."""
+    links: u32s = np.empty(vertex_count, np.uint32)
+    if not _link_components(ends, links, np.empty(vertex_count, np.uint32)):
+        return None
+    sides: u32s = np.empty(vertex_count, np.uint32)
+    vertex: i64
+    for vertex in range(vertex_count):
+        sides[vertex] = _root(links, vertex) & 1
+    return np.asarray(sides, bool)
 
 
 def overfull_bound_near(ends: const_u32s, vertex_count: i64, edge: i64, ledger: Ledger) -> int:
@@ -87,6 +86,32 @@ def overfull_bound_near(ends: const_u32s, vertex_count: i64, edge: i64, ledger: 
         bound = max(bound, _colors_needed(inside, order))
         let_signals_through()
     return bound
+
+
+@cython.cfunc
+def _link_components(ends: const_u32s, links: u32s, orders: u32s) -> cython.bint:
+    """Build a forest of the components, and return whether all are bipartite.
+
+    A link is `parent << 1 | whether the parent is on the other side`.
+    """
+    vertex: i64
+    for vertex in range(links.shape[0]):
+        links[vertex] = vertex << 1
+        orders[vertex] = 1
+    bipartite: cython.bint = True
+    edge: i64
+    for edge in range(ends.shape[0] // 2):
+        pace(edge)
+        large: i64 = _root(links, ends[2 * edge])
+        small: i64 = _root(links, ends[2 * edge + 1])
+        if large == small:
+            bipartite &= ends[2 * edge] == ends[2 * edge + 1]
+        elif large >> 1 != small >> 1:
+            if orders[large >> 1] < orders[small >> 1]:
+                large, small = small, large
+            links[small >> 1] = large ^ (small & 1) ^ 1
+            orders[large >> 1] += orders[small >> 1]
+    return bipartite
 
 
 @cython.cfunc
@@ -115,6 +140,7 @@ def _overfull_bound(links: u32s, orders: u32s, degrees: u32s, ledger: Ledger) ->
     least: u32s = ledger.zeros("I", degrees.shape[0])
     vertex: i64
     for vertex in range(degrees.shape[0]):
+        pace(vertex)
         root: i64 = _root(links, vertex) >> 1
         if volumes[root] == 0 or degrees[vertex] < least[root]:
             least[root] = degrees[vertex]

@@ -1,0 +1,123 @@
+"""`counts`: rounds that last, in work that follows the distinct jobs and not their counts.
+
+A bipartite graph is padded until every vertex is busy throughout, and split into perfect matchings,
+which is optimal. Any other graph is scheduled in ever finer units of time.
+"""
+
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from edgehue.algorithms.offline.survey import two_sides
+from edgehue.errors import OptionError
+from edgehue.scheduling.bounds import lower_bound
+from edgehue.scheduling.effort import Effort
+from edgehue.scheduling.kernels.peeling import perfect_matchings
+from edgehue.scheduling.problem import Integers, Problem, spans
+from edgehue.scheduling.shortest import shortest
+
+# The jobs of a round, and how long it lasts.
+Round = tuple[Integers, int]
+
+# The most runs that are scheduled one by one at each unit of time.
+BASE_RUNS, RUNS_PER_JOB = 2**16, 8
+WIDEST_ROUND = 10_000_000
+
+
+def affordable_runs(problem: Problem) -> int:
+    return BASE_RUNS + RUNS_PER_JOB * len(problem)
+
+
+def peeled(problem: Problem, length: int) -> Iterator[Round] | None:
+    """Rounds that last `length` in all, if the graph is bipartite. That is its lower bound."""
+    if int(problem.counts.sum()) // length > WIDEST_ROUND + len(problem):
+        raise OptionError(
+            f"with these counts, ports or exempt put over {WIDEST_ROUND:,} runs in one round; "
+            "count in a larger unit"
+        )
+    jobs = np.flatnonzero(problem.counts)
+    ends, ports = problem.select(jobs).untied()
+    sides = two_sides(ends.reshape(-1), len(ports))
+    if sides is None:
+        return None
+    ends = np.where(sides[ends[:, :1]], ends[:, ::-1], ends)
+    pieces, amounts, lefts = _laid_out(ends[:, 0], problem.counts[jobs], ports, length)
+    parts, amounts, rights = _laid_out(ends[pieces, 1], amounts, ports, length)
+    jobs, lefts = jobs[pieces[parts]], lefts[parts]
+    side, filling = _padding(lefts, rights, amounts, length, problem.capacity)
+    padded = map(np.concatenate, zip((lefts, rights, amounts), filling, strict=True))
+    return (
+        (np.sort(jobs[edges[edges < len(jobs)]]), duration)
+        for edges, duration in perfect_matchings(*padded, side, length)  # type: ignore[call-arg]
+    )
+
+
+def scaled(problem: Problem, effort: Effort, unit: int = 0) -> Iterator[Round]:
+    """Schedule the whole units in each count, and then the rest in a smaller unit."""
+    counts = problem.counts
+    while counts.any():
+        least = -(-int(counts.sum()) // affordable_runs(problem))
+        unit = max(unit, least)
+        jobs = np.repeat(np.arange(len(counts)), counts // unit)
+        runs = problem.select(jobs)
+        yield from rounds_of(jobs, shortest(runs, lower_bound(runs), effort).colors, unit)
+        counts, unit = counts % unit, 0
+
+
+def rounds_of(jobs: Integers, colors: Integers, duration: int) -> Iterator[Round]:
+    order = np.argsort(colors, kind="stable")
+    for members in np.split(jobs[order], np.cumsum(np.bincount(colors)))[:-1]:
+        yield members, duration
+
+
+def merged(rounds: Iterable[Round]) -> tuple[Integers, Integers]:
+    """The assignments and durations, once rounds with the same jobs are one, the longest first."""
+    totals: dict[bytes, int] = {}
+    for jobs, duration in rounds:
+        key = jobs.astype(np.int32).tobytes()
+        totals[key] = totals.get(key, 0) + duration
+    keys = sorted(totals, key=totals.__getitem__, reverse=True)
+    jobs = np.frombuffer(b"".join(keys), np.int32).astype(np.int64)
+    numbers = np.repeat(np.arange(len(keys)), [len(key) // 4 for key in keys])
+    rows = np.stack(np.divmod(np.sort(jobs << 32 | numbers), 2**32), axis=1)
+    return rows, np.array([totals[key] for key in keys], np.int64)
+
+
+def _laid_out(
+    vertices: Integers, amounts: Integers, ports: Integers, length: int
+) -> tuple[Integers, Integers, Integers]:
+    """Lay one side's amounts end to end, and cut the line into stand-ins of `length` (McNaughton).
+
+    Idle vertices share a stand-in, and none touches more than it has ports. Returns each piece's
+    position in `amounts`, its amount and its stand-in.
+    """
+    loads = np.bincount(vertices, amounts, len(ports)).astype(np.int64)
+    gaps = np.zeros(len(ports), np.int64)
+    busy, position = np.flatnonzero(loads), 0
+    for vertex, load, count in zip(busy.tolist(), loads[busy].tolist(), ports[busy].tolist(), strict=True):
+        if position % length + load > count * length:
+            gaps[vertex] = -position % length
+            position += -position % length
+        position += load
+    order = np.argsort(vertices, kind="stable")
+    stops = np.cumsum(amounts[order]) + np.cumsum(gaps)[vertices[order]]
+    starts = stops - amounts[order]
+    stand_ins, owners = spans(starts // length, (stops - 1) // length - starts // length + 1)
+    cut = np.minimum(stops[owners], (stand_ins + 1) * length)
+    return order[owners], cut - np.maximum(starts[owners], stand_ins * length), stand_ins
+
+
+def _padding(
+    lefts: Integers, rights: Integers, amounts: Integers, length: int, capacity: int | None
+) -> tuple[int, tuple[Integers, Integers, Integers]]:
+    """The size of each side, and idle edges that bring every vertex to `length`.
+
+    The added vertices never meet each other, so they keep all but `capacity` of the others idle.
+    """
+    left_count, right_count = int(lefts.max()) + 1, int(rights.max()) + 1
+    side = left_count + right_count - min(left_count, right_count, capacity or left_count)
+    left_stops = np.cumsum(length - np.bincount(lefts, amounts, side).astype(np.int64))
+    right_stops = np.cumsum(length - np.bincount(rights, amounts, side).astype(np.int64)[::-1])
+    cuts = np.setdiff1d(np.concatenate([left_stops, right_stops]), [0])
+    idle_rights = side - 1 - np.searchsorted(right_stops, cuts)
+    return side, (np.searchsorted(left_stops, cuts), idle_rights, np.diff(cuts, prepend=0))

@@ -1,0 +1,136 @@
+"""Draws a plan as a timetable: a row for each vertex, and in each cell its partner."""
+
+from __future__ import annotations
+
+import importlib.util
+import textwrap
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from edgehue.errors import OptionError
+from edgehue.scheduling.problem import Integers, Problem, cell_keys
+
+MOST_ROWS = 40
+MOST_BARS = 200_000
+LONGEST_NAME = 18
+WIDEST_INCHES, ROW_INCHES, LETTER_INCHES = 14.0, 0.32, 0.068
+AWAY = {"facecolor": "#f1f3f5", "edgecolor": "#adb5bd", "hatch": "////", "linewidth": 0}
+PINNED = {"facecolor": "none", "edgecolor": "#212529", "linewidth": 1.6}
+
+
+@dataclass(frozen=True)
+class Chart:
+    """The part of a plan that is drawn. A *bar* is one job's run, seen from one of its ends."""
+
+    names: list[str]  # of the rows, and then of the other partners
+    rows: list[str]  # their headings
+    vertex_count: int
+    bars: Integers  # rows of (row, round, partner's place in `names`, whether it is pinned)
+    away: Integers  # rows of (row, round)
+
+    @classmethod
+    def of(cls, problem: Problem, assignments: Integers, bipartite: bool) -> Chart:
+        jobs, rounds = assignments.T
+        vertices, runs = problem.select(jobs).incidences
+        sizes = np.bincount(vertices, minlength=problem.vertex_count)
+        busiest = np.argsort(-problem.loads, kind="stable")[:MOST_ROWS]
+        shown = busiest[: max(1, int((np.cumsum(sizes[busiest]) <= MOST_BARS).sum()))]
+        is_target = np.isin(shown, problem.ends[:, 1]) & bipartite
+        labels = problem.labels(shown).tolist()
+        keys = [
+            (side, isinstance(label, int), label if isinstance(label, int) else str(label))
+            for side, label in zip(is_target.tolist(), labels, strict=True)
+        ]
+        order = np.array(sorted(range(len(shown)), key=keys.__getitem__), np.int64)
+        shown, is_target = shown[order], is_target[order]
+        is_shown = np.isin(vertices, shown)
+        vertices, runs = vertices[is_shown], runs[is_shown]
+        partners = problem.ends[jobs[runs]].sum(axis=1, dtype=np.int64) - vertices
+        named = np.concatenate([shown, np.setdiff1d(partners, shown)])
+        places = np.full(problem.vertex_count, len(named))
+        places[named] = np.arange(len(named))
+        names = [_short(str(label)) for label in problem.labels(named).tolist()]
+        rows = names[: len(shown)]
+        if bipartite and len(set(rows)) < len(rows):
+            rows = [f"{'to' if side else 'from'} {name}" for side, name in zip(is_target, rows, strict=True)]
+        bars = [places[vertices], rounds[runs], places[partners], problem.pinned[jobs[runs]] >= 0]
+        away = np.stack([places[problem.away[:, 0]], problem.away[:, 1]], axis=1)
+        return cls(names, rows, problem.vertex_count, np.stack(bars, axis=1), away[away[:, 0] < len(shown)])
+
+
+def draw(chart: Chart, durations: Integers, title: str) -> Any:
+    if importlib.util.find_spec("matplotlib") is None:
+        raise OptionError("a plot needs Matplotlib: pip install 'edgehue[plot]'")
+    from matplotlib import colormaps
+    from matplotlib.collections import PolyCollection
+    from matplotlib.figure import Figure
+
+    rows, rounds, partners, is_pinned = chart.bars.T
+    letters = np.array([len(name) for name in chart.names], np.int64)
+    cell_inches = max(0.4, LETTER_INCHES * (int(letters.max(initial=0)) + 3))
+    inches = min(WIDEST_INCHES, max(5.0, cell_inches * len(durations) * (1 + (durations > 1).any())))
+    tops, heights = _lanes(rows, rounds)
+    row_inches = ROW_INCHES if heights.min(initial=1) == 1 else 1.5 * ROW_INCHES
+    size = (inches + 1.5, 1.6 + row_inches * len(chart.rows))
+    figure = Figure(figsize=size, dpi=130, layout="constrained")
+    axes = figure.subplots()
+    # A round of length 1 is centered on its number, and longer ones lie along the time.
+    is_timed = bool((durations > 1).any())
+    edges = np.concatenate([[0], np.cumsum(durations)]) - (0 if is_timed else 0.5)
+    boxes = _boxes(edges[rounds], edges[rounds + 1], tops, heights)
+    inks = np.array(colormaps["tab20"].colors)  # type: ignore[attr-defined]
+    inks = 0.45 + 0.55 * np.concatenate([inks[::2], inks[1::2]])
+    gap = 0.8 if len(durations) <= 100 else 0
+    fills = inks[partners % len(inks)]
+    axes.add_collection(PolyCollection(list(boxes), facecolor=fills, edgecolor="white", linewidth=gap))
+    absentees, absences = chart.away[chart.away[:, 1] < len(durations)].T
+    absent = _boxes(edges[absences], edges[absences + 1], absentees - 0.5, np.ones(len(absences)))
+    for label, marked, style in ("away", absent, AWAY), ("pinned", boxes[is_pinned > 0], PINNED):
+        if len(marked):
+            axes.add_collection(PolyCollection(list(marked), **style))  # type: ignore[arg-type]
+            axes.fill([], [], label=label, **style)
+    widths = durations[rounds] * (inches / max(1, durations.sum()))
+    is_legible = (widths >= LETTER_INCHES * (letters[partners] + 1)) & (heights * row_inches > 0.11)
+    for (x, y), partner in zip(boxes[is_legible].mean(axis=1), partners[is_legible], strict=True):
+        axes.text(x, y, chart.names[partner], ha="center", va="center", size=8, parse_math=False)
+    _frame(axes, chart, edges, is_timed)
+    wrapped = textwrap.fill(title, int(11 * inches))
+    axes.set_title(wrapped, loc="left", size=11, weight="bold", parse_math=False)
+    return figure
+
+
+def _frame(axes: Any, chart: Chart, edges: Any, is_timed: bool) -> None:
+    from matplotlib.ticker import MaxNLocator
+
+    axes.set_xlim(edges[0], max(edges[-1], edges[0] + 1))
+    axes.set_ylim(max(len(chart.rows), 1) - 0.5, -0.5)
+    axes.xaxis.set_major_locator(MaxNLocator(10 if is_timed else 25, integer=True, min_n_ticks=1))
+    axes.set_yticks(range(len(chart.rows)), chart.rows, size=9, parse_math=False)
+    axes.set_xlabel(f"{'Time' if is_timed else 'Round'} (a cell shows the job's other vertex)")
+    if len(chart.rows) < chart.vertex_count:
+        axes.set_ylabel(f"The busiest {len(chart.rows)} of {chart.vertex_count:,} vertices")
+    axes.tick_params(length=0)
+    axes.spines[:].set_visible(False)
+    if axes.get_legend_handles_labels()[0]:
+        axes.figure.legend(loc="outside lower right", ncols=2, frameon=False, fontsize=9)
+
+
+def _lanes(rows: Integers, rounds: Integers) -> tuple[Any, Any]:
+    """The top and the height of each bar. Those that share a cell divide it."""
+    keys = cell_keys(rows, rounds)
+    order = np.argsort(keys, kind="stable")
+    firsts = np.searchsorted(keys[order], keys)
+    heights = 1 / (np.searchsorted(keys[order], keys, "right") - firsts)
+    return rows - 0.5 + (np.argsort(order) - firsts) * heights, heights
+
+
+def _boxes(lefts: Any, rights: Any, tops: Any, heights: Any) -> Any:
+    xs = np.stack([lefts, rights, rights, lefts], axis=1)
+    ys = np.stack([tops, tops, tops + heights, tops + heights], axis=1)
+    return np.stack([xs, ys], axis=2)
+
+
+def _short(name: str) -> str:
+    return name if len(name) <= LONGEST_NAME else name[: LONGEST_NAME - 1] + "…"
