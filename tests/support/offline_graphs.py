@@ -139,7 +139,9 @@ def prism(sides, multiplicity):
 
 def repeated_matchings(order, repeats, rng):
     matchings = (rng.permutation(order).reshape(-1, 2) for _ in repeats)
-    return np.concatenate([np.repeat(*pair, axis=0) for pair in zip(matchings, repeats, strict=True)])
+    return np.concatenate(
+        [np.repeat(*pair, axis=0) for pair in zip(matchings, repeats, strict=True)]
+    )
 
 
 def refined_mesh(points):

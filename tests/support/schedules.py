@@ -67,7 +67,10 @@ class BruteForce:
             and len(runs) <= given.get("capacity", len(runs))
             and all(self.pins[run] in (-1, number) for run in runs)
             and not any(number in away.get(v, ()) for run in runs for v in self.ends[run])
-            and all(n <= (ports.get(v, 1) if isinstance(ports, dict) else ports) for v, n in loads.items())
+            and all(
+                n <= (ports.get(v, 1) if isinstance(ports, dict) else ports)
+                for v, n in loads.items()
+            )
         )
 
     def reachable(self):

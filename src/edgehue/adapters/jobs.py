@@ -46,7 +46,9 @@ def jobs_of(graph: Pairs, conditions: Conditions, mirrored: bool, bipartite: boo
     if not mirrored:
         return Jobs(graph, conditions, np.arange(len(graph)), np.arange(len(graph)))
     if bipartite:
-        raise OptionError("mirrored does not apply to a bipartite graph, whose edges have no reverse")
+        raise OptionError(
+            "mirrored does not apply to a bipartite graph, whose edges have no reverse"
+        )
     kept, twins = pair_mirrors(graph.sources, graph.targets)
     return Jobs(graph[kept], conditions.of_pairs(kept, twins), kept, twins)
 

@@ -2,7 +2,9 @@
 
 import click
 
+from edgehue.cli.conditions import condition_options
 from edgehue.cli.reading import reading_options
+from edgehue.commands.schedule.flags import ConditionFlags
 from edgehue.formats.options import ReadOptions
 
 
@@ -14,20 +16,30 @@ from edgehue.formats.options import ReadOptions
     metavar="INPUT",
     help="The file that was colored: also find missing, extra and altered rows.",
 )
+@condition_options
 @reading_options
-def command(colored: str, original: str | None, reading: ReadOptions) -> None:
+def command(
+    colored: str, original: str | None, flags: ConditionFlags, reading: ReadOptions
+) -> None:
     """Check that no two edges at a vertex share a color in COLORED (- for a pipe).
 
     Give the reading flags that `edgehue color` was given. Rows may be in any order. A .npy file of
     colors needs --input. A folder, such as the output of --cluster, is checked as one coloring.
     Large files and pipes take temporary space, in TMPDIR.
 
+    For an output of `edgehue schedule`, give its conditions too. It is then held in memory.
+
     The exit status is 0 if the coloring is proper and complete, 1 if it is not, and 2 if a file
     cannot be read.
     """
-    from edgehue.commands.verify.files import verify_file
+    if flags == ConditionFlags():
+        from edgehue.commands.verify.files import verify_file
 
-    verdict, notes = verify_file(colored, original, reading)
+        verdict, notes = verify_file(colored, original, reading)
+    else:
+        from edgehue.commands.verify.schedules import verify_schedule
+
+        verdict, notes = verify_schedule(colored, original, reading, flags)
     try:
         click.echo(verdict)
         for note in notes:

@@ -94,4 +94,6 @@ def schedule(
         assignments=np.stack([given.kept[placed], rounds], axis=1),
         left_out=given.kept[found.left_out],
     )
-    return Plan(outcome, colors, graph.pick, lambda: Chart.of(problem, found.assignments, bipartite))
+    return Plan(
+        outcome, colors, graph.pick, lambda: Chart.of(problem, found.assignments, bipartite)
+    )

@@ -94,7 +94,9 @@ def _laid_out(
     loads = np.bincount(vertices, amounts, len(ports)).astype(np.int64)
     gaps = np.zeros(len(ports), np.int64)
     busy, position = np.flatnonzero(loads), 0
-    for vertex, load, count in zip(busy.tolist(), loads[busy].tolist(), ports[busy].tolist(), strict=True):
+    for vertex, load, count in zip(
+        busy.tolist(), loads[busy].tolist(), ports[busy].tolist(), strict=True
+    ):
         if position % length + load > count * length:
             gaps[vertex] = -position % length
             position += -position % length

@@ -5,7 +5,15 @@ All the jobs at the two ends of any job therefore conflict with each other.
 
 import numpy as np
 
-from edgehue.scheduling.problem import UNLIMITED, Ends, Integers, Problem, cell_keys, distinct, spans
+from edgehue.scheduling.problem import (
+    UNLIMITED,
+    Ends,
+    Integers,
+    Problem,
+    cell_keys,
+    distinct,
+    spans,
+)
 
 
 def busiest_pair(problem: Problem) -> tuple[int, str]:

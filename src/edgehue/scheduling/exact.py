@@ -108,7 +108,9 @@ def _star(problem: Problem) -> Integers:
 def _peeled(problem: Problem, rounds: int) -> tuple[Integers, list[int]]:
     """The hard jobs, and an order in which the others each find a round whatever came before."""
     core, easy = np.arange(len(problem)), []
-    absences = np.bincount(problem.away[problem.away[:, 1] < rounds, 0], minlength=problem.vertex_count)
+    absences = np.bincount(
+        problem.away[problem.away[:, 1] < rounds, 0], minlength=problem.vertex_count
+    )
     for _ in range(MOST_LAYERS if problem.capacity is None and problem.distance == 1 else 0):
         rest = problem.select(core)
         closed = (rest.loads - 1) // problem.ports + absences
@@ -154,7 +156,9 @@ class _Model:
             self._jobs_at[vertex].append(job)
         away = set(map(tuple, problem.away.tolist()))
         self.choices: list[dict[int, Any]] = []
-        for (u, v), pin, hinted in zip(problem.ends.tolist(), problem.pinned.tolist(), hint.tolist(), strict=True):
+        for (u, v), pin, hinted in zip(
+            problem.ends.tolist(), problem.pinned.tolist(), hint.tolist(), strict=True
+        ):
             self._check_time()
             allowed = range(rounds) if pin < 0 else [pin]
             choices = {

@@ -54,10 +54,15 @@ class Chart:
         names = [_short(str(label)) for label in problem.labels(named).tolist()]
         rows = names[: len(shown)]
         if bipartite and len(set(rows)) < len(rows):
-            rows = [f"{'to' if side else 'from'} {name}" for side, name in zip(is_target, rows, strict=True)]
+            rows = [
+                f"{'to' if side else 'from'} {name}"
+                for side, name in zip(is_target, rows, strict=True)
+            ]
         bars = [places[vertices], rounds[runs], places[partners], problem.pinned[jobs[runs]] >= 0]
         away = np.stack([places[problem.away[:, 0]], problem.away[:, 1]], axis=1)
-        return cls(names, rows, problem.vertex_count, np.stack(bars, axis=1), away[away[:, 0] < len(shown)])
+        return cls(
+            names, rows, problem.vertex_count, np.stack(bars, axis=1), away[away[:, 0] < len(shown)]
+        )
 
 
 def draw(chart: Chart, durations: Integers, title: str) -> Any:
@@ -70,7 +75,9 @@ def draw(chart: Chart, durations: Integers, title: str) -> Any:
     rows, rounds, partners, is_pinned = chart.bars.T
     letters = np.array([len(name) for name in chart.names], np.int64)
     cell_inches = max(0.4, LETTER_INCHES * (int(letters.max(initial=0)) + 3))
-    inches = min(WIDEST_INCHES, max(5.0, cell_inches * len(durations) * (1 + (durations > 1).any())))
+    inches = min(
+        WIDEST_INCHES, max(5.0, cell_inches * len(durations) * (1 + (durations > 1).any()))
+    )
     tops, heights = _lanes(rows, rounds)
     row_inches = ROW_INCHES if heights.min(initial=1) == 1 else 1.5 * ROW_INCHES
     size = (inches + 1.5, 1.6 + row_inches * len(chart.rows))
@@ -84,7 +91,9 @@ def draw(chart: Chart, durations: Integers, title: str) -> Any:
     inks = 0.45 + 0.55 * np.concatenate([inks[::2], inks[1::2]])
     gap = 0.8 if len(durations) <= 100 else 0
     fills = inks[partners % len(inks)]
-    axes.add_collection(PolyCollection(list(boxes), facecolor=fills, edgecolor="white", linewidth=gap))
+    axes.add_collection(
+        PolyCollection(list(boxes), facecolor=fills, edgecolor="white", linewidth=gap)
+    )
     absentees, absences = chart.away[chart.away[:, 1] < len(durations)].T
     absent = _boxes(edges[absences], edges[absences + 1], absentees - 0.5, np.ones(len(absences)))
     for label, marked, style in ("away", absent, AWAY), ("pinned", boxes[is_pinned > 0], PINNED):

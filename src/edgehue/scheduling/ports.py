@@ -35,7 +35,9 @@ def deal(problem: Problem, order: Integers, ports: Integers | None = None) -> St
     firsts = np.cumsum(shares) - shares
     if (shares == 1).all():
         return StandIns(problem.ends, firsts, shares)
-    return StandIns(_joined(problem, _dealt(problem, order, problem.incidences[0], shares)), firsts, shares)
+    return StandIns(
+        _joined(problem, _dealt(problem, order, problem.incidences[0], shares)), firsts, shares
+    )
 
 
 def deal_in_pairs(problem: Problem, order: Integers) -> StandIns:

@@ -34,7 +34,9 @@ def shortest(problem: Problem, bound: Bound, effort: Effort, to_beat: int | None
         search, colors, bound = _colored(search, order, bound, effort.seed)
     failed = bound.rounds - 1
     if not problem.is_coloring:
-        colors, failed = _completed(search, colors, to_beat - 1 if to_beat else bound.rounds, effort)
+        colors, failed = _completed(
+            search, colors, to_beat - 1 if to_beat else bound.rounds, effort
+        )
         failed = max(failed, bound.rounds - 1)
     while (length := length_of(colors)) > failed + 1:
         rounds = (failed + length + 1) // 2

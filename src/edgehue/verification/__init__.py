@@ -97,7 +97,9 @@ def _runs(graph: EdgeList, jobs: Jobs, colors: Any) -> Runs:
 def _with_gaps(graph: EdgeList, colors: Any) -> Integers:
     """As `color_array`, but -1 may stand for no color."""
     if hasattr(colors, "items") and not hasattr(colors, "dtype"):
-        shifted = {key: color + 1 if isinstance(color, Real) else color for key, color in colors.items()}
+        shifted = {
+            key: color + 1 if isinstance(color, Real) else color for key, color in colors.items()
+        }
         return color_array(graph, shifted) - 1
     if isinstance(colors, Sequence | Iterator) or hasattr(colors, "__array__"):
         array = np.asanyarray(list(colors) if isinstance(colors, Iterator) else colors)

@@ -4,14 +4,16 @@
 Each end of an uncolored edge misses some color. Swapping the two colors along their alternating
 path from one end frees a color at both, unless that path closes an odd cycle with the edge. In that
 case random changes try, for a bounded effort, to break the cycle, and a Vizing fan comes last.
+Before a first color is added to the lower bound, `herd` makes a longer and more directed search.
 """
 
 import cython
-from cython.cimports.edgehue.algorithms.offline.cells import neighbor_in
+import numpy as np
+from cython.cimports.edgehue.algorithms.offline.cells import make_cell, neighbor_in
 from cython.cimports.edgehue.algorithms.offline.fan import Fan
 from cython.cimports.edgehue.algorithms.offline.partial import PartialColoring, draw, end_of
 from cython.cimports.edgehue.algorithms.offline.signals import let_signals_through
-from cython.cimports.edgehue.primitives.machine import highest_bit, i64, u32s
+from cython.cimports.edgehue.primitives.machine import highest_bit, i64, u32s, u64s
 
 from edgehue.primitives.ledger import require_initialized
 
@@ -21,9 +23,10 @@ ATTEMPTS_PER_EDGE = cython.declare(i64, 4)
 STEPS_PER_EDGE = cython.declare(i64, 32)
 BASE_STEPS = cython.declare(i64, 2**22)
 # Herding has a credit of its own, and so many attempts for each step towards its goal.
-HERDING_STEPS = cython.declare(i64, 2**25)
-SHORT_PATH = cython.declare(i64, 8)
+HERDING_STEPS = cython.declare(i64, 2**26)
 ATTEMPTS_PER_LEVEL = cython.declare(i64, 64)
+# A graph is long if some vertex is this far from another.
+LONG = cython.declare(i64, 48)
 
 
 @cython.final
@@ -53,7 +56,6 @@ class Repairer:
         edges: i64 = coloring.ends.shape[0] // 2
         self.credit = BASE_STEPS + STEPS_PER_EDGE * edges
         self.attempts = min(MOST_ATTEMPTS, ATTEMPTS_PER_EDGE * edges)
-        self.is_herding = False
 
     def run(self) -> int:
         """Color the pending edges. Returns -1, or stops and returns an edge whose fan failed."""
@@ -75,23 +77,64 @@ class Repairer:
         coloring: PartialColoring = self.coloring
         edges: i64 = coloring.ends.shape[0] // 2
         credit_left: i64 = self.credit
-        self.credit = min(edges * min(edges * edges, 2**14) // 4, HERDING_STEPS) + 8 * edges
+        self.credit = (
+            min(edges * min(edges * edges // 4, 2**15), HERDING_STEPS) + STEPS_PER_EDGE * edges
+        )
         self.depths = coloring.ledger.zeros("I", coloring.vertex_count)
         queue: u32s = coloring.ledger.zeros("I", coloring.vertex_count)
         self.is_herding = True
         is_detour: cython.bint = False
         while coloring.pending_count and self.credit > 0:
-            root: i64 = end_of(coloring, coloring.pending[draw(coloring, coloring.pending_count)], 0)
+            root: i64 = end_of(
+                coloring, coloring.pending[draw(coloring, coloring.pending_count)], 0
+            )
             self.measure_depths(draw(coloring, coloring.vertex_count) if is_detour else root, queue)
+            if not is_detour and np.max(self.depths) >= LONG:
+                self.sweep()
+                if not coloring.pending_count:
+                    break
+                self.measure_depths(end_of(coloring, coloring.pending[0], 0), queue)
             first: i64 = draw(coloring, coloring.pending_count) if is_detour else 0
             index: i64
             for index in range(first if is_detour else coloring.pending_count - 1, first - 1, -1):
                 depth: i64 = self.depths[end_of(coloring, coloring.pending[index], 0)]
                 if self.credit > 0:
-                    self.resolve(index, self.attempts + ATTEMPTS_PER_LEVEL * depth)
+                    self.resolve(index, self.attempts + ATTEMPTS_PER_LEVEL * min(depth, LONG))
             is_detour = not is_detour
         self.is_herding = False
         self.credit = credit_left
+
+    @cython.cfunc
+    def sweep(self) -> cython.int:
+        """Color again all that has a depth, from the root outwards. Gaps escape by the frontier."""
+        coloring: PartialColoring = self.coloring
+        coloring.pending = coloring.ledger.resized(coloring.pending, coloring.ends.shape[0] // 2)
+        vertex: i64
+        color: i64
+        for color in range(coloring.palette):
+            for vertex in range(coloring.heavy_count):
+                self.step()
+                beyond: i64 = coloring.neighbor(vertex, color)
+                if beyond >= 0 and self.depths[vertex]:
+                    coloring.pending[coloring.pending_count] = coloring.edge_at(vertex, color)
+                    coloring.pending_count += 1
+                    coloring.erase(vertex, beyond, color)
+        keys: u64s = coloring.ledger.zeros("Q", coloring.pending_count)
+        index: i64
+        for index in range(coloring.pending_count):
+            self.step()
+            edge: i64 = coloring.pending[index]
+            depth: i64 = (
+                self.depths[end_of(coloring, edge, 0)] + self.depths[end_of(coloring, edge, 1)]
+            )
+            keys[index] = make_cell(edge, depth)
+        np.asarray(keys).sort()
+        for index in range(coloring.pending_count):
+            coloring.pending[coloring.pending_count - 1 - index] = neighbor_in(keys[index])
+        self.credit -= 4 * coloring.pending_count
+        for index in range(coloring.pending_count - 1, -1, -1):
+            self.resolve(index, self.attempts)
+        return 0
 
     @cython.cfunc
     def resolve(self, index: i64, attempts: i64) -> cython.bint:
@@ -154,7 +197,7 @@ class Repairer:
         from_v: i64 = v
         next_from_u: i64 = free_at_v
         next_from_v: i64 = free_at_u
-        for _ in range(self.reach() if at_random else coloring.vertex_count):
+        while True:
             self.step()
             beyond_u: i64 = coloring.neighbor(from_u, next_from_u)
             beyond_v: i64 = coloring.neighbor(from_v, next_from_v)
@@ -170,7 +213,6 @@ class Repairer:
                 return False
             from_u, from_v = beyond_u, beyond_v
             next_from_u, next_from_v = next_from_v, next_from_u
-        return False
 
     @cython.cfunc
     def persist(self, edge: i64, attempts: i64) -> i64:
@@ -194,33 +236,13 @@ class Repairer:
                 edge = coloring.edge_at(v, free_at_u)
                 coloring.erase(v, evicted, free_at_u)
                 coloring.paint(painted, u, v, free_at_u)
-            elif other != free_at_u and self.is_within_reach(u, other, free_at_u):
+            elif other != free_at_u:
                 self.steps += coloring.flip(u, other, free_at_u)
             done: cython.bint = self.swap_in(edge, True)
             self.credit -= self.steps - steps_before
             if done:
                 return -1
         return edge
-
-    @cython.cfunc
-    def is_within_reach(self, vertex: i64, present: i64, missing: i64) -> cython.bint:
-        if not self.is_herding:
-            return True
-        for _ in range(self.reach()):
-            self.step()
-            vertex = self.coloring.neighbor(vertex, present)
-            if vertex < 0:
-                return True
-            present, missing = missing, present
-        return False
-
-    @cython.cfunc
-    @cython.exceptval(check=False)
-    def reach(self) -> i64:
-        """How long a path may be. While herding, a path k times as long is k times as rare."""
-        if not self.is_herding:
-            return self.coloring.vertex_count
-        return SHORT_PATH * 2**20 // (draw(self.coloring, 2**20) + 1)
 
     @cython.cfunc
     @cython.exceptval(check=False)

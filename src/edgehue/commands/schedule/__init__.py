@@ -1,0 +1,1 @@
+"""`edgehue schedule`. The input is read once, and held in memory."""

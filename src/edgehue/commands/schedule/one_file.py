@@ -1,0 +1,147 @@
+"""One run of `edgehue schedule`, from its flags to its outputs."""
+
+import contextlib
+import json
+import time
+from dataclasses import asdict, dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from edgehue.commands.compare.picture import picture_format
+from edgehue.commands.schedule.flags import ConditionFlags
+from edgehue.commands.schedule.rows import write_rows
+from edgehue.commands.schedule.table import Table, read_conditions
+from edgehue.errors import OptionError
+from edgehue.formats.columns import new_color_name
+from edgehue.formats.options import ReadOptions
+from edgehue.formats.output import atomic_output, check_writable, refuse_overlaps
+from edgehue.formats.writers import Output
+from edgehue.labels.vertex_table import VertexTable
+from edgehue.primitives.wording import counted
+from edgehue.scheduling.picture import Chart
+from edgehue.scheduling.plan import Plan
+from edgehue.scheduling.problem import Problem
+from edgehue.scheduling.solving import Method, solve
+
+
+class Outputs(NamedTuple):
+    rows: str | None
+    plot: str | None
+    report: str | None
+
+
+@dataclass(frozen=True)
+class Summary:
+    input: str
+    jobs: int
+    vertices: int
+    rounds: int
+    length: int
+    lower_bound: int
+    optimal: bool
+    reason: str
+    left_out: int
+    weight: float | None
+    seed: int
+    seconds: float
+    notes: list[str]
+
+    def __str__(self) -> str:
+        length = f" of total length {self.length:,}" if self.length != self.rounds else ""
+        heading = (
+            f"Scheduled {counted(self.jobs - self.left_out, 'job')} on "
+            f"{counted(self.vertices, 'vertex', 'vertices')} in {counted(self.rounds, 'round')}"
+            f"{length}, in {self.seconds:.2f} s."
+        )
+        rows = [("input", self.input), ("optimal" if self.optimal else "unproven", self.reason)]
+        if self.left_out:
+            all_fit = f"all would take {self.lower_bound:,} rounds or more"
+            rows.append(("left out", f"{counted(self.left_out, 'job')}; {all_fit}"))
+        rows += [("note", note) for note in self.notes]
+        return "\n".join([heading, *(f"  {name:10}{text}" for name, text in rows)])
+
+
+def schedule_file(
+    path: str, reading: ReadOptions, flags: ConditionFlags, method: Method, outputs: Outputs
+) -> Summary:
+    output = Output.named(outputs.rows)
+    _check(path, flags, output, outputs)
+    started = time.perf_counter()
+    conditions = read_conditions(flags, reading)
+    table = Table(path, reading)
+    conditions = table.with_columns(conditions, flags)
+    vertices = VertexTable(table.file.bipartite)
+    ends = table.joined(lambda batch: vertices.number(batch.sources, batch.targets))
+    ends = np.asarray(ends, np.uint32).reshape(-1, 2)
+    problem = Problem.of(ends, vertices, table.file.bipartite, conditions)
+    found = solve(problem, conditions, method)
+    plan = Plan(
+        found, None, list, lambda: Chart.of(problem, found.assignments, table.file.bipartite)
+    )
+    summary = Summary(
+        f"{table.file.name} ({table.file.description})",
+        len(table),
+        vertices.count,
+        len(plan.durations),
+        plan.length,
+        plan.lower_bound,
+        plan.optimal,
+        plan.reason,
+        len(plan.left_out),
+        None if flags.weights is None else float(problem.weights[plan.assignments[:, 0]].sum()),
+        method.seed,
+        round(time.perf_counter() - started, 6),
+        _notes(table, flags, method, plan, int((problem.counts == 0).sum())),
+    )
+    # No file appears unless all can be written.
+    with contextlib.ExitStack() as files:
+        if outputs.plot:
+            picture = files.enter_context(atomic_output(outputs.plot))
+            plan.plot().savefig(picture, format=picture_format(outputs.plot))
+        if outputs.report:
+            text = json.dumps(asdict(summary), indent=2) + "\n"
+            files.enter_context(atomic_output(outputs.report)).write(text.encode())
+        stream = files.enter_context(atomic_output(output.path))
+        write_rows(stream, output, table, plan, timed=flags.counts is not None)
+    return summary
+
+
+def _check(path: str, flags: ConditionFlags, output: Output, outputs: Outputs) -> None:
+    """Refuse what cannot work before any input is waited for."""
+    if output.format == "npy" and flags.counts is not None:
+        raise OptionError("with --counts a job has several rounds, which .npy cannot hold")
+    if outputs.plot:
+        picture_format(outputs.plot)
+    if outputs.report == "-" and outputs.rows in (None, "-"):
+        raise OptionError("the report and the rows cannot both go to standard output; pass -o FILE")
+    sources = {
+        "input": path,
+        "file of absences": flags.forbidden,
+        "file of ports": flags.ports_file,
+    }
+    if list(sources.values()).count("-") > 1:
+        raise OptionError("only one file can be standard input")
+    refuse_overlaps(
+        sources | {"output": outputs.rows, "plot": outputs.plot, "report": outputs.report}
+    )
+    for target in filter(None, outputs):
+        check_writable(target)
+
+
+def _notes(table: Table, flags: ConditionFlags, method: Method, plan: Plan, idle: int) -> list[str]:
+    """The reader's advice is left out where it has been taken."""
+    taken = [f"--{name}" for name in ("counts", "pinned", "exempt") if getattr(flags, name)]
+    taken += ["--counts"] * bool(flags.weights)
+    notes = [note for note in table.file.notes if not any(flag in note for flag in taken)]
+    if table.layout.names and (name := new_color_name(table.layout.names)) != "color":
+        notes.append(f"The input has a color column already, so the new one is named {name}.")
+    if table.layout.width > 2 and not table.layout.is_table:
+        notes.append("The input's extra columns are left out: the output has vertices and rounds.")
+    if idle:
+        notes.append(f"The output has no row for {counted(idle, 'job')} with a count of 0.")
+    if not plan.optimal:
+        more = "A longer --time-limit" if method.time_limit else "--time-limit SECONDS"
+        proof = "" if method.exact else ", and --exact may prove the optimum"
+        notes.append(f"{more} may find a better plan{proof}.")
+    return notes

@@ -1,0 +1,140 @@
+"""Checks an output of `edgehue schedule` against its conditions. It is held in memory.
+
+Rows that agree in all but their duration and color are runs of one job. Copies of a row in the
+input add up to one job with a larger count.
+"""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from edgehue.adapters.conditions import PER_JOB, Conditions, Integers
+from edgehue.commands.schedule.flags import ConditionFlags
+from edgehue.commands.schedule.table import Table, read_conditions
+from edgehue.errors import InputError, OptionError
+from edgehue.formats.batch import Batch
+from edgehue.formats.columns import require_color
+from edgehue.formats.options import TABLE_FORMATS, ReadOptions
+from edgehue.formats.table import TextCells
+from edgehue.labels import Labels, Pairs
+from edgehue.verification import fingerprints
+from edgehue.verification.schedules import Runs, check_schedule
+from edgehue.verification.verdict import Verdict
+
+
+def verify_schedule(
+    path: str, input_path: str | None, options: ReadOptions, flags: ConditionFlags
+) -> tuple[Verdict, list[str]]:
+    """The verdict, and notes on how the files were read and what was left unchecked."""
+    if [path, input_path, flags.forbidden, flags.ports_file].count("-") > 1:
+        raise OptionError("only one of the files can be standard input")
+    conditions = read_conditions(flags, options)
+    original = None if input_path is None else Table(input_path, options)
+    if path.lower().endswith(".npy"):
+        if original is None:
+            raise OptionError(f"{path} holds colors alone; name its jobs with --input")
+        return _verify_array(path, original, original.with_columns(conditions, flags)), []
+    table, colors, width = _read_schedule(path, options, flags, original)
+    durations = np.ones(len(table), np.int64)
+    if flags.counts is not None and len(table):
+        width -= 1
+        names = table.layout.names
+        if width < 3 or (names and "duration" not in names[width]):
+            raise InputError(f"{table.file.name} has no durations; was it made with --counts?")
+        durations = _numbers(table, width, "a duration")
+    source = table if original is None else original
+    given = source.with_columns(conditions, flags)
+    notes = [f"Read {table.file.name} as {table.file.description}."]
+    if original is None:
+        notes.append("To check that no row is missing or altered, pass --input.")
+    width = min(width, source.layout.width) if source.layout.is_table else 0
+    keys, firsts, job_of_row = np.unique(_row_keys(source, width), True, True)
+    run_keys = _row_keys(table, width)
+    for row in np.flatnonzero(~np.isin(run_keys, keys))[:1].tolist():
+        return Verdict(
+            len(source), 0, f"not complete: {table.place(row)} is not in the input"
+        ), notes
+    jobs, rows = np.searchsorted(keys, run_keys), np.flatnonzero(colors >= 0)
+    runs = Runs(jobs[rows], colors[rows], durations[rows], lambda run: table.place(int(rows[run])))
+    counts = np.ones(len(source), np.int64) if given.counts is None else given.counts
+    totals = np.bincount(job_of_row, counts, len(keys)).astype(np.int64)
+    if original is None and given.counts is not None:
+        # Only the durations tell how many copies of a row there were.
+        done = np.bincount(runs.jobs, runs.durations, len(keys)).astype(np.int64)
+        totals = counts[firsts] * np.maximum(1, -(-done // np.maximum(counts[firsts], 1)))
+    values: dict[str, Any] = {
+        name: column[firsts] for name in PER_JOB if (column := getattr(given, name)) is not None
+    }
+    merged = replace(
+        given, **values | {"counts": totals, "place": lambda job: source.place(firsts[job])}
+    )
+    bipartite = table.file.bipartite or source.file.bipartite
+    verdict = check_schedule(_pairs(source)[firsts], bipartite, merged, runs)
+    if given.counts is None:
+        verdict = replace(verdict, edges=len(source), left_out=len(source) - len(rows))
+    return replace(verdict, is_complete=verdict.is_complete and original is not None), notes
+
+
+def _read_schedule(
+    path: str, options: ReadOptions, flags: ConditionFlags, original: Table | None
+) -> tuple[Table, Integers, int]:
+    """The rows, their colors with -1 for none, and the number of columns before the color."""
+    if flags.max_rounds is None:
+        table = Table(path, options, colored=True)
+        return table, table.joined(lambda batch: batch.colors), table.layout.width
+    # The reader of colored files wants a color in every row, so this one is read as a plain table.
+    format = options.format if options.format in TABLE_FORMATS else None
+    plain = ReadOptions(options.columns, options.bipartite, format=format, header=options.header)
+    table = Table(path, replace(plain, normalize=options.normalize))
+    if table.layout.names:
+        position = require_color(table.file.name, table.layout.names)
+    elif original is not None:
+        position = (original.layout.width if original.layout.is_table else 2) + bool(flags.counts)
+    else:
+        texts = (batch.cells for batch in table.batches if isinstance(batch.cells, TextCells))
+        position = max([3, *(int(cells.rows.counts.max()) for cells in texts)]) - 1
+    return table, _numbers(table, position, "a color", may_be_empty=True), position
+
+
+def _verify_array(path: str, original: Table, given: Conditions) -> Verdict:
+    try:
+        colors = np.load(path)
+    except (ValueError, EOFError, OverflowError) as error:
+        raise InputError(f"{path} is damaged or truncated: {error}") from None
+    if colors.shape != (len(original),) or colors.dtype.kind not in "iu":
+        problem = f"not complete: {path} lacks one integer for each of {len(original):,} jobs"
+        return Verdict(len(original), 0, problem)
+    jobs = np.flatnonzero(colors >= 0)
+    ones = np.ones(len(jobs), np.int64)
+    runs = Runs(jobs, colors[jobs].astype(np.int64), ones, lambda run: original.place(jobs[run]))
+    return check_schedule(_pairs(original), original.file.bipartite, given, runs)
+
+
+def _numbers(table: Table, position: int, noun: str, may_be_empty: bool = False) -> Integers:
+    values = table.values(position)
+    for row, value in enumerate(values):
+        if not (value >= 0 if isinstance(value, int) else may_be_empty and value == ""):
+            raise InputError(
+                f"{table.place(row)}: expected {noun} (a whole number from 0 up), found {value!r}"
+            )
+    return np.array([-1 if value == "" else value for value in values], np.int64)
+
+
+def _row_keys(table: Table, width: int) -> Any:
+    """A hash of each row's vertices, and of its other cells among the first `width`."""
+
+    def keys_of(batch: Batch) -> Any:
+        others = (p for p in range(width) if p not in table.layout.endpoints)
+        keys = fingerprints.of_labels(batch.sources)
+        for column in batch.targets, *(table.file.reader.column(batch, p) for p in others):
+            keys = fingerprints.of_pairs(keys, fingerprints.of_labels(column))
+        return keys
+
+    return table.joined(keys_of)
+
+
+def _pairs(table: Table) -> Pairs:
+    sources = [label for batch in table.batches for label in batch.sources.tolist()]
+    targets = [label for batch in table.batches for label in batch.targets.tolist()]
+    return Pairs(Labels.of(sources), Labels.of(targets))
