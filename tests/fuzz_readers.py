@@ -1,46 +1,57 @@
-"""Fuzzes the readers and writers with atheris. Run it on the bounds-checked build:
+"""Fuzzes the readers with files that it generates, and then damages.
 
-    pip install atheris
-    make test-checked
-    PYTHONPATH=build/checked/lib python tests/fuzz_readers.py -max_total_time=60
+    python tests/fuzz_readers.py --seconds 600 --seed 1 gml sparse6
 
-The first byte of an input picks the options, the second the size of a read, and the rest is the
-file. A file is either refused with one of edgehue's errors, or read and written out. The output
-must never read back as other edges. The scanner must also give the same rows however the text is
-cut. Arguments go to libFuzzer; the name of a file that it saved replays that failure.
+Without names it takes every reader in turn. `--seconds` is CPU time for each. To have the compiled
+code's bounds checked too, run `make test-checked` first and set PYTHONPATH=build/checked/lib.
+
+An undamaged file must give the edges that it was made from. A damaged one is either refused with
+one of edgehue's errors, or read; and then its colored output must read back as the same rows. The
+scanner must also give the same rows however a text is cut. Each input is in `--keep` while it is
+tried, so it is there after a crash, and after a hang, which ends the process.
 """
 
-import gzip
+import argparse
+import contextlib
+import faulthandler
 import io
+import os
+import random
+import re
+import shutil
+import signal
 import sys
-import tempfile
+import time
+import traceback
+import warnings
+import zipfile
 from pathlib import Path
+from unittest import mock
 
-import atheris
-import numpy as np
+from support.graph_files import copy_with_row_numbers, read, read_colored
+from support.samples import SAMPLES, zipped
 
-with atheris.instrument_imports(include=["edgehue"]):
-    from support.graph_files import copy_with_row_numbers, read
+from edgehue.errors import EdgehueError
+from edgehue.formats import text
+from edgehue.formats.options import FORMATS
+from edgehue.formats.rows import Dialect
+from edgehue.formats.scanner import Scanner
 
-    from edgehue.errors import EdgehueError
-    from edgehue.formats import text
-    from edgehue.formats.graph_file import GraphFile
-    from edgehue.formats.options import ReadOptions
-    from edgehue.formats.rows import Dialect
-    from edgehue.formats.scanner import Scanner
-
-FORMATS = ("edgelist", "csv", "tsv", "dimacs", "mtx", "metis", "graph6", "npy")
-OPTIONS = [
-    *[{}] * 4,
-    *({"format": format} for format in FORMATS),
-    {"header": True},
-    {"header": False},
-    {"columns": ("3", "1")},
-    {"mirrored": True},
-    {"bipartite": True},
-    {"graph": 2},
-    {"encoding": "utf-16"},
+MOST_MEMORY = 2 * 10**9
+MOST_SECONDS = 20  # of CPU time for one input
+FLAGS = [
+    *[{}] * 12,
+    *({"header": True}, {"header": False}, {"columns": ("3", "1")}, {"columns": ("src", "dst")}),
+    *({"mirrored": True}, {"bipartite": True}, {"normalize": True}, {"drop_zeros": True}),
+    *({"graph": 2}, {"encoding": "utf-16"}, {"separator": "-"}, {"sheet": "2"}),
 ]
+OUTPUTS = [*["out.txt", "out.csv", "out.tsv"] * 30, *["out.parquet"] * 9, "out.xlsx"]
+INSERTS = [
+    *(bytes([byte]) for byte in b"\0\t\n\r \"#%&'(),-.0:;<=>[\\]{|}~\x1a\xff"),
+    *(b"\xef\xbb\xbf", "\u200b".encode(), "٣²".encode(), b"\\ud800", b"&#0;", b"NA", b"BYE"),
+    *(b" vs ", b"color", b"source", b"sep=;\n", b"% bip\n", b"<!--", b"graph [", b"null", b'""'),
+]
+NUMBERS = [b"0", b"-1", b"007", b"7.0", b"1e99", b"4294967296", b"9" * 18, b"9" * 19, b"9" * 5000]
 DIALECTS = [
     Dialect(),
     Dialect(keeps_empty=True),
@@ -49,19 +60,30 @@ DIALECTS = [
 ]
 
 
-def seeds():
-    array = io.BytesIO()
-    np.save(array, np.array([["a", "7"], ["7", "b"]]))
-    yield array.getvalue()
-    yield gzip.compress(b"1 2\n2 3\n")
-    yield "from;to\r\nCuraçao;007\r\n".encode("utf-16")
-    yield b"# Nodes: 3 Edges: 2\n1\t2\n2\t-3\n"
-    yield b'sep=,\ntitle\nsource,target,w\n"a ""b""","c\nd",1.5\n e ,\xe7,\n'
-    yield b"% bip\n% 1 1 1\n1 1 0.5\n"
-    yield b"c note\np edge 3 2\ne 1 2\ne 2 3\n"
-    yield b"%%MatrixMarket matrix coordinate real symmetric\n2 2 1\n2 1 -.5\n"
-    yield b"3 2 11\n5 2 7\n5 1 7 3 9\n5 2 9\n"
-    yield b">>graph6<<A_\nBw\n"
+def mutated(rng, data):
+    if data.startswith(b"PK") and rng.random() < 0.8:  # Get past the archive's checksums.
+        with contextlib.suppress(Exception), zipfile.ZipFile(io.BytesIO(data)) as archive:
+            members = {name: archive.read(name) for name in archive.namelist()}
+            name = rng.choice([name for name in members if name.startswith("xl/")] or [*members])
+            return zipped(members | {name: mutated(rng, members[name])})
+    start = rng.randint(0, len(data))
+    end = min(len(data), start + rng.choice([0, 1, 1, 2, 8, 40]))
+    match rng.randrange(8):
+        case 0:
+            return data[:start]
+        case 1:
+            return data[:start] + data[start:end] * rng.choice([0, 2, 3, 150]) + data[end:]
+        case 2:
+            return data[:start] + rng.randbytes(end - start) + data[end:]
+        case 3 if numbers := list(re.finditer(rb"\d+", data)):
+            start, end = rng.choice(numbers).span()
+            return data[:start] + rng.choice(NUMBERS) + data[end:]
+        case 4 if rows := data.splitlines(keepends=True):
+            rows.insert(rng.randrange(len(rows)), rows.pop(rng.randrange(len(rows))))
+            return b"".join(rows)
+        case 5:
+            return data.replace(data[start : start + 1] or b" ", rng.choice(INSERTS))
+    return data[:start] + rng.choice(INSERTS) + data[end:]
 
 
 def scanned(dialect, *pieces):
@@ -80,41 +102,94 @@ def check_cuts(dialect, content, cut):
     assert scanned(dialect, content[:cut], content[cut:]) == scanned(dialect, content)
 
 
-def check_round_trip(folder, content, options):
-    source, output = folder / "input", folder / "output"
-    source.write_bytes(content)
+def check_round_trip(source, output, flags):
     try:
-        edges, _ = read(source, **options)
+        edges, graph = read(source, **flags)
+        assert all(graph.notes + graph.conditions)
+        digests = copy_with_row_numbers(source, output, **flags)
     except EdgehueError:
         return
-    copy_with_row_numbers(source, output, **options)
-    try:
-        with GraphFile(str(output), ReadOptions(**options), colored=True) as graph:
-            columns = [(b.sources.tolist(), b.targets.tolist(), b.colors) for b in graph]
-    except EdgehueError:
-        return  # The delimiter is guessed afresh, and a stray quote can change the guess.
-    rows = [row for batch in columns for row in zip(*batch, strict=True)]
-    assert rows == [(u, v, row) for row, (u, v) in enumerate(edges)]
+    colors, read_back = read_colored(output, **flags)
+    assert colors == list(range(len(edges)))
+    assert read_back == digests
+
+
+def try_one(name, seed, folder):
+    """The input stays in `folder`."""
+    rng = random.Random(f"{name} {seed}")
+    content, edges = SAMPLES[name](rng)
+    damage = rng.choice([0, 1, 1, 1, 2, 2, 3, 6])
+    for _ in range(damage):
+        content = mutated(rng, content)[: 2**18]
+    flags = rng.choice(FLAGS) if damage else {}
+    if damage and not flags and rng.random() < 0.3:
+        flags = {"format": name if name in FORMATS and rng.random() < 0.7 else rng.choice(FORMATS)}
+    source = folder / ("input.graph" if name == "metis" else "input")
+    source.write_bytes(content)
+    (folder / "flags").write_text(f"{flags}\n")
+    size = rng.choice([3, 40, 2**16]) if len(content) < 2000 else 2**16
+    with (
+        mock.patch.multiple(
+            text, CHUNK_BYTES=size, SAMPLE_BYTES=max(size, 200) if damage else 2**16
+        ),
+        warnings.catch_warnings(action="error"),
+    ):
+        if not damage:
+            assert read(source)[0] == edges
+        check_round_trip(source, folder / rng.choice(OUTPUTS), flags)
+    if name == "table":
+        check_cuts(rng.choice(DIALECTS), content, rng.randint(1, 1 + len(content)))
+
+
+def cpu_seconds():
+    """With those of the workers that read workbooks."""
+    return sum(os.times()[:4])
+
+
+def fuzz(name, seed, seconds, folder):
+    """Returns the number of failures, each of which keeps a folder."""
+    started, clock = cpu_seconds(), time.monotonic()
+    scratch = folder / name
+    scratch.mkdir(parents=True, exist_ok=True)
+    inputs = failures = 0
+    with contextlib.suppress(KeyboardInterrupt):
+        while cpu_seconds() - started < seconds and failures < 20:
+            case = f"{seed}-{inputs}"
+            # The timer's default action ends even a loop in compiled code.
+            signal.setitimer(signal.ITIMER_PROF, MOST_SECONDS)
+            try:
+                try_one(name, case, scratch)
+            except Exception:
+                failures += 1
+                kept = shutil.copytree(scratch, folder / f"{name}-{case}", dirs_exist_ok=True)
+                print(f"{kept}: {traceback.format_exc(-3)}", flush=True)
+            inputs += 1
+    print(
+        f"{name}: {inputs:,} inputs, {failures} failed, in {cpu_seconds() - started:.0f} s of CPU "
+        f"time and {time.monotonic() - clock:.0f} s in all",
+        flush=True,
+    )
+    return failures
 
 
 def main():
-    with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
-        corpus = folder / "corpus"
-        corpus.mkdir()
-        for number, seed in enumerate(seeds()):
-            (corpus / str(number)).write_bytes(b"\0\x08" + seed)
+    import resource
 
-        def check(data):
-            if len(data) >= 2:
-                text.CHUNK_BYTES = 1 + data[1]
-                check_cuts(DIALECTS[data[0] % len(DIALECTS)], data[2:], 1 + data[1])
-                check_round_trip(folder, data[2:], OPTIONS[data[0] % len(OPTIONS)])
-
-        is_replay = any(not argument.startswith("-") for argument in sys.argv[1:])
-        atheris.Setup(sys.argv if is_replay else [*sys.argv, str(corpus)], check)
-        atheris.Fuzz()
+    parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
+    parser.add_argument("readers", nargs="*", metavar="READER", help=", ".join(SAMPLES))
+    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--seconds", type=float, default=10, help="CPU time for each reader")
+    parser.add_argument("--keep", type=Path, default="build/fuzz", help="the folder for inputs")
+    arguments = parser.parse_args()
+    if unknown := set(arguments.readers) - set(SAMPLES):
+        parser.error(f"there is no reader {unknown.pop()}; choose from {', '.join(SAMPLES)}")
+    resource.setrlimit(resource.RLIMIT_AS, (MOST_MEMORY, MOST_MEMORY))
+    faulthandler.enable()
+    faulthandler.register(signal.SIGPROF, chain=True)
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    names = arguments.readers or SAMPLES
+    return any([fuzz(name, arguments.seed, arguments.seconds, arguments.keep) for name in names])  # noqa: C419
 
 
 if __name__ == "__main__":
-    main()
+    sys.exit(main())

@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from edgehue.colorer import Colorer
     from edgehue.coloring import color_edges, color_mapping, color_stream, rounds
     from edgehue.lower_bound import memory_lower_bound
+    from edgehue.reading import read_edges
     from edgehue.stats import Stats
     from edgehue.verification import verify
     from edgehue.verification.verdict import Verdict
@@ -43,6 +44,7 @@ __all__ = [
     "color_mapping",
     "color_stream",
     "memory_lower_bound",
+    "read_edges",
     "rounds",
     "verify",
 ]
@@ -56,6 +58,7 @@ _HOMES = {
     "color_mapping": "coloring",
     "color_stream": "coloring",
     "memory_lower_bound": "lower_bound",
+    "read_edges": "reading",
     "rounds": "coloring",
     "verify": "verification",
 }

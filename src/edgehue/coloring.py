@@ -1,16 +1,17 @@
 """Coloring in one call, for every algorithm and every accepted kind of graph."""
 
-import warnings
 from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping
 from dataclasses import replace
 from typing import Any, TypeAlias, Unpack
 
 import numpy as np
 
-from edgehue.adapters import adapt, adapt_container, pairs
+from edgehue.adapters import adapt, adapt_container, is_batch_reader, pairs
 from edgehue.adapters.colors import color_array
 from edgehue.adapters.edge_list import Columns, EdgeList
-from edgehue.errors import EdgehueError, InputError, OptionError
+from edgehue.adapters.fitting import settle_sides
+from edgehue.adapters.mirrors import pair_mirrors
+from edgehue.errors import EdgehueError, InputError
 from edgehue.labels import Pairs
 from edgehue.run import start_run
 from edgehue.run.base import Colors, Run
@@ -30,6 +31,8 @@ def color_edges(
     algorithm: str = "auto",
     *,
     columns: Columns | None = None,
+    mirrored: bool | None = None,
+    drop_zeros: bool | None = None,
     **options: Unpack[ColorOptions],
 ) -> Colors:
     """One color for each edge, in the order of the edges.
@@ -41,9 +44,11 @@ def color_edges(
 
     Args:
         edges: An iterable of pairs, an array of shape (edges, 2), a pandas, Polars or Arrow table,
-            a SciPy sparse matrix, or a NetworkX or rustworkx graph.
+            a SciPy sparse matrix, a NetworkX, rustworkx or igraph graph, or what `read_edges` gave.
         algorithm: Any name that `edgehue algorithms` lists.
         columns: The two columns that hold the endpoints, by name or by position from 0.
+        mirrored: Every edge is listed in both directions, and the two are one job, with one color.
+        drop_zeros: The zeros that a sparse matrix stores are no edges, and get no color.
         options: Those of `Colorer`. Also `max_degree="scan"` to count Δ first, `balance` for
             `offline`, and `inner` for `buffered`.
 
@@ -56,8 +61,8 @@ def color_edges(
         ArrivalError, BudgetError, SpillError: As for `Colorer`.
     """
     checked = Options.resolve(algorithm, options)
-    graph = adapt(edges, columns, checked.bipartite)
-    return _start(graph, _fitted(graph, checked, options)).color(graph.sources, graph.targets)
+    graph = adapt(edges, columns, checked.bipartite, drop_zeros)
+    return _colors(graph, _fitted(graph, checked, options, mirrored), mirrored)
 
 
 def color_stream(
@@ -65,6 +70,8 @@ def color_stream(
     algorithm: str = "auto",
     *,
     columns: Columns | None = None,
+    mirrored: bool | None = None,
+    drop_zeros: bool | None = None,
     **options: Unpack[ColorOptions],
 ) -> Iterator[ColoredEdge]:
     """Yield `(u, v, color)` for each edge, as soon as the algorithm knows the color.
@@ -80,14 +87,20 @@ def color_stream(
     the edges before it are yielded first.
 
     The arguments and errors are those of `color_edges`, and options are checked at the call.
-    `max_degree="scan"` needs a collection, which can be read twice.
+    `max_degree="scan"` needs a collection, which can be read twice. `mirrored=True` reads all the
+    edges first, to see that none would be lost, and then yields one of each two.
     """
     checked = Options.resolve(algorithm, options)
-    graph = adapt_container(edges, columns, checked.bipartite)
-    if graph is None and checked.scans and isinstance(edges, Collection):
+    if is_batch_reader(edges) and not (checked.scans or mirrored or drop_zeros):
+        tables = (adapt(batch, columns) for batch in edges)
+        return _answered(start_run(checked), (rows for t in tables for rows in t.batches(BATCH)))
+    graph = adapt_container(edges, columns, checked.bipartite, drop_zeros)
+    if graph is None and (mirrored or (checked.scans and isinstance(edges, Collection))):
         graph = adapt(edges, columns)
     if graph is not None:
-        return _answered(_start(graph, _fitted(graph, checked, options)), graph.batches(BATCH))
+        checked = _fitted(graph, checked, options, mirrored)
+        kept = graph[pair_mirrors(graph.sources, graph.targets)[0]] if mirrored else graph
+        return _answered(_start(kept, checked), kept.batches(BATCH))
     ends, run = pairs.endpoints(edges, columns), start_run(checked)
     if isinstance(run, OnlineRun) and run.entry.arrival == "edges":
         return _edge_by_edge(run, ends)
@@ -95,32 +108,38 @@ def color_stream(
 
 
 def color_mapping(
-    graph: Any, algorithm: str = "auto", **options: Unpack[ColorOptions]
+    graph: Any,
+    algorithm: str = "auto",
+    *,
+    mirrored: bool | None = None,
+    **options: Unpack[ColorOptions],
 ) -> dict[Hashable, int]:
-    """A dict from each edge of a NetworkX or rustworkx graph to its color.
+    """A dict from each edge of a NetworkX, rustworkx or igraph graph to its color.
 
     The keys are what the library's own functions take: `(u, v)` for NetworkX, `(u, v, key)` for its
-    multigraphs, and edge indices for rustworkx. The options are those of `color_edges`.
+    multigraphs, and edge indices for the others. The options are those of `color_edges`.
 
     >>> import networkx
     >>> color_mapping(networkx.path_graph("abc"))
     {('a', 'b'): 0, ('b', 'c'): 1}
 
     Raises:
-        TypeError: `graph` is of neither library. The other errors are those of `color_edges`.
+        TypeError: `graph` is of none of them. The other errors are those of `color_edges`.
     """
     checked = Options.resolve(algorithm, options)
     edges = adapt_container(graph, None, checked.bipartite)
     if edges is None or edges.keys is None:
         raise TypeError(
-            f"color_mapping takes a NetworkX or rustworkx graph, not {type(graph).__name__}; "
-            "use color_edges for other edges"
+            f"color_mapping takes a NetworkX or rustworkx graph, or one of igraph, not "
+            f"{type(graph).__name__}; use color_edges for other edges"
         )
-    colors = _start(edges, checked).color(edges.sources, edges.targets)
+    colors = _colors(edges, _fitted(edges, checked, options, mirrored), mirrored)
     return dict(zip(edges.keys, colors.tolist(), strict=True))
 
 
-def rounds(edges: Any, colors: Any, *, columns: Columns | None = None) -> list[Any]:
+def rounds(
+    edges: Any, colors: Any, *, columns: Columns | None = None, drop_zeros: bool | None = None
+) -> list[Any]:
     """The edges of each color: item `c` of the result holds those of color `c`, in their order.
 
     >>> rounds([("a", "b"), ("b", "c"), ("c", "d")], [0, 1, 0])
@@ -133,7 +152,7 @@ def rounds(edges: Any, colors: Any, *, columns: Columns | None = None) -> list[A
     Raises:
         InputError: An edge has no color, or there are more colors than edges.
     """
-    graph = adapt(edges, columns)
+    graph = adapt(edges, columns, drop_zeros=drop_zeros)
     array = color_array(graph, colors)
     count = int(array.max(initial=-1)) + 1
     if count > len(array) + MOST_EMPTY_ROUNDS:
@@ -146,7 +165,15 @@ def rounds(edges: Any, colors: Any, *, columns: Columns | None = None) -> list[A
     return [graph.pick(rows) for rows in np.split(order, stops)[:-1]]
 
 
-def _start(graph: EdgeList, options: Options) -> Run:
+def _colors(graph: EdgeList, options: Options, mirrored: bool | None) -> Colors:
+    if not mirrored:
+        return _start(graph, options).color(graph.sources, graph.targets)
+    kept, twins = pair_mirrors(graph.sources, graph.targets)
+    halved = graph[kept]
+    return _start(halved, options).color(halved.sources, halved.targets)[twins]
+
+
+def _start(graph: Pairs, options: Options) -> Run:
     return start_run(options, lambda: graph.batches(16 * CHUNK))
 
 
@@ -177,18 +204,8 @@ def _triples(joined: Iterable[tuple[Pairs, Colors]]) -> Iterator[ColoredEdge]:
         yield from zip(edges.sources.tolist(), edges.targets.tolist(), colors.tolist(), strict=True)
 
 
-def _fitted(graph: EdgeList, options: Options, given: Mapping[str, object]) -> Options:
-    """The options, with what a matrix's shape says of `bipartite`."""
-    said = given.get("bipartite")
-    if graph.two_sided:
-        if said is not None and not said:
-            raise OptionError("a rectangular matrix is bipartite; leave out bipartite=False")
-        return replace(options, bipartite=True)
-    if said is None and graph.symmetric():
-        warnings.warn(
-            "the matrix is symmetric, so each pair is two edges and the colors double; pass "
-            "scipy.sparse.triu(matrix) for an undirected graph, or say bipartite=True for rows "
-            "against columns or bipartite=False for a directed graph",
-            stacklevel=3,
-        )
-    return options
+def _fitted(
+    graph: EdgeList, options: Options, given: Mapping[str, Any], mirrored: bool | None
+) -> Options:
+    bipartite = settle_sides(graph, given.get("bipartite"), mirrored, stacklevel=4)
+    return replace(options, bipartite=bipartite)

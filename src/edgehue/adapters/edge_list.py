@@ -25,8 +25,11 @@ class EdgeList(Pairs):
     """A key (u, v, ...) may also be written (v, u, ...)."""
     two_sided: bool = False
     """The object's shape makes it bipartite."""
-    symmetric: Callable[[], bool] = lambda: False
-    """Whether it is a matrix that holds every pair in both directions."""
+    is_matrix: bool = False
+    is_vetted: bool = False
+    """Its reader has said all that there is to say of it."""
+    doubts: Sequence[str] = ()
+    """Other ways to read the object, each with the option that settles it."""
 
 
 def picker(items: Sequence[Any]) -> Callable[[Rows], list[Any]]:

@@ -1,6 +1,7 @@
-"""NetworkX graphs, rustworkx graphs and SciPy sparse matrices."""
+"""NetworkX, rustworkx and igraph graphs, and SciPy sparse matrices."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -8,20 +9,44 @@ import numpy as np
 from edgehue.adapters.edge_list import EdgeList, pair_picker, picker
 from edgehue.errors import InputError
 from edgehue.labels import Labels
+from edgehue.primitives.wording import counted
 
 
 def from_networkx(graph: Any, bipartite: bool) -> EdgeList:
     """The edges in the order of `graph.edges`, with their keys in a multigraph."""
+    keys = list(graph.edges)
+    return replace(_from_tuples(keys, not graph.is_directed(), bipartite), keys=keys)
+
+
+def from_networkx_view(view: Any, bipartite: bool) -> EdgeList:
+    """`graph.edges` or a call of it. Keys and data follow the ends, and play no part."""
+    items = list(view)
+    is_directed = type(view).__name__.startswith(("Out", "In"))
+    edges = _from_tuples(items, not is_directed, bipartite)
+    return edges if "Data" in type(view).__name__ else replace(edges, keys=items)
+
+
+def _from_tuples(items: Sequence[Any], undirected: bool, bipartite: bool) -> EdgeList:
     import networkx
 
-    ends = keys = list(graph.edges)
-    undirected = not graph.is_directed()
+    ends = items
     if bipartite and undirected:
-        is_bipartite = networkx.is_bipartite(graph)
-        ends = _oriented(keys, networkx.bipartite.color(graph) if is_bipartite else None)
+        bare = networkx.Graph(item[:2] for item in items)
+        ends = _oriented(
+            items, networkx.bipartite.color(bare) if networkx.is_bipartite(bare) else None
+        )
     sources = Labels.of([edge[0] for edge in ends], "edges")
     targets = Labels.of([edge[1] for edge in ends], "edges")
-    return EdgeList(sources, targets, picker(keys), keys, undirected)
+    return EdgeList(sources, targets, picker(items), undirected=undirected)
+
+
+def from_igraph(graph: Any, bipartite: bool) -> EdgeList:
+    """The edges by id, between the vertices' ids."""
+    ends = pairs = graph.get_edgelist()
+    undirected = not graph.is_directed()
+    if bipartite and undirected:
+        ends = _oriented(pairs, graph.is_bipartite(return_types=True)[1])
+    return _from_indices(ends, pairs, range(len(pairs)), undirected)
 
 
 def from_rustworkx(graph: Any, bipartite: bool) -> EdgeList:
@@ -30,37 +55,38 @@ def from_rustworkx(graph: Any, bipartite: bool) -> EdgeList:
 
     pairs = graph.edge_list()
     ends = pairs
-    if bipartite and isinstance(graph, rustworkx.PyGraph):
+    undirected = isinstance(graph, rustworkx.PyGraph)
+    if bipartite and undirected:
         ends = _oriented(pairs, rustworkx.two_color(graph))
+    return _from_indices(ends, pairs, graph.edge_indices(), undirected)
+
+
+def _from_indices(ends: Any, pairs: Any, keys: Sequence[int], undirected: bool) -> EdgeList:
     sources, targets = np.asarray(ends).astype(np.int64).reshape(-1, 2).T
-    return EdgeList(Labels.of(sources), Labels.of(targets), picker(pairs), graph.edge_indices())
+    return EdgeList(Labels.of(sources), Labels.of(targets), picker(pairs), keys, undirected)
 
 
-def from_sparse(matrix: Any) -> EdgeList:
+def from_sparse(matrix: Any, drop_zeros: bool | None) -> EdgeList:
     """One edge from row to column for each stored entry, in the order of `matrix.tocoo()`."""
     if len(matrix.shape) != 2:
         raise InputError(f"a sparse matrix must have two dimensions, not shape {matrix.shape}")
     entries = matrix.tocoo()
-    rows, columns = entries.row, entries.col
-    sources, targets = Labels.of(rows), Labels.of(columns)
-
-    def symmetric() -> bool:
-        below, above = rows > columns, rows < columns
-        return 0 < below.sum() == above.sum() and np.array_equal(
-            _sorted_pairs(rows[below], columns[below]), _sorted_pairs(columns[above], rows[above])
+    kept = entries.data != 0 if drop_zeros else slice(None)
+    sources, targets = Labels.of(entries.row[kept]), Labels.of(entries.col[kept])
+    doubts = []
+    if drop_zeros is None and (zeros := len(entries.data) - np.count_nonzero(entries.data)):
+        doubts.append(
+            f"the matrix stores {counted(int(zeros), 'zero')}, and each counts as an edge; pass "
+            "drop_zeros=True if a zero means no edge, or drop_zeros=False to keep them"
         )
-
     return EdgeList(
         sources,
         targets,
         pair_picker(sources, targets),
         two_sided=matrix.shape[0] != matrix.shape[1],
-        symmetric=symmetric,
+        is_matrix=True,
+        doubts=doubts,
     )
-
-
-def _sorted_pairs(first: Any, second: Any) -> Any:
-    return np.stack([first, second])[:, np.lexsort([second, first])]
 
 
 def _oriented(edges: Sequence[Any], sides: Mapping[Any, int] | None) -> list[tuple[Any, Any]]:

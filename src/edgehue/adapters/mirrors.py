@@ -4,10 +4,12 @@ import numpy as np
 
 from edgehue.adapters.edge_list import Rows
 from edgehue.errors import InputError
-from edgehue.formats.fingerprints import are_forward
-from edgehue.labels import Labels
+from edgehue.formats.fingerprints import MirrorCheck, are_forward
+from edgehue.labels import Labels, Pairs
 from edgehue.labels.codec import Kind
 from edgehue.labels.vertex_table import VertexTable
+
+_BATCH = 2**16
 
 
 def pair_mirrors(sources: Labels, targets: Labels) -> tuple[Rows, Rows]:
@@ -20,8 +22,7 @@ def pair_mirrors(sources: Labels, targets: Labels) -> tuple[Rows, Rows]:
         InputError: Some edge is not listed equally often in both directions.
     """
     u, v = VertexTable().number(sources, targets).T.astype(np.int64)
-    have_order = all((labels.kinds <= Kind.TEXT.value).all() for labels in (sources, targets))
-    is_kept = are_forward(sources, targets) if have_order else u <= v
+    is_kept = are_forward(sources, targets) if _are_plain(sources, targets) else u <= v
     pairs = np.minimum(u, v) << 31 | np.maximum(u, v)
     forward, backward = (
         rows[np.argsort(pairs[rows], kind="stable")]
@@ -39,3 +40,22 @@ def pair_mirrors(sources: Labels, targets: Labels) -> tuple[Rows, Rows]:
     twin = np.cumsum(is_kept, dtype=np.intp) - 1
     twin[backward] = twin[forward]
     return np.flatnonzero(is_kept), twin
+
+
+def is_mirrored(sources: Labels, targets: Labels) -> bool:
+    """Whether there are edges besides loops, and each is listed equally often in both directions."""
+    if not (sources.kinds.any() or targets.kinds.any()):
+        # Nearly every graph fails this test, which costs next to nothing.
+        if sources.keys.sum(dtype=np.uint64) != targets.keys.sum(dtype=np.uint64):
+            return False
+    elif not _are_plain(sources, targets):
+        sources, targets = map(Labels.of, VertexTable().number(sources, targets).T)
+    check = MirrorCheck()
+    for batch in Pairs(sources, targets).batches(_BATCH):
+        check.add(batch.sources, batch.targets)
+    return bool(check.pairs and check.is_symmetric)
+
+
+def _are_plain(*columns: Labels) -> bool:
+    """Whether they hold only integers and text, as a file's do."""
+    return all((labels.kinds <= Kind.TEXT.value).all() for labels in columns)

@@ -3,7 +3,6 @@
 import os
 import re
 import reprlib
-import sys
 from collections.abc import Hashable, Iterable, Iterator, Mapping
 from typing import Any, TypeAlias
 
@@ -72,7 +71,9 @@ def _valid(edges: Iterator[Edge]) -> Iterator[Edge]:
 
 def _checked_columns(edges: Any, columns: Columns | None) -> Columns | None:
     if isinstance(edges, str | bytes | os.PathLike):
-        raise TypeError("edges must be a graph, not a name; `edgehue color FILE` colors a file")
+        raise TypeError(
+            "edges must be a graph, not a name; edgehue.read_edges(path) reads a file, and `edgehue color FILE` colors one"
+        )
     if isinstance(edges, Mapping):
         raise TypeError(
             "edges is a mapping; pass its keys() if they are pairs, a data frame if it holds "
@@ -86,9 +87,6 @@ def _checked_columns(edges: Any, columns: Columns | None) -> Columns | None:
             "edges must be pairs, an array, a table, a sparse matrix or a graph, "
             f"not {type(edges).__name__}"
         ) from None
-    views = sys.modules.get("networkx.classes.reportviews")
-    if columns is None and type(edges).__module__ == getattr(views, "__name__", None):
-        return (0, 1)  # NetworkX's edge views add keys and data after the ends.
     return columns
 
 

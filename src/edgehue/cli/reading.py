@@ -37,7 +37,7 @@ _FLAGS = (
     click.option(
         "--mirrored",
         is_flag=True,
-        help="The file lists every edge in both directions; keep one.",
+        help="The file lists every edge in both directions; leave out one of the two rows.",
     ),
     click.option(
         "--format",
@@ -55,7 +55,25 @@ _FLAGS = (
         "--graph",
         type=click.IntRange(min=1),
         metavar="N",
-        help="Which graph of a graph6 file to read.",
+        help="Which graph to read, of a graph6, sparse6, GraphML or GML file that holds several.",
+    ),
+    click.option(
+        "--sheet",
+        metavar="NAME",
+        help="Which sheet of a workbook to read, by name or by position from 1.",
+    ),
+    click.option(
+        "--separator",
+        metavar="WORD",
+        help="What stands between the two vertices of a line, like vs.  [default: detected]",
+    ),
+    click.option(
+        "--normalize",
+        is_flag=True,
+        help="Take labels as one if they differ only in case, invisible characters or like 7.0 from 7.",
+    ),
+    click.option(
+        "--drop-zeros", is_flag=True, help="A zero that a sparse matrix stores is no edge."
     ),
 )
 

@@ -6,6 +6,7 @@ from typing import IO
 import numpy as np
 
 from edgehue.errors import OptionError
+from edgehue.formats.guessing.kinds import SUFFIXES
 from edgehue.formats.opener import split_suffixes
 from edgehue.formats.output import atomic_output
 from edgehue.formats.row_writer import format_rows
@@ -13,7 +14,7 @@ from edgehue.formats.writers import FOREIGN_SUFFIXES, Output
 from edgehue.generators.pairs import Edges
 from edgehue.labels import Labels
 
-OTHER_FORMATS = (".parquet", ".mtx", ".col", ".clq", ".graph", ".metis", ".g6", ".xlsx")
+OTHER_FORMATS = (".parquet", ".pq", ".xlsx", *SUFFIXES)
 
 
 def save(stream: Iterable[Edges], path: str) -> int:

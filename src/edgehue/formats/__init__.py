@@ -2,6 +2,9 @@
 
     bytes (opener) -> UTF-8 (text) -> rows of fields (scanner) -> one reader per format -> batches
 
+`readers` picks the reader, and `guessing` holds every guess. A format that another parser takes
+apart becomes a `Grid`, and is then read as any table is.
+
 This module imports nothing, so that the command line can read `options` without loading NumPy.
 
 Reading
@@ -26,5 +29,5 @@ Writing
     with atomic_output(path) as stream:                  # output; None is standard output
         stream.write(format_rows([sources, targets], b" "))      # row_writer
 
-    `writers.open_writer` writes colored rows as text, Parquet or `.npy`.
+    `writers.open_writer` writes colored rows as text, Parquet, a workbook or `.npy`.
 """

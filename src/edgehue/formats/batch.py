@@ -16,6 +16,8 @@ from edgehue.formats.spans import find_gap
 from edgehue.labels import Labels
 
 BATCH_ROWS = 16384
+# As a header, they declare a table bipartite where a `% bip` line would spoil its format.
+BIPARTITE_NAMES = ("bipartite_source", "bipartite_target")
 
 
 class Cells(Protocol):
@@ -73,13 +75,15 @@ class Layout:
     schema: Any = None  # Arrow's, for a Parquet file
     # The rest is set for tables of text, and lets the output look like the input.
     delimiter: bytes | None = None
+    is_loose: bool = False  # some rows may be separated by other blanks than `delimiter`
     header: bytes | None = None
     preamble: bytes = b""
     has_byte_order_mark: bool = False
 
-    def column_names(self) -> tuple[str, ...]:
+    def column_names(self, says_bipartite: bool = False) -> tuple[str, ...]:
         """The names, which are made up if the file has none."""
-        ends = dict(zip(self.endpoints, ("source", "target"), strict=True))
+        pair = BIPARTITE_NAMES if says_bipartite else ("source", "target")
+        ends = dict(zip(self.endpoints, pair, strict=True))
         return self.names or tuple(ends.get(p, f"column_{p + 1}") for p in range(self.width))
 
     def of_endpoints(self) -> Layout:
@@ -109,8 +113,16 @@ class Reader:
     layout = Layout(has_integer_labels=True)
     is_bipartite = False  # by the file's own word
     drops_mirrors = False  # the format lists each edge twice, and the reader keeps one
+    may_list_twice = False  # in this format, `a b` and `b a` are usually one edge
+    has_free_labels = False  # people spell them, where other formats number the vertices
+    fills_both_triangles = False  # once read: it is a square matrix with entries in each
+    titles: tuple[str, ...] | None = None  # the columns' names, even if only a comment has them
 
     def batches(self) -> Iterator[Batch]:
+        raise NotImplementedError
+
+    def column(self, batch: Batch, position: int) -> Labels:
+        """One of the columns that have `titles`."""
         raise NotImplementedError
 
 

@@ -5,69 +5,10 @@ import re
 from collections.abc import Sequence
 
 from edgehue.errors import InputError, OptionError
+from edgehue.formats.guessing.names import default_pair, familiar_pair, is_index, letter_pair, plain
 from edgehue.formats.text import excerpt
 
-
-def _pairs(listing: str) -> list[list[str]]:
-    return [pair.split("/") for pair in listing.split()]
-
-
-# In order of preference. Each matches alone, or with the same words around both: `home_team`.
-_ONE_SIDED = _pairs(
-    "source/target src/dst src/dest src/tgt src/trg source/dest source/destination from/to "
-    "origin/dest origin/destination orig/dest home/away home/visitor sender/receiver "
-    "sender/recipient caller/callee parent/child tail/head winner/loser follower/followee "
-    "citing/cited control/target source/sink departure/arrival"
-)
-_TWO_SIDED = _pairs(
-    "user/item user/movie user/product user/book user/song user/artist user/business user/game "
-    "customer/product customer/item author/paper actor/movie student/course teacher/class "
-    "worker/task job/machine client/server mapper/reducer input/output row/col row/column"
-)
-# These also name times, scores and sides, so they count only alone or beside a word for a vertex.
-_WEAK = _pairs("1/2 0/1 a/b u/v i/j start/end left/right first/second")
-_VERTEX_WORDS = re.compile(
-    r"(node|vertex|id|user|person|player|team|name|gene|protein|qubit|author|character|city|"
-    r"station|airport|host|port|endpoint|item|word|actor|entity|label)+"
-)
-_NOT_VERTEX_WORDS = re.compile("score|goals|time|date|count|type|lat|lon|lng|valid")
 _COLOR_NAME = re.compile(r"color|edgehue_color(_\d+)?")
-
-
-def familiar_pair(names: Sequence[str]) -> tuple[int, int] | None:
-    """The positions of the two names that are best known as an edge's ends."""
-    positions: dict[str, int] = {}
-    for position, name in enumerate(names[:1000]):
-        positions.setdefault(_plain(name), position)
-    found = []
-    for rank, (first, second) in enumerate(_ONE_SIDED + _TWO_SIDED + _WEAK):
-        for name, position in positions.items():
-            for before, after in _surroundings(name, first):
-                partner = positions.get(before + second + after)
-                context = before + after
-                if [first, second] in _WEAK:
-                    is_plausible = bool(_VERTEX_WORDS.fullmatch(context)) or (
-                        context in ("v", "n") and first.isdigit()
-                    )
-                else:
-                    is_plausible = not _NOT_VERTEX_WORDS.search(context)
-                if partner is not None and is_plausible:
-                    found.append((bool(context), rank, position, partner))
-    return min(found)[2:] if found else None
-
-
-def _letter_pair(names: Sequence[str]) -> tuple[int, int] | None:
-    """The positions of names like `u` and `v`, which could as well be vertices."""
-    plain = [_plain(name) for name in names]
-    for first, second in _WEAK:
-        if first in plain and second in plain and not first.isdigit():
-            return plain.index(first), plain.index(second)
-    return None
-
-
-def suggests_two_sides(source_name: str, target_name: str) -> bool:
-    source, target = _plain(source_name), _plain(target_name)
-    return any(first in source and second in target for first, second in _TWO_SIDED)
 
 
 def find_name(wanted: str, names: Sequence[str]) -> int | None:
@@ -93,11 +34,11 @@ def choose_endpoints(
         return source, target
     if names is None or len(names) == 2:
         return (names and familiar_pair(names)) or (0, 1)
-    if pair := familiar_pair(names) or _letter_pair(names):
-        plain = [_plain(name) for name in names]
-        if all(plain.count(plain[position]) == 1 for position in pair):
+    if pair := familiar_pair(names) or letter_pair(names) or default_pair(names):
+        plains = [plain(name) for name in names]
+        if all(plains.count(plains[position]) == 1 for position in pair):
             return pair
-    others = [place for place, name in enumerate(names) if name and not _is_color(name)]
+    others = [p for p, name in enumerate(names) if not (is_index(name) or _is_color(name))]
     if len(others) == 2:
         return others[0], others[1]
     if len(names) < 2:
@@ -148,16 +89,6 @@ def require_color(file: str, names: Sequence[str]) -> int:
 
 def _is_color(name: str) -> bool:
     return bool(_COLOR_NAME.fullmatch(name.strip().lower()))
-
-
-def _plain(name: str) -> str:
-    return re.sub(r"[\W_]", "", name[:100].casefold())
-
-
-def _surroundings(name: str, word: str) -> list[tuple[str, str]]:
-    """What stands before and after `word` when it starts or ends `name`."""
-    around = [("", name.removeprefix(word))] if name.startswith(word) else []
-    return [*around, (name.removesuffix(word), "")] if name.endswith(word) else around
 
 
 def _position(file: str, column: str, names: Sequence[str] | None, width: int) -> int:

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 
 from edgehue.errors import InputError
 from edgehue.formats.batch import Batch, Reader
+from edgehue.formats.numbers import as_integers
 from edgehue.formats.rows import Dialect, Rows, are_within, count_leading
 from edgehue.formats.text import Text
 
@@ -35,9 +36,9 @@ class DeclaredReader(Reader):
         """The numbers in `words`, of which there must be one of `counts`."""
         if len(words) not in counts or not all(word.isascii() and word.isdigit() for word in words):
             raise self.bad_header()
-        if any(len(word) > _MOST_DIGITS for word in words):
+        if any(len(word.lstrip("0")) > _MOST_DIGITS for word in words):
             raise self.text.unexpected(self.header, 0, f"sizes below 10^{_MOST_DIGITS}")
-        return [int(word) for word in words]
+        return [int(word[-_MOST_DIGITS:]) for word in words]
 
     def bad_header(self) -> InputError:
         return self.text.unexpected(self.header, 0, self._header_form)
@@ -46,7 +47,7 @@ class DeclaredReader(Reader):
         self, rows: Rows, position: int, bounds: tuple[int, int], width: int, form: str
     ) -> Iterator[Batch]:
         """The two vertices from `position` on in rows of at least `width` fields, counted."""
-        sources, targets = rows.column(position), rows.column(position + 1)
+        sources, targets = (as_integers(rows.column(position + end)) for end in (0, 1))
         is_good = are_within(sources, 1, bounds[0]) & are_within(targets, 1, bounds[1])
         good = count_leading(is_good & (rows.counts >= width))
         self.listed += good

@@ -19,6 +19,7 @@ _OTHER_KINDS = list(b"ndvx")  # vertex weights, and the parameters of geometric 
 
 class DimacsReader(DeclaredReader):
     format = "DIMACS"
+    may_list_twice = True
 
     def __init__(self, text: Text) -> None:
         super().__init__(text, Dialect(comment_marks=b"c#%"), "the line 'p edge VERTICES EDGES'")

@@ -1,33 +1,50 @@
 """A graph in a file of any format, read once from start to end."""
 
 import contextlib
+import shlex
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Self
 
 from edgehue.errors import InputError, OptionError
 from edgehue.formats.batch import Batch
-from edgehue.formats.columns import describe_endpoints, suggests_two_sides
-from edgehue.formats.detection import open_reader
+from edgehue.formats.columns import describe_endpoints
 from edgehue.formats.fingerprints import MirrorCheck, are_forward
+from edgehue.formats.guessing.conditions import Conditions
+from edgehue.formats.guessing.names import suggests_two_sides
+from edgehue.formats.guessing.spellings import Spellings, normalized
 from edgehue.formats.opener import Source
 from edgehue.formats.options import TABLE_FORMATS, ReadOptions
+from edgehue.formats.readers import open_reader
+from edgehue.formats.text import excerpt
 
 
 class GraphFile:
     """Iterates over the batches of a path, or of standard input for `-`.
 
     With `colored`, the file is an output of `edgehue color`, and each batch has `colors`.
+    Without `watches`, labels and columns are not looked at for the notes, which saves a further
+    pass some time.
     """
 
     def __init__(
-        self, path: str, options: ReadOptions | None = None, colored: bool = False
+        self,
+        path: str,
+        options: ReadOptions | None = None,
+        colored: bool = False,
+        watches: bool = True,
     ) -> None:
         options = options or ReadOptions()
         if colored:
             # An output is a table in UTF-8 that has each edge once, whatever its input was.
             format = options.format if options.format in TABLE_FORMATS else None
-            options = replace(options, format=format, encoding=None, mirrored=False, graph=None)
+            options = ReadOptions(
+                options.columns,
+                options.bipartite,
+                format=format,
+                header=options.header,
+                normalize=options.normalize,
+            )
         with contextlib.ExitStack() as resources:
             self.source = Source(path, resources)
             self.reader = open_reader(self.source, options, colored)
@@ -41,6 +58,10 @@ class GraphFile:
         self._drops_mirrors = options.mirrored and not self.reader.drops_mirrors
         self._mirrors = MirrorCheck()
         self._ended = False
+        self._normalizes = options.normalize and self.reader.has_free_labels
+        self._watches = watches and not colored and self.reader.has_free_labels
+        self._conditions = Conditions(self.reader)
+        self._spellings = [Spellings() for _ in range(1 + self.bipartite)]
 
     def __enter__(self) -> Self:
         return self
@@ -50,6 +71,13 @@ class GraphFile:
 
     def __iter__(self) -> Iterator[Batch]:
         for batch in self.reader.batches():
+            if self._watches:
+                self._spellings[0].add(batch.sources)
+                self._spellings[-1].add(batch.targets)
+                self._conditions.add(batch)
+            if self._normalizes:
+                sources, targets = map(normalized, (batch.sources, batch.targets))
+                batch = replace(batch, sources=sources, targets=targets)
             if not self.bipartite:
                 self._mirrors.add(batch.sources, batch.targets)
             if self._drops_mirrors:
@@ -104,14 +132,48 @@ class GraphFile:
                     "The header suggests two kinds of vertex. If the same label in both columns "
                     "means two different things, pass --bipartite."
                 )
-        if self._drops_mirrors:
-            notes.append(f"--mirrored left out {self._mirrors.pairs // 2:,} reversed rows.")
-        elif self.looks_mirrored:
-            notes.append(
-                "Every edge is listed in both directions, which doubles the colors. "
-                "Pass --mirrored to color each pair once."
+        return list(dict.fromkeys([*self.label_notes, *notes, *self._direction_notes()]))
+
+    @property
+    def label_notes(self) -> list[str]:
+        """Those of `notes` that are about labels."""
+        notes = (side.notes(self._normalizes) for side in self._spellings)
+        return [note for side in notes for note in side]
+
+    @property
+    def conditions(self) -> list[tuple[str, str]]:
+        """Once all is read: signs that the file asks for more than a coloring.
+
+        Each is an option of `schedule` (`counts`, `pinned` or `exempt`) and a note that names it.
+        """
+        found = list(self._conditions.notes())
+        for label, uses in (item for side in self._spellings for item in side.placeholders()):
+            note = (
+                f"{excerpt(label)} was read as a vertex, so its {uses:,} edges all take different "
+                f"colors. If it stands for nobody, use `edgehue schedule --exempt={shlex.quote(label)}`."
             )
-        return notes
+            found.append(("exempt", note))
+        return found
+
+    @property
+    def formula(self) -> str | None:
+        """A label that starts with `=`, if one has been read."""
+        return next(filter(None, (side.formula for side in self._spellings)), None)
+
+    def _direction_notes(self) -> Iterator[str]:
+        if self._drops_mirrors:
+            yield f"--mirrored left out {self._mirrors.pairs // 2:,} reversed rows."
+        elif self.looks_mirrored:
+            yield (
+                "Every edge is listed in both directions, which doubles the colors. If `a b` and "
+                "`b a` are one job, pass --mirrored, which leaves out half the rows; not if they "
+                "are two, like a home and an away game."
+            )
+        elif self.reader.fills_both_triangles and not self.bipartite:
+            yield (
+                "The matrix is not symmetric, and row i and column i were read as one vertex. If "
+                "rows and columns are different things, like inputs and outputs, pass --bipartite."
+            )
 
     def place(self, line: int) -> str:
         """How a message names one of `Batch.lines`."""

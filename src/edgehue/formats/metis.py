@@ -13,6 +13,7 @@ from edgehue.errors import InputError
 from edgehue.formats.batch import Batch
 from edgehue.formats.declared import DeclaredReader
 from edgehue.formats.fingerprints import MirrorCheck
+from edgehue.formats.numbers import as_integers
 from edgehue.formats.rows import Dialect, Rows, are_within, count_leading
 from edgehue.formats.text import Text
 
@@ -104,7 +105,7 @@ def _neighbors(rows: Rows, before: int, most: int, skipped: int, step: int) -> t
     """The entries of the leading good rows, which follow `before` vertices, and how many rows."""
     fields, owners, positions = rows.flatten()
     is_neighbor = (positions >= skipped) & ((positions - skipped) % step == 0)
-    neighbors, owners = fields[is_neighbor], owners[is_neighbor]
+    neighbors, owners = as_integers(fields[is_neighbor]), owners[is_neighbor]
     is_good = (rows.counts >= skipped) & ((rows.counts - skipped) % step == 0)
     is_good[owners[~are_within(neighbors, 1, most)]] = False
     good = count_leading(is_good)

@@ -29,6 +29,7 @@ Array = npt.NDArray[Any]
 class NpyReader(Reader):
     format = "NumPy array"
     unit = "row"
+    has_free_labels = True
 
     def __init__(self, source: Source, options: ReadOptions) -> None:
         self.notes = []
@@ -115,6 +116,11 @@ class NpyReader(Reader):
 
     def _wrong_shape(self, shape: tuple[int, ...]) -> InputError:
         remedy = "; choose two columns with --columns A,B" if len(shape) == 2 else ""
+        if remedy and shape[0] == shape[1]:
+            remedy = (
+                "; if it is an adjacency matrix, save it with np.savetxt, and if each row is an "
+                "edge, choose two columns with --columns A,B"
+            )
         return InputError(
             f"{self._source.name} has shape {shape}, but edges have shape (edges, 2){remedy}"
         )

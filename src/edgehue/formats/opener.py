@@ -8,7 +8,7 @@ import re
 import select
 import stat
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import PurePath
 from types import ModuleType
 from typing import IO, Any
@@ -25,7 +25,7 @@ _SIGNATURES = {
     ".zip": re.compile(rb"PK(\x03\x04|\x05\x06)"),
 }
 _OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
-_WORKBOOK_MEMBERS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml", "Index/Document.iwa"}
+_WORKBOOK_MEMBERS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 
 
 def split_suffixes(path: str) -> tuple[str, str]:
@@ -62,6 +62,7 @@ class Source:
         self._file: IO[bytes] = (
             _standard_input() if path == "-" else resources.enter_context(io.FileIO(path))
         )
+        self.is_workbook = False
         self._unread = b""
         self._size = _regular_size(self._file)
         self.is_pipe = self._size is None
@@ -116,6 +117,19 @@ class Source:
     def share_read(self) -> float | None:
         return self._file.tell() / self._size if self._size else None
 
+    def on_close(self, *actions: Callable[[], object]) -> None:
+        """Call these when the source is closed, the last one first."""
+        for action in actions:
+            self._resources.callback(action)
+
+    def limit_size(self, most: int, format: str, read: int = 0) -> None:
+        """Refuse a file that is known to be larger than `most`, or once more has been `read`."""
+        if max(read, self._size or 0) > most:
+            raise InputError(
+                f"{self.name} is too large: {format} is read whole, and may take "
+                f"{most >> 20} MiB at most; save the edges as CSV or Parquet"
+            )
+
     def random_access(self) -> IO[bytes]:
         """The unread bytes in a file that can seek, which is a temporary copy if need be."""
         if self._stream is self._raw and not self.is_pipe:
@@ -142,8 +156,8 @@ class Source:
         if kind:
             self._resources.enter_context(self._stream)
             head = self.head()
-        if head.startswith(_OLD_WORKBOOK):
-            raise self._workbook_error()
+        # A zip that is still there is a workbook, or lay inside another archive.
+        self.is_workbook = head.startswith((_OLD_WORKBOOK, b"PK\3\4"))
         if head[257:263] in (b"ustar\0", b"ustar ") and b"\0" in head[:257]:
             raise InputError(f"{self.name} is a tar archive; unpack it and name the graph inside")
 
@@ -153,7 +167,10 @@ class Source:
         with self._reporting_damage():
             archive = self._resources.enter_context(zipfile.ZipFile(file))
         if _WORKBOOK_MEMBERS.intersection(archive.namelist()):
-            raise self._workbook_error()
+            file.seek(0)
+            return file
+        if "Index/Document.iwa" in archive.namelist():
+            raise InputError(f"{self.name} is a Numbers document; export it as .xlsx or CSV")
         clutter = re.compile(r"^__MACOSX/|(^|/)\.DS_Store$|/$")
         names = [name for name in archive.namelist() if not clutter.search(name)]
         if len(names) != 1:
@@ -165,9 +182,6 @@ class Source:
         self.suffix = split_suffixes(names[0])[0]
         with self._reporting_damage():
             return archive.open(names[0])
-
-    def _workbook_error(self) -> InputError:
-        return InputError(f"{self.name} is a workbook; save the sheet with the edges as CSV")
 
     @contextlib.contextmanager
     def _reporting_damage(self) -> Iterator[None]:

@@ -5,7 +5,12 @@ from dataclasses import dataclass
 from edgehue.errors import OptionError
 
 TABLE_FORMATS = ("edgelist", "csv", "tsv")
-FORMATS = (*TABLE_FORMATS, "dimacs", "mtx", "metis", "graph6", "npy", "parquet")
+FORMATS = (
+    *TABLE_FORMATS,
+    *("dimacs", "mtx", "metis", "graph6", "npy", "parquet"),
+    *("matrix", "adjlist", "tuples", "markdown", "jsonl", "json", "graphml", "gml", "sparse6"),
+    "excel",
+)
 
 
 @dataclass(frozen=True)
@@ -16,11 +21,18 @@ class ReadOptions:
     format: str | None = None
     header: bool | None = None
     encoding: str | None = None
-    graph: int | None = None  # which graph of a graph6 file, counted from 1
+    graph: int | None = None  # which graph of a file that holds several, counted from 1
+    # A checkpoint records the fields in this order, so new ones go last, and default to unset.
+    sheet: str | None = None  # a name, or a position counted from 1
+    separator: str | None = None  # what stands between the two vertices, like "vs"
+    normalize: bool = False
+    drop_zeros: bool = False
 
     def __post_init__(self) -> None:
         if self.format not in (None, *FORMATS):
             raise OptionError(f"--format is one of {', '.join(FORMATS)}, not {self.format!r}")
+        if self.separator is not None and (self.format or not self.separator.strip()):
+            raise OptionError("--separator takes a word or sign, such as vs or ->, and no --format")
         if self.encoding is not None:
             try:
                 "".encode(self.encoding)

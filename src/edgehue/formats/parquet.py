@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import IO, Any
@@ -14,6 +15,7 @@ from edgehue.errors import InputError, OptionError
 from edgehue.formats import columns
 from edgehue.formats.batch import BATCH_ROWS, Batch, Layout, Reader, up_to_first_gap
 from edgehue.formats.fingerprints import hash_cells
+from edgehue.formats.guessing.doubts import about_rivals
 from edgehue.formats.opener import Source
 from edgehue.formats.options import ReadOptions
 from edgehue.formats.row_writer import color_cells, format_rows
@@ -30,6 +32,7 @@ except ImportError:
     raise OptionError("Parquet files need pip install 'edgehue[parquet]'") from None
 
 _BIPARTITE_KEY = b"edgehue.bipartite"
+_NOT_TEXT = re.compile("[\\x00-\\x1f\ufeff]|^\\\\x")
 _GROUP_ROWS = 2**18
 _GROUP_BYTES = 2**25
 
@@ -61,6 +64,7 @@ class ArrowCells:
 class ParquetReader(Reader):
     format = "Parquet"
     unit = "row"
+    has_free_labels = True
 
     def __init__(self, source: Source, options: ReadOptions, colored: bool) -> None:
         self.notes = []
@@ -76,9 +80,10 @@ class ParquetReader(Reader):
             schema = schema.remove(self._color)
             del names[self._color]
         choose = columns.choose_colored_endpoints if colored else columns.choose_endpoints
-        # pandas stores its index as a column, which is no candidate for an endpoint.
-        shown = ["" if name.startswith("__index_level_") else name for name in names]
-        endpoints = choose(source.name, shown, len(names), options.columns)
+        endpoints = choose(source.name, names, len(names), options.columns)
+        self.titles = tuple(names)
+        if not (colored or options.columns):
+            self.notes += about_rivals(names, endpoints)
         types = [schema.types[position] for position in endpoints]
         self.layout = Layout(
             len(names),
@@ -100,6 +105,10 @@ class ParquetReader(Reader):
             raise InputError(
                 f"{self._name} is damaged: it has {done:,} rows, not those it declares"
             )
+
+    def column(self, batch: Batch, position: int) -> Labels:
+        assert isinstance(batch.cells, ArrowCells)
+        return _to_labels(_without_nan(batch.cells.records.column(position)))
 
     def _checked(self, records: Any, done: int) -> Iterator[Batch]:
         colors = None
@@ -188,18 +197,44 @@ def _to_labels(array: Any) -> Labels:
         return Labels(array.to_numpy().astype(np.int64), np.zeros(len(array), np.uint8))
     if pa.types.is_dictionary(array.type):
         return _to_labels(array.dictionary_decode())
+    if isinstance(array, pa.ExtensionArray):
+        return _to_labels(array.storage)
     if pa.types.is_floating(array.type):
         with contextlib.suppress(pa.ArrowException):
             return _to_labels(array.cast(pa.int64()))
-    try:
-        text = array.cast(pa.large_string())
-    except pa.ArrowException:
-        values = [None if value is None else str(value) for value in array.to_pylist()]
-        text = pa.array(values, pa.large_string())
+    text = _as_text(array)
     text = text.fill_null("")
     _, offsets, data = text.buffers()
     bounds = np.frombuffer(offsets, np.int64, len(text) + 1, 8 * text.offset)
     return labels_of_spans(data[bounds[0] : bounds[-1]].to_pybytes(), bounds - bounds[0])
+
+
+def _as_text(array: Any) -> Any:
+    """A value's text must not depend on the batch that it is in, or one vertex would be two."""
+    kind = array.type
+    is_binary = "binary" in str(kind) and not pa.types.is_nested(kind)
+    with contextlib.suppress(pa.ArrowException):
+        text = array.cast(pa.large_string())
+        if pa.types.is_floating(kind):
+            numbers = array.cast(pa.float64())
+            is_whole = pc.and_(
+                pc.equal(pc.floor(numbers), numbers), pc.less(pc.abs(numbers), 2.0**63)
+            )
+            whole = pc.if_else(is_whole, numbers, 0.0).cast(pa.int64())
+            return pc.if_else(is_whole, whole.cast(pa.large_string()), text)
+        if not (is_binary and pc.any(pc.match_substring_regex(text, _NOT_TEXT.pattern)).as_py()):
+            return text
+    spell: Any = _spelled_bytes if is_binary else str
+    values = [None if value is None else spell(value) for value in array.to_pylist()]
+    return pa.array(values, pa.large_string())
+
+
+def _spelled_bytes(value: bytes) -> str:
+    """Text stays text, and other bytes are written in hexadecimal after a `\\x`."""
+    with contextlib.suppress(UnicodeDecodeError):
+        if not _NOT_TEXT.search(text := value.decode()):
+            return text
+    return f"\\x{value.hex()}"
 
 
 def _to_arrow(labels: Labels, kind: Any) -> Any:

@@ -73,6 +73,51 @@ def append_colors(rows: Rows, colors: Any, delimiter: bytes, width: i64) -> byte
     return result[:at].tobytes()
 
 
+def respell_rows(rows: Rows, colors: Any, delimiter: bytes, width: i64) -> bytes:
+    """As `append_colors`, but each field is written anew, with quotes where it needs them."""
+    keys: const_i64s
+    kinds: const_u8s
+    text: const_u8s
+    keys, kinds, text = checked_arrays(rows.fields)
+    firsts: const_i64s = np.ascontiguousarray(rows.firsts)
+    counts: const_i64s = np.ascontiguousarray(rows.counts)
+    numbers: const_i64s = np.ascontiguousarray(colors, np.int64)
+    separator: u8 = ord(delimiter)
+    if firsts.shape[0] != numbers.shape[0] or counts.shape[0] != numbers.shape[0]:
+        raise ValueError("each row needs one color")
+    room: i64 = 0
+    row: i64
+    field: i64
+    for row in range(numbers.shape[0]):
+        if not (
+            0 <= firsts[row] <= keys.shape[0] and 0 <= counts[row] <= keys.shape[0] - firsts[row]
+        ):
+            raise ValueError("a row lies outside its fields")
+        room += 3 * _fillers(counts[row], width) + INTEGER_BYTES + 1
+        for field in range(firsts[row], firsts[row] + counts[row]):
+            room += 1 + _most_bytes(keys[field], kinds[field])
+    result = np.empty(room, np.uint8)
+    output: u8s = result
+    at: i64 = 0
+    with cython.nogil:
+        for row in range(numbers.shape[0]):
+            past: i64 = firsts[row] + counts[row]
+            for field in range(firsts[row], past + _fillers(counts[row], width)):
+                if field < past and kinds[field] == INTEGER:
+                    at = _put_integer(output, at, keys[field])
+                else:
+                    key: i64 = keys[field] if field < past else 0
+                    start: i64 = key >> LENGTH_BITS
+                    at = _put_text(output, at, text, start, start + (key & LENGTH_MASK), separator)
+                output[at] = separator
+                at += 1
+            if numbers[row] >= 0:
+                at = _put_integer(output, at, numbers[row])
+            output[at] = 10
+            at += 1
+    return result[:at].tobytes()
+
+
 def color_cells(colors: Any) -> Labels:
     """A column for `format_rows`, in which a negative color is an empty cell."""
     numbers = np.asarray(colors, np.int64)
@@ -94,9 +139,7 @@ def format_rows(columns: Sequence[Labels], delimiter: bytes) -> bytes:
     room: i64 = 0
     field: i64
     for field in range(keys.shape[0]):
-        room += 1 + (
-            INTEGER_BYTES if kinds[field] == INTEGER else 2 * (keys[field] & LENGTH_MASK) + 2
-        )
+        room += 1 + _most_bytes(keys[field], kinds[field])
     result = np.empty(room, np.uint8)
     output: u8s = result
     at: i64 = 0
@@ -114,6 +157,14 @@ def format_rows(columns: Sequence[Labels], delimiter: bytes) -> bytes:
                 output[at] = separator if column + 1 < width else 10
                 at += 1
     return result[:at].tobytes()
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _most_bytes(key: i64, kind: u8) -> i64:
+    return INTEGER_BYTES if kind == INTEGER else 2 * (key & LENGTH_MASK) + 2
 
 
 @cython.cfunc

@@ -2,18 +2,21 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 import numpy as np
 import numpy.typing as npt
 
-from edgehue.formats.spans import find_prefix, take_column
+from edgehue.formats.spans import find_prefix, labels_of_spans, take_column
 from edgehue.labels import Labels
 from edgehue.labels.codec import Kind
 
 Integers: TypeAlias = npt.NDArray[np.int64]
 Picks: TypeAlias = slice | npt.NDArray[Any]
+
+MOST_COLUMNS = 2**16
 
 # A text label's key holds its start, and then its length in this many bits.
 _LENGTH_BITS = 24
@@ -71,8 +74,9 @@ class Rows:
         return np.where(is_letter, np.frombuffer(labels.text, np.uint8)[starts], np.uint8(0))
 
     def words(self, row: int) -> list[str]:
-        first = self.firsts[row]
-        return [str(word) for word in self.fields[first : first + self.counts[row]].tolist()]
+        """The first `MOST_COLUMNS` fields of a row."""
+        first, count = self.firsts[row], min(self.counts[row], MOST_COLUMNS)
+        return [str(word) for word in self.fields[first : first + count].tolist()]
 
     def text(self, row: int) -> bytes:
         return self.fields.text[self.starts[row] : self.ends[row]]
@@ -89,6 +93,35 @@ def pack_text(labels: Labels) -> tuple[Integers, npt.NDArray[np.uint8]]:
     offsets = np.concatenate([[0], np.cumsum(lengths)])
     picks = np.repeat((keys >> _LENGTH_BITS) - offsets[:-1], lengths) + np.arange(offsets[-1])
     return offsets, np.frombuffer(labels.text, np.uint8)[picks]
+
+
+def labels_of_words(words: Iterable[str]) -> Labels:
+    """By the rule for fields, so the word `7` is an integer."""
+    spans = [word.encode(errors="replace") for word in words]
+    return labels_of_spans(b"".join(spans), np.cumsum([0, *map(len, spans)], dtype=np.int64))
+
+
+def joined(columns: Iterable[Labels]) -> Labels:
+    """The columns end to end, with no more text than their labels use."""
+    keys, kinds, texts, size = [np.empty(0, np.int64)], [np.empty(0, np.uint8)], [], 0
+    for labels in columns:
+        offsets, text = pack_text(labels)
+        spans = (offsets[:-1] + size) << _LENGTH_BITS | np.diff(offsets)
+        keys.append(np.where(labels.kinds == Kind.INTEGER.value, labels.keys, spans))
+        kinds.append(labels.kinds)
+        texts.append(text.tobytes())
+        size += len(text)
+    return Labels(np.concatenate(keys), np.concatenate(kinds), b"".join(texts))
+
+
+def lengths(labels: Labels) -> Integers:
+    """In bytes, for labels of text."""
+    return np.asarray(labels.keys & _LENGTH_MASK, np.int64)
+
+
+def first_bytes(labels: Labels) -> npt.NDArray[np.uint8]:
+    """For labels of text, none of them empty."""
+    return np.frombuffer(labels.text, np.uint8)[labels.keys >> _LENGTH_BITS]
 
 
 def are_within(labels: Labels, least: int, most: int = 2**63 - 1) -> npt.NDArray[np.bool_]:

@@ -34,6 +34,8 @@ UNFINISHED = cython.declare(i64, -1)
 BAD_QUOTE = cython.declare(i64, -2)
 NOT_QUOTED = cython.declare(i64, -3)
 
+LONG_PIECE = cython.declare(i64, 2**20)
+
 
 @cython.final
 @cython.cclass
@@ -81,7 +83,7 @@ class Scanner:
         self.marked_labels = dialect.marked_labels
         self.tolerates_blanks = dialect.tolerates_blanks
         self.line = line
-        self.reserve(0)
+        self.reserve(0, 0, 0)
 
     def scan(self, piece: bytes, final: cython.bint) -> tuple[Rows, int]:
         """The complete rows of `piece`, and the bytes they took. `final` says that no more follow.
@@ -91,8 +93,14 @@ class Scanner:
         if self.stop == PLAIN:
             raise ValueError("the scanner was never initialized")
         text = piece + b"\n"
-        if len(text) > self.keys.shape[0]:
-            self.reserve(2 * len(text))
+        if len(text) > LONG_PIECE:
+            # Room for a row at every byte of a long line would pass a cap on address space.
+            histogram = _histogram(text)
+            roles = np.asarray(self.roles)
+            most_rows = histogram[roles == LINE_END].sum()
+            self.reserve(most_rows, _most_fields(histogram, roles), len(text))
+        elif len(text) > self.lines.shape[0] or len(text) > self.keys.shape[0]:
+            self.reserve(2 * len(text), 2 * len(text), 2 * len(text))
         self.text = text
         self.size = len(piece)
         self.final = final
@@ -116,12 +124,13 @@ class Scanner:
         return rows, taken
 
     @cython.cfunc
-    def reserve(self, size: i64) -> None:
-        """Room for a row and a field per byte. Pages that are never written cost nothing."""
-        # NumPy would ask for huge pages, which cost megabytes at the first write.
-        arrays = [np.frombuffer(mmap.mmap(-1, 8 * size + 8), np.int64)[:size] for _ in range(6)]
-        self.unescaped, self.kinds = np.empty((2, size), np.uint8)
-        self.firsts, self.counts, self.starts, self.ends, self.lines, self.keys = arrays
+    def reserve(self, rows: i64, fields: i64, size: i64) -> None:
+        """Pages that are never written cost nothing."""
+        arrays = [_untouched(rows) for _ in range(5)]
+        self.firsts, self.counts, self.starts, self.ends, self.lines = arrays
+        self.keys = _untouched(fields)
+        self.kinds = np.empty(fields, np.uint8)
+        self.unescaped = np.empty(size, np.uint8)
 
     @cython.cfunc
     @cython.nogil
@@ -366,6 +375,28 @@ class Scanner:
         while self.roles[self.text[at]] < least_role:
             at += 1
         return at
+
+
+def _untouched(count: int) -> Any:
+    try:
+        # NumPy would ask for huge pages, which cost megabytes at the first write.
+        return np.frombuffer(mmap.mmap(-1, 8 * count + 8), np.int64)[:count]
+    except OSError:
+        raise MemoryError from None
+
+
+def _histogram(text: const_u8s) -> Any:
+    result = np.zeros(256, np.int64)
+    counts: i64s = result
+    at: i64
+    for at in range(text.shape[0]):
+        counts[text[at]] += 1
+    return result
+
+
+def _most_fields(histogram: Any, roles: Any) -> int:
+    """Every field is ended by a blank, a delimiter or a line end of its own."""
+    return int(histogram[roles >= BLANK].sum())
 
 
 def _copy(view: Any, count: int) -> Any:

@@ -1,4 +1,4 @@
-"""Edge lists as text: SNAP and KONECT files, CSV and TSV."""
+"""Tables with an edge in each row: edge lists, CSV and TSV, and whatever else makes a `Grid`."""
 
 from __future__ import annotations
 
@@ -10,12 +10,16 @@ import numpy as np
 import numpy.typing as npt
 
 from edgehue.errors import InputError
-from edgehue.formats import columns, dimacs, sniffing
-from edgehue.formats.batch import Batch, Layout, Reader
+from edgehue.formats import columns, dimacs
+from edgehue.formats.batch import BIPARTITE_NAMES, Batch, Layout, Reader
 from edgehue.formats.fingerprints import hash_cells
+from edgehue.formats.grid import Grid, TextGrid
+from edgehue.formats.guessing import doubts, shapes, tables
+from edgehue.formats.guessing import names as naming
 from edgehue.formats.options import ReadOptions
-from edgehue.formats.row_writer import append_colors
+from edgehue.formats.row_writer import append_colors, respell_rows
 from edgehue.formats.rows import (
+    MOST_COLUMNS,
     Dialect,
     Integers,
     Picks,
@@ -24,17 +28,15 @@ from edgehue.formats.rows import (
     count_leading,
 )
 from edgehue.formats.spans import find_gap
-from edgehue.formats.text import Text, excerpt
+from edgehue.formats.text import excerpt
 from edgehue.labels import Labels
 from edgehue.primitives.wording import counted
 
 BIPARTITE_LINE = b"% bip\n"
 _BIPARTITE = re.compile(rb"\s*%[ \t]*bip\b")
-_SEPARATOR_LINE = re.compile(rb'"?sep=([^\w\s"]|\t)"?[ \t,;]*(\r\n?|\n|$)', re.IGNORECASE)
 _DECLARED_EDGES = re.compile(
     rb"#[ \t]*Nodes: \d+[ \t]+Edges: (\d{1,18})\b|\A%[ \t]*(?:bip|a?sym)\b.*\s+%[ \t]*(\d{1,18}) \d"
 )
-_SEPARATED_BY = {b"": "blanks", b"\t": "tabs", b",": "commas", b";": "semicolons"}
 
 
 @dataclass(frozen=True)
@@ -49,7 +51,7 @@ class TextCells:
         width = self.reader.layout.width
         if (fitting := count_leading(self.rows.counts <= width)) < len(self.rows):
             expected = f"{width} fields at most, as in the first row, to make a table of them"
-            raise self.reader.text.unexpected(self.rows, fitting, expected)
+            raise self.reader.grid.unexpected(self.rows, fitting, expected)
         return [self.rows.column(position) for position in range(width)]
 
     def extra_digests(self) -> npt.NDArray[np.uint64]:
@@ -63,42 +65,49 @@ class TextCells:
         return digests
 
     def as_text(self, colors: Integers, delimiter: bytes) -> bytes:
+        if delimiter != self.reader.layout.delimiter or self.reader.has_row_names:
+            return self.respelled(colors, delimiter)
         return append_colors(self.rows, colors, delimiter, self.reader.dialect.width)
+
+    def respelled(self, colors: Integers, delimiter: bytes) -> bytes:
+        return respell_rows(self.rows, colors, delimiter, self.reader.layout.width)
 
 
 class TableReader(Reader):
-    def __init__(self, text: Text, options: ReadOptions, colored: bool) -> None:
-        self.notes = text.notes
-        self.text = text
-        self.is_bipartite = bool(_BIPARTITE.match(text.sample))
+    has_free_labels = True
+
+    def __init__(self, grid: Grid, options: ReadOptions, colored: bool) -> None:
+        self.grid = grid
+        self.notes = grid.notes
+        self.format = grid.format
+        self.unit = grid.unit
+        self.dialect = grid.dialect if isinstance(grid, TextGrid) else Dialect(b",")
+        self.has_row_names = False
+        self._heading = grid.text.sample if isinstance(grid, TextGrid) else b""
+        self._options = options
         self._colored = colored
         self._color_position: int | None = None  # None: the last field of each row
         self._repeated_header: bytes | None = None
-        preamble = self._choose_dialect(options)
-        sample = text.sample_rows(self.dialect)
-        sample = sample[sample.lines >= self._first_line]
-        table = sniffing.sample_table(sample)
-        header = sniffing.find_header(table, options, colored)
-        if header is None:
-            self.layout = self._plain_layout(sample, table, options)
+        self._table = table = tables.sample_table(grid.sample)
+        self._header = 0 if grid.has_header else None
+        if grid.has_header is None or (options.header and not grid.has_header):
+            self._header = tables.find_header(table, options, colored)
+        if self._header is not None:
+            self.layout = self._named_layout(self._header)
         else:
-            self.layout = self._named_layout(sample, header, options)
+            self.layout = self._plain_layout()
+        self.layout = replace(self.layout, is_table=True)
+        if isinstance(grid, TextGrid):
+            self.layout = self._like_text(self.layout, grid)
+        ends = self.layout.names and tuple(self.layout.names[p] for p in self.layout.endpoints)
+        self.is_bipartite = bool(_BIPARTITE.match(self._heading)) or ends == BIPARTITE_NAMES
         if not colored:
-            self._note_doubts(sample, table, header, options)
-        is_tabbed = len(sample) and b"\t" in sample.text(0) and b" " not in sample.text(0).strip()
-        self.layout = replace(
-            self.layout,
-            is_table=True,
-            delimiter=self.dialect.delimiter or (b"\t" if is_tabbed else b" "),
-            preamble=preamble,
-            has_byte_order_mark=text.has_byte_order_mark,
-        )
-        self._could_be_dimacs = not (options.format or colored) and text.sample.startswith(b"c")
-        self.format = f"text separated by {self._separated_by}"
+            self.notes += doubts.about_table(grid, table, self._header, self.layout, options)
+        self._could_be_dimacs = not (options.format or colored) and self._heading.startswith(b"c")
 
     def batches(self) -> Iterator[Batch]:
         edges = uneven = marked = repeats = 0
-        for rows in self.text.rows(self.dialect, self._first_line):
+        for rows in self.grid.body(self._header, self.dialect):
             if self._could_be_dimacs:
                 self._refuse_dimacs(rows)
             if (header := self._repeated_header) and (found := rows.starting_with(header)):
@@ -110,16 +119,21 @@ class TableReader(Reader):
             edges += len(rows)
             uneven += int(np.count_nonzero(rows.counts != self.layout.width + self._colored))
             yield from self._checked(rows)
-        self._note_count(self.text.comments, "Skipped as comments below the first row")
+        if isinstance(self.grid, TextGrid):
+            self._note_count(self.grid.text.comments, "Skipped as comments below the first row")
         self._note_count(repeats, "Skipped as repeats of the header")
         self._note_count(marked, "Read as edges although they start with #")
         self._note_count(uneven, "With more or fewer fields than the first row")
-        declared = _DECLARED_EDGES.search(self.text.sample[:4096])
+        declared = _DECLARED_EDGES.search(self._heading[:4096])
         if declared and (count := int(declared[1] or declared[2])) != edges:
             self.notes.append(
                 f"The file's heading declares {count:,} edges, but it has {edges:,}: "
                 "check that it is complete."
             )
+
+    def column(self, batch: Batch, position: int) -> Labels:
+        assert isinstance(batch.cells, TextCells)
+        return batch.cells.rows.column(position)
 
     def color_positions(self, rows: Rows) -> int | Integers:
         """Where the color stands in each row, or a position past its end if there is none."""
@@ -127,91 +141,82 @@ class TableReader(Reader):
             return rows.counts
         if self._color_position is not None:
             return self._color_position
-        return np.maximum(rows.counts - 1, max(self.layout.endpoints) + 1)
+        return np.maximum(rows.counts - 1, self._least_color_position)
 
     @property
-    def _separated_by(self) -> str:
-        return _SEPARATED_BY.get(self.dialect.delimiter) or excerpt(self.dialect.delimiter)
+    def _least_color_position(self) -> int:
+        is_filled = self.layout.names and self.dialect.delimiter
+        return self.layout.width if is_filled else max(self.layout.endpoints) + 1
 
-    def _choose_dialect(self, options: ReadOptions) -> bytes:
-        """Set the dialect, and return Excel's `sep=` line if the output will need it too."""
-        delimiter = sniffing.find_delimiter(self.text, options.format)
-        preamble = b""
-        self._first_line = 1
-        if declared := _SEPARATOR_LINE.match(self.text.sample):
-            self._first_line = 2
-            if declared[1] != delimiter:
-                delimiter, preamble = declared[1], b"sep=%b\n" % declared[1]
-        self.dialect = Dialect(delimiter, marked_labels=delimiter not in (b"", b"\t"))
-        return preamble
+    def _like_text(self, layout: Layout, grid: TextGrid) -> Layout:
+        first = grid.sample.text(0) if len(grid.sample) else b""
+        is_tabbed = b"\t" in first and b" " not in first.strip()
+        return replace(
+            layout,
+            delimiter=self.dialect.delimiter or (b"\t" if is_tabbed else b" "),
+            is_loose=not self.dialect.delimiter or self.dialect.tolerates_blanks,
+            preamble=grid.preamble,
+            has_byte_order_mark=grid.text.has_byte_order_mark,
+        )
 
-    def _plain_layout(self, sample: Rows, table: sniffing.Table, options: ReadOptions) -> Layout:
+    def _plain_layout(self) -> Layout:
+        table, options = self._table, self._options
         if not table:
             return Layout()
-        self._first_line = int(sample.lines[0])
-        width = max(2, len(table[0]) - self._colored)
+        width = max(2, int(self.grid.sample.counts[0]) - self._colored)
         # SNAP's files of tabs have stray lines of spaces. Among names, a space is no separator.
-        is_numbered = all(word.isdigit() for word in " ".join(table[0]).split()[:2])
+        is_numbered = all(word.isdigit() for word in " ".join(table[0][:2]).split(None, 2)[:2])
         if self.dialect.delimiter == b"\t" and options.format is None and is_numbered:
             self.dialect = replace(self.dialect, tolerates_blanks=True)
-        return Layout(width, self._choose_endpoints(None, width, options))
+        if isinstance(self.grid, TextGrid) and not self._colored and options.header is not False:
+            self.titles = tables.commented_header(self.grid, width)
+            if self.titles and tables.comment_decides(self.titles, options):
+                self._fill_rows_to(width)
+                return Layout(width, self._choose_endpoints(self.titles, width), self.titles)
+        if not (options.columns or options.format) and doubts.has_middle_word(table, width):
+            return Layout(width, (0, 2))
+        return Layout(width, self._choose_endpoints(None, width))
 
-    def _named_layout(self, sample: Rows, row: int, options: ReadOptions) -> Layout:
+    def _named_layout(self, row: int) -> Layout:
+        sample = self.grid.sample
+        if sample.counts[row] > MOST_COLUMNS:
+            raise self.grid.unexpected(sample, row, f"a header of {MOST_COLUMNS:,} names at most")
         names, header = sample.words(row), sample.text(row)
-        line = int(sample.lines[row])
-        self._first_line = line + len(header.splitlines())
         if row:
             self.notes.append(
-                f"The title above line {line} was skipped: {excerpt(sample.text(0))}."
+                f"The title above {self.unit} {sample.lines[row]} was skipped: "
+                f"{excerpt(sample.text(0))}."
             )
-        if sniffing.is_plainly_header(names):
+        if tables.is_plainly_header(names) and not self.grid.has_header:
             self._repeated_header = header
-        if self.dialect.delimiter:
-            self.dialect = Dialect(self.dialect.delimiter, marked_labels=True, width=len(names))
+        declared = len(names)
+        if not self._colored:
+            self.has_row_names = tables.has_row_names(sample, row)
+            names = [""] * self.has_row_names + names
+            if self._options.columns:
+                widest = tables.widest(self._table[row + 1 :])
+                names += [f"column_{place + 1}" for place in range(len(names), widest)]
+        self._fill_rows_to(len(names))
+        is_as_read = isinstance(self.grid, TextGrid) and len(names) == declared
         width = len(names) - self._colored
         if self._colored:
-            position = columns.require_color(self.text.name, names)
-            if self.dialect.delimiter or position < width:
+            position = columns.require_color(self.grid.name, names)
+            # A row that is wider than the header has its color last too.
+            if position < width or (self.dialect.delimiter and not self._options.columns):
                 self._color_position = position
             if position == width:
                 names.pop()
-        endpoints = self._choose_endpoints(names, len(names), options)
-        return Layout(width, endpoints, tuple(names), header=header)
+        self.titles = tuple(names)
+        endpoints = self._choose_endpoints(self.titles, len(names))
+        return Layout(width, endpoints, self.titles, header=header if is_as_read else None)
 
-    def _note_doubts(
-        self, sample: Rows, table: sniffing.Table, header: int | None, options: ReadOptions
-    ) -> None:
-        """Say what was guessed about the first rows, and what in them may be unintended."""
-        first = 0 if header is None else header + 1
-        if (
-            options.header is None
-            and header is not None
-            and not _is_evident(table[header], options)
-        ):
-            self.notes.append(
-                f"Line {sample.lines[header]} was read as the header. "
-                "If it is an edge, pass --no-header."
-            )
-        if first == len(table):
-            return
-        taken = f"Line {sample.lines[first]} ({excerpt(sample.text(first))}) was read as an edge."
-        if options.header is None and header is None and sniffing.could_be_header(table):
-            self.notes.append(f"{taken} If it is a header, pass --header.")
-        elif header is not None and sniffing.stands_out(table[first], table[first + 1 :]):
-            self.notes.append(f"{taken} If it is part of the header, start it with '# '.")
-        labels = (row[p] for row in table[first:] for p in self.layout.endpoints if p < len(row))
-        is_one_sided = not (options.bipartite or self.is_bipartite)
-        if is_one_sided and (pair := sniffing.find_lookalikes(labels)):
-            self.notes.append(
-                f"Labels are compared as text, so {excerpt(pair[0])} and {excerpt(pair[1])} "
-                "are two vertices."
-            )
+    def _fill_rows_to(self, width: int) -> None:
+        if isinstance(self.grid, TextGrid) and self.dialect.delimiter:
+            self.dialect = Dialect(self.dialect.delimiter, marked_labels=True, width=width)
 
-    def _choose_endpoints(
-        self, names: list[str] | None, width: int, options: ReadOptions
-    ) -> tuple[int, int]:
+    def _choose_endpoints(self, names: tuple[str, ...] | None, width: int) -> tuple[int, int]:
         choose = columns.choose_colored_endpoints if self._colored else columns.choose_endpoints
-        return choose(self.text.name, names, width, options.columns)
+        return choose(self.grid.name, names, width, self._options.columns)
 
     def _refuse_dimacs(self, rows: Rows) -> None:
         """Its comments pass for edges at a vertex `c`, and may be all that the sample held."""
@@ -219,7 +224,7 @@ class TableReader(Reader):
         self._could_be_dimacs = comments == len(rows)
         if comments < len(rows) and dimacs.SIGNATURE.match(rows.text(comments)):
             raise InputError(
-                f"{self.text.name}, line {rows.lines[comments]}: this is a DIMACS file, whose "
+                f"{self.grid.name}, line {rows.lines[comments]}: this is a DIMACS file, whose "
                 "comments were taken for edges; pass --format dimacs"
             )
 
@@ -227,12 +232,12 @@ class TableReader(Reader):
         """The rows as a batch, or those before the first malformed one and then its error."""
         sources, targets = map(rows.column, self.layout.endpoints)
         good = with_ends = min(find_gap(sources), find_gap(targets))
-        if self.layout.names is not None:
+        if self._limits_width:
             good = min(good, count_leading(rows.counts <= self.layout.width + self._colored))
         colors = None
         if self._colored:
             column = (
-                rows.last_column(max(self.layout.endpoints) + 1)
+                rows.last_column(self._least_color_position)
                 if self._color_position is None
                 else rows.column(self._color_position)
             )
@@ -245,27 +250,37 @@ class TableReader(Reader):
         yield batch[:good]
         raise self._malformed(rows, good, good < with_ends)
 
+    @property
+    def _limits_width(self) -> bool:
+        return self.layout.names is not None and not self._options.columns
+
     def _malformed(self, rows: Rows, row: int, has_ends: bool) -> InputError:
         width = self.layout.width + self._colored
+        delimiter = self.grid.separated_by if isinstance(self.grid, TextGrid) else ""
+        remedy = ""
         if not has_ends:
             where = columns.describe_endpoints(self.layout.names, self.layout.endpoints)
-            expected = f"two vertices in {where}, separated by {self._separated_by}"
-            if rows.lines[row] == self._first_line:
+            expected = f"two vertices in {where}{delimiter and f', separated by {delimiter}'}"
+            first = next(filter(None, rows.column(0)[row : row + 1].tolist()), "")
+            if naming.is_total(str(first)):
+                remedy = "; delete this row of totals"
+            elif shapes.could_list_neighbors(self._table, self._header):
+                remedy = "; if this is an adjacency list, pass --format adjlist"
+            elif (
+                self._header is None
+                and delimiter
+                and rows.lines[row] == self.grid.sample.lines[:1].sum()
+            ):
                 expected += " (to skip a title, start it with '# ')"
-        elif self.layout.names is not None and rows.counts[row] > width:
-            expected = (
-                f"{width} fields as in the header (quote any with {self._separated_by} in it)"
-            )
+        elif self._limits_width and rows.counts[row] > width:
+            quoting = delimiter and f" (quote any with {delimiter} in it)"
+            expected = f"{width} fields as in the header{quoting}"
+            remedy = "; to allow more fields, name the endpoints with --columns A,B"
         else:
             where = "last" if self._color_position is None else "color"
             expected = f"a color (a whole number from 0 up) in the {where} column"
-        return self.text.unexpected(rows, row, expected)
+        return InputError(f"{self.grid.unexpected(rows, row, expected)}{remedy}")
 
     def _note_count(self, lines: int, what: str) -> None:
         if lines:
-            self.notes.append(f"{what}: {counted(lines, 'line')}.")
-
-
-def _is_evident(header: list[str], options: ReadOptions) -> bool:
-    """Whether a header was known by its names, and not guessed from the rows below it."""
-    return sniffing.has_wanted_name(header, options) or columns.familiar_pair(header) is not None
+            self.notes.append(f"{what}: {counted(lines, self.unit)}.")

@@ -1,6 +1,8 @@
 """Turns a source of any encoding into UTF-8, and that into rows."""
 
 import codecs
+import contextlib
+import itertools
 import math
 import re
 from collections.abc import Iterator
@@ -11,14 +13,19 @@ from edgehue.formats.rows import Dialect, Rows, count_leading
 from edgehue.formats.scanner import Scanner
 
 MOST_LINE_BYTES = 2**24 - 1
+MOST_DOCUMENT_BYTES = 2**27
+MOST_DEPTH = 100
 SAMPLE_BYTES = 64 * 1024
 _USUAL_FIELD_BYTES = 5
+_PADDING = " \t\v\f\x1a"
 # How long a pipe gets, once, to follow its first line with the ones that help to tell its format.
 _PATIENCE = 0.05
 # A whole line that is neither a comment nor `sep=`, and that has room for two fields.
 _POSSIBLE_EDGE = re.compile(
     rb"(?<![^\r\n])(?!sep=)[ \t]*+(?![#%](?!\w+[,;|]\S))[^\r\n \t,;|]*+[ \t,;|][^\r\n]*+[\r\n]"
 )
+# graph6, sparse6, XML, JSON and printed lists may be one line of any length.
+_ONE_LINE_STARTS = (b"~", b">", b":~", b"<?", b"<graphml", b'{"', b"[{", b"[[", b"[(")
 _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -52,12 +59,16 @@ class Text:
             (code for mark, code in _BYTE_ORDER_MARKS.items() if head.startswith(mark)), None
         )
         self.has_byte_order_mark = marked is not None
-        self._encoding = marked or encoding or _unmarked_utf16(head) or "utf-8"
+        self._encoding = (
+            marked or encoding or _unmarked_utf16(head) or _xml_encoding(head) or "utf-8"
+        )
         self._is_utf8 = codecs.lookup(self._encoding).name == "utf-8"
         self._is_declared = encoding is not None
         self._decoder = codecs.getincrementaldecoder(self._encoding)()
         self._scanner = Scanner(Dialect())
         self._pending = b""
+        self._limited_as = ""
+        self._passed = 0  # the lines that `pieces` has given, past the sample
         self._take_sample()
         self.sample = self._pending
         self.sample_is_whole = self.ended
@@ -73,8 +84,48 @@ class Text:
     def pieces(self) -> Iterator[bytes]:
         """The text in pieces that end anywhere."""
         yield self.sample
+        size = len(self.sample)
         while not self.ended:
-            yield self._read(CHUNK_BYTES)
+            piece = self._read(CHUNK_BYTES)
+            size += len(piece)
+            if self._limited_as:
+                self._source.limit_size(MOST_DOCUMENT_BYTES, self._limited_as, size)
+            yield piece
+            self._passed += piece.count(b"\n")
+
+    def sample_lines(self, most: int = 100) -> list[str]:
+        """The first whole lines that are neither blank nor comments."""
+        lines = self.sample.splitlines()
+        if not (self.sample_is_whole or self.sample.endswith((b"\r", b"\n"))):
+            del lines[-1:]
+        kept = (line for line in lines if line.lstrip()[:1] not in (b"", b"#", b"%"))
+        return [line.decode() for line in itertools.islice(kept, most)]
+
+    def lines(self) -> Iterator[list[tuple[int, str]]]:
+        """The lines that are not blank, with their numbers, in runs as they come."""
+        pending, after_return, next_line = b"", False, 1
+        for piece in self.pieces():
+            pending += piece[after_return and piece.startswith(b"\n") :]
+            after_return = piece.endswith(b"\r")
+            cut = (
+                len(pending) if self.ended else max(pending.rfind(b"\n"), pending.rfind(b"\r")) + 1
+            )
+            lines, pending = pending[:cut].splitlines(), pending[cut:]
+            for number, line in enumerate([*lines, pending], next_line):
+                if len(line) > MOST_LINE_BYTES:
+                    raise self.error(number, "a line of less than 16 MiB", line)
+            first, next_line = next_line, next_line + len(lines)
+            numbered = enumerate((line.decode().strip(_PADDING) for line in lines), first)
+            yield [(number, line) for number, line in numbered if line]
+
+    def limit_size(self, format: str) -> None:
+        """For a format that is read whole: refuse too much text, now or as `pieces` come."""
+        self._limited_as = format
+        self._source.limit_size(MOST_DOCUMENT_BYTES, format)
+
+    def whole(self, format: str) -> str:
+        self.limit_size(format)
+        return b"".join(self.pieces()).decode()
 
     def rows(self, dialect: Dialect, first_line: int = 1) -> Iterator[Rows]:
         """The rows from `first_line` on, each batch as soon as its lines have come."""
@@ -120,8 +171,10 @@ class Text:
             if _POSSIBLE_EDGE.search(self._pending, searched, lines_end):
                 break
             searched = lines_end
-            is_graph6 = len(self._pending) >= SAMPLE_BYTES and self._pending[0] in b"~>"
-            if is_graph6 or len(self._pending) > MOST_LINE_BYTES:
+            is_one_line = len(self._pending) >= SAMPLE_BYTES and self._pending.startswith(
+                _ONE_LINE_STARTS
+            )
+            if is_one_line or len(self._pending) > MOST_LINE_BYTES:
                 return
             self._pending += self._read(max(SAMPLE_BYTES, len(self._pending)))
         patience = _PATIENCE
@@ -166,13 +219,24 @@ class Text:
         return self._recode(data)
 
     def _line_after(self, data: bytes) -> int:
-        return self._scanner.line + len((self._pending + data + b".").splitlines()) - 1
+        return (
+            self._scanner.line + self._passed + len((self._pending + data + b".").splitlines()) - 1
+        )
 
 
 def _next_read(fields: int, taken: int) -> int:
     """A batch's memory follows its fields and its overhead is fixed, so long fields read more."""
     bytes_per_field = taken / fields if fields else _USUAL_FIELD_BYTES
     return math.ceil(CHUNK_BYTES * min(3, bytes_per_field / _USUAL_FIELD_BYTES))
+
+
+def _xml_encoding(head: bytes) -> str | None:
+    """What an XML declaration names, unless the declaration itself could not be written in it."""
+    declared = re.match(rb"<\?xml[^>]{0,80}encoding=[\"']([\w-]{1,30})", head)
+    with contextlib.suppress(LookupError, ValueError):
+        if declared and "<?xml".encode(name := declared[1].decode()) == b"<?xml":
+            return name
+    return None
 
 
 def _unmarked_utf16(head: bytes) -> str | None:

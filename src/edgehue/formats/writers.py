@@ -2,6 +2,8 @@
 
 import codecs
 import importlib
+import os
+import re
 import select
 from dataclasses import dataclass, replace
 from typing import IO, Protocol, Self
@@ -9,17 +11,20 @@ from typing import IO, Protocol, Self
 from edgehue.errors import OptionError
 from edgehue.formats.batch import Batch, Layout, Reader
 from edgehue.formats.columns import new_color_name
-from edgehue.formats.detection import PARQUET_SUFFIXES
 from edgehue.formats.npy import NpyWriter
 from edgehue.formats.opener import compression_module, split_suffixes
 from edgehue.formats.output import is_stream
 from edgehue.formats.row_writer import color_cells, format_rows
-from edgehue.formats.table import BIPARTITE_LINE
+from edgehue.formats.table import BIPARTITE_LINE, TextCells
 from edgehue.labels import Labels
 
+_FORMATS = {".npy": "npy", ".parquet": "parquet", ".pq": "parquet", ".xlsx": "xlsx"}
 _DELIMITERS = {".csv": b",", ".tsv": b"\t"}
 # Rows of text under these names would fail only in the program that reads them.
-FOREIGN_SUFFIXES = (".json", ".jsonl", ".graphml", ".gml", ".gexf", ".dot", ".npz", ".feather")
+FOREIGN_SUFFIXES = (
+    *(".json", ".jsonl", ".graphml", ".gml", ".gexf", ".dot", ".npz", ".feather"),
+    *(".xls", ".xlsb", ".xlsm", ".ods"),
+)
 
 
 class Writer(Protocol):
@@ -34,34 +39,35 @@ class Output:
     """All that an output's name says. None and `-` name standard output."""
 
     path: str | None
-    format: str  # npy, parquet or text
+    format: str  # npy, parquet, xlsx or text
     compression: str  # its suffix, or empty
     delimiter: bytes | None
     is_stream: bool
+    is_appendable: bool  # a stopped run can cut the file back and go on writing it
 
     @classmethod
     def named(cls, path: str | None) -> Self:
         """It fails now if the format cannot be written, or takes a package that is missing."""
         suffix, compression = split_suffixes(path or "")
-        if suffix in (".xlsx", ".xls", ".ods"):
-            raise OptionError(f"cannot write the workbook {path}; name the output .csv")
         if suffix in FOREIGN_SUFFIXES:
             raise OptionError(
                 f"cannot write the {suffix} file {path}; "
-                "name the output .txt, .csv, .parquet or .npy"
+                "name the output .txt, .csv, .xlsx, .parquet or .npy"
             )
         if suffix == ".npy" and (compression or is_stream(path)):
             raise OptionError(f"{path}: .npy output must be an ordinary file, without compression")
         if compression not in ("", ".zip"):
             compression_module(compression)
-        format = "npy" if suffix == ".npy" else "parquet" if suffix in PARQUET_SUFFIXES else "text"
+        format = _FORMATS.get(suffix, "text")
         if format == "parquet":
             importlib.import_module("edgehue.formats.parquet")
-        return cls(path, format, compression, _DELIMITERS.get(suffix), is_stream(path))
-
-
-def implied_delimiter(path: str | None) -> bytes | None:
-    return _DELIMITERS.get(split_suffixes(path or "")[0])
+        elif format == "xlsx":
+            if compression:
+                raise OptionError(f"{path}: a workbook is compressed already; name it .xlsx")
+            importlib.import_module("edgehue.formats.workbook").require("xlsxwriter")
+        is_appendable = format in ("text", "npy") and not (compression or is_stream(path))
+        delimiter = _DELIMITERS.get(suffix)
+        return cls(path, format, compression, delimiter, is_stream(path), is_appendable)
 
 
 def open_writer(
@@ -82,31 +88,50 @@ def open_writer(
             from edgehue.formats.parquet import ParquetWriter
 
             return ParquetWriter(stream, layout, reader.is_bipartite)
-    writer = TextWriter(stream, layout, output)
+        case "xlsx":
+            from edgehue.formats.workbook import WorkbookWriter
+
+            return WorkbookWriter(stream, layout, reader.is_bipartite)
+    if appending and layout.delimiter and output.delimiter not in (None, _last_delimiter(stream)):
+        # Version 1 of the checkpoints kept the input's delimiter, whatever the output's name.
+        output = replace(output, delimiter=None)
+    writer = TextWriter(stream, layout, output, reader.is_bipartite)
     if not appending:
-        writer.start(reader.is_bipartite)
+        writer.start()
     return writer
 
 
-class TextWriter:
-    """Rows of text stay as they were. Others get the delimiter that the output's name implies."""
+def _last_delimiter(draft: IO[bytes]) -> bytes:
+    """What stands before the last color, or before its name."""
+    draft.seek(-min(64, draft.tell()), os.SEEK_CUR)
+    return re.sub(rb"\w*\n\Z", b"", draft.read())[-1:]
 
-    def __init__(self, stream: IO[bytes], layout: Layout, output: Output) -> None:
+
+class TextWriter:
+    """Rows of text stay as they were, unless the output's name implies another delimiter."""
+
+    def __init__(
+        self, stream: IO[bytes], layout: Layout, output: Output, is_bipartite: bool
+    ) -> None:
         self._is_live = output.is_stream
         # Past the buffer, whose lock a thread that waits on a full pipe would hold against Ctrl-C.
         self._stream: IO[bytes] = getattr(stream, "raw", stream) if self._is_live else stream
         implied = output.delimiter
-        if layout.delimiter is None and implied:
-            layout = replace(layout, names=layout.column_names())
-        self._layout = layout
-        self._delimiter = layout.delimiter or implied or (b"," if layout.names else b" ")
+        # No other program expects a comment in CSV, so there the header says what `% bip` would.
+        self._preamble = b"" if implied else layout.preamble + BIPARTITE_LINE * is_bipartite
+        if implied and (layout.delimiter is None or is_bipartite):
+            layout = replace(layout, names=layout.column_names(is_bipartite))
+        usual = b"," if layout.names or layout.is_table else b" "
+        self._delimiter = implied or layout.delimiter or usual
+        self._respells = bool(implied) and (layout.is_loose or implied != layout.delimiter)
+        self._layout = replace(layout, header=None) if self._respells else layout
 
-    def start(self, is_bipartite: bool) -> None:
+    def start(self) -> None:
         layout = self._layout
         # Excel needs the mark to read UTF-8, but the next program in a pipeline trips on it.
         if layout.has_byte_order_mark and layout.names and not self._is_live:
             self._stream.write(codecs.BOM_UTF8)
-        self._put(layout.preamble + BIPARTITE_LINE * is_bipartite)
+        self._put(self._preamble)
         if layout.names:
             names = [Labels.of([name]) for name in layout.names]
             header = layout.header or format_rows(names, self._delimiter)[:-1]
@@ -114,7 +139,9 @@ class TextWriter:
 
     def write(self, batch: Batch) -> None:
         assert batch.colors is not None
-        if batch.cells is not None:
+        if self._respells and isinstance(batch.cells, TextCells):
+            self._put(batch.cells.respelled(batch.colors, self._delimiter))
+        elif batch.cells is not None:
             self._put(batch.cells.as_text(batch.colors, self._delimiter))
         else:
             columns = [*self._layout.in_file_order(batch), color_cells(batch.colors)]

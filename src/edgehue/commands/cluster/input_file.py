@@ -9,12 +9,13 @@ from pathlib import Path
 import numpy as np
 
 from edgehue.errors import InputError, OptionError
-from edgehue.formats.batch import Batch, after, with_colors
+from edgehue.formats.batch import Batch, Layout, after, with_colors
 from edgehue.formats.fingerprints import MirrorCheck, are_forward
 from edgehue.formats.graph_file import GraphFile
+from edgehue.formats.opener import split_suffixes
 from edgehue.formats.options import ReadOptions
 from edgehue.formats.output import atomic_output
-from edgehue.formats.writers import Output, open_writer
+from edgehue.formats.writers import FOREIGN_SUFFIXES, Output, open_writer
 from edgehue.sharding.degrees import Degrees, degrees_of
 from edgehue.sharding.keys import Keys, edge_keys
 from edgehue.sharding.tasks import Colors
@@ -51,7 +52,7 @@ class InputFile:
                 sizes.append(len(kept))
                 yield edge_keys(kept.sources, kept.targets)
 
-        with self._open() as graph:
+        with self._open(watches=True) as graph:
             # Taken now, these lack the note on mirrored rows, which one file cannot tell.
             early_notes = graph.notes
             degrees = degrees_of(parts(graph), graph.bipartite)
@@ -62,9 +63,14 @@ class InputFile:
             graph.description,
             (endpoints, graph.bipartite),
             graph.bipartite,
-            layout.is_table or Output.named(self.path.name).format != "text",
+            _keeps_format(self.path, layout),
             mirrors,
-            (*early_notes, *graph.reader.notes),
+            (
+                *early_notes,
+                *graph.reader.notes,
+                *graph.label_notes,
+                *(note for _, note in graph.conditions),
+            ),
             stamp,
         )
 
@@ -87,9 +93,11 @@ class InputFile:
             writer.finish()
 
     @contextlib.contextmanager
-    def _open(self) -> Iterator[GraphFile]:
+    def _open(self, watches: bool = False) -> Iterator[GraphFile]:
         # A row's reverse may be in another file, so the test for symmetry is left to the caller.
-        with GraphFile(str(self.path), replace(self.reading, mirrored=False)) as graph:
+        with GraphFile(
+            str(self.path), replace(self.reading, mirrored=False), watches=watches
+        ) as graph:
             if self.reading.mirrored and graph.bipartite:
                 raise OptionError(f"--mirrored does not apply to {self.path}: it is bipartite")
             yield graph
@@ -111,3 +119,10 @@ class InputFile:
     def _stamp(self) -> tuple[int, int]:
         status = os.stat(self.path)
         return status.st_size, status.st_mtime_ns
+
+
+def _keeps_format(path: Path, layout: Layout) -> bool:
+    """Whether the colored file can have the input's name, and be what that name says."""
+    if split_suffixes(path.name)[0] in (*FOREIGN_SUFFIXES, ".md"):
+        return False
+    return layout.is_table or Output.named(path.name).format != "text"

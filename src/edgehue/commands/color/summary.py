@@ -3,19 +3,24 @@
 from __future__ import annotations
 
 import json
+from collections.abc import Iterator
 from dataclasses import asdict, dataclass
 
 from edgehue.commands.color.job import Job
 from edgehue.formats.columns import new_color_name
 from edgehue.formats.graph_file import GraphFile
-from edgehue.formats.writers import Output, implied_delimiter
+from edgehue.formats.guessing.kinds import SUFFIXES
+from edgehue.formats.opener import split_suffixes
+from edgehue.formats.text import excerpt
+from edgehue.formats.writers import Output
 from edgehue.primitives.sizes import format_size
 from edgehue.primitives.wording import counted
 from edgehue.run.base import Run
 from edgehue.stats import Stats
 
-# `auto` uses the degree only to stop its colors from rising past this multiple of it.
-_AUTO_HANDOVER = 2
+# Past this multiple of Δ, a run is well above it.
+_WELL_ABOVE = 1.15
+_OTHER_SUFFIXES = (*SUFFIXES, ".md", ".xml", ".html", ".yaml")
 
 
 @dataclass(frozen=True)
@@ -40,7 +45,14 @@ class Summary:
             seconds,
             f"{graph.name} ({graph.description})",
             run.options.memory,
-            (*notes, *graph.notes, *stats.notes, *_hints(job, output, graph, run, stats)),
+            (
+                *notes,
+                *graph.notes,
+                *(note for _, note in graph.conditions),
+                *stats.notes,
+                *_about_output(output, graph, run),
+                *_hints(job, graph, run, stats),
+            ),
         )
 
     def as_json(self) -> str:
@@ -73,25 +85,43 @@ class Summary:
         return "\n".join([heading, *(f"  {name:8}{text}" for name, text in rows)])
 
 
-def _hints(job: Job, output: Output, graph: GraphFile, run: Run, stats: Stats) -> list[str]:
-    entry, layout = run.entry, graph.reader.layout
-    hints = []
-    keeps_extras = layout.is_table and entry.arrival != "deferred"
+def _about_output(output: Output, graph: GraphFile, run: Run) -> Iterator[str]:
+    layout = graph.reader.layout
+    keeps_extras = layout.is_table and run.entry.arrival != "deferred"
     if layout.width > 2 and not keeps_extras and output.format != "npy":
-        hints.append("The input's extra columns are left out: the output has endpoints and colors.")
+        yield "The input's extra columns are left out: the output has endpoints and colors."
     if layout.names and keeps_extras and (name := new_color_name(layout.names)) != "color":
-        hints.append(f"The input has a color column already, so the new one is named {name}.")
-    implied = output.delimiter
-    is_renamed = implied != implied_delimiter(job.input)
-    if keeps_extras and implied and is_renamed and layout.delimiter not in (None, implied):
-        hints.append("The output keeps the input's delimiter, which is not that of its suffix.")
-    if stats.colors <= stats.max_degree + 1:
-        return hints
-    if graph.rereadable and entry.arrival != "offline":
-        hints.append("If the graph fits in memory, -a offline usually needs only Δ colors.")
-    lacks_degree = entry.uses_degree and run.options.max_degree is None
-    would_gain = entry.needs_degree or stats.colors >= _AUTO_HANDOVER * stats.max_degree
-    if (lacks_degree and would_gain) or stats.max_degree > (run.options.max_degree or 2**63):
-        flag = "scan" if graph.rereadable and not job.continues else stats.max_degree
-        hints.append(f"Knowing Δ in advance can save colors: pass --max-degree {flag}.")
-    return hints
+        yield f"The input has a color column already, so the new one is named {name}."
+    if (suffix := split_suffixes(output.path or "")[0]) in _OTHER_SUFFIXES:
+        yield f"The output is rows of text with their colors, and not what {suffix} stands for."
+    if output.delimiter and graph.formula:
+        yield (
+            f"Labels such as {excerpt(graph.formula)} were written unchanged, and a spreadsheet "
+            "would run them as formulas. In an output named .xlsx they stay text."
+        )
+    has_no_mark = output.delimiter or output.format == "xlsx"
+    if has_no_mark and graph.reader.is_bipartite and layout.names:
+        yield "The output cannot say that its graph is bipartite, so read it with --bipartite."
+
+
+def _hints(job: Job, graph: GraphFile, run: Run, stats: Stats) -> Iterator[str]:
+    """Ways to fewer colors for the same jobs. Each says what it gives up."""
+    entry, given_degree = run.entry, run.options.max_degree
+    if stats.colors <= stats.max_degree + 1 or entry.name == "ordered":
+        return
+    is_well_above = stats.colors > _WELL_ABOVE * stats.max_degree
+    # A continued run has edges of earlier files, which neither hint would see.
+    can_reread = graph.rereadable and not job.continues
+    if is_well_above and can_reread and entry.arrival != "offline":
+        yield (
+            "If the graph fits in memory and no color is needed before the last edge is read, "
+            "`edgehue schedule` usually takes only Δ colors."
+        )
+    would_gain = entry.needs_degree or (entry.uses_degree and is_well_above)
+    lacks_degree = stats.max_degree > given_degree if given_degree else would_gain
+    # `auto` learns more from a scan than Δ: how the degrees are spread, and the edges' order.
+    lacks_scan = entry.name == "auto" and is_well_above and job.options.get("max_degree") != "scan"
+    if can_reread and (lacks_degree or lacks_scan):
+        yield "At the cost of reading the file twice, --max-degree scan can save colors."
+    elif lacks_degree:
+        yield f"Knowing Δ in advance can save colors: pass --max-degree {stats.max_degree}."

@@ -11,7 +11,7 @@ from pathlib import PurePath
 from edgehue.formats.opener import split_suffixes
 from edgehue.formats.options import ReadOptions
 
-_KEPT_SUFFIXES = (".csv", ".tsv", ".parquet")
+_KEPT_SUFFIXES = (".csv", ".tsv", ".parquet", ".xlsx")
 
 
 def color_command(path: str, reading: ReadOptions, flags: list[str]) -> str:
@@ -25,7 +25,7 @@ def _reading_flags(reading: ReadOptions) -> list[str]:
     flags = []
     for name, value in vars(reading).items():
         if value is True:
-            flags.append(f"--{name}")
+            flags.append(f"--{name.replace('_', '-')}")
         elif value is False and name == "header":
             flags.append("--no-header")
         elif isinstance(value, tuple):

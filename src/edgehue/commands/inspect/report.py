@@ -34,24 +34,31 @@ def inspect_file(path: str, reading: ReadOptions) -> Iterator[str]:
         counts = profile(_probing(replay, probe), file.bipartite)
         yield f"{file.name}: {file.description}"
         yield from (f"  {title:<10}{text}" for title, text in _facts(counts, file.bipartite))
-        yield from map(paragraph, file.notes)
+        yield from map(paragraph, [*file.notes, *(note for _, note in file.conditions)])
         if not counts.edges:
             return
-        degree = counts.one_way_degree if counts.is_mirrored else counts.max_degree
+        # In a table, `b a` may be the return game. Only a format can say that it is `a b` again.
+        halves = counts.is_mirrored and file.reader.may_list_twice
+        degree = counts.one_way_degree if halves else counts.max_degree
         budget = _budget(probe, counts.vertices)
         del probe
         trials = [_start("auto", bipartite=file.bipartite, memory=budget, max_degree=degree)]
         if file.bipartite and not counts.scattered_sources:
             trials.append(_start("stars", bipartite=True, max_degree=degree))
         for sources, targets, *_ in replay:
-            kept = are_forward(sources, targets) if counts.is_mirrored else slice(None)
+            kept = are_forward(sources, targets) if halves else slice(None)
             for trial in trials:
                 trial.push(sources[kept], targets[kept])
         for trial in trials:
             list(trial.drain())
-    reading = replace(reading, mirrored=reading.mirrored or counts.is_mirrored)
-    for reason, flags in _advice(counts, file.bipartite, budget, *(t.stats for t in trials)):
-        yield from ["", paragraph(reason), f"  {color_command(path, reading, flags)}"]
+    halved = replace(reading, mirrored=True)
+    for reason, flags in _advice(
+        counts, file.bipartite, halves, budget, *(t.stats for t in trials)
+    ):
+        command = color_command(path, halved if halves else reading, flags)
+        yield from ["", paragraph(reason), f"  {command}"]
+    if halves:
+        yield from ["", "This format lists each edge twice, so --mirrored keeps one of the two."]
     if not file.rereadable:
         yield from ["", "The input was a pipe, so send the same data to the command."]
 
@@ -90,7 +97,10 @@ def _facts(counts: Profile, bipartite: bool) -> Iterator[tuple[str, str]]:
     copies = f" ({counted(counts.pairs, 'distinct pair')}, up to {counts.most_copies:,} edges each)"
     yield "repeats", f"{counts.repeats:,}{copies if counts.repeats else ''}"
     if counts.is_mirrored:
-        yield "mirrored", f"yes: with --mirrored, Δ is {counts.one_way_degree:,}"
+        yield (
+            "mirrored",
+            f"yes: with --mirrored, Δ is {counts.one_way_degree:,}",
+        )
     elif counts.both_ways:
         yield "mirrored", f"no: {counts.both_ways:,} of {counts.pairs:,} pairs go both ways"
     else:
@@ -103,7 +113,12 @@ def _facts(counts: Profile, bipartite: bool) -> Iterator[tuple[str, str]]:
 
 
 def _advice(
-    counts: Profile, bipartite: bool, budget: str, trial: Stats, stars: Stats | None = None
+    counts: Profile,
+    bipartite: bool,
+    halves: bool,
+    budget: str,
+    trial: Stats,
+    stars: Stats | None = None,
 ) -> Iterator[tuple[str, list[str]]]:
     """Reasons with their flags, the recommended ones first."""
     known = ["--max-degree", str(trial.max_degree)]
@@ -117,7 +132,7 @@ def _advice(
         ["-a", "auto", "--memory", budget, *known],
     )
     if not best.optimal:
-        copies = counts.most_copies // 2 if counts.is_mirrored else counts.most_copies
+        copies = counts.most_copies // 2 if halves else counts.most_copies
         most = min(trial.max_degree + copies, 3 * trial.max_degree // 2)
         if bipartite:
             promise = f"exactly {trial.max_degree:,}"

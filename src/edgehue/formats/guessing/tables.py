@@ -4,12 +4,15 @@ Only content counts, never the file's name, so that a pipe and the colored outpu
 """
 
 import re
-import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
-from edgehue.formats.columns import familiar_pair, find_color, find_name
+import numpy as np
+
+from edgehue.formats.columns import find_color, find_name
+from edgehue.formats.grid import TextGrid
+from edgehue.formats.guessing.names import default_pair, familiar_pair
 from edgehue.formats.options import ReadOptions
-from edgehue.formats.rows import Dialect, Rows
+from edgehue.formats.rows import MOST_COLUMNS, Dialect, Rows
 from edgehue.formats.text import Text
 
 _SAMPLE_ROWS = 100
@@ -17,15 +20,44 @@ _MOST_TITLE_ROWS = 10
 _DELIMITERS = {None: "\t;,|", "csv": "\t;,|", "tsv": "\t", "edgelist": ""}
 _NUMBER = re.compile(r"[-+$€£]?\.?\d[-+\d.,:/ eETZ%]*")
 _INTEGER = re.compile(r"-?\d+")
+_SEPARATOR_LINE = re.compile(rb'"?sep=([^\w\s"\x80-\xff]|\t)"?[ \t,;]*(\r\n?|\n|$)', re.IGNORECASE)
+_BEFORE_COLOR = re.compile(rb"([,;|]|[^\s,;|] )(?:\d+|(?:edgehue_)?color)$")
 
 Table = list[list[str]]
 
 
 def sample_table(rows: Rows) -> Table:
-    return [rows.words(row) for row in range(min(len(rows), _SAMPLE_ROWS))]
+    """The first rows as words. Long ones are cut short, and then there are fewer of them."""
+    widths = np.minimum(rows.counts[:_SAMPLE_ROWS], MOST_COLUMNS)
+    count = int(np.count_nonzero(np.cumsum(widths) <= 4 * MOST_COLUMNS))
+    return [rows.words(row) for row in range(count)]
 
 
-def find_delimiter(text: Text, format: str | None) -> bytes:
+def is_number(word: str) -> bool:
+    return bool(_NUMBER.fullmatch(word))
+
+
+def text_grid(text: Text, format: str | None, colored: bool) -> TextGrid:
+    """The text, split at the delimiter that it declares or seems to have."""
+    delimiter = _before_color(text) if colored and format is None else None
+    if delimiter is None:
+        delimiter = _find_delimiter(text, format)
+    if declared := _SEPARATOR_LINE.match(text.sample):
+        preamble = b"" if declared[1] == delimiter else b"sep=%b\n" % declared[1]
+        return TextGrid(text, declared[1], 2, preamble)
+    return TextGrid(text, delimiter, 1, b"")
+
+
+def _before_color(text: Text) -> bytes | None:
+    """The delimiter of a colored file is what stands before the color in every line."""
+    lines = text.sample.splitlines()[: None if text.sample_is_whole else -1][:_SAMPLE_ROWS]
+    found = {(mark := _BEFORE_COLOR.search(line[-40:])) and mark[1][-1:] for line in lines}
+    if len(found) != 1 or not (delimiter := found.pop()):
+        return None
+    return delimiter.strip() if delimiter != b" " or b"\t" not in text.sample else None
+
+
+def _find_delimiter(text: Text, format: str | None) -> bytes:
     """The delimiter, or none for runs of blanks."""
     spaced = sample_table(text.sample_rows(Dialect()))
     ranked: list[tuple[bool, bool, int, int, str]] = []
@@ -64,10 +96,14 @@ def _are_spaced(spaced: Table, table: Table, delimiter: str) -> bool:
 
 def find_header(table: Table, options: ReadOptions, colored: bool) -> int | None:
     """The index of the row that names the columns. Any rows above it are a title."""
+    if colored and table and find_color(table[0][-1:]) is not None:
+        return 0  # A workbook gets a header even if its input had none.
     if options.header is False or not table:
         return None
     if colored and _INTEGER.fullmatch(table[0][-1]) and not options.header:
         return 0 if find_color(table[0]) is not None and _is_named(table[0], [], options) else None
+    if _is_from_frame(table[0], table[1:]):
+        return 0
     for index, row in enumerate(table[:_MOST_TITLE_ROWS]):
         below = table[index + 1 :]
         if _is_named(row, below, options) or (colored and find_color(row) is not None):
@@ -99,15 +135,58 @@ def has_wanted_name(row: Sequence[str], options: ReadOptions) -> bool:
     return any(find_name(name, row) is not None for name in names)
 
 
-def find_lookalikes(labels: Iterable[str]) -> tuple[str, str] | None:
-    """Two labels that their author may have meant as one, such as `7` and `7.0`."""
-    firsts: dict[str, str] = {}
-    for label in labels:
-        plain = " ".join(unicodedata.normalize("NFKC", label[:200]).split()) + label[200:]
-        plain = re.sub(r"^(-?\d+)\.0+$", r"\1", plain.casefold() if len(plain) > 1 else plain)
-        if firsts.setdefault(plain, label) != label:
-            return firsts[plain], label
+def commented_header(grid: TextGrid, width: int) -> tuple[str, ...] | None:
+    """The words of the last comment above the rows that has one for each column."""
+    above = grid.text.sample[: grid.sample.starts[0]].decode(errors="replace").splitlines()
+    for line in reversed(above[-_MOST_TITLE_ROWS:]):
+        comment = re.sub(r"^[\s#%]+((?i:columns|fields|format):\s*)?", "", line[:10_000])
+        for delimiter in (grid.dialect.delimiter.decode() or None, "\t", ",", None):
+            names = tuple(name.strip(' \t"') for name in comment.split(delimiter))
+            is_split = delimiter or "," not in comment
+            if len(names) == width and is_split and all(names) and _is_wordy(names):
+                return names
     return None
+
+
+def comment_decides(names: Sequence[str], options: ReadOptions) -> bool:
+    """Whether the names in a comment put the ends elsewhere than they would be without them."""
+    if options.columns:
+        return has_wanted_name(names, options)
+    # `# edges from a to b` is a sentence.
+    is_prose = not {"from", "to"}.isdisjoint(names) and not re.search("from to", " ".join(names))
+    return sorted(familiar_pair(names) or (0, 1)) != [0, 1] and not is_prose
+
+
+def has_row_names(sample: Rows, header: int) -> bool:
+    """Whether rows start with a quoted number that the header has no name for, as R writes them."""
+    below = sample[header + 1 :][:_SAMPLE_ROWS]
+    numbers = below.column(0)
+    return (
+        len(below) > 0
+        and bool((below.counts == sample.counts[header] + 1).all())
+        and len(below.starting_with(b'"')) == len(below)
+        and not numbers.kinds.any()
+        and len(np.unique(numbers.keys)) == len(below)
+    )
+
+
+def widest(table: Table) -> int:
+    """The most fields in a row, without the empty ones at its end."""
+    return max((place + 1 for row in table for place, word in enumerate(row) if word), default=0)
+
+
+def counts_rows(table: Table) -> bool:
+    """Whether the first column is the rows' numbers, from 0 or from 1."""
+    firsts = [row[0] for row in table]
+    return any(firsts == [str(n + start) for n in range(len(table))] for start in (0, 1))
+
+
+def _is_from_frame(row: Sequence[str], below: Table) -> bool:
+    """Whether a row has pandas' empty name for its index, or its names 0, 1 over words."""
+    if len(row) > 2 and not row[0] and all(row[1:]):
+        is_indexed = all(_INTEGER.fullmatch(other[0]) for other in below)
+        return default_pair(row) is not None or (bool(below) and is_indexed and _is_wordy(row))
+    return bool(below and default_pair(row)) and all(_is_wordy(other[:2]) for other in below)
 
 
 def _is_named(row: Sequence[str], below: Table, options: ReadOptions) -> bool:

@@ -1,0 +1,55 @@
+"""What a graph's own shape says about the question, and warnings where it may be another."""
+
+import warnings
+
+from edgehue.adapters.edge_list import EdgeList
+from edgehue.adapters.mirrors import is_mirrored
+from edgehue.errors import OptionError
+
+
+def settle_sides(
+    graph: EdgeList, bipartite: bool | None, mirrored: bool | None, stacklevel: int = 3
+) -> bool:
+    """Whether the graph is bipartite. The arguments are as the caller gave them, or None.
+
+    It warns of each doubt that they leave, from `stacklevel` frames up.
+    """
+    if graph.two_sided and bipartite is not None and not bipartite:
+        shape = "the file's graph" if graph.is_vetted else "a rectangular matrix"
+        raise OptionError(f"{shape} is bipartite; leave out bipartite=False")
+    two_sided = bool(graph.two_sided or bipartite)
+    if two_sided and mirrored:
+        raise OptionError(
+            "mirrored=True does not apply to a bipartite graph, where (a, b) and (b, a) are "
+            "different edges"
+        )
+    doubts = list(graph.doubts)
+    is_open = not (two_sided or graph.is_vetted or graph.undirected) and mirrored is None
+    if is_open and graph.is_matrix and bipartite is None:
+        doubts += _about_square(graph)
+    elif is_open and not graph.is_matrix and is_mirrored(graph.sources, graph.targets):
+        doubts.append(
+            "every edge is listed in both directions, which doubles the colors; pass mirrored=True "
+            "if (a, b) and (b, a) are one job, or mirrored=False if they are two, like a home and "
+            "an away game"
+        )
+    for doubt in doubts:
+        warnings.warn(doubt, stacklevel=stacklevel)
+    return two_sided
+
+
+def _about_square(matrix: EdgeList) -> list[str]:
+    rows, columns = matrix.sources.keys, matrix.targets.keys
+    if not ((rows < columns).any() and (rows > columns).any()):
+        return []
+    if is_mirrored(matrix.sources, matrix.targets):
+        return [
+            "the matrix is symmetric, so each pair is two edges and the colors double; pass "
+            "mirrored=True or scipy.sparse.triu(matrix) for an undirected graph, or say "
+            "bipartite=True for rows against columns or bipartite=False for a directed graph"
+        ]
+    return [
+        "the matrix is square but not symmetric, and row i and column i were taken for one "
+        "vertex; say bipartite=True for rows against columns, or bipartite=False for a directed "
+        "graph"
+    ]

@@ -1,0 +1,161 @@
+"""Adjacency matrices and adjacency lists as text.
+
+Both may have each edge at both its ends, and only their last row tells. So their edges are held in
+memory, and if every one has its reverse, one of the two is kept.
+"""
+
+import re
+from collections.abc import Iterator
+
+import numpy as np
+import numpy.typing as npt
+
+from edgehue.formats.batch import Batch, Layout, Reader
+from edgehue.formats.fingerprints import MirrorCheck, are_forward, hash_labels
+from edgehue.formats.grid import Grid
+from edgehue.formats.guessing.shapes import Margins
+from edgehue.formats.numbers import to_floats
+from edgehue.formats.rows import (
+    Integers,
+    Rows,
+    count_leading,
+    joined,
+    labels_of_words,
+)
+from edgehue.formats.spans import find_gap
+from edgehue.formats.text import Text
+from edgehue.labels import Labels
+
+Floats = npt.NDArray[np.float64]
+
+_HEAD = re.compile(r"([^:,;]{1,200}):(\s|$)")
+_ATTRIBUTES = re.compile(r"\s\{")
+
+
+class _HeldReader(Reader):
+    layout = Layout()
+    has_free_labels = True
+
+    def _hold(self, batches: list[Batch], may_be_symmetric: bool) -> None:
+        mirrors = MirrorCheck()
+        for batch in batches:
+            mirrors.add(batch.sources, batch.targets)
+        self.drops_mirrors = may_be_symmetric and mirrors.is_symmetric and mirrors.pairs > 0
+        self._batches = batches
+        if not any(b.sources.kinds.any() or b.targets.kinds.any() for b in batches):
+            self.layout = Layout(has_integer_labels=True)
+
+    def batches(self) -> Iterator[Batch]:
+        for batch in self._batches:
+            yield batch[are_forward(batch.sources, batch.targets)] if self.drops_mirrors else batch
+
+
+class MatrixReader(_HeldReader):
+    """Each entry that is neither zero nor empty is an edge. Without labels, vertices count from 0."""
+
+    def __init__(self, grid: Grid, margins: Margins, bipartite: bool) -> None:
+        self.notes = grid.notes
+        self.unit = grid.unit
+        self._grid = grid
+        self._skipped = int(margins.has_row_labels)
+        first = 0 if margins.header is None else margins.header + 1
+        widths = grid.sample.counts[first : first + 1]
+        self._width = int(widths[0]) - self._skipped if len(widths) else 0
+        self._height = 0
+        self._row_labels: list[Labels] = []
+        found = [self._entries(rows) for rows in grid.body(margins.header) if len(rows)]
+        rows, columns = self._labels(margins)
+        row_names, column_names = set(rows.tolist()), set(columns.tolist())
+        is_labelled = margins.header is not None and margins.has_row_labels
+        self.is_bipartite = bool(found) and (
+            row_names.isdisjoint(column_names) if is_labelled else self._height != self._width
+        )
+        batches = [Batch(rows[row], columns[column], lines) for row, column, lines, _ in found]
+        weights = MirrorCheck()
+        for batch, (*_, values) in zip(batches, found, strict=True):
+            weights.add(_weighted(batch.sources, values), _weighted(batch.targets, values))
+        self._hold(batches, weights.is_symmetric and not (bipartite or self.is_bipartite))
+        self.format = f"{'symmetric ' * self.drops_mirrors}adjacency matrix in {grid.format}"
+        has_lower = any((row > column).any() for row, column, *_ in found)
+        has_upper = any((row < column).any() for row, column, *_ in found)
+        self.fills_both_triangles = not self.drops_mirrors and (
+            (has_lower and has_upper) or row_names != column_names
+        )
+        if any((values != 1).any() for *_, values in found):
+            self.notes.append(
+                "Each entry that is not zero was read as one edge, whatever its value."
+            )
+
+    def _entries(self, rows: Rows) -> tuple[Integers, Integers, Integers, Floats]:
+        """The rows, columns, lines and values of the entries."""
+        full = self._width + self._skipped
+        if (good := count_leading(rows.counts == full)) < len(rows):
+            raise self._grid.unexpected(
+                rows, good, f"{full:,} fields, as in the matrix's first row"
+            )
+        values = to_floats(rows.flatten()[0]).reshape(len(rows), full)[:, self._skipped :]
+        if (good := count_leading(~np.isnan(values).any(axis=1))) < len(rows):
+            raise self._grid.unexpected(rows, good, "a number in each cell of the matrix")
+        if self._skipped:
+            if (good := find_gap(rows.column(0))) < len(rows):
+                raise self._grid.unexpected(rows, good, "a label before the row of the matrix")
+            self._row_labels.append(joined([rows.column(0)]))
+        row, column = np.nonzero(values)
+        self._height += len(rows)
+        return row + self._height - len(rows), column, rows.lines[row], values[row, column]
+
+    def _labels(self, margins: Margins) -> tuple[Labels, Labels]:
+        """One margin of labels serves for both, if the matrix is square."""
+        rows, columns = (Labels.of(np.arange(size)) for size in (self._height, self._width))
+        is_square = self._height == self._width
+        if margins.has_row_labels:
+            rows = joined(self._row_labels)
+            columns = rows if is_square else columns
+        if margins.header is not None and self._height:
+            header = self._grid.sample[margins.header : margins.header + 1]
+            names = header.flatten()[0]
+            columns = joined([names[max(0, len(names) - self._width) :]])
+            if len(names) > self._width + self._skipped or find_gap(columns) < self._width:
+                raise self._grid.unexpected(header, 0, f"{self._width:,} labels for the columns")
+            rows = columns if is_square and not margins.has_row_labels else rows
+        return rows, columns
+
+
+class AdjacencyListReader(_HeldReader):
+    """A vertex, perhaps a colon, and then its neighbors, between blanks or commas."""
+
+    def __init__(self, text: Text, bipartite: bool) -> None:
+        self.notes = text.notes
+        self._text = text
+        self._hold([self._batch(lines) for lines in text.lines()], not bipartite)
+        self.format = "adjacency list" + " with each edge at both ends" * self.drops_mirrors
+
+    def _batch(self, lines: list[tuple[int, str]]) -> Batch:
+        numbers, counts, vertices, neighbors = [], [], [], []
+        for number, line in lines:
+            if line[0] in "#%":
+                continue
+            vertex, others = _split_list(line.partition(" #")[0])
+            if not vertex or _ATTRIBUTES.search(line):
+                expected = "a vertex and its neighbors, without attributes"
+                raise self._text.error(number, expected, line.encode())
+            numbers.append(number)
+            counts.append(len(others))
+            vertices.append(vertex)
+            neighbors += others
+        owners = np.repeat(np.arange(len(counts)), np.array(counts, np.int64))
+        places = np.array(numbers, np.int64)[owners]
+        return Batch(labels_of_words(vertices)[owners], labels_of_words(neighbors), places)
+
+
+def _split_list(line: str) -> tuple[str, list[str]]:
+    head = _HEAD.match(line)
+    rest = line[head.end() :].strip(" \t[]") if head else line
+    delimiter = next((mark for mark in ",;\t" if mark in rest), None)
+    words = [word for part in rest.split(delimiter) if (word := part.strip(" \t\"'"))]
+    return (head[1].strip(" \t\"'"), words) if head else ("".join(words[:1]), words[1:])
+
+
+def _weighted(labels: Labels, values: Floats) -> Labels:
+    """Stand-ins that are equal only where the label and the value both are."""
+    return Labels.of((hash_labels(labels) ^ values.view(np.uint64)).view(np.int64))

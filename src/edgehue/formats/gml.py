@@ -1,0 +1,95 @@
+"""GML: keys with numbers, strings or lists in square brackets. An edge's values are its columns.
+
+NetworkX's parser would put the edges in another order, and refuse repeats. The vertices are the
+nodes' labels if all have different ones, and else their ids. Nodes may follow their edges, so the
+graph is read whole.
+"""
+
+import html
+import re
+from collections.abc import Iterator, Mapping
+
+from edgehue.errors import InputError
+from edgehue.formats.grid import RecordGrid, attribute_name, in_runs, tabulated
+from edgehue.formats.text import MOST_DEPTH, Text, excerpt
+from edgehue.formats.tokens import tokens
+
+_TOKEN = re.compile(r'\s+|[][]|"[^"]*"?|#[^\r\n]*|[^][\s"]+')
+_KEY = re.compile(r"[^\W\d][\w.-]*")
+_ENTITY = re.compile(r"&(\w{1,30}|#\d{1,7}|#x[0-9a-fA-F]{1,6});")
+_Item = tuple[int, dict[str, str]]
+
+
+def gml_grid(text: Text, graph: int | None) -> RecordGrid:
+    records = tabulated(in_runs(_edges(text, graph)), ("source", "target"), text.notes)
+    return RecordGrid(text.name, "GML", records, text.notes, has_header=True)
+
+
+def _edges(text: Text, graph: int | None) -> Iterator[tuple[int, Mapping[str, str]]]:
+    nodes, edges = _parse(text, graph)
+    labels = {_id(node.get("id", "")): node.get("label", "") for _, node in nodes}
+    for line, edge in edges:
+        if not (edge.get("source") and edge.get("target")):
+            raise InputError(f"{text.name}, line {line}: an edge needs a source and a target")
+        edge["source"], edge["target"] = _id(edge["source"]), _id(edge["target"])
+    are_names = len(set(labels.values()) - {""}) == len(labels) and all(
+        edge["source"] in labels and edge["target"] in labels for _, edge in edges
+    )
+    for line, edge in edges:
+        ends = {end: edge.pop(end) for end in ("source", "target")}
+        ends = {end: labels[node] for end, node in ends.items()} if are_names else ends
+        yield line, ends | {attribute_name(key): value for key, value in edge.items()}
+
+
+def _parse(text: Text, wanted: int | None) -> tuple[list[_Item], list[_Item]]:
+    """The nodes and the edges, each with the values that are not lists."""
+    text.limit_size("GML")
+    found: dict[str, list[_Item]] = {"node": [], "edge": []}
+    path: list[str] = []
+    item: dict[str, str] | None = None
+    key, graphs = "", 0
+    for line, token in tokens(text, _TOKEN):
+        if token == "\n" or token[0] == "#" or token == "\x1a":
+            continue
+        if not key and token == "]" and path:
+            path.pop()
+        elif not key:
+            if not _KEY.fullmatch(token):
+                raise text.error(line, "a key of GML, such as `edge`", token.encode())
+            key = token
+            continue
+        elif token == "[":
+            path.append(key)
+            graphs += path == ["graph"]
+            if len(path) > MOST_DEPTH:
+                raise text.error(line, f"lists {MOST_DEPTH} deep at most", key.encode())
+            if graphs > 1 and wanted is None:
+                raise InputError(
+                    f"{text.name} holds several graphs; pick one with --graph N, counting from 1"
+                )
+            if len(path) == 2:
+                is_ours = path[0] == "graph" and key in found and graphs == (wanted or 1)
+                item = {} if is_ours else None
+                if item is not None:
+                    found[key].append((line, item))
+        elif token == "]" or (token[0] == '"' and not token[1:].endswith('"')):
+            raise text.error(line, f"a value for {excerpt(key)}", token.encode())
+        elif len(path) == 2 and item is not None:
+            if key in item and key in ("source", "target"):
+                raise text.error(line, f"one {key} in an edge", token.encode())
+            item[key] = _ENTITY.sub(_character, token[1:-1]) if token[0] == '"' else token
+        key = ""
+    if path or key:
+        raise InputError(f"{text.name} is truncated: it ends inside {excerpt(key or path[-1])}")
+    if graphs < (wanted or 1):
+        raise InputError(f"{text.name} has no graph {wanted or 1:,}: it holds {graphs:,}")
+    return found["node"], found["edge"]
+
+
+def _character(entity: re.Match[str]) -> str:
+    return html.unescape(entity[0])
+
+
+def _id(spelling: str) -> str:
+    """Ids are integers, so `07` is `7`."""
+    return str(int(spelling)) if re.fullmatch(r"[-+]?[0-9]{1,30}", spelling) else spelling

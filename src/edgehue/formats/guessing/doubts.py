@@ -1,0 +1,130 @@
+"""Notes on what was guessed about a table's first rows. Each names the flag that settles it."""
+
+import re
+from collections.abc import Iterator, Sequence
+
+from edgehue.formats.batch import Layout
+from edgehue.formats.columns import describe_endpoints
+from edgehue.formats.grid import Grid, TextGrid
+from edgehue.formats.guessing import pairs, shapes, tables
+from edgehue.formats.guessing.names import default_pair, familiar_pair, rival_pair
+from edgehue.formats.guessing.tables import Table
+from edgehue.formats.options import ReadOptions
+from edgehue.formats.text import excerpt
+
+_TIME = re.compile(r"\d{1,2}:\d\d(:\d\d)?( ?[apAP][mM])?|\d{4}-\d\d-\d\d([ T].*)?")
+
+
+def about_table(
+    grid: Grid, table: Table, header: int | None, layout: Layout, options: ReadOptions
+) -> Iterator[str]:
+    body = table[0 if header is None else header + 1 :]
+    if options.header is None and grid.has_header is None:
+        yield from _about_header(grid, table, header, layout, options)
+    if not body:
+        return
+    if options.columns:
+        yield from _about_row_names(table, header, body, layout, options)
+    elif layout.names:
+        yield from about_rivals(layout.names, layout.endpoints) or _about_times(body, layout)
+    elif options.format in (None, "excel"):
+        yield from _about_shape(grid, table, layout)
+
+
+def about_rivals(names: Sequence[str], endpoints: tuple[int, int]) -> list[str]:
+    if (rival := rival_pair(names, endpoints)) is None:
+        return []
+    return [
+        f"The ends were taken from {describe_endpoints(names, endpoints)}. If they are in "
+        f"{describe_endpoints(names, rival)}, pass --columns {rival[0] + 1},{rival[1] + 1}."
+    ]
+
+
+def has_middle_word(table: Table, width: int) -> bool:
+    """Whether the second column is one word throughout, between the two that hold the ends."""
+    word = _second_word(table) if width > 2 else None
+    if word is None or any(len(row) < 3 for row in table):
+        return False
+    firsts, thirds = ({row[place] for row in table} for place in (0, 2))
+    is_weighted = all(map(tables.is_number, thirds)) and not all(map(tables.is_number, firsts))
+    return not is_weighted and pairs.is_known_separator(word) and word != "v"
+
+
+def _second_word(table: Table) -> str | None:
+    words = {row[1] if len(row) > 1 else "" for row in table}
+    return words.pop() if len(table) > 1 and len(words) == 1 else None
+
+
+def _about_header(
+    grid: Grid, table: Table, header: int | None, layout: Layout, options: ReadOptions
+) -> Iterator[str]:
+    sample, unit = grid.sample, grid.unit.capitalize()
+    if header is not None and not _is_evident(table[header], options):
+        yield (
+            f"{unit} {sample.lines[header]} was read as the header. "
+            "If it is an edge, pass --no-header."
+        )
+    first = 0 if header is None else header + 1
+    if first == len(table):
+        return
+    taken = f"{unit} {sample.lines[first]} ({excerpt(sample.text(first))}) was read as an edge."
+    if layout.names is None and layout.endpoints != (0, 2) and tables.could_be_header(table):
+        yield f"{taken} If it is a header, pass --header."
+    elif header is not None and tables.stands_out(table[first], table[first + 1 :]):
+        remedy = "start it with '# '" if isinstance(grid, TextGrid) else "delete it"
+        yield f"{taken} If it is part of the header, {remedy}."
+
+
+def _is_evident(header: list[str], options: ReadOptions) -> bool:
+    """Whether a header was known by its names, and not guessed from the rows below it."""
+    is_indexed = default_pair(header) == (1, 2)
+    return is_indexed or tables.has_wanted_name(header, options) or bool(familiar_pair(header))
+
+
+def _about_row_names(
+    table: Table, header: int | None, body: Table, layout: Layout, options: ReadOptions
+) -> Iterator[str]:
+    if header is None or not tables.has_wanted_name(table[header], options):
+        return
+    is_wider = layout.width > len(table[header]) and bool(layout.names and layout.names[0])
+    if is_wider and len(body) > 1 and tables.counts_rows(body):
+        source, target = (place + 2 for place in layout.endpoints)
+        yield (
+            "The rows are wider than the header, which was matched to them from the left. If the "
+            f"first field is a row's number, pass --columns {source},{target}."
+        )
+    elif is_wider and tables.widest(body[:1]) <= len(table[header]):
+        yield "Some rows are wider than the header. A label that holds the delimiter needs quotes."
+
+
+def _about_times(body: Table, layout: Layout) -> list[str]:
+    labels = (row[place] for row in body for place in layout.endpoints if place < len(row))
+    if layout.width < 4 or not all(map(_TIME.fullmatch, labels)):
+        return []
+    return [
+        f"The ends were taken from {describe_endpoints(layout.names, layout.endpoints)}, which "
+        "hold times. If the vertices are in other columns, pass --columns A,B."
+    ]
+
+
+def _about_shape(grid: Grid, table: Table, layout: Layout) -> Iterator[str]:
+    start = f"The edges were taken from {describe_endpoints(None, layout.endpoints)}."
+    word = _second_word(table)
+    if layout.endpoints != (0, 1):
+        return
+    if shapes.could_be_matrix(grid):
+        yield f"{start} If this is an adjacency matrix, pass --format matrix."
+    elif shapes.could_list_neighbors(table, None):
+        yield f"{start} If this is an adjacency list, pass --format adjlist."
+    elif word and layout.width > 2 and not tables.is_number(word):
+        yield (
+            f"{start} The second is {excerpt(word)} throughout: if that only stands between the "
+            "vertices, pass --columns 1,3."
+        )
+    elif isinstance(grid, TextGrid) and not grid.dialect.delimiter and layout.width > 4:
+        word = pairs.middle_word(grid.text.sample_lines())
+        if word and not tables.is_number(table[0][0]):
+            yield (
+                f"{start} If {excerpt(word)} stands between names that hold spaces, pass "
+                f"--separator {excerpt(word)}; to keep this reading, pass --columns 1,2."
+            )

@@ -1,0 +1,94 @@
+"""Tells a text's format: by its content, and else by its name."""
+
+import itertools
+import re
+
+from edgehue.errors import InputError
+from edgehue.formats import dimacs, matrix_market
+from edgehue.formats.graph6 import looks_like_graph6
+from edgehue.formats.guessing import shapes
+from edgehue.formats.metis import looks_like_metis
+from edgehue.formats.options import ReadOptions
+from edgehue.formats.text import Text
+
+SUFFIXES = {
+    **dict.fromkeys((".col", ".clq", ".dimacs"), "dimacs"),
+    **dict.fromkeys((".graph", ".metis"), "metis"),
+    **dict.fromkeys((".g6", ".graph6", ".s6", ".sparse6", ".d6"), "graph6"),
+    ".mtx": "mtx",
+    ".adjlist": "adjlist",
+    ".gml": "gml",
+    ".graphml": "graphml",
+}
+_SIGNATURES = {
+    "graphml": rb"<(\?xml|!--|!DOCTYPE\s+graphml|(\w+:)?graphml\b)",
+    "gml": rb'(#[^\r\n]*+\s*+)*+([A-Za-z]\w*+\s++("[^"]*+"|[\d.]++)\s++){0,9}graph\s*\[',
+    "json": rb'\[\s*+(\{\s*+"[^"\r\n]*+"\s*:|\]\s*$)|\{\s*+"[^"\r\n]*+"\s*:',
+}
+# Much of these would pass for an edge list, and be colored as nonsense.
+_FOREIGN = {
+    "XML": rb"<(gexf|!DOCTYPE|html|table)\b",
+    "DOT": rb'(strict\s+)?(di)?graph(\s+("[^"]*"|\w+))?\s*\{',
+    "Pajek": rb"(?i:\*(vertices|network)\s)",
+    "a printed dict": rb"\[?\s*+\{\s*+('[^'\r\n]*+'|\d++)\s*:\s",
+}
+# A bracket that opens a list of brackets, or that holds two values and ends its item.
+_BRACKETS = re.compile(
+    rb"(\w+ ?= ?)?((array|\w*Edge\w*View|EdgeList|tensor)\(?)?\s*[\[({]\s*+[\[({]"
+    rb"|[\[({]\s*+[^\s,\])}]++[, \t]++[^\r\n]*[\])}][ \t,;]*+(?![^\r\n])"
+)
+_MARKDOWN_RULE = re.compile(r"[|+]?( *+:?-++:? *+[|+])+( *+:?-++:?)?")
+
+
+def text_format(text: Text, suffix: str, options: ReadOptions) -> str:
+    """The format, or `edgelist` for any that is told by looking at rows of fields."""
+    sample = text.sample
+    if not sample.strip():
+        return "graph6" if options.graph else "edgelist"
+    if matrix_market.SIGNATURE.match(sample):
+        return "mtx"
+    if dimacs.SIGNATURE.match(sample):
+        return "dimacs"
+    if looks_like_graph6(text):
+        return "graph6"
+    _refuse_foreign(text)
+    for format, signature in _SIGNATURES.items():
+        if re.match(rb"\s*+(%b)" % signature, sample):
+            return format
+    lines = text.sample_lines()
+    if _are_tuples(text, lines):
+        return "tuples"
+    if any("|" in above and is_markdown_rule(line) for above, line in itertools.pairwise(lines)):
+        return "markdown"
+    if suffix in SUFFIXES:
+        return SUFFIXES[suffix]
+    if options.columns:
+        return "edgelist"
+    if lines and (shapes.has_colons(lines) or shapes.is_from_networkx(sample, lines)):
+        return "adjlist"
+    return "metis" if looks_like_metis(text) else "edgelist"
+
+
+def is_markdown_rule(line: str) -> bool:
+    return bool(_MARKDOWN_RULE.fullmatch(line.strip()[:10_000]))
+
+
+def _are_tuples(text: Text, lines: list[str]) -> bool:
+    """`(1, 2)` is a pair, but `(Mr Smith),(Dr Jones)` and `[a] [b]` are labels in brackets."""
+    start = lines[0].lstrip().encode()[:10_000] if lines else text.sample.lstrip()[:10_000]
+    if start in (b"[", b"(", b"{") and len(lines) > 1:
+        start += lines[1].encode()[:100]
+    is_labels = re.fullmatch(rb"[\[({][^,\[({]*?[\])}][^\[({]*[\[({][^,]*", start)
+    return bool(_BRACKETS.match(start)) and not is_labels
+
+
+def _refuse_foreign(text: Text) -> None:
+    if text.sample.lstrip().startswith(b"```"):
+        raise InputError(f"{text.name} starts with a code fence; delete the lines that have ```")
+    for name, signature in _FOREIGN.items():
+        is_graphml = name == "XML" and b"graphml" in text.sample[:100]
+        if re.match(rb"\s*+(%b)" % signature, text.sample) and not is_graphml:
+            raise InputError(
+                f"{text.name} looks like {name}, which edgehue does not read; "
+                "export its edges as CSV, or pass --format if it is an edge list"
+            )

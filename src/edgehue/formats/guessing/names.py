@@ -1,0 +1,125 @@
+"""What the names of a table's columns say about them."""
+
+import re
+from collections.abc import Sequence
+
+
+def _pairs(listing: str) -> list[list[str]]:
+    return [pair.split("/") for pair in listing.split()]
+
+
+# In order of preference. Each matches alone, or with the same words around both: `home_team`.
+_ONE_SIDED = _pairs(
+    "source/target src/dst src/dest src/tgt src/trg source/dest source/destination from/to "
+    "origin/dest origin/destination orig/dest home/away home/visitor sender/receiver "
+    "sender/recipient caller/callee parent/child tail/head winner/loser follower/followee "
+    "citing/cited control/target source/sink departure/arrival"
+)
+_TWO_SIDED = _pairs(
+    "user/item user/movie user/product user/book user/song user/artist user/business user/game "
+    "customer/product customer/item author/paper actor/movie student/course teacher/class "
+    "worker/task job/machine client/server mapper/reducer input/output row/col row/column"
+)
+# These also name times, scores and sides, so they count only alone or beside a word for a vertex.
+_WEAK = _pairs("1/2 0/1 a/b u/v i/j start/end left/right first/second")
+_VERTEX_WORDS = re.compile(
+    r"(node|vertex|id|user|person|player|team|name|gene|protein|qubit|author|character|city|"
+    r"station|airport|host|port|endpoint|item|word|actor|entity|label)+"
+)
+_NOT_VERTEX_WORDS = re.compile("score|goals|time|date|count|type|lat|lon|lng|valid")
+_MEASURES = re.compile(
+    "weight|size|bytes|packets|amount|price|odds|points|pts|rank|rating|delay|degree|length|zone|"
+    "shots|cards|corners|fouls|year|hour|age$"
+)
+_INDEX = re.compile(r"|Unnamed: \d+|__index_level_\d+__")
+_COUNTS = re.compile(
+    r"counts?|cnt|n|times|repeats?|repetitions|multiplicity|freq|frequency|quantity|qty|copies|"
+    r"(num|number|no|n)(of)?(games|matches|meetings|lessons|jobs|times|edges)|"
+    r"games|matches|meetings|lessons|(edge|game|match|job|pair)count"
+)
+_ROUNDS = re.compile(r"(edgehue)?colou?r\d*|round|slot|timeslot|period|week|matchday|pinned")
+_TOTAL = re.compile(r"(grand |sub)?totals?:?|sum:?|summe|gesamt", re.IGNORECASE)
+
+
+def familiar_pair(names: Sequence[str]) -> tuple[int, int] | None:
+    """The positions of the two names that are best known as an edge's ends."""
+    return next(iter(_familiar_pairs(names)), None)
+
+
+def rival_pair(names: Sequence[str], taken: Sequence[int]) -> tuple[int, int] | None:
+    """Two other columns that could as well be the ends."""
+    others = [
+        "" if place in taken or _MEASURES.search(plain(name)) else name
+        for place, name in enumerate(names)
+    ]
+    return familiar_pair(others)
+
+
+def _familiar_pairs(names: Sequence[str]) -> list[tuple[int, int]]:
+    positions: dict[str, int] = {}
+    for position, name in enumerate(names[:1000]):
+        positions.setdefault(plain(name), position)
+    found = []
+    for rank, (first, second) in enumerate(_ONE_SIDED + _TWO_SIDED + _WEAK):
+        for name, position in positions.items():
+            for before, after in _surroundings(name, first):
+                partner = positions.get(before + second + after)
+                context = before + after
+                if [first, second] in _WEAK:
+                    is_plausible = bool(_VERTEX_WORDS.fullmatch(context)) or (
+                        context in ("v", "n") and first.isdigit()
+                    )
+                else:
+                    is_plausible = not _NOT_VERTEX_WORDS.search(context)
+                if partner is not None and is_plausible:
+                    found.append((bool(context), rank, position, partner))
+    return [pair[2:] for pair in sorted(found)]
+
+
+def letter_pair(names: Sequence[str]) -> tuple[int, int] | None:
+    """The positions of names like `u` and `v`, which could as well be vertices."""
+    plains = [plain(name) for name in names]
+    for first, second in _WEAK:
+        if first in plains and second in plains and not first.isdigit():
+            return plains.index(first), plains.index(second)
+    return None
+
+
+def suggests_two_sides(source_name: str, target_name: str) -> bool:
+    source, target = plain(source_name), plain(target_name)
+    return any(first in source and second in target for first, second in _TWO_SIDED)
+
+
+def default_pair(names: Sequence[str]) -> tuple[int, int] | None:
+    """The columns 0 and 1 of a data frame that was never given names."""
+    first = int(bool(names) and is_index(names[0]))
+    numbers = list(names[first:])
+    is_default = len(numbers) > 1 and numbers == [str(place) for place in range(len(numbers))]
+    return (first, first + 1) if is_default else None
+
+
+def is_index(name: str) -> bool:
+    """Whether it is what pandas calls the column that holds its index."""
+    return bool(_INDEX.fullmatch(name))
+
+
+def names_counts(name: str) -> bool:
+    return bool(_COUNTS.fullmatch(plain(name)))
+
+
+def names_rounds(name: str) -> bool:
+    return bool(_ROUNDS.fullmatch(plain(name)))
+
+
+def is_total(label: str) -> bool:
+    return bool(_TOTAL.fullmatch(label))
+
+
+def plain(name: str) -> str:
+    return re.sub(r"[\W_]", "", name[:100].casefold())
+
+
+def _surroundings(name: str, word: str) -> list[tuple[str, str]]:
+    """What stands before and after `word` when it starts or ends `name`."""
+    around = [("", name.removeprefix(word))] if name.startswith(word) else []
+    return [*around, (name.removesuffix(word), "")] if name.endswith(word) else around

@@ -1,0 +1,147 @@
+"""Tells an adjacency matrix, or lists of neighbors, from a table of edges."""
+
+import re
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from edgehue.formats.grid import Grid, TextGrid
+from edgehue.formats.guessing.names import familiar_pair
+from edgehue.formats.numbers import to_floats
+from edgehue.formats.rows import Rows
+from edgehue.formats.text import SAMPLE_BYTES
+
+_NETWORKX_HEADING = re.compile(rb"#[^\r\n]*[\r\n]+# GMT ")
+_MOST_TITLE_ROWS = 10
+_WIDE = 8
+
+
+@dataclass(frozen=True)
+class Margins:
+    """Where a matrix has its labels."""
+
+    header: int | None  # the row of the sample that names the columns
+    has_row_labels: bool
+
+
+def find_matrix(grid: Grid) -> Margins | None:
+    """The margins, if the sample can hardly be anything but a matrix."""
+    if len(grid.sample) == 0 or grid.sample.counts[-1] < 3 or not _is_telling(grid):
+        return None
+    margins = find_margins(grid)
+    names, labels, values = _parts(grid, margins)
+    if values is None or (names and familiar_pair(names)):
+        return None
+    height, width = values.shape
+    is_square = height == width if grid.is_whole else height <= width
+    is_binary = bool(np.isin(values, (0, 1)).all())
+    if not (names or labels):
+        fits = is_binary and (height > 1 or width > 100) and (is_square or width > 3)
+        return margins if fits or (is_square and height > 2 and is_adjacency(values)) else None
+    if not (names and labels):
+        return margins if is_square and width > 2 and is_adjacency(values) else None
+    are_named = not any(label.isdigit() for label in labels)
+    if is_square and set(labels) <= set(names):
+        return margins if are_named or (width > 2 and is_adjacency(values)) else None
+    has_corner = margins.header is not None and _corner(grid.sample, margins.header)
+    is_crossed = len(set(labels)) == len(labels) and are_named
+    return margins if is_crossed and (is_binary or (width > 2 and not has_corner)) else None
+
+
+def is_adjacency(values: Any) -> bool:
+    """Whether the first rows of a square of numbers would be very odd as rows of edges."""
+    square = values[:, : len(values)]
+    is_hollow = not square.diagonal().any()
+    is_symmetric = np.array_equal(square, square.T)
+    if len(values) > 3:
+        return bool(is_hollow or is_symmetric or np.isin(values, (0, 1)).all())
+    return bool((is_hollow and is_symmetric) or np.isin(values, (0, 1)).all())
+
+
+def find_margins(grid: Grid) -> Margins:
+    """Labels are words, or stand beside an empty or missing corner."""
+    sample = grid.sample
+    if not len(sample):
+        return Margins(None, False)
+    width = int(sample.counts[-1])
+    top = 0
+    while top < min(_MOST_TITLE_ROWS, len(sample) - 1) and _is_title(sample[top : top + 1], width):
+        top += 1
+    first = sample[top : top + 1].flatten()[0]
+    lacks_corner = len(sample) > top + 1 and (len(first) == width - 1 or not _corner(sample, top))
+    has_header = top > 0 or lacks_corner or bool(np.isnan(to_floats(first[1:])).any())
+    # pandas numbers the columns unless it is told their names.
+    if grid.is_whole and len(sample) == width + 1 and np.array_equal(first.keys, range(width)):
+        has_header = True
+    below = sample[top + has_header :]
+    has_words = bool(np.isnan(to_floats(below.column(0))).any())
+    return Margins(top if has_header else None, lacks_corner or has_words)
+
+
+def could_be_matrix(grid: Grid) -> bool:
+    """Whether rows that were read as edges are numbers in the shape of a matrix."""
+    values = _parts(grid, Margins(None, False))[2]
+    if values is None or len(values) < 2 or values.shape[1] < 3:
+        return False
+    height, width = values.shape
+    is_square = height == width if grid.is_whole else height <= width
+    is_sparse = 3 * np.count_nonzero(values) <= 2 * values.size
+    is_binary = bool(np.isin(values, (0, 1)).all()) and height > 2
+    return is_binary or (width > 3 and is_sparse) or (is_square and width >= _WIDE)
+
+
+def has_colons(lines: list[str]) -> bool:
+    """Whether every line starts like `7: 1 2`, with a vertex of its own."""
+    heads = [re.match(r"\s*([^\s:,;]{1,200}) ?:(\s|$)", line) for line in lines]
+    names = [head[1] for head in heads if head]
+    neighbors = {word for line in lines for word in re.split(r"[\s,]+", line[:1000])[1:]}
+    is_each = len(set(names)) == len(lines)
+    return is_each and not neighbors.isdisjoint(names)
+
+
+def is_from_networkx(sample: bytes, lines: list[str]) -> bool:
+    """Whether it has the heading of NetworkX's adjacency lists, which its edge lists once had."""
+    return bool(_NETWORKX_HEADING.match(sample)) and len({len(line.split()) for line in lines}) > 1
+
+
+def could_list_neighbors(table: list[list[str]], header: int | None) -> bool:
+    """Whether each row starts with a vertex of its own, and goes on with vertices alone."""
+    rows = [[word for word in row if word] for row in table]
+    rows = [row for row in rows if row]
+    lists = {row[0]: set(row[1:]) for row in rows}
+    if header is not None or len(lists) < len(rows) or max(map(len, rows), default=0) < 3:
+        return False
+    later = [word for row in rows for word in row[2:]]
+    if len(set(map(len, rows))) == 1:
+        return len(rows) > 3 and all(row[0] in lists.get(w, ()) for row in rows for w in row[1:])
+    return all(word.isdigit() for word in later) or not lists.keys().isdisjoint(later)
+
+
+def _is_telling(grid: Grid) -> bool:
+    """A matrix is read to its end, for which the first lines of a live pipe are too little reason."""
+    return grid.is_whole or not isinstance(grid, TextGrid) or len(grid.text.sample) >= SAMPLE_BYTES
+
+
+def _is_title(row: Rows, width: int) -> bool:
+    words = [word for word in row.flatten()[0][:1000].tolist() if word != ""]
+    return 2 * len(words) < min(width, 1000) and isinstance(words[0] if words else "", str)
+
+
+def _corner(sample: Rows, header: int) -> bool:
+    is_full = sample.counts[header] == sample.counts[-1]
+    return bool(is_full) and sample.column(0)[header : header + 1].tolist() != [""]
+
+
+def _parts(grid: Grid, margins: Margins) -> tuple[list[str], list[str], Any]:
+    """The names of the columns and of the rows, and the numbers if they make a rectangle."""
+    body = grid.sample if margins.header is None else grid.sample[margins.header + 1 :]
+    if not len(body) or (body.counts != body.counts[0]).any():
+        return [], [], None
+    skipped = int(margins.has_row_labels)
+    if np.isnan(to_floats(body[:1].flatten()[0][skipped:])).any():
+        return [], [], None
+    values = to_floats(body.flatten()[0]).reshape(len(body), -1)[:, skipped:]
+    names = [] if margins.header is None else grid.sample.words(margins.header)
+    labels = list(map(str, body.column(0).tolist())) if skipped else []
+    return names, labels, None if np.isnan(values).any() else values

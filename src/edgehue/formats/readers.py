@@ -1,0 +1,148 @@
+"""Opens the reader for a source, as `--format` or the guesses say."""
+
+from dataclasses import replace
+
+from edgehue.errors import InputError, OptionError
+from edgehue.formats import npy
+from edgehue.formats.adjacency import AdjacencyListReader, MatrixReader
+from edgehue.formats.batch import Reader
+from edgehue.formats.dimacs import DimacsReader
+from edgehue.formats.graph6 import Graph6Reader
+from edgehue.formats.grid import Grid, TextGrid
+from edgehue.formats.guessing import kinds, pairs, shapes, tables
+from edgehue.formats.lines import markdown_grid, separated_grid
+from edgehue.formats.matrix_market import MatrixMarketReader
+from edgehue.formats.metis import MetisReader
+from edgehue.formats.opener import Source
+from edgehue.formats.options import TABLE_FORMATS, ReadOptions
+from edgehue.formats.table import TableReader
+from edgehue.formats.text import Text
+
+_PARQUET = b"PAR1\x15"  # with the first byte of any page or footer, since PAR1 could be a label
+_WITH_COLUMNS = (
+    *TABLE_FORMATS,
+    *("npy", "parquet", "excel", "tuples", "markdown", "jsonl", "json", "graphml", "gml"),
+)
+_FLAG_FORMATS = {
+    "columns": _WITH_COLUMNS,
+    "graph": ("graph6", "sparse6", "graphml", "gml"),
+    "bipartite": (*_WITH_COLUMNS, "mtx", "dimacs", "matrix", "adjlist"),
+    "sheet": ("excel",),
+    "separator": ("edgelist",),
+    "drop_zeros": ("mtx", "matrix"),
+}
+
+
+def open_reader(source: Source, options: ReadOptions, colored: bool) -> Reader:
+    format = options.format
+    if format is None or colored:
+        format = _binary_format(source) or format
+    if format in ("npy", "parquet", "excel"):
+        _check_flags(source, options, format)
+        return _binary_reader(source, format, options, colored)
+    text = Text(source, options.encoding)
+    if colored:
+        return TableReader(tables.text_grid(text, format, colored), options, colored)
+    if options.separator:
+        _check_flags(source, options, "edgelist")
+        separator = pairs.given_separator(options.separator, text.sample_lines())
+        return TableReader(separated_grid(text, separator), options, colored)
+    format = format or kinds.text_format(text, source.suffix, options)
+    if format in (*TABLE_FORMATS, "matrix"):
+        return _rows_reader(source, _text_grid(text, options), options)
+    _check_flags(source, options, format)
+    match format:
+        case "dimacs":
+            return DimacsReader(text)
+        case "mtx":
+            return MatrixMarketReader(text, options)
+        case "metis":
+            return MetisReader(text)
+        case "graph6" | "sparse6":
+            return Graph6Reader(text, options.graph)
+        case "adjlist":
+            return AdjacencyListReader(text, options.bipartite)
+    grid = _parsed_grid(text, format, options)
+    if format in ("tuples", "markdown"):
+        return _rows_reader(source, grid, options)
+    if grid.unit == "edge" or format in ("graphml", "gml"):  # The format says which are the ends.
+        options = replace(options, columns=options.columns or ("1", "2"))
+    return TableReader(grid, options, colored)
+
+
+def _binary_format(source: Source) -> str | None:
+    head = source.head()
+    if head.startswith(npy.SIGNATURE):
+        return "npy"
+    return "parquet" if head.startswith(_PARQUET) else "excel" if source.is_workbook else None
+
+
+def _binary_reader(source: Source, format: str, options: ReadOptions, colored: bool) -> Reader:
+    if format == "parquet":
+        from edgehue.formats.parquet import ParquetReader
+
+        return ParquetReader(source, options, colored)
+    if format == "excel":
+        from edgehue.formats.workbook import sheet_grid
+
+        grid = sheet_grid(source, options.sheet, keeps_padding=colored)
+        return (
+            TableReader(grid, options, colored) if colored else _rows_reader(source, grid, options)
+        )
+    if colored:
+        raise InputError(f"{source.name} holds the colors alone; give their edges with --input")
+    return npy.NpyReader(source, options)
+
+
+def _text_grid(text: Text, options: ReadOptions) -> Grid:
+    format = options.format if options.format in TABLE_FORMATS else None
+    grid = tables.text_grid(text, format, colored=False)
+    if options.format or options.columns or options.header:
+        return grid
+    separator = pairs.find_separator(text.sample_lines(), bool(grid.dialect.delimiter.strip()))
+    is_table = tables.find_header(tables.sample_table(grid.sample[:1]), options, False) is not None
+    return grid if separator is None or is_table else separated_grid(text, separator)
+
+
+def _parsed_grid(text: Text, format: str, options: ReadOptions) -> Grid:
+    """Their modules load on demand, since most runs need none of them."""
+    from edgehue.formats import gml, graphml, json_edges, tuples
+
+    match format:
+        case "markdown":
+            return markdown_grid(text)
+        case "tuples":
+            return tuples.tuples_grid(text)
+        case "graphml":
+            return graphml.graphml_grid(text, options.graph)
+        case "gml":
+            return gml.gml_grid(text, options.graph)
+    return json_edges.json_grid(text, by_line=format == "jsonl")
+
+
+def _rows_reader(source: Source, grid: Grid, options: ReadOptions) -> Reader:
+    """A table of edges, unless the rows are a matrix."""
+    margins = None
+    if options.format == "matrix":
+        margins = shapes.find_margins(grid)
+    elif not (options.columns or options.format in TABLE_FORMATS):
+        margins = shapes.find_matrix(grid)
+    if margins is None:
+        _check_flags(source, options, "excel" if source.is_workbook else "edgelist")
+        return TableReader(grid, options, colored=False)
+    _check_flags(source, replace(options, sheet=None) if source.is_workbook else options, "matrix")
+    if options.format is None and margins == shapes.Margins(None, False):
+        is_spaced = isinstance(grid, TextGrid) and not grid.dialect.delimiter
+        if grid.sample.counts[0] < 5:
+            flag = "--format edgelist" if is_spaced else "--columns 1,2"
+            grid.notes.append(f"The rows were read as a matrix. If each is an edge, pass {flag}.")
+    return MatrixReader(grid, margins, options.bipartite)
+
+
+def _check_flags(source: Source, options: ReadOptions, format: str) -> None:
+    for flag, formats in _FLAG_FORMATS.items():
+        if getattr(options, flag) and format not in formats:
+            raise OptionError(
+                f"--{flag.replace('_', '-')} does not apply to {source.name}, "
+                f"which is read as {format}"
+            )

@@ -1,0 +1,128 @@
+"""Pairs in brackets, as Python, NumPy and JSON print them: one to a line, or in one list."""
+
+import ast
+import contextlib
+import itertools
+import json
+import re
+from collections.abc import Iterator
+
+from edgehue.errors import InputError
+from edgehue.formats.grid import RecordGrid, in_runs
+from edgehue.formats.guessing.tables import is_plainly_header
+from edgehue.formats.text import MOST_DEPTH, Text, excerpt
+from edgehue.formats.tokens import tokens
+
+_TOKEN = re.compile(
+    r"""\s+|[][(){},]|"(?:[^"\\\r\n]|\\.?)*+"?|'(?:[^'\\\r\n]|\\.?)*+'?|\#\s[^\r\n]*"""
+    r"|[^][(){},\s]+"
+)
+_CLOSERS = {"(": ")", "[": "]", "{": "}"}
+_WRAPPER = re.compile(
+    r"\s*(\w+ ?= ?)?((array|\w*Edge\w*View|EdgeList|tensor)\(?)?\s*[\[({]\s*[\[({]"
+)
+_TWO_TUPLES = re.compile(r"\s*(\([^()]*,[^()]*\)\s*,?\s*){2}(\{[^{}]*\})?\s*")
+_MOST_TOKENS = 2**20
+
+
+def tuples_grid(text: Text) -> RecordGrid:
+    depth = _depth_of_rows(text)
+    grid = RecordGrid(text.name, "pairs in brackets", in_runs(_rows(text, depth)), text.notes)
+    if len(grid.sample):
+        first = grid.sample.words(0)
+        grid.has_header = is_plainly_header(first)
+        if first[0][:1] in _CLOSERS:
+            text.notes.append(
+                f"Each vertex was taken to be a tuple, like {excerpt(first[0])}. If those are "
+                "the edges, put each on a line of its own."
+            )
+    return grid
+
+
+def _depth_of_rows(text: Text) -> int:
+    """The brackets around a row's values: 1 for `(1, 2)`, more in a list, 0 for `(0, 0) (0, 1)`."""
+    lines = text.sample_lines()
+    if len(lines) > 1 and all(len(line) < 1000 and _TWO_TUPLES.fullmatch(line) for line in lines):
+        return 0
+    start = "".join(line[:200] for line in lines[:3]) or text.sample[:200].decode(errors="ignore")
+    wrapper = _WRAPPER.match(start)
+    if wrapper is None:
+        return 1
+    is_closed = (
+        sum(map(lines[0].count, "([{")) == sum(map(lines[0].count, ")]}")) if lines else False
+    )
+    if is_closed and len(lines) > 1 and not (wrapper[1] or wrapper[2]):
+        return 1
+    return 2 + (wrapper[2] or "").endswith("(")
+
+
+def _rows(text: Text, depth: int) -> Iterator[tuple[int, list[str]]]:
+    expected: list[str] = []
+    values: list[list[str]] = [[]]
+    first_line = size = 0
+    for line, token in itertools.chain(tokens(text, _TOKEN), [(0, "\n")]):
+        ends_row = token == "\n" and depth == len(expected) == 0
+        if token in _CLOSERS:
+            expected.append(_CLOSERS[token])
+            if len(expected) > MOST_DEPTH:
+                raise text.error(line, f"brackets {MOST_DEPTH} deep at most", token.encode())
+            is_value = len(expected) > depth
+        elif token in ")]}":
+            if not expected or expected.pop() != token:
+                raise text.error(line, "brackets that match", token.encode())
+            is_value, ends_row = len(expected) >= depth, len(expected) == depth - 1
+        elif token == "\n" or token.startswith("# "):
+            is_value = False
+        elif token == "," and len(expected) <= depth:
+            values += [[]] * (len(expected) == depth)
+            is_value = False
+        else:
+            is_value = len(expected) >= depth
+            if not (is_value or _is_wrapping(token, first_line)):
+                raise text.error(line, "a pair in brackets, like (1, 2)", token.encode())
+        if is_value:
+            first_line = first_line if size else line
+            size += 1
+            if size > _MOST_TOKENS:
+                raise text.error(first_line, f"a row of {_MOST_TOKENS:,} values at most", b"more")
+            if len(expected) == depth + 1 and token in _CLOSERS and values[-1][-1:] == [")"]:
+                values.append([])  # `(0, 0) (0, 1)` has no comma.
+            values[-1].append(token)
+        if ends_row:
+            if size:
+                yield first_line, _fields(values)
+            values, size = [[]], 0
+    if expected:
+        raise InputError(f"{text.name} is truncated: it ends before the closing {expected[-1]}")
+
+
+def _is_wrapping(token: str, has_rows: int) -> bool:
+    """Whether it is a word around the list, as in `edges = array([...], dtype=int32)`."""
+    return token == ";" or token.startswith("dtype=") or not (has_rows or token[0].isdigit())
+
+
+def _fields(values: list[list[str]]) -> list[str]:
+    if len(values) == 1:  # NumPy prints no commas.
+        return [_spelled([token]) for token in values[0]]
+    return [_spelled(value) for value in (values if values[-1] else values[:-1])]
+
+
+def _spelled(value: list[str]) -> str:
+    if len(value) == 4 and value[0].startswith("np.") and value[1] == "(":
+        value = value[2:3]
+    if len(value) != 1:
+        return re.sub(r"(?<=[(\[{]) | (?=[,)\]}])", "", " ".join(value))
+    (word,) = value
+    if len(word) < 2 or word[0] not in "\"'" or word[-1] != word[0]:
+        return word
+    if "\\" in word:
+        for parse in (json.loads, _python_string):
+            with contextlib.suppress(ValueError, SyntaxError):
+                return str(parse(word))
+    return word[1:-1]
+
+
+def _python_string(literal: str) -> str:
+    if re.search(r"""\\[^\\'"abfnrtvxuU0-3]""", literal.replace("\\\\", "")):
+        raise ValueError  # Python would warn of it.
+    return str(ast.literal_eval(literal))

@@ -1,0 +1,95 @@
+"""The command's readers, for the library."""
+
+import os
+import re
+import warnings
+from collections.abc import Sequence
+
+from edgehue.adapters.file_edges import FileEdges
+from edgehue.errors import InputError, OptionError
+from edgehue.formats.graph_file import GraphFile
+from edgehue.formats.options import ReadOptions
+
+# How messages spell the flags, and how a program does.
+_KEYWORDS = {
+    r"`edgehue schedule --(\w+)[ =]([^`]*)`": r"edgehue.schedule with \1 for \2",
+    r"--columns A,B": "columns=(A, B)",
+    r"--no-header\b": "header=False",
+    r"--drop-zeros\b": "drop_zeros=True",
+    r"--(header|bipartite|mirrored|normalize)\b": r"\1=True",
+    r"(?<=pass )--format (?!if\b)(\w+)": r"format='\1'",
+    r"--(columns|format|encoding|graph|sheet|separator)\b( (?=N|'))?": r"\1=",
+}
+
+
+def read_edges(
+    path: str | os.PathLike[str],
+    *,
+    columns: Sequence[str | int] | None = None,
+    bipartite: bool = False,
+    mirrored: bool = False,
+    format: str | None = None,
+    header: bool | None = None,
+    encoding: str | None = None,
+    graph: int | None = None,
+    sheet: str | int | None = None,
+    separator: str | None = None,
+    normalize: bool = False,
+    drop_zeros: bool = False,
+) -> FileEdges:
+    """The edges of a file in any format that the command reads, for `color_edges` and the rest.
+
+    >>> from pathlib import Path
+    >>> _ = Path("games.txt").write_text("Hull City vs Leeds\\nLeeds vs York\\n")
+    >>> list(read_edges("games.txt"))
+    [('Hull City', 'Leeds'), ('Leeds', 'York')]
+
+    The options are the command's reading flags. As everywhere in the library, an integer among
+    `columns` is a position from 0, and so is one for `sheet`. `graph` counts from 1, as the lines
+    of a graph6 file do. Whatever the command would say in a note is a warning.
+
+    Raises:
+        InputError: The file is malformed. The message names the line.
+        OptionError: An option does not apply to the file.
+        OSError: The file cannot be opened.
+    """
+    if columns is not None and (not isinstance(columns, tuple | list) or len(columns) != 2):
+        raise OptionError(f"columns must be two names or positions, not {columns!r}")
+    if graph is not None and graph < 1:
+        raise OptionError(f"graph counts from 1, so it cannot be {graph}")
+    try:
+        options = ReadOptions(
+            None if columns is None else (_as_flag(columns[0]), _as_flag(columns[1])),
+            bipartite, mirrored, format, header, encoding, graph,
+            None if sheet is None else _as_flag(sheet),
+            separator, normalize, drop_zeros,
+        )  # fmt: skip
+        with GraphFile(os.fspath(path), options) as file:
+            batches = list(file)
+    except (InputError, OptionError) as error:
+        raise type(error)(_for_programs(str(error))) from None
+    notes = [*map(_for_programs, [*file.notes, *(note for _, note in file.conditions)])]
+    for note in notes:
+        warnings.warn(f"{file.name}: {note}", stacklevel=2)
+    return FileEdges(file.reader, batches, file.bipartite, file.description, notes)
+
+
+def _as_flag(choice: str | int) -> str:
+    return choice if isinstance(choice, str) else str(choice + 1)
+
+
+def _for_programs(message: str) -> str:
+    """With keywords for the flags, and with positions that count from 0."""
+    message = re.sub(
+        r"--columns (\d+),(\d+)", lambda m: f"columns=({int(m[1]) - 1}, {int(m[2]) - 1})", message
+    )
+    message = re.sub(
+        r"(?:(?<=position: )|(?<=it has )|(?<=['\"], ))(\d+)(?= ['\"])",
+        lambda m: str(int(m[1]) - 1),
+        message,
+    )
+    message = re.sub(r"has no column '(\d+)'", lambda m: f"has no column {int(m[1]) - 1}", message)
+    message = message.replace("columns, counted from 1", "columns, counted from 0")
+    for flag, keyword in _KEYWORDS.items():
+        message = re.sub(flag, keyword, message)
+    return message
