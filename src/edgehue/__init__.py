@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from edgehue.colorer import Colorer
     from edgehue.coloring import color_edges, color_mapping, color_stream, rounds
     from edgehue.lower_bound import memory_lower_bound
+    from edgehue.reading import read_edges
     from edgehue.scheduling import schedule
     from edgehue.scheduling.plan import Plan
     from edgehue.stats import Stats
@@ -46,6 +47,7 @@ __all__ = [
     "color_mapping",
     "color_stream",
     "memory_lower_bound",
+    "read_edges",
     "rounds",
     "schedule",
     "verify",
@@ -61,6 +63,7 @@ _HOMES = {
     "color_mapping": "coloring",
     "color_stream": "coloring",
     "memory_lower_bound": "lower_bound",
+    "read_edges": "reading",
     "rounds": "coloring",
     "schedule": "scheduling",
     "verify": "verification",
