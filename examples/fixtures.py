@@ -1,4 +1,4 @@
-"""A round-robin league: every team meets every other, and plays at most once a week."""
+"""A round-robin league with three pitches, a team that is away, and a fixed opening match."""
 
 import itertools
 
@@ -11,9 +11,15 @@ matches = [
     (teams[a], teams[b]) if (a + b) % 2 else (teams[b], teams[a])
     for a, b in itertools.combinations(range(len(teams)), 2)
 ]
-# Another seed gives another fixture list.
-weeks = edgehue.rounds(matches, edgehue.color_edges(matches, "offline", balance=True, seed=1))
+plan = edgehue.schedule(
+    matches,
+    capacity=3,
+    forbidden={"Foxes": [0, 1]},
+    pinned=[0 if match == ("Badgers", "Cranes") else None for match in matches],
+    balance=True,
+    seed=1,  # Another seed gives another fixture list.
+)
 
-print(f"{len(matches)} matches in {len(weeks)} weeks")
-for number, week in enumerate(weeks, 1):
+print(plan)
+for number, week in enumerate(plan.rounds):
     print(f"week {number}:", ", ".join(f"{home} v {away}" for home, away in week))

@@ -1,6 +1,7 @@
 """Two-qubit gates on every link of a coupling map, in the fewest layers.
 
-A qubit takes part in one gate at a time, so a layer of gates is a color.
+A qubit takes part in one gate at a time, so a layer of gates is a round. The gates get reordered,
+which is right only if they commute, as CZ gates do. Otherwise use the algorithm `ordered`.
 """
 
 import edgehue
@@ -21,8 +22,10 @@ def heavy_hex() -> list[tuple[int, int]]:
 
 
 links = heavy_hex()
-layers = edgehue.rounds(links, edgehue.color_edges(links, "offline", balance=True))
+layers = edgehue.schedule(links, balance=True).rounds
+# Against crosstalk, gates on neighboring links can be kept apart too.
+quiet_layers = edgehue.schedule(links, distance=2).rounds
 
-print(f"{len(links)} gates in {len(layers)} layers")
+print(f"{len(links)} gates in {len(layers)} layers, or {len(quiet_layers)} without crosstalk")
 for number, layer in enumerate(layers, 1):
     print(f"layer {number}, {len(layer)} gates:", *(f"cz({a},{b})" for a, b in layer[:4]), "...")

@@ -27,22 +27,41 @@ def test_gate_layers():
     assert_schedule(found["layers"], found["links"])
     assert len(found["layers"]) == 3
     assert np.ptp([len(layer) for layer in found["layers"]]) <= 1
+    assert_schedule(found["quiet_layers"], found["links"])
+    assert len(found["quiet_layers"]) in (4, 5)
 
 
 def test_switch_schedule():
     found = run("switch_schedule")
-    sent = np.zeros((len(found["slots"]), 4, 4), int)
-    for number, slot in enumerate(found["slots"]):
-        np.add.at(sent[number], tuple(slot.T), 1)
-    assert np.array_equal(sent.sum(axis=0), found["traffic"])
-    assert sent.sum(axis=1).max() == sent.sum(axis=2).max() == 1
-    assert len(sent) == 7
+    plan, sent = found["plan"], np.zeros((4, 4), int)
+    for duration, setting in zip(plan.durations, plan.rounds, strict=True):
+        assert len(set(setting[:, 0])) == len(set(setting[:, 1])) == len(setting)
+        sent[tuple(setting.T)] += duration
+    assert np.array_equal(sent, found["traffic"])
+    assert plan.length == 7000
 
 
 def test_fixtures():
     found = run("fixtures")
-    assert_schedule(found["weeks"], found["matches"])
-    assert [len(week) for week in found["weeks"]] == [4] * 7
+    weeks = found["plan"].rounds
+    assert_schedule(weeks, found["matches"])
+    assert sorted(map(len, weeks)) == [2] * 2 + [3] * 8
+    assert ("Badgers", "Cranes") in weeks[0]
+    assert not any("Foxes" in match for match in weeks[0] + weeks[1])
+
+
+def test_timetable():
+    periods = run("timetable")["plan"].rounds
+    assert [len(period) for period in periods] == [3] * 6
+    has_music = [any(row["teacher"] == "music" for row in period) for period in periods]
+    assert has_music == [False] * 3 + [True] * 3
+
+
+def test_meetings():
+    plan = run("meetings")["plan"]
+    assert plan.optimal
+    assert len(plan.rounds) == 3
+    assert len(plan.left_out)
 
 
 def test_training_batches():

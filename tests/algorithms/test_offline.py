@@ -106,6 +106,27 @@ def test_regular_graphs_that_allow_it_get_max_degree(order, degree):
         assert solution.notes == []
 
 
+THIN_OR_HEAVY = {
+    "torus 3×50": lambda rng: graphs.torus(3, 50),
+    "torus 3×1000": lambda rng: graphs.torus(3, 1000),
+    "torus 5×200": lambda rng: graphs.torus(5, 200),
+    "triangular 3×200": lambda rng: graphs.torus(3, 200, [(0, 1), (1, 0), (1, 1)]),
+    "ring": lambda rng: graphs.ring(400, [1, 2, 3]),
+    "prism": lambda rng: graphs.prism(3, 100),
+    "matchings": lambda rng: graphs.repeated_matchings(30, [100, 60, 30], rng),
+    "mesh": lambda rng: graphs.refined_mesh(52),
+}
+
+
+@pytest.mark.parametrize("name", THIN_OR_HEAVY)
+def test_graphs_whose_gaps_must_be_herded_get_max_degree(name):
+    misses = 0
+    for seed in range(20):
+        edges = THIN_OR_HEAVY[name](np.random.default_rng(seed))
+        misses += solve(edges, seed)[1] > graphs.max_degree(edges)
+    assert misses <= 1
+
+
 def test_hubs_with_loops_and_repeats_get_max_degree():
     edges = graphs.skewed(2000, 30_000, np.random.default_rng(2))
     assert solve(edges)[1] == solve(sorted(edges.tolist()))[1] == graphs.max_degree(edges)

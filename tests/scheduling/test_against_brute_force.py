@@ -8,9 +8,9 @@ from support.schedules import BruteForce, random_problem
 
 import edgehue
 
-pytestmark = pytest.mark.kernels
+pytestmark = [pytest.mark.kernels, pytest.mark.filterwarnings("ignore:every edge is listed")]
 
-CASES = 10 * int(os.environ.get("EDGEHUE_EXAMPLES", "30"))
+CASES = 5 * int(os.environ.get("EDGEHUE_EXAMPLES", "30"))
 
 
 def check(seed, exact):

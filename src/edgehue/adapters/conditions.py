@@ -162,9 +162,11 @@ def vertex_rules(forbidden: Any, ports: Any, exempt: Any) -> dict[str, Any]:
     }
     for vertex, rounds in () if forbidden is None else forbidden.items():
         place = f"forbidden[{vertex!r}]"
+        listed = list(rounds) if isinstance(rounds, Iterable) else [rounds]
+        # No schedule reaches round `MOST_RUNS`. With it, the vertex is still looked up.
         fields["forbidden"] += [
             Rule(vertex, _whole(away, f"a round in {place}", 0), place)
-            for away in (rounds if isinstance(rounds, Iterable) else [rounds])
+            for away in listed or [MOST_RUNS]
         ]
     if not hasattr(ports, "items"):
         return fields | {"ports": ports}

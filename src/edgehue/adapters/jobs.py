@@ -8,6 +8,7 @@ import numpy as np
 
 from edgehue.adapters.conditions import PER_JOB, Conditions, vertex_rules
 from edgehue.adapters.edge_list import EdgeList, Rows
+from edgehue.adapters.file_edges import FileEdges
 from edgehue.adapters.mirrors import pair_mirrors
 from edgehue.errors import OptionError
 from edgehue.labels import Pairs
@@ -58,7 +59,10 @@ def _column(original: Any, graph: EdgeList, option: str, name: Hashable) -> Any:
     if hasattr(original, "tocoo"):
         if name not in ("data", "weight"):
             raise OptionError(f"the values of a sparse matrix are {option}='data', not {name!r}")
-        return original.tocoo().data
+        values = original.tocoo().data
+        return values if len(values) == len(graph) else values[values != 0]
+    if isinstance(original, FileEdges):
+        return original.column(str(name))
     if hasattr(original, "get_edge_data") and hasattr(original, "nodes"):
         is_networkx = hasattr(original, "is_multigraph")
         rows = [edge[2] for edge in original.edges(data=True)] if is_networkx else original.edges()

@@ -6,7 +6,6 @@
 leaves to `search`.
 """
 
-import warnings
 from collections.abc import Hashable, Iterable, Mapping
 from typing import Any, Literal
 
@@ -14,8 +13,8 @@ import numpy as np
 
 from edgehue.adapters import adapt
 from edgehue.adapters.edge_list import Columns
+from edgehue.adapters.fitting import settle_sides
 from edgehue.adapters.jobs import conditions_of, jobs_of
-from edgehue.errors import OptionError
 from edgehue.labels.vertex_table import VertexTable
 from edgehue.scheduling.picture import Chart
 from edgehue.scheduling.plan import Plan
@@ -40,7 +39,8 @@ def schedule(
     exact: bool = False,
     columns: Columns | None = None,
     bipartite: bool | None = None,
-    mirrored: bool = False,
+    mirrored: bool | None = None,
+    drop_zeros: bool | None = None,
     seed: int | Literal["random"] | None = 0,
 ) -> Plan:
     """Put pairwise jobs into the fewest rounds, or the heaviest jobs into a given number.
@@ -52,8 +52,8 @@ def schedule(
     Rounds count from 0, and the jobs may come in any order.
 
     Args:
-        jobs: Any graph that `color_edges` takes. So are `columns`, `bipartite`, `mirrored` and
-            `seed` as there.
+        jobs: Any graph that `color_edges` takes. `columns`, `bipartite`, `mirrored`,
+            `drop_zeros` and `seed` are as there.
         capacity: The most jobs in one round.
         max_rounds: Keep the most jobs that fit into so many rounds, or the most weight.
         weights: What each job is worth. This and the next two are the name of a column or an edge
@@ -75,11 +75,9 @@ def schedule(
     """
     arguments = dict(locals())
     method = Method.of(seed, time_limit, exact)
-    graph = adapt(jobs, columns, bool(bipartite))
-    if graph.two_sided and bipartite is False:
-        raise OptionError("a rectangular matrix is bipartite; leave out bipartite=False")
-    bipartite = bool(bipartite or graph.two_sided)
-    given = jobs_of(graph, conditions_of(jobs, graph, arguments), mirrored, bipartite)
+    graph = adapt(jobs, columns, bool(bipartite), drop_zeros)
+    bipartite = settle_sides(graph, bipartite, mirrored)
+    given = jobs_of(graph, conditions_of(jobs, graph, arguments), bool(mirrored), bipartite)
     table = VertexTable(bipartite)
     ends = table.number(given.pairs.sources, given.pairs.targets)
     problem = Problem.of(ends, table, bipartite, given.conditions)

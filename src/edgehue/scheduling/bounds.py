@@ -29,6 +29,14 @@ def lower_bound(problem: Problem) -> Bound:
     return bound
 
 
+def widest_round(problem: Problem) -> int:
+    """No round has more jobs. Each takes two ports, and a loop one."""
+    ports = np.minimum(problem.ports, problem.loads)
+    loops = problem.ends[problem.ends[:, 0] == problem.ends[:, 1], 0]
+    singles = np.minimum(ports, np.bincount(loops, minlength=len(ports)))
+    return min(int((ports + singles).sum()) // 2, problem.capacity or len(problem))
+
+
 def _busiest_vertex(problem: Problem) -> Bound:
     needs = -(-problem.loads // problem.ports)
     vertices, rounds = problem.away.T

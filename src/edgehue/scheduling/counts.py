@@ -5,6 +5,7 @@ which is optimal. Any other graph is scheduled in ever finer units of time.
 """
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from edgehue.errors import OptionError
 from edgehue.scheduling.bounds import lower_bound
 from edgehue.scheduling.effort import Effort
 from edgehue.scheduling.kernels.peeling import perfect_matchings
-from edgehue.scheduling.problem import Integers, Problem, spans
+from edgehue.scheduling.problem import Integers, Problem, distinct, spans
 from edgehue.scheduling.shortest import shortest
 
 # The jobs of a round, and how long it lasts.
@@ -54,14 +55,35 @@ def peeled(problem: Problem, length: int) -> Iterator[Round] | None:
 
 def scaled(problem: Problem, effort: Effort, unit: int = 0) -> Iterator[Round]:
     """Schedule the whole units in each count, and then the rest in a smaller unit."""
-    counts = problem.counts
-    while counts.any():
-        least = -(-int(counts.sum()) // affordable_runs(problem))
-        unit = max(unit, least)
-        jobs = np.repeat(np.arange(len(counts)), counts // unit)
+    while problem.counts.any():
+        unit = max(unit, -(-int(problem.counts.sum()) // affordable_runs(problem)))
+        jobs = np.repeat(np.arange(len(problem)), problem.counts // unit)
         runs = problem.select(jobs)
-        yield from rounds_of(jobs, shortest(runs, lower_bound(runs), effort).colors, unit)
-        counts, unit = counts % unit, 0
+        rounds = list(rounds_of(jobs, shortest(runs, lower_bound(runs), effort).colors, unit))
+        if unit > 1:
+            rounds = _without_waste(problem, runs, rounds)
+        yield from rounds
+        done = np.bincount(np.concatenate([jobs for jobs, _ in rounds]), minlength=len(problem))
+        problem, unit = replace(problem, counts=problem.counts - unit * done), 0
+
+
+def _without_waste(problem: Problem, runs: Problem, rounds: list[Round]) -> list[Round]:
+    """Hold back, for a finer unit, the rounds that idle a vertex with no time to spare."""
+    length, unit = lower_bound(problem).rounds, rounds[0][1]
+    spare = (float(length) * problem.ports - problem.loads) // unit
+    watched = np.flatnonzero(spare < float(len(rounds)) * problem.ports - runs.loads)
+    if not len(watched):
+        return rounds
+    places = np.full(problem.vertex_count, len(watched))
+    places[watched] = np.arange(len(watched))
+    spare, ports, kept = spare[watched], problem.ports[watched], []
+    for jobs, duration in rounds:
+        vertices = places[problem.select(jobs).incidences[0]]
+        idle = ports - np.bincount(vertices, minlength=len(watched) + 1)[:-1]
+        if (idle <= spare).all():
+            spare -= idle
+            kept.append((jobs, duration))
+    return kept if 2 * sum(len(jobs) for jobs, _ in kept) >= len(runs) else rounds
 
 
 def rounds_of(jobs: Integers, colors: Integers, duration: int) -> Iterator[Round]:
@@ -120,6 +142,6 @@ def _padding(
     side = left_count + right_count - min(left_count, right_count, capacity or left_count)
     left_stops = np.cumsum(length - np.bincount(lefts, amounts, side).astype(np.int64))
     right_stops = np.cumsum(length - np.bincount(rights, amounts, side).astype(np.int64)[::-1])
-    cuts = np.setdiff1d(np.concatenate([left_stops, right_stops]), [0])
+    cuts = distinct(np.concatenate([[0], left_stops, right_stops]))[1:]
     idle_rights = side - 1 - np.searchsorted(right_stops, cuts)
     return side, (np.searchsorted(left_stops, cuts), idle_rights, np.diff(cuts, prepend=0))

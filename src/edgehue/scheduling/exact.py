@@ -12,7 +12,7 @@ import numpy as np
 
 from edgehue.errors import OptionError
 from edgehue.primitives.wording import counted
-from edgehue.scheduling.bounds import Bound
+from edgehue.scheduling.bounds import Bound, widest_round
 from edgehue.scheduling.effort import Clock
 from edgehue.scheduling.problem import UNLIMITED, WAITING, Integers, Problem, length_of
 from edgehue.scheduling.search import Search
@@ -39,7 +39,7 @@ def prove_shortest(problem: Problem, best: Attempt, clock: Clock) -> Attempt:
     relaxed = replace(problem, capacity=None) if problem.is_coloring else problem
     while (length := length_of(colors)) > bound.rounds:
         try:
-            shorter = _within(relaxed, length - 1, colors, clock)
+            shorter = _within(relaxed, length - 1, clock)
         except _OutOfTimeError:
             break
         if shorter is None:
@@ -56,11 +56,14 @@ def prove_heaviest(
 ) -> tuple[Integers, bool]:
     """A schedule at least as heavy as `colors`, and whether none is heavier."""
     try:
-        model = _Model(problem, rounds, colors, clock)
+        model = _Model(problem, rounds, clock)
         kept = [model.model.new_bool_var("") for _ in range(len(problem))]
         for job, is_kept in enumerate(kept):
+            model.check_time()
             model.model.add_exactly_one([~is_kept, *model.choices[job].values()])
             model.model.add_hint(is_kept, bool(colors[job] >= 0))
+            for color, choice in model.choices[job].items():
+                model.model.add_hint(choice, bool(colors[job] == color))
             if problem.pinned[job] >= 0:
                 model.model.add(is_kept == 1)
         total = cp_model.LinearExpr.weighted_sum(kept, weights.tolist())
@@ -74,20 +77,18 @@ def prove_heaviest(
     return found if is_heavier else colors, is_proven
 
 
-def _within(problem: Problem, rounds: int, hint: Integers, clock: Clock) -> Integers | None:
-    """A complete schedule in `rounds`, or None if there is none."""
+def _within(problem: Problem, rounds: int, clock: Clock) -> Integers | None:
+    """A complete schedule in `rounds`, or None. A longer one as a hint only slows the solver."""
     core, easy = _peeled(problem, rounds)
     colors = np.full(len(problem), WAITING, np.int64)
     if len(core):
-        hard, hint = problem.select(core), hint[core]
+        hard = problem.select(core)
         star = _star(hard)
         if len(star) > rounds:
             return None
         # The rounds are interchangeable, so the jobs of one vertex may take the first in order.
-        others = np.setdiff1d(np.arange(length_of(hint)), hint[star])
-        hint = np.argsort(np.concatenate([hint[star], others]))[hint]
-        hard.pinned[star] = hint[star]
-        model = _Model(hard, rounds, hint, clock)
+        hard.pinned[star] = np.arange(len(star))
+        model = _Model(hard, rounds, clock)
         for choices in model.choices:
             model.model.add_exactly_one(choices.values())
         model.keep_busy()
@@ -141,7 +142,7 @@ def _add_easy(problem: Problem, colors: Integers, easy: list[int], rounds: int) 
 class _Model:
     """`choices[job][round]` is true if the job takes the round. It has all but their number."""
 
-    def __init__(self, problem: Problem, rounds: int, hint: Integers, clock: Clock) -> None:
+    def __init__(self, problem: Problem, rounds: int, clock: Clock) -> None:
         if len(problem) * rounds > MOST_VARIABLES:
             if math.isfinite(clock.deadline):
                 raise _OutOfTimeError
@@ -156,18 +157,14 @@ class _Model:
             self._jobs_at[vertex].append(job)
         away = set(map(tuple, problem.away.tolist()))
         self.choices: list[dict[int, Any]] = []
-        for (u, v), pin, hinted in zip(
-            problem.ends.tolist(), problem.pinned.tolist(), hint.tolist(), strict=True
-        ):
-            self._check_time()
+        for (u, v), pin in zip(problem.ends.tolist(), problem.pinned.tolist(), strict=True):
+            self.check_time()
             allowed = range(rounds) if pin < 0 else [pin]
             choices = {
                 color: self.model.new_bool_var("")
                 for color in allowed
                 if (u, color) not in away and (v, color) not in away
             }
-            for color, choice in choices.items() if hinted < rounds else ():
-                self.model.add_hint(choice, color == hinted)
             self.choices.append(choices)
         for jobs, limit in self._groups():
             for column in self._columns(jobs) if len(jobs) > limit else ():
@@ -190,7 +187,7 @@ class _Model:
         solver.parameters.random_seed = self._clock.seed % 2**31
         solver.parameters.absolute_gap_limit = 0
         solver.parameters.catch_sigint_signal = False
-        solver.parameters.max_time_in_seconds = self._check_time()
+        solver.parameters.max_time_in_seconds = self.check_time()
         status = _interruptibly(solver, self.model)
         if status == cp_model.INFEASIBLE:
             return None, True
@@ -209,8 +206,9 @@ class _Model:
         problem, jobs_at = self._problem, self._jobs_at
         for vertex, jobs in jobs_at.items():
             yield jobs, int(problem.ports[vertex])
-        if problem.capacity is not None:
-            yield list(range(len(problem))), problem.capacity
+        # Without a capacity this follows from the ports, but where they are odd, not by rounding.
+        if problem.capacity is not None or np.minimum(problem.ports, problem.loads).sum() % 2:
+            yield list(range(len(problem))), widest_round(problem)
         if problem.distance == 2:
             for u, v in np.unique(np.sort(problem.ends, axis=1), axis=0).tolist():
                 if problem.ports[u] == problem.ports[v] == 1:
@@ -218,10 +216,10 @@ class _Model:
 
     def _columns(self, jobs: list[int]) -> Iterator[list[Any]]:
         for color in range(self._rounds):
-            self._check_time()
+            self.check_time()
             yield [self.choices[job][color] for job in jobs if color in self.choices[job]]
 
-    def _check_time(self) -> float:
+    def check_time(self) -> float:
         """The seconds that are left."""
         if (seconds := self._clock.deadline - time.monotonic()) <= 0:
             raise _OutOfTimeError

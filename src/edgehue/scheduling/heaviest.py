@@ -12,6 +12,7 @@ import numpy as np
 import numpy.typing as npt
 
 from edgehue.algorithms.offline.survey import two_sides
+from edgehue.scheduling.bounds import widest_round
 from edgehue.scheduling.effort import Effort
 from edgehue.scheduling.kernels.flow import cheapest_flow
 from edgehue.scheduling.ports import deal_in_pairs
@@ -42,7 +43,7 @@ def relax(problem: Problem, rounds: int) -> Relaxation:
     absences = np.bincount(problem.away[problem.away[:, 1] < rounds, 0], minlength=len(ports))
     limits = np.minimum(ports, len(problem)) * (rounds - absences)
     limits -= np.bincount(ends[~is_free].reshape(-1), minlength=len(ports))
-    most = min(rounds * (problem.capacity or len(problem)), len(problem)) - int((~is_free).sum())
+    most = min(rounds * widest_round(problem), len(problem)) - int((~is_free).sum())
     ends, free_weights = ends[is_free].astype(np.int64), weights[is_free]
     halves = np.full(len(problem), 2, np.int64)
     sides = two_sides(ends.astype(np.uint32).reshape(-1), len(ports))
@@ -91,7 +92,8 @@ def _heaviest_subgraph(ends: Integers, weights: Integers, limits: Integers, most
     """Which edges to take, at most `most`. Each column has its own copy of every vertex."""
     count = len(limits)
     pairs = cell_keys(ends[:, 0], ends[:, 1])
-    order = np.lexsort([-weights, pairs])
+    order = np.argsort(-weights)
+    order = order[np.argsort(pairs[order], kind="stable")]
     is_new = (np.diff(pairs[order], prepend=-1) != 0) | (np.diff(weights[order], prepend=-1) != 0)
     starts = np.flatnonzero(is_new)
     # Equal edges share an arc. Past the right side come a gate for `most`, and the sink, which a

@@ -1,4 +1,4 @@
-"""`pinned`: refuses pins that no schedule can keep."""
+"""`pinned`: refuses pins that no schedule can keep, and fits a coloring to the others."""
 
 from collections.abc import Iterator
 
@@ -7,7 +7,7 @@ import numpy as np
 from edgehue.adapters.conditions import Conditions
 from edgehue.errors import InputError
 from edgehue.scheduling.distance import silenced
-from edgehue.scheduling.problem import Integers, Problem, cell_keys
+from edgehue.scheduling.problem import Integers, Problem, cell_keys, length_of
 
 
 def check_pins(problem: Problem, given: Conditions) -> None:
@@ -17,6 +17,20 @@ def check_pins(problem: Problem, given: Conditions) -> None:
         raise InputError(
             f"{given.place(job)}: the job is pinned to round {problem.pinned[job]:,}, but {fault}"
         )
+
+
+def renumbered(colors: Integers, pinned: Integers) -> Integers:
+    """The same classes under other numbers, so that many pinned jobs are in place already."""
+    jobs = np.flatnonzero(pinned >= 0)
+    wishes, votes = np.unique(cell_keys(colors[jobs], pinned[jobs]), return_counts=True)
+    numbers = np.full(max(length_of(colors), length_of(pinned)), -1, np.int64)
+    is_taken = np.zeros(len(numbers), bool)
+    for wish in wishes[np.argsort(-votes, kind="stable")].tolist():
+        color, number = divmod(wish, 2**32)
+        if numbers[color] < 0 and not is_taken[number]:
+            numbers[color], is_taken[number] = number, True
+    numbers[numbers < 0] = np.flatnonzero(~is_taken)
+    return numbers[colors]
 
 
 def _faults(problem: Problem, given: Conditions, jobs: Integers) -> Iterator[tuple[int, str]]:
@@ -31,7 +45,8 @@ def _faults(problem: Problem, given: Conditions, jobs: Integers) -> Iterator[tup
     order = np.argsort(owners, kind="stable")
     vertices, owners = vertices[order], jobs[owners[order]]
     cells = cell_keys(vertices, problem.pinned[owners])
-    for end in np.flatnonzero(np.isin(cells, cell_keys(*problem.away.T))).tolist():
+    away = np.append(cell_keys(*problem.away.T), 2**63 - 1)
+    for end in np.flatnonzero(away[np.searchsorted(away, cells)] == cells).tolist():
         yield int(owners[end]), f"{problem.name(vertices[end])} is away then"
     for end, first in _excess(cells, problem.ports[vertices]):
         ports = problem.ports[vertices[end]]

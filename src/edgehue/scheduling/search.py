@@ -3,6 +3,7 @@
 Pins and absences both become *blocks*: rounds in which a stand-in can take no other job.
 """
 
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -15,6 +16,9 @@ from edgehue.scheduling.kernels.spacing import fit_apart
 from edgehue.scheduling.kernels.swapping import fit_by_swaps
 from edgehue.scheduling.ports import StandIns, deal
 from edgehue.scheduling.problem import ASIDE, Integers, Problem, spans
+
+# A move at distance 2 takes many steps, but each is quicker.
+STEPS_APART = 8
 
 
 class Search:
@@ -51,7 +55,9 @@ class Search:
         capacity = (problem.capacity or len(problem)) if capacity is None else capacity
         room = capacity - np.bincount(problem.pinned[pins], minlength=rounds)
         weights = np.full(len(problem), 1000, np.int64) if weights is None else weights
-        kernel = fit_apart if problem.distance == 2 else fit_by_swaps
+        kernel = fit_by_swaps
+        if problem.distance == 2:
+            kernel, effort = fit_apart, replace(effort, steps=STEPS_APART * effort.steps)
         ends, count = self.stand_ins.ends.reshape(-1), self.stand_ins.count
         kernel(ends, count, colors, weights, self._blocks, room, effort)
         colors[pins] = problem.pinned[pins]

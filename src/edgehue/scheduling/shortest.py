@@ -10,6 +10,7 @@ import numpy as np
 
 from edgehue.scheduling.bounds import Bound
 from edgehue.scheduling.effort import Effort
+from edgehue.scheduling.pins import renumbered
 from edgehue.scheduling.ports import deal_by_direction
 from edgehue.scheduling.problem import WAITING, Integers, Problem, length_of
 from edgehue.scheduling.search import Search
@@ -23,21 +24,22 @@ class Attempt(NamedTuple):
     bound: Bound
 
 
-def shortest(problem: Problem, bound: Bound, effort: Effort, to_beat: int | None = None) -> Attempt:
+def shortest(problem: Problem, bound: Bound, effort: Effort, to_beat: int = 0) -> Attempt:
     """A complete schedule, and `bound` or a better one. `to_beat` is a length already reached."""
     effort = replace(effort, heat=HEAT)
     order = np.random.default_rng(effort.seed).permutation(len(problem))
     search = Search.dealt(problem, order)
+    failed = 0
     if problem.distance == 2:
-        colors = np.full(len(problem), WAITING, np.int64)
+        # With a round for each job to spare, all jobs fit at once.
+        ample = bound.rounds + len(problem) + len(problem.away)
+        colors = search.fit(np.full(len(problem), WAITING, np.int64), ample, effort)
     else:
         search, colors, bound = _colored(search, order, bound, effort.seed)
-    failed = bound.rounds - 1
-    if not problem.is_coloring:
-        colors, failed = _completed(
-            search, colors, to_beat - 1 if to_beat else bound.rounds, effort
-        )
-        failed = max(failed, bound.rounds - 1)
+        if problem.has_dates:
+            first = max(to_beat - 1, bound.rounds)
+            colors, failed = _completed(search, colors, first, effort)
+    failed = max(failed, bound.rounds - 1)
     while (length := length_of(colors)) > failed + 1:
         rounds = (failed + length + 1) // 2
         fewer = search.fit(colors, rounds, effort)
@@ -66,7 +68,7 @@ def _colored(
     colors = solution.colors
     if problem.capacity is not None and np.bincount(colors).max() > problem.capacity:
         colors = search.spread(colors, max(length_of(colors), -(-len(colors) // problem.capacity)))
-    return search, colors, bound
+    return search, renumbered(colors, problem.pinned), bound
 
 
 def _completed(

@@ -18,7 +18,7 @@ from edgehue.scheduling.bounds import Bound, lower_bound
 from edgehue.scheduling.effort import Clock
 from edgehue.scheduling.heaviest import heaviest, relax
 from edgehue.scheduling.pins import check_pins
-from edgehue.scheduling.problem import Integers, Problem, length_of
+from edgehue.scheduling.problem import Integers, Problem, distinct, length_of
 from edgehue.scheduling.shortest import Attempt, shortest
 
 # Where a condition speaks of single rounds, each run of a job is placed by itself.
@@ -87,7 +87,7 @@ def solve(problem: Problem, given: Conditions, method: Method) -> Outcome:
         colors = _balanced(problem, colors, given, method)
     rows = np.stack([jobs, colors], axis=1)[colors >= 0]
     durations = np.ones(length_of(colors), np.int64)
-    return Outcome(rows, durations, np.unique(jobs[colors < 0]), bound.rounds, optimal, reason)
+    return Outcome(rows, durations, distinct(jobs[colors < 0]), bound.rounds, optimal, reason)
 
 
 def _single_round_conditions(given: Conditions) -> list[str]:

@@ -27,7 +27,8 @@ def verify(
     bipartite: bool = False,
     *,
     columns: Columns | None = None,
-    mirrored: bool = False,
+    mirrored: bool | None = None,
+    drop_zeros: bool | None = None,
     capacity: int | None = None,
     max_rounds: int | None = None,
     weights: Any = None,
@@ -41,10 +42,10 @@ def verify(
 ) -> Verdict:
     """Check that every edge has a color, and that no two edges at a vertex share one.
 
-    `edges`, `columns` and `mirrored` are as for `color_edges`. `colors` is a sequence in the order
-    of the edges, a mapping like that of `color_mapping`, or a `Plan`. The other arguments are the
-    conditions of `schedule`. With `max_rounds`, -1 leaves a job out; that the rest is the heaviest
-    is not checked. The result is true if all is well.
+    `edges`, `columns`, `mirrored` and `drop_zeros` are as for `color_edges`. `colors` is a sequence
+    in the order of the edges, a mapping like that of `color_mapping`, or a `Plan`. The other
+    arguments are the conditions of `schedule`. With `max_rounds`, -1 leaves a job out; that the
+    rest is the heaviest is not checked. The result is true if all is well.
 
     >>> path = [("a", "b"), ("b", "c")]
     >>> bool(verify(path, [0, 1]))
@@ -63,13 +64,13 @@ def verify(
         InputError, OptionError: An edge or a condition is malformed.
     """
     arguments = dict(locals())
-    graph = adapt(edges, columns, bipartite)
+    graph = adapt(edges, columns, bipartite, drop_zeros)
     bipartite = bool(bipartite or graph.two_sided)
     conditions = conditions_of(edges, graph, arguments)
     try:
         if conditions.are_plain and not mirrored and not hasattr(colors, "assignments"):
             return _verify_coloring(graph, color_array(graph, colors), bipartite)
-        jobs = jobs_of(graph, conditions, mirrored, bipartite)
+        jobs = jobs_of(graph, conditions, bool(mirrored), bipartite)
         return check_schedule(jobs.pairs, bipartite, jobs.conditions, _runs(graph, jobs, colors))
     except IncompleteError as error:
         return Verdict(len(graph), 0, f"not complete: {error}")

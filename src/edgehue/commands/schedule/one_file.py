@@ -21,7 +21,7 @@ from edgehue.labels.vertex_table import VertexTable
 from edgehue.primitives.wording import counted
 from edgehue.scheduling.picture import Chart
 from edgehue.scheduling.plan import Plan
-from edgehue.scheduling.problem import Problem
+from edgehue.scheduling.problem import Problem, distinct
 from edgehue.scheduling.solving import Method, solve
 
 
@@ -35,6 +35,7 @@ class Outputs(NamedTuple):
 class Summary:
     input: str
     jobs: int
+    scheduled: int  # the jobs that run at least once
     vertices: int
     rounds: int
     length: int
@@ -50,7 +51,7 @@ class Summary:
     def __str__(self) -> str:
         length = f" of total length {self.length:,}" if self.length != self.rounds else ""
         heading = (
-            f"Scheduled {counted(self.jobs - self.left_out, 'job')} on "
+            f"Scheduled {counted(self.scheduled, 'job')} on "
             f"{counted(self.vertices, 'vertex', 'vertices')} in {counted(self.rounds, 'round')}"
             f"{length}, in {self.seconds:.2f} s."
         )
@@ -82,6 +83,7 @@ def schedule_file(
     summary = Summary(
         f"{table.file.name} ({table.file.description})",
         len(table),
+        len(distinct(plan.assignments[:, 0])),
         vertices.count,
         len(plan.durations),
         plan.length,
@@ -131,9 +133,12 @@ def _check(path: str, flags: ConditionFlags, output: Output, outputs: Outputs) -
 
 def _notes(table: Table, flags: ConditionFlags, method: Method, plan: Plan, idle: int) -> list[str]:
     """The reader's advice is left out where it has been taken."""
-    taken = [f"--{name}" for name in ("counts", "pinned", "exempt") if getattr(flags, name)]
-    taken += ["--counts"] * bool(flags.weights)
-    notes = [note for note in table.file.notes if not any(flag in note for flag in taken)]
+    taken = {name for name in ("counts", "pinned", "exempt") if getattr(flags, name)}
+    taken |= {"counts"} if flags.weights else set()
+    notes = [
+        *table.file.notes,
+        *(note for name, note in table.file.conditions if name not in taken),
+    ]
     if table.layout.names and (name := new_color_name(table.layout.names)) != "color":
         notes.append(f"The input has a color column already, so the new one is named {name}.")
     if table.layout.width > 2 and not table.layout.is_table:

@@ -25,13 +25,13 @@ def write_rows(stream: IO[bytes], output: Output, table: Table, plan: Plan, time
     With `timed`, a duration stands before the color.
     """
     jobs, colors = plan.assignments.T
-    idle = np.setdiff1d(plan.left_out, jobs)
+    idle = plan.left_out[~np.isin(plan.left_out, jobs, kind="table")]
     places = np.searchsorted(jobs, idle)
     jobs, colors = np.insert(jobs, places, idle), np.insert(colors, places, -1)
     durations = np.append(plan.durations, 0)
     reader = copy.copy(table.file.reader)
     if timed:
-        reader.layout = _with_duration(table.layout)
+        reader.layout = _with_duration(table.layout, output, reader.is_bipartite)
     writer = open_writer(stream, output, reader)
     first = 0
     for batch in table.batches:
@@ -49,7 +49,12 @@ def write_rows(stream: IO[bytes], output: Output, table: Table, plan: Plan, time
     writer.finish()
 
 
-def _with_duration(layout: Layout) -> Layout:
+def _with_duration(layout: Layout, output: Output, is_bipartite: bool) -> Layout:
+    if output.format != "text" or (output.delimiter and (is_bipartite or not layout.delimiter)):
+        # These outputs get a header even if the input has none.
+        layout = replace(
+            layout, names=layout.column_names(is_bipartite and output.format != "parquet")
+        )
     taken = {name.strip().lower() for name in layout.names or ()}
     numbered = (f"edgehue_duration_{number}" for number in itertools.count(2))
     candidates = itertools.chain(["duration", "edgehue_duration"], numbered)

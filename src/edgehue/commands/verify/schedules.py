@@ -59,9 +59,9 @@ def verify_schedule(
     runs = Runs(jobs[rows], colors[rows], durations[rows], lambda run: table.place(int(rows[run])))
     counts = np.ones(len(source), np.int64) if given.counts is None else given.counts
     totals = np.bincount(job_of_row, counts, len(keys)).astype(np.int64)
+    done = np.bincount(runs.jobs, runs.durations, len(keys)).astype(np.int64)
     if original is None and given.counts is not None:
         # Only the durations tell how many copies of a row there were.
-        done = np.bincount(runs.jobs, runs.durations, len(keys)).astype(np.int64)
         totals = counts[firsts] * np.maximum(1, -(-done // np.maximum(counts[firsts], 1)))
     values: dict[str, Any] = {
         name: column[firsts] for name in PER_JOB if (column := getattr(given, name)) is not None
@@ -71,8 +71,10 @@ def verify_schedule(
     )
     bipartite = table.file.bipartite or source.file.bipartite
     verdict = check_schedule(_pairs(source)[firsts], bipartite, merged, runs)
-    if given.counts is None:
-        verdict = replace(verdict, edges=len(source), left_out=len(source) - len(rows))
+    # The verdict counts merged jobs, and should count rows.
+    each = np.maximum(counts[firsts], 1)
+    copies, finished = (int((runs_of_job // each).sum()) for runs_of_job in (totals, done))
+    verdict = replace(verdict, edges=copies, left_out=max(0, copies - finished))
     return replace(verdict, is_complete=verdict.is_complete and original is not None), notes
 
 

@@ -9,7 +9,7 @@ from typing import Any
 
 import cython
 import numpy as np
-from cython.cimports.edgehue.algorithms.offline.signals import let_signals_through
+from cython.cimports.edgehue.algorithms.offline.signals import let_signals_through, pace
 from cython.cimports.edgehue.primitives.machine import const_i64s, i64, i64s
 
 
@@ -18,28 +18,34 @@ def cheapest_flow(
 ) -> Any:
     """The flow on each arc, when every node sends its supply to the last node.
 
-    That must be possible, and no arc may cost less than its head's potential minus its tail's.
+    The first arc out of each other node is its *exit*, and exits must lead to the last node, with
+    room for all supplies. No arc may cost less than its head's potential minus its tail's.
     """
     network: _Network = _Network()
     owners = np.concatenate([tails, heads])
-    order = np.argsort(owners, kind="stable")
+    order = np.sort(owners << 32 | np.arange(len(owners))) & 0xFFFFFFFF
     places = np.empty_like(order)
     places[order] = np.arange(len(order))
     network.starts = np.concatenate([[0], np.cumsum(np.bincount(owners, minlength=len(supplies)))])
+    let_signals_through()
     network.heads = np.concatenate([heads, tails])[order]
     network.twins = np.roll(places, len(tails))[order]
+    let_signals_through()
     network.costs = np.concatenate([costs, -costs])[order]
     network.residuals = np.concatenate([capacities, np.zeros_like(capacities)])[order]
     network.potentials = potentials.copy()
     network.distances, network.entries, network.visits, network.heap, network.slots = np.zeros(
         (5, len(supplies)), np.int64
     )
-    network.settled = np.zeros(len(supplies), np.int64)
+    network.settled, network.arrivals = np.zeros((2, len(supplies)), np.int64)
+    network.cursors = np.array(network.starts)
     network.sink = len(supplies) - 1
     source: i64
     for source in np.flatnonzero(supplies).tolist():
         supply: i64 = supplies[source]
         while supply:
+            network.steps += 1
+            pace(network.steps)
             network.search(source)
             supply -= network.push(source, supply)
     return np.asarray(network.residuals)[places[len(tails) :]]
@@ -48,7 +54,10 @@ def cheapest_flow(
 @cython.final
 @cython.cclass
 class _Network:
-    """A node's distance, entry and slot in the heap count only while its visit is `visit`."""
+    """A node's distance, entry and slot in the heap count only while its visit is `visit`.
+
+    The shortest path so far runs to `last`, and from there by exits.
+    """
 
     starts: const_i64s
     heads: const_i64s
@@ -64,7 +73,11 @@ class _Network:
     slots: i64s
     heap_size: i64
     settled: i64s
+    arrivals: i64s
+    cursors: i64s
     sink: i64
+    shortest: i64
+    last: i64
     steps: i64
 
     @cython.cfunc
@@ -72,43 +85,62 @@ class _Network:
         """Find a shortest path to the sink, and shift the potentials so that it costs nothing."""
         self.visit += 1
         self.heap_size = 0
+        self.shortest = 2**62
         self.reach(source, 0, -1)
-        shortest: i64 = 2**62
         count: i64 = 0
-        while self.heap_size and self.distances[self.heap[0]] < shortest:
-            node: i64 = self.pop()
-            self.settled[count] = node
+        while self.heap_size and self.distances[self.heap[0]] < self.shortest:
+            self.settled[count] = self.pop()
+            self.scan(self.settled[count])
             count += 1
-            base: i64 = self.distances[node] + self.potentials[node]
-            arc: i64
-            for arc in range(self.starts[node], self.starts[node + 1]):
-                self.steps += 1
-                if not self.residuals[arc]:
-                    continue
-                head: i64 = self.heads[arc]
-                distance: i64 = base + self.costs[arc] - self.potentials[head]
-                if distance >= shortest:
-                    continue
-                if head == self.sink:
-                    shortest = distance
-                    self.entries[head] = arc
-                    if shortest == self.distances[node]:
-                        break
-                elif self.visits[head] != self.visit or distance < self.distances[head]:
-                    self.reach(head, distance, arc)
-            if self.steps >> 18:
-                self.steps = 0
-                let_signals_through()
-        assert shortest < 2**62, "every supply can reach the sink"
+        assert self.shortest < 2**62, "every supply can reach the sink"
         index: i64
         for index in range(count):
-            self.potentials[self.settled[index]] += self.distances[self.settled[index]] - shortest
+            node: i64 = self.settled[index]
+            self.potentials[node] += self.distances[node] - self.shortest
+        return 0
+
+    @cython.cfunc
+    def scan(self, node: i64) -> cython.int:
+        """It goes on where the last one stopped early, past the arcs that have been filled."""
+        start: i64 = self.starts[node]
+        stop: i64 = self.starts[node + 1]
+        base: i64 = self.distances[node] + self.potentials[node]
+        arc: i64 = self.cursors[node]
+        for _ in range(stop - start):
+            if self.residuals[arc]:
+                head: i64 = self.heads[arc]
+                distance: i64 = base + self.costs[arc] - self.potentials[head]
+                is_new: cython.bint = self.visits[head] != self.visit
+                if distance < self.shortest and (is_new or distance < self.distances[head]):
+                    self.reach(head, distance, arc)
+                    if self.shortest == self.distances[node]:
+                        break
+            arc = arc + 1 if arc + 1 < stop else start
+            self.steps += 1
+            pace(self.steps)
+        self.cursors[node] = arc
         return 0
 
     @cython.cfunc
     @cython.exceptval(check=False)
+    def try_exit(self, start: i64) -> cython.void:
+        distance: i64 = self.distances[start] + self.potentials[start] - self.potentials[self.sink]
+        node: i64 = start
+        while node != self.sink:
+            if not self.residuals[self.starts[node]]:
+                return
+            distance += self.costs[self.starts[node]]
+            node = self.heads[self.starts[node]]
+        if distance < self.shortest:
+            self.shortest, self.last = distance, start
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
     def push(self, source: i64, amount: i64) -> i64:
-        node: i64 = self.sink
+        node: i64 = self.last
+        while node != self.sink:
+            self.entries[self.heads[self.starts[node]]] = self.starts[node]
+            node = self.heads[self.starts[node]]
         while node != source:
             amount = min(amount, self.residuals[self.entries[node]])
             node = self.heads[self.twins[self.entries[node]]]
@@ -125,10 +157,12 @@ class _Network:
         slot: i64 = self.slots[node]
         if self.visits[node] != self.visit:
             self.visits[node] = self.visit
+            self.arrivals[node] = self.steps
             slot = self.heap_size
             self.heap_size += 1
         self.distances[node] = distance
         self.entries[node] = arc
+        self.try_exit(node)
         while slot and self.precedes(node, self.heap[(slot - 1) >> 1]):
             self.put(self.heap[(slot - 1) >> 1], slot)
             slot = (slot - 1) >> 1
@@ -156,9 +190,9 @@ class _Network:
     @cython.inline
     @cython.exceptval(check=False)
     def precedes(self, first: i64, second: i64) -> cython.bint:
-        """Among equals the later node goes first, since it is nearer to the sink."""
+        """Among equals the one reached first goes first, which keeps paths short."""
         if self.distances[first] == self.distances[second]:
-            return first > second
+            return self.arrivals[first] < self.arrivals[second]
         return self.distances[first] < self.distances[second]
 
     @cython.cfunc

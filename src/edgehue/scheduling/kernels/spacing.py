@@ -2,14 +2,23 @@
 """The search for jobs that also conflict when a third job joins them: strong edge coloring.
 
 The conflicts of a job are all the jobs at its ends' neighbors. They are listed afresh for each
-move, so memory stays linear. A job takes its first free round, or the one that costs least.
+move, so memory stays linear. A job takes its first free round, or the one that costs least. An
+empty schedule is first filled in the order of Brélaz's DSATUR, which follows a lattice's pattern.
 """
 
 from typing import Any
 
 import cython
 import numpy as np
-from cython.cimports.edgehue.primitives.machine import const_i64s, const_u32s, i64, i64s
+from cython.cimports.edgehue.primitives.machine import (
+    bit,
+    const_i64s,
+    const_u32s,
+    count_bits,
+    i64,
+    i64s,
+    u64s,
+)
 from cython.cimports.edgehue.scheduling.kernels.annealing import Annealer
 
 # Above the weight of all jobs together.
@@ -42,6 +51,8 @@ def fit_apart(
             search.colors[job] = -1
             if color < search.room.shape[0] and search.room[color] > 0:
                 search.place(job, color)
+    if np.max(colors) < 0 and np.ptp(weights) == 0:
+        search.saturate()
     search.anneal(effort)
 
 
@@ -70,6 +81,8 @@ class _Spacer(Annealer):
     rival_count: i64
     costs: i64s
     priced: i64s
+    before: i64s
+    after: i64s
 
     @cython.cfunc
     @cython.exceptval(-1, check=False)
@@ -114,6 +127,49 @@ class _Spacer(Annealer):
         return True
 
     @cython.cfunc
+    def saturate(self) -> cython.int:
+        """Place next the job whose rivals have taken the most rounds, counted modulo 64.
+
+        There is a ring of jobs for each such number, and its head is an entry past the jobs.
+        """
+        count: i64 = self.colors.shape[0]
+        taken: u64s = np.zeros(count, np.uint64)
+        self.before, self.after = np.tile(np.arange(count + 65), (2, 1))
+        job: i64
+        for job in range(count):
+            if self.colors[job] == -1:
+                self.move(job, count)
+        level: i64 = 0
+        while level >= 0:
+            job = self.after[count + level]
+            if job >= count:
+                level -= 1
+                continue
+            self.move(job, job)
+            self.pause()
+            index: i64
+            if not self.settle(job):
+                continue
+            for index in range(self.rival_count):
+                rival: i64 = self.rivals[index]
+                if self.after[rival] != rival and not taken[rival] & bit(self.colors[job] & 63):
+                    taken[rival] |= bit(self.colors[job] & 63)
+                    self.move(rival, count + count_bits(taken[rival]))
+                    level = max(level, count_bits(taken[rival]))
+        return 0
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def move(self, job: i64, head: i64) -> cython.void:
+        """To the end of a ring. A job that is its own head is in none."""
+        self.after[self.before[job]] = self.after[job]
+        self.before[self.after[job]] = self.before[job]
+        self.before[job] = self.after[job] = job
+        self.before[job], self.after[job] = self.before[head], head
+        self.after[self.before[head]] = job
+        self.before[head] = job
+
+    @cython.cfunc
     @cython.exceptval(check=False)
     def place(self, job: i64, color: i64) -> cython.void:
         self.colors[job] = color
@@ -124,7 +180,7 @@ class _Spacer(Annealer):
     @cython.cfunc
     @cython.exceptval(check=False)
     def survey(self, job: i64) -> cython.void:
-        """List the placed jobs that conflict with one, and price each round by their weight."""
+        """List the jobs that conflict with one, and price each round by their weight."""
         self.visit += 1
         self.rival_count = 0
         end: i64
@@ -149,7 +205,7 @@ class _Spacer(Annealer):
         index: i64
         for index in range(self.starts[vertex], self.starts[vertex + 1]):
             rival: i64 = self.incident[index] >> 1
-            if self.colors[rival] >= 0 and self.job_visits[rival] != self.visit:
+            if self.job_visits[rival] != self.visit:
                 self.add_rival(rival)
 
     @cython.cfunc
@@ -159,6 +215,8 @@ class _Spacer(Annealer):
         self.job_visits[rival] = self.visit
         self.rivals[self.rival_count] = rival
         self.rival_count += 1
+        if color < 0:
+            return
         if self.priced[color] != self.visit:
             self.priced[color] = self.visit
             self.costs[color] = 0

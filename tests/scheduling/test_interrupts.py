@@ -1,0 +1,53 @@
+"""A signal's exception gets out of each long loop, instead of being swallowed or held back."""
+
+import signal
+import threading
+
+import numpy as np
+import pytest
+from support import offline_graphs as graphs
+
+import edgehue
+
+pytestmark = pytest.mark.skipif(not hasattr(signal, "SIGVTALRM"), reason="needs a CPU timer")
+
+
+@pytest.fixture
+def interrupt_soon():
+    """Arms a timer that raises KeyboardInterrupt after a little CPU time."""
+    before = signal.signal(signal.SIGVTALRM, signal.default_int_handler)
+    yield lambda: signal.setitimer(signal.ITIMER_VIRTUAL, 0.1)
+    signal.setitimer(signal.ITIMER_VIRTUAL, 0)
+    signal.signal(signal.SIGVTALRM, before)
+
+
+@pytest.mark.parametrize("conditions", [{}, {"max_rounds": 3}, {"distance": 2}])
+def test_an_endless_search_ends(interrupt_soon, monkeypatch, conditions):
+    monkeypatch.setattr("edgehue.scheduling.effort.STEPS_PER_JOB", 2**50)
+    jobs = graphs.cycle(5) if "distance" in conditions else graphs.petersen()
+    interrupt_soon()
+    with pytest.raises(KeyboardInterrupt):
+        edgehue.schedule(jobs, **conditions)
+
+
+def test_the_solver_is_stopped(interrupt_soon):
+    """Thirty jobs do not fit into 29 rounds, but proving that takes the solver ages."""
+    pytest.importorskip("ortools")
+    from edgehue.scheduling import exact
+
+    model = exact.cp_model.CpModel()
+    cells = np.array([[model.new_bool_var("") for _ in range(29)] for _ in range(30)])
+    for row in cells:
+        model.add_bool_or(row)
+    for column in cells.T:
+        model.add_at_most_one(column)
+    solver = exact.cp_model.CpSolver()
+    solver.parameters.num_workers = 1
+    solver.parameters.cp_model_presolve = False
+    solver.parameters.linearization_level = solver.parameters.symmetry_level = 0
+    others = set(threading.enumerate())
+    interrupt_soon()
+    with pytest.raises(KeyboardInterrupt):
+        exact._interruptibly(solver, model)
+    for thread in set(threading.enumerate()) - others:
+        thread.join()

@@ -1,0 +1,73 @@
+"""The checker of conditions, on schedules that break them."""
+
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+from support.schedules import BruteForce, random_problem
+
+import edgehue
+
+PATH = [("a", "b"), ("b", "c"), ("c", "d"), ("d", "e")]
+
+
+@pytest.mark.parametrize(
+    ("colors", "conditions", "problem"),
+    [
+        ([0, 1, 0, 1], {"capacity": 1}, "round 0 has 2 jobs"),
+        ([0, 1, 2, -1], {"max_rounds": 2}, "row 2 is in round 2, but the last allowed is 1"),
+        ([0, 1, 0, -1], {"capacity": 2}, "row 3 has no color"),
+        (
+            [0, 1, 0, 1],
+            {"pinned": [-1, 2, -1, -1]},
+            "row 1 is in round 1, but is pinned to round 2",
+        ),
+        ([-1, 1, 0, 1], {"pinned": [0, -1, -1, -1], "max_rounds": 2}, "row 0 is left out"),
+        ([0, 1, 0, 1], {"forbidden": {"e": [1]}}, "row 3 is in round 1, when vertex 'e' is away"),
+        ([0, 0, 0, 1], {"ports": {"b": 2}}, "row 1 and row 2 both have color 0 at vertex 'c'"),
+        ([0, 0, 0, 1], {"exempt": ["c"]}, "at vertex 'b'"),
+        ([0, 1, 0, 2], {"distance": 2}, "row 0 and row 2 share round 0"),
+        ([0, 2, 0, 2], {"balance": True}, "from 0 to 2 jobs"),
+        ([0, 1, 0, -2], {"max_rounds": 2}, "edge 3 has no color"),
+    ],
+)
+def test_each_broken_condition_is_named(colors, conditions, problem):
+    verdict = edgehue.verify(PATH, colors, **conditions)
+    assert not verdict
+    assert problem in str(verdict)
+
+
+def test_jobs_left_out_are_counted():
+    verdict = edgehue.verify(
+        PATH, {("a", "b"): 0, ("b", "c"): -1, ("c", "d"): 0, ("d", "e"): -1}, max_rounds=1
+    )
+    assert str(verdict) == "proper: 2 edges in 1 color, and 2 left out"
+
+
+@pytest.mark.parametrize(
+    ("assignments", "durations", "conditions", "problem"),
+    [
+        ([[0, 0], [1, 1]], [5, 2], {}, "row 1 should run 3 times, but runs 2"),
+        ([[0, 0], [1, 1]], [6, 3], {}, "row 0 should run 5 times, but runs 6"),
+        ([[0, 0], [1, 2]], [5, 3], {}, "assignment 1 names no job, or no round"),
+        ([[0, 0], [1, 1]], [5, 3], {"max_rounds": 2}, "must be 1"),
+        ([[0, 0], [0, 0], [0, 0]], [1], {"max_rounds": 2, "ports": 2}, "has 2 ports"),
+    ],
+)
+def test_counts_must_add_up(assignments, durations, conditions, problem):
+    plan = SimpleNamespace(assignments=assignments, durations=durations)
+    assert problem in str(edgehue.verify(PATH[:2], plan, counts=[5, 3], **conditions))
+
+
+def test_it_agrees_with_brute_force_on_random_colors():
+    outcomes = []
+    for seed in range(400):
+        rng = np.random.default_rng(seed)
+        jobs, conditions = random_problem(rng, most_jobs=4)
+        for name in "counts", "max_rounds", "weights":
+            conditions.pop(name, None)
+        colors, truth = rng.integers(0, 3, len(jobs)), BruteForce(jobs, conditions)
+        is_valid = all(truth.allows(np.flatnonzero(colors == color), color) for color in range(3))
+        assert bool(edgehue.verify(jobs, colors, **conditions)) == is_valid
+        outcomes.append(is_valid)
+    assert 100 < sum(outcomes) < 300
