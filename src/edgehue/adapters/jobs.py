@@ -9,7 +9,6 @@ import numpy as np
 from edgehue.adapters.conditions import PER_JOB, Conditions, vertex_rules
 from edgehue.adapters.edge_list import EdgeList, Rows
 from edgehue.adapters.file_edges import FileEdges
-from edgehue.adapters.mirrors import pair_mirrors
 from edgehue.errors import OptionError
 from edgehue.labels import Pairs
 
@@ -50,11 +49,14 @@ def jobs_of(graph: Pairs, conditions: Conditions, mirrored: bool, bipartite: boo
         raise OptionError(
             "mirrored does not apply to a bipartite graph, whose edges have no reverse"
         )
+    # It numbers vertices as the algorithms do, which `verify` otherwise never loads.
+    from edgehue.adapters.mirrors import pair_mirrors
+
     kept, twins = pair_mirrors(graph.sources, graph.targets)
     return Jobs(graph[kept], conditions.of_pairs(kept, twins), kept, twins)
 
 
-def _column(original: Any, graph: EdgeList, option: str, name: Hashable) -> Any:
+def _column(original: Any, graph: EdgeList, option: str, name: Any) -> Any:
     """The values under a column's or an edge attribute's name, or at a position in each row."""
     if hasattr(original, "tocoo"):
         if name not in ("data", "weight"):
@@ -71,9 +73,9 @@ def _column(original: Any, graph: EdgeList, option: str, name: Hashable) -> Any:
     else:
         rows = graph.pick(np.arange(len(graph)))
     if isinstance(rows, np.ndarray) and not rows.dtype.names:
-        if isinstance(name, str) or not 0 <= name < rows.shape[-1]:  # type: ignore[operator]
+        if isinstance(name, str) or not 0 <= name < rows.shape[-1]:
             raise OptionError(f"{option}={name!r} is no column; an array's are positions from 0")
-        return rows[:, name]  # type: ignore[call-overload]
+        return rows[:, name]
     if isinstance(rows, list):
         values = [_field(row, name) for row in rows]
         if values and all(value is KeyError for value in values):

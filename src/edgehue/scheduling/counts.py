@@ -37,19 +37,19 @@ def peeled(problem: Problem, length: int) -> Iterator[Round] | None:
             "count in a larger unit"
         )
     jobs = np.flatnonzero(problem.counts)
-    ends, ports = problem.select(jobs).untied()
-    sides = two_sides(ends.reshape(-1), len(ports))
+    untied, ports = problem.select(jobs).untied()
+    sides = two_sides(untied.reshape(-1), len(ports))
     if sides is None:
         return None
-    ends = np.where(sides[ends[:, :1]], ends[:, ::-1], ends)
+    ends = np.where(sides[untied[:, :1]], untied[:, ::-1], untied).astype(np.int64)
     pieces, amounts, lefts = _laid_out(ends[:, 0], problem.counts[jobs], ports, length)
     parts, amounts, rights = _laid_out(ends[pieces, 1], amounts, ports, length)
     jobs, lefts = jobs[pieces[parts]], lefts[parts]
     side, filling = _padding(lefts, rights, amounts, length, problem.capacity)
-    padded = map(np.concatenate, zip((lefts, rights, amounts), filling, strict=True))
+    lefts, rights, amounts = np.concatenate([(lefts, rights, amounts), filling], axis=1)
     return (
         (np.sort(jobs[edges[edges < len(jobs)]]), duration)
-        for edges, duration in perfect_matchings(*padded, side, length)  # type: ignore[call-arg]
+        for edges, duration in perfect_matchings(lefts, rights, amounts, side, length)
     )
 
 

@@ -1,6 +1,7 @@
-"""`distance=2`: jobs also conflict when a third job joins them. No conflict passes an exempt vertex.
+"""`distance=2`: jobs also conflict when a third job joins them.
 
-All the jobs at the two ends of any job therefore conflict with each other.
+So all jobs at the two ends of any job conflict with each other. No conflict passes through an
+exempt vertex.
 """
 
 import numpy as np

@@ -103,7 +103,8 @@ def _star(problem: Problem) -> Integers:
     """The jobs of the busiest vertex with one port, if the rounds are all alike."""
     loads = np.where(problem.ports == 1, problem.loads, 0)
     vertices, jobs = problem.incidences
-    return jobs[(vertices == loads.argmax()) & bool(loads.any() and not problem.has_dates)]
+    is_alike = bool(loads.any() and not problem.has_dates)
+    return jobs[np.flatnonzero((vertices == loads.argmax()) & is_alike)]
 
 
 def _peeled(problem: Problem, rounds: int) -> tuple[Integers, list[int]]:
@@ -126,7 +127,7 @@ def _peeled(problem: Problem, rounds: int) -> tuple[Integers, list[int]]:
 def _add_easy(problem: Problem, colors: Integers, easy: list[int], rounds: int) -> None:
     vertices, jobs = problem.incidences
     taken = Counter(zip(vertices.tolist(), colors[jobs].tolist(), strict=True))
-    taken.update({(vertex, away): UNLIMITED for vertex, away in problem.away.tolist()})
+    taken.update(dict.fromkeys(map(tuple, problem.away.tolist()), UNLIMITED))
     ports = problem.ports.tolist()
     cursors: dict[int, int] = defaultdict(int)
     for job in easy:

@@ -39,12 +39,12 @@ class Relaxation:
 def relax(problem: Problem, rounds: int) -> Relaxation:
     weights, unit = _in_integers(problem.weights)
     is_free = problem.pinned < 0
-    ends, ports = problem.untied()
+    all_ends, ports = problem.untied()
     absences = np.bincount(problem.away[problem.away[:, 1] < rounds, 0], minlength=len(ports))
     limits = np.minimum(ports, len(problem)) * (rounds - absences)
-    limits -= np.bincount(ends[~is_free].reshape(-1), minlength=len(ports))
+    limits -= np.bincount(all_ends[~is_free].reshape(-1), minlength=len(ports))
     most = min(rounds * widest_round(problem), len(problem)) - int((~is_free).sum())
-    ends, free_weights = ends[is_free].astype(np.int64), weights[is_free]
+    ends, free_weights = all_ends[is_free].astype(np.int64), weights[is_free]
     halves = np.full(len(problem), 2, np.int64)
     sides = two_sides(ends.astype(np.uint32).reshape(-1), len(ports))
     if sides is not None:
@@ -91,6 +91,11 @@ def _in_integers(weights: npt.NDArray[np.float64]) -> tuple[Integers, float]:
 def _heaviest_subgraph(ends: Integers, weights: Integers, limits: Integers, most: int) -> Any:
     """Which edges to take, at most `most`. Each column has its own copy of every vertex."""
     count = len(limits)
+    # Vertices with little choice come first, since later the way to them would be hard to find.
+    degrees = np.stack([np.bincount(column, minlength=count) for column in ends.T])
+    by_choice = np.argsort(degrees - limits, axis=1, kind="stable")
+    ends = np.take_along_axis(np.argsort(by_choice, axis=1), ends.T, axis=1).T
+    supplies, demands = np.take_along_axis(np.minimum(degrees, limits), by_choice, axis=1)
     pairs = cell_keys(ends[:, 0], ends[:, 1])
     order = np.argsort(-weights)
     order = order[np.argsort(pairs[order], kind="stable")]
@@ -99,11 +104,10 @@ def _heaviest_subgraph(ends: Integers, weights: Integers, limits: Integers, most
     # Equal edges share an arc. Past the right side come a gate for `most`, and the sink, which a
     # left vertex can also reach for nothing.
     arcs, sizes = order[starts], np.diff(starts, append=len(order))
-    supplies = np.minimum(limits, np.bincount(ends[:, 0], minlength=count))
     vertices, gate, sink = np.arange(count), 2 * count, 2 * count + 1
     tails = np.concatenate([[gate], count + vertices, vertices, ends[arcs, 0]])
     heads = np.concatenate([[sink], np.repeat([gate, sink], count), count + ends[arcs, 1]])
-    capacities = np.concatenate([[most], limits, supplies, sizes])
+    capacities = np.concatenate([[most], demands, supplies, sizes])
     costs = np.concatenate([np.zeros(sink, np.int64), -weights[arcs]])
     potentials = np.repeat([0, -weights.max(initial=0)], [count, count + 2])
     supplies = np.concatenate([supplies, np.zeros(count + 2, np.int64)])

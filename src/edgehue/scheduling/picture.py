@@ -16,8 +16,13 @@ MOST_ROWS = 40
 MOST_BARS = 200_000
 LONGEST_NAME = 18
 WIDEST_INCHES, ROW_INCHES, LETTER_INCHES = 14.0, 0.32, 0.068
-AWAY = {"facecolor": "#f1f3f5", "edgecolor": "#adb5bd", "hatch": "////", "linewidth": 0}
-PINNED = {"facecolor": "none", "edgecolor": "#212529", "linewidth": 1.6}
+AWAY: dict[str, Any] = {
+    "facecolor": "#f1f3f5",
+    "edgecolor": "#adb5bd",
+    "hatch": "////",
+    "linewidth": 0,
+}
+PINNED: dict[str, Any] = {"facecolor": "none", "edgecolor": "#212529", "linewidth": 1.6}
 
 
 @dataclass(frozen=True)
@@ -98,7 +103,7 @@ def draw(chart: Chart, durations: Integers, title: str) -> Any:
     absent = _boxes(edges[absences], edges[absences + 1], absentees - 0.5, np.ones(len(absences)))
     for label, marked, style in ("away", absent, AWAY), ("pinned", boxes[is_pinned > 0], PINNED):
         if len(marked):
-            axes.add_collection(PolyCollection(list(marked), **style))  # type: ignore[arg-type]
+            axes.add_collection(PolyCollection(list(marked), **style))
             axes.fill([], [], label=label, **style)
     widths = durations[rounds] * (inches / max(1, durations.sum()))
     is_legible = (widths >= LETTER_INCHES * (letters[partners] + 1)) & (heights * row_inches > 0.11)

@@ -76,7 +76,8 @@ class Plan:
         """A Matplotlib figure of vertices against rounds. It needs `edgehue[plot]`."""
         from edgehue.scheduling.picture import draw
 
-        return draw(self._charted(), self.durations, str(self))
+        figure: Figure = draw(self._charted(), self.durations, str(self))
+        return figure
 
     def __str__(self) -> str:
         text = counted(len(self.durations), "round")

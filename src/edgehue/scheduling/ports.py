@@ -46,7 +46,7 @@ def deal_in_pairs(problem: Problem, order: Integers) -> StandIns:
 
 
 def deal_by_direction(problem: Problem, order: Integers) -> StandIns | None:
-    """Bipartite stand-ins, if all ports that matter are even: half for jobs out, half for jobs in."""
+    """Bipartite stand-ins, if the ports are even: half for jobs out, and half for jobs in."""
     needs_all = problem.ports < problem.loads
     if not needs_all.any() or (problem.ports[needs_all] % 2).any():
         return None

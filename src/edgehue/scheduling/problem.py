@@ -123,13 +123,16 @@ def length_of(colors: Integers) -> int:
 
 def cell_keys(vertices: npt.NDArray[Any], rounds: npt.NDArray[Any]) -> Integers:
     """One integer for each pair, in the pairs' order."""
-    return vertices.astype(np.int64) << 32 | rounds.astype(np.int64)
+    keys: Integers = vertices.astype(np.int64) << 32 | rounds.astype(np.int64)
+    return keys
 
 
 def distinct(values: npt.NDArray[Any]) -> npt.NDArray[Any]:
     """As `np.unique`, whose hashing is many times slower on millions of integers."""
     values = np.sort(values)
-    return values[np.concatenate([[True], values[1:] != values[:-1]])[: len(values)]]
+    is_new = np.ones(len(values), bool)
+    is_new[1:] = values[1:] != values[:-1]
+    return values[is_new]
 
 
 def spans(starts: Integers, sizes: Integers) -> tuple[Integers, Integers]:

@@ -80,5 +80,5 @@ class Search:
         taken, jobs = stand_ins.ends[self._pins].reshape(-1), np.repeat(self._pins, 2)
         if problem.distance == 2 and len(jobs):
             taken, jobs = silenced(stand_ins.ends, self._pins)  # type: ignore[assignment]
-        columns = [vertices, taken], [rounds[absences], problem.pinned[jobs]]
-        return np.stack([np.concatenate(column) for column in columns], axis=1)
+        closed = np.concatenate([rounds[absences], problem.pinned[jobs]])
+        return np.stack([np.concatenate([vertices, taken]), closed], axis=1)

@@ -1,6 +1,7 @@
 """The shortest schedule of all jobs: `offline` on stand-ins, then a search for what that breaks.
 
-With `capacity` alone no search is needed: balanced over max(χ′, ⌈m/K⌉) rounds, none has over K.
+A `capacity` K alone needs no search: once m jobs are balanced over ⌈m/K⌉ rounds or more, none has
+over K.
 """
 
 from dataclasses import replace

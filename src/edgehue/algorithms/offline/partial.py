@@ -138,9 +138,13 @@ class PartialColoring:
 
     def cell(self, vertex: i64, place: i64) -> u64:
         """One of the `cell_count` cells that hold a vertex's colored edges. It may be empty."""
-        if vertex < self.heavy_count:
-            return self.rows[place * self.heavy_count + vertex]
-        return self.slots[self.starts[vertex - self.heavy_count] + place]
+        light: i64 = vertex - self.heavy_count
+        found: u64 = (
+            self.rows[place * self.heavy_count + vertex]
+            if light < 0
+            else self.slots[self.starts[light] + place]
+        )
+        return found
 
     def last_missing(self, vertex: i64, color: i64) -> i64:
         """The highest color up to `color` that is missing at `vertex`, or -1.

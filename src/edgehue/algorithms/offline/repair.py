@@ -24,6 +24,7 @@ STEPS_PER_EDGE = cython.declare(i64, 32)
 BASE_STEPS = cython.declare(i64, 2**22)
 # Herding has a credit of its own, and so many attempts for each step towards its goal.
 HERDING_STEPS = cython.declare(i64, 2**26)
+ATTEMPT_STEPS = cython.declare(i64, 8)
 ATTEMPTS_PER_LEVEL = cython.declare(i64, 64)
 # A graph is long if some vertex is this far from another.
 LONG = cython.declare(i64, 48)
@@ -64,7 +65,8 @@ class Repairer:
         coloring.index_all()
         while coloring.pending_count:
             if not self.resolve(coloring.pending_count - 1, self.attempts):
-                return coloring.pending[coloring.pending_count - 1]
+                stuck: i64 = coloring.pending[coloring.pending_count - 1]
+                return stuck
         return -1
 
     def herd(self) -> None:
@@ -84,7 +86,11 @@ class Repairer:
         queue: u32s = coloring.ledger.zeros("I", coloring.vertex_count)
         self.is_herding = True
         is_detour: cython.bint = False
-        while coloring.pending_count and self.credit > 0:
+        # Most graphs that resist need another color, so only progress earns the whole credit.
+        patience: i64 = self.credit // 2
+        fewest: i64 = coloring.pending_count
+        credit_at_fewest: i64 = self.credit
+        while coloring.pending_count and self.credit > max(0, credit_at_fewest - patience):
             root: i64 = end_of(
                 coloring, coloring.pending[draw(coloring, coloring.pending_count)], 0
             )
@@ -101,6 +107,8 @@ class Repairer:
                 if self.credit > 0:
                     self.resolve(index, self.attempts + ATTEMPTS_PER_LEVEL * min(depth, LONG))
             is_detour = not is_detour
+            if coloring.pending_count < fewest:
+                fewest, credit_at_fewest = coloring.pending_count, self.credit
         self.is_herding = False
         self.credit = credit_left
 
@@ -154,7 +162,7 @@ class Repairer:
     def measure_depths(self, root: i64, queue: u32s) -> cython.int:
         """One more than the distance from `root` along colored edges, or 0 if there is no way."""
         coloring: PartialColoring = self.coloring
-        self.depths[:] = 0
+        np.asarray(self.depths).fill(0)
         self.depths[root] = 1
         queue[0] = root
         head: i64 = 0
@@ -221,6 +229,7 @@ class Repairer:
         for _ in range(attempts):
             if self.credit <= 0:
                 break
+            self.credit -= ATTEMPT_STEPS * self.is_herding
             steps_before: i64 = self.steps
             side: i64 = draw(coloring, 2)
             u: i64 = end_of(coloring, edge, side)

@@ -66,11 +66,9 @@ def verify_schedule(
     values: dict[str, Any] = {
         name: column[firsts] for name in PER_JOB if (column := getattr(given, name)) is not None
     }
-    merged = replace(
-        given, **values | {"counts": totals, "place": lambda job: source.place(firsts[job])}
-    )
+    values |= {"counts": totals, "place": lambda job: source.place(int(firsts[job]))}
     bipartite = table.file.bipartite or source.file.bipartite
-    verdict = check_schedule(_pairs(source)[firsts], bipartite, merged, runs)
+    verdict = check_schedule(_pairs(source)[firsts], bipartite, replace(given, **values), runs)
     # The verdict counts merged jobs, and should count rows.
     each = np.maximum(counts[firsts], 1)
     copies, finished = (int((runs_of_job // each).sum()) for runs_of_job in (totals, done))

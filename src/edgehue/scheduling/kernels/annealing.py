@@ -22,6 +22,7 @@ class Annealer:
         self.colors = colors
         self.weights = weights
         self.waiting = np.empty(len(colors), np.int64)
+        self.waiting_count = self.missing = 0
         self.random_state = mix(seed)
 
     def settle(self, job: i64) -> cython.int:

@@ -34,7 +34,7 @@ class Board:
         self.palette = len(room)
         self.everyone = vertex_count
         blocks = blocks[blocks[:, 1] < self.palette]
-        loads = np.bincount(ends, minlength=vertex_count + 1)
+        loads = np.bincount(np.asarray(ends), minlength=vertex_count + 1)
         loads += np.bincount(blocks[:, 0], minlength=vertex_count + 1)
         loads[self.everyone] = self.palette
         is_heavy = 2 * loads > self.palette
@@ -81,7 +81,8 @@ class Board:
             return scale(word, self.palette)
         if not self.spare_counts[row]:
             return -1
-        return self.spares[row * self.palette + scale(word, self.spare_counts[row])]
+        color: i64 = self.spares[row * self.palette + scale(word, self.spare_counts[row])]
+        return color
 
     def fits(self, job: i64, color: i64) -> cython.bint:
         return (

@@ -39,6 +39,7 @@ def cheapest_flow(
     )
     network.settled, network.arrivals = np.zeros((2, len(supplies)), np.int64)
     network.cursors = np.array(network.starts)
+    network.supplies = supplies
     network.sink = len(supplies) - 1
     source: i64
     for source in np.flatnonzero(supplies).tolist():
@@ -73,6 +74,7 @@ class _Network:
     slots: i64s
     heap_size: i64
     settled: i64s
+    supplies: const_i64s
     arrivals: i64s
     cursors: i64s
     sink: i64
@@ -157,7 +159,7 @@ class _Network:
         slot: i64 = self.slots[node]
         if self.visits[node] != self.visit:
             self.visits[node] = self.visit
-            self.arrivals[node] = self.steps
+            self.arrivals[node] = self.steps - (2**62 if self.supplies[node] else 0)
             slot = self.heap_size
             self.heap_size += 1
         self.distances[node] = distance
@@ -190,7 +192,7 @@ class _Network:
     @cython.inline
     @cython.exceptval(check=False)
     def precedes(self, first: i64, second: i64) -> cython.bint:
-        """Among equals the one reached first goes first, which keeps paths short."""
+        """Among equals sources go first, since exits lie one arc beyond them; then the earliest."""
         if self.distances[first] == self.distances[second]:
             return self.arrivals[first] < self.arrivals[second]
         return self.distances[first] < self.distances[second]

@@ -9,7 +9,7 @@ from typing import Any
 
 import cython
 import numpy as np
-from cython.cimports.edgehue.primitives.machine import const_u32s, i64, i64s, u64
+from cython.cimports.edgehue.primitives.machine import const_u32s, i64, i64s
 from cython.cimports.edgehue.scheduling.kernels.annealing import Annealer
 from cython.cimports.edgehue.scheduling.kernels.board import BLOCKED, FREE, Board
 
@@ -188,5 +188,5 @@ class _Swapper(Annealer):
     @cython.inline
     @cython.exceptval(check=False)
     def spare(self, vertex: i64) -> i64:
-        word: u64 = self.random_word()
-        return self.board.spare(vertex, word)
+        color: i64 = self.board.spare(vertex, self.random_word())
+        return color
