@@ -125,6 +125,8 @@ def try_one(name, seed, folder):
     if damage and not flags and rng.random() < 0.3:
         flags = {"format": name if name in FORMATS and rng.random() < 0.7 else rng.choice(FORMATS)}
     source = folder / ("input.graph" if name == "metis" else "input")
+    for leftover in folder.glob("out.*"):
+        leftover.unlink()
     source.write_bytes(content)
     (folder / "flags").write_text(f"{flags}\n")
     size = rng.choice([3, 40, 2**16]) if len(content) < 2000 else 2**16

@@ -83,7 +83,8 @@ def json_edges(rng):
 def graphml(rng):
     edges = either(rng)
     body = "".join(
-        f'<edge source={quoteattr(str(u))} target={quoteattr(str(v))}><data key="d">1</data></edge>\n'
+        f"<edge source={quoteattr(str(u))} target={quoteattr(str(v))}>"
+        '<data key="d">1</data></edge>\n'
         for u, v in edges
     )
     text = (
@@ -99,7 +100,8 @@ def gml(rng):
     nodes = "".join(
         f'node [ id {v} label "v&#38;{v}" graphics [ x 1.5 ] ]\n' for v in range(1, count + 1)
     )
-    text = f'Creator "me"\ngraph [\n# note\n{nodes}{lines("edge [ source {0} target {1} w {2} ]", edges)}]\n'
+    body = nodes + lines("edge [ source {0} target {1} w {2} ]", edges)
+    text = f'Creator "me"\ngraph [\n# note\n{body}]\n'
     return saved_as(rng, text), [(f"v&{u}", f"v&{v}") for u, v in edges]
 
 
@@ -168,7 +170,7 @@ def graph6(rng):
 
 def sparse6(rng):
     count, edges = numbered(rng, 0)
-    count += 1  # The padding then never reads as a loop.
+    count += 2  # The padding then never reads as a loop.
     width = (count - 1).bit_length()
     bits, current = "", 0
     for v, u in edges:

@@ -14,7 +14,7 @@ class FileEdges:
     """What `read_edges` gives: the pairs of a file, in its order.
 
     Attributes:
-        bipartite: Whether the two ends are separate name spaces, by the file's word or the caller's.
+        bipartite: Whether the two ends are separate name spaces.
         description: The format and the columns that were read.
         notes: What was guessed or skipped. Each was also a warning.
     """

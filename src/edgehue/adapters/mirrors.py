@@ -43,7 +43,7 @@ def pair_mirrors(sources: Labels, targets: Labels) -> tuple[Rows, Rows]:
 
 
 def is_mirrored(sources: Labels, targets: Labels) -> bool:
-    """Whether there are edges besides loops, and each is listed equally often in both directions."""
+    """Whether there are edges besides loops, and each is listed as often as its reverse."""
     if not (sources.kinds.any() or targets.kinds.any()):
         # Nearly every graph fails this test, which costs next to nothing.
         if sources.keys.sum(dtype=np.uint64) != targets.keys.sum(dtype=np.uint64):

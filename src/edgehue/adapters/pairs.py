@@ -72,7 +72,8 @@ def _valid(edges: Iterator[Edge]) -> Iterator[Edge]:
 def _checked_columns(edges: Any, columns: Columns | None) -> Columns | None:
     if isinstance(edges, str | bytes | os.PathLike):
         raise TypeError(
-            "edges must be a graph, not a name; edgehue.read_edges(path) reads a file, and `edgehue color FILE` colors one"
+            "edges must be a graph, not a name; edgehue.read_edges(path) reads a file, "
+            "and `edgehue color FILE` colors one"
         )
     if isinstance(edges, Mapping):
         raise TypeError(

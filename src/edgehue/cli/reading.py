@@ -70,7 +70,7 @@ _FLAGS = (
     click.option(
         "--normalize",
         is_flag=True,
-        help="Take labels as one if they differ only in case, invisible characters or like 7.0 from 7.",
+        help="Take spellings as one vertex: Ann and ann, 7.0 and 7, invisible characters.",
     ),
     click.option(
         "--drop-zeros", is_flag=True, help="A zero that a sparse matrix stores is no edge."

@@ -51,7 +51,7 @@ class _HeldReader(Reader):
 
 
 class MatrixReader(_HeldReader):
-    """Each entry that is neither zero nor empty is an edge. Without labels, vertices count from 0."""
+    """Each entry that is neither zero nor empty is an edge. Bare vertices count from 0."""
 
     def __init__(self, grid: Grid, margins: Margins, bipartite: bool) -> None:
         self.notes = grid.notes

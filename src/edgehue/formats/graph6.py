@@ -1,4 +1,4 @@
-"""graph6 and sparse6: one graph to a line, as its vertex count and then bits, six to a byte plus 63.
+"""graph6 and sparse6: one graph to a line, its vertex count and then bits, six to a byte plus 63.
 
 graph6 has the upper triangle of the adjacency matrix: (0,1), (0,2), (1,2), (0,3) and so on. sparse6
 starts with a colon, and has steps of one bit and one vertex. The bit moves on to the next vertex;

@@ -150,7 +150,8 @@ class GraphFile:
         for label, uses in (item for side in self._spellings for item in side.placeholders()):
             note = (
                 f"{excerpt(label)} was read as a vertex, so its {uses:,} edges all take different "
-                f"colors. If it stands for nobody, use `edgehue schedule --exempt={shlex.quote(label)}`."
+                f"colors. If it stands for nobody, use "
+                f"`edgehue schedule --exempt={shlex.quote(label)}`."
             )
             found.append(("exempt", note))
         return found

@@ -13,6 +13,7 @@ from edgehue.formats.grid import RecordGrid, attribute_name, tabulated
 from edgehue.formats.text import MOST_DEPTH, MOST_LINE_BYTES, Text, excerpt
 
 _NAMESPACE = "http://graphml.graphdrawing.org/xmlns"
+_OWN_COLUMNS = ["source", "target", "id"]
 _Run = list[tuple[int, Mapping[str, str]]]
 
 
@@ -125,7 +126,7 @@ class _Document:
     def _begin_edge(self, attributes: dict[str, str]) -> None:
         if not (attributes.get("source") and attributes.get("target")):
             self._refuse("an <edge> needs a source and a target")
-        own = {name: attributes[name] for name in ("source", "target", "id") if name in attributes}
+        own = {name: attributes[name] for name in _OWN_COLUMNS if name in attributes}
         self._edges.append((self._parser.CurrentLineNumber, own))
 
     def _characters(self, data: str) -> None:

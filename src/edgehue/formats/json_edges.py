@@ -74,6 +74,7 @@ def _links(text: Text, document: Any) -> Iterator[_Keyed]:
         if isinstance(document, dict) and _is_adjacency(document):
             remedy = f"if it holds lists of neighbors or whole columns, {remedy}, or as CSV"
         raise InputError(f"{text.name} is JSON without a list 'links' or 'edges'; {remedy}")
+    _check_ids(text, document.get("nodes"))
     for number, link in enumerate(links, 1):
         if isinstance(link, list):
             link = dict(zip(("source", "target", "value"), link, strict=False))
@@ -92,13 +93,25 @@ def _links(text: Text, document: Any) -> Iterator[_Keyed]:
         yield number, _flat(link | ends)
 
 
+def _check_ids(text: Text, nodes: Any) -> None:
+    """A file's labels are compared as text, which would merge the nodes 1 and "1"."""
+    kinds: dict[str, type] = {}
+    for node in nodes if isinstance(nodes, list) else ():
+        name = node.get("id") if isinstance(node, dict) else None
+        if isinstance(name, str) and kinds.setdefault(name, type(name)) is not type(name):
+            raise InputError(
+                f"{text.name} has the node {excerpt(name)} both as a number and as a string; "
+                "rename one of them"
+            )
+
+
 def _find_links(document: Any) -> list[Any] | None:
     if not isinstance(document, dict):
         return None
     for holder in (document, document.get("graph"), document.get("elements")):
-        for key in _LISTS if isinstance(holder, dict) else ():
-            if isinstance(links := holder.get(key), list) and "source" not in document:
-                return links
+        for key in _LISTS:
+            if isinstance(holder, dict) and isinstance(links := holder.get(key), list):
+                return None if "source" in document and "target" in document else links
     return None
 
 

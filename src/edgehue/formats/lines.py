@@ -27,7 +27,9 @@ def separated_grid(text: Text, separator: Separator) -> RecordGrid:
                     continue
                 if row is None:
                     yield run
-                    expected = f"two vertices with one {shown} between them (to skip a line, start it with '# ')"
+                    expected = (
+                        f"two vertices around one {shown} (to skip a line, start it with '# ')"
+                    )
                     raise text.error(number, expected, line.encode())
                 run.append((number, row))
             yield run

@@ -21,7 +21,7 @@ def to_floats(labels: Labels) -> Any:
     text: const_u8s
     keys, kinds, text = checked_arrays(labels)
     result = np.full(keys.shape[0], np.nan)
-    values: cython.double[::1] = result
+    values: cython.double[::1] = result  # type: ignore[type-arg, valid-type, assignment]
     spelling: u8s = np.zeros(MOST_CHARACTERS + 1, np.uint8)
     start: cython.p_char = cython.cast(cython.p_char, cython.address(spelling[0]))
     end: cython.p_char = start
@@ -30,14 +30,14 @@ def to_floats(labels: Labels) -> Any:
     for row in range(keys.shape[0]):
         length: i64 = keys[row] & LENGTH_MASK
         if kinds[row] == INTEGER:
-            values[row] = keys[row]
+            values[row] = keys[row]  # type: ignore[index]
         elif length <= MOST_CHARACTERS:
             for at in range(length):
                 spelling[at] = _as_in_c(text[(keys[row] >> LENGTH_BITS) + at])
             spelling[length] = 0
             value: cython.double = strtod(start, cython.address(end))
             if end - start == length:
-                values[row] = value
+                values[row] = value  # type: ignore[index]
     return result
 
 

@@ -1,6 +1,7 @@
 """The one way in: a file or a pipe, decompressed according to its first bytes."""
 
 import contextlib
+import errno
 import importlib
 import io
 import os
@@ -24,6 +25,8 @@ _SIGNATURES = {
     ".zst": re.compile(rb"\x28\xb5\x2f\xfd|[\x50-\x5f]\x2a\x4d\x18"),
     ".zip": re.compile(rb"PK(\x03\x04|\x05\x06)"),
 }
+# Not the system's faults: a damaged zip can ask to seek before its start.
+_NO_FAULTS = (None, 0, errno.EINVAL)
 _OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
 _WORKBOOK_MEMBERS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 
@@ -190,7 +193,7 @@ class Source:
         except EOFError:
             raise InputError(f"{self.name} is truncated: the archive ends early") from None
         except Exception as error:  # Each decompressor has exceptions of its own.
-            if isinstance(error, MemoryError) or getattr(error, "errno", None):
+            if isinstance(error, MemoryError) or getattr(error, "errno", None) not in _NO_FAULTS:
                 raise
             raise InputError(
                 f"{self.name} is damaged or truncated, and cannot be unpacked: {error}"

@@ -42,7 +42,7 @@ def open_reader(source: Source, options: ReadOptions, colored: bool) -> Reader:
         return _binary_reader(source, format, options, colored)
     text = Text(source, options.encoding)
     if colored:
-        return TableReader(tables.text_grid(text, format, colored), options, colored)
+        return TableReader(tables.text_grid(text, format, colored, source.suffix), options, colored)
     if options.separator:
         _check_flags(source, options, "edgelist")
         separator = pairs.given_separator(options.separator, text.sample_lines())

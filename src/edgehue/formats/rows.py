@@ -121,7 +121,7 @@ def lengths(labels: Labels) -> Integers:
 
 def first_bytes(labels: Labels) -> npt.NDArray[np.uint8]:
     """For labels of text, none of them empty."""
-    return np.frombuffer(labels.text, np.uint8)[labels.keys >> _LENGTH_BITS]
+    return np.take(np.frombuffer(labels.text, np.uint8), labels.keys >> _LENGTH_BITS)
 
 
 def are_within(labels: Labels, least: int, most: int = 2**63 - 1) -> npt.NDArray[np.bool_]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -103,6 +103,8 @@ class TableReader(Reader):
         self.is_bipartite = bool(_BIPARTITE.match(self._heading)) or ends == BIPARTITE_NAMES
         if not colored:
             self.notes += doubts.about_table(grid, table, self._header, self.layout, options)
+            if self.titles and not (self.layout.names or options.columns):
+                self.notes += doubts.about_comment(self.titles)
         self._could_be_dimacs = not (options.format or colored) and self._heading.startswith(b"c")
 
     def batches(self) -> Iterator[Batch]:
@@ -173,8 +175,11 @@ class TableReader(Reader):
             if self.titles and tables.comment_decides(self.titles, options):
                 self._fill_rows_to(width)
                 return Layout(width, self._choose_endpoints(self.titles, width), self.titles)
-        if not (options.columns or options.format) and doubts.has_middle_word(table, width):
-            return Layout(width, (0, 2))
+        if not (options.columns or options.format):
+            if doubts.has_middle_word(table, width):
+                return Layout(width, (0, 2))
+            if self.dialect.delimiter == b"|" and width > 2 and not any(row[0] for row in table):
+                return Layout(width, (1, 2))
         return Layout(width, self._choose_endpoints(None, width))
 
     def _named_layout(self, row: int) -> Layout:
@@ -202,7 +207,7 @@ class TableReader(Reader):
         if self._colored:
             position = columns.require_color(self.grid.name, names)
             # A row that is wider than the header has its color last too.
-            if position < width or (self.dialect.delimiter and not self._options.columns):
+            if position < width or (self.dialect.delimiter and not self._allows_wider(names)):
                 self._color_position = position
             if position == width:
                 names.pop()
@@ -252,7 +257,13 @@ class TableReader(Reader):
 
     @property
     def _limits_width(self) -> bool:
-        return self.layout.names is not None and not self._options.columns
+        if not isinstance(self.grid, TextGrid):
+            return True
+        return self.layout.names is not None and not self._allows_wider(self.layout.names)
+
+    def _allows_wider(self, names: Sequence[str]) -> bool:
+        """Whether rows may be wider than this header, which the writer may have made up."""
+        return bool(self._options.columns) or BIPARTITE_NAMES[0] in names
 
     def _malformed(self, rows: Rows, row: int, has_ends: bool) -> InputError:
         width = self.layout.width + self._colored
@@ -274,8 +285,9 @@ class TableReader(Reader):
                 expected += " (to skip a title, start it with '# ')"
         elif self._limits_width and rows.counts[row] > width:
             quoting = delimiter and f" (quote any with {delimiter} in it)"
-            expected = f"{width} fields as in the header{quoting}"
-            remedy = "; to allow more fields, name the endpoints with --columns A,B"
+            model = "header" if self.layout.names else "first row"
+            expected = f"{width} fields as in the {model}{quoting}"
+            remedy = delimiter and "; to allow more fields, name the endpoints with --columns A,B"
         else:
             where = "last" if self._color_position is None else "color"
             expected = f"a color (a whole number from 0 up) in the {where} column"

@@ -8,9 +8,10 @@ import select
 from dataclasses import dataclass, replace
 from typing import IO, Protocol, Self
 
-from edgehue.errors import OptionError
+from edgehue.errors import InputError, OptionError
 from edgehue.formats.batch import Batch, Layout, Reader
 from edgehue.formats.columns import new_color_name
+from edgehue.formats.guessing.tables import DELIMITERS
 from edgehue.formats.npy import NpyWriter
 from edgehue.formats.opener import compression_module, split_suffixes
 from edgehue.formats.output import is_stream
@@ -19,7 +20,6 @@ from edgehue.formats.table import BIPARTITE_LINE, TextCells
 from edgehue.labels import Labels
 
 _FORMATS = {".npy": "npy", ".parquet": "parquet", ".pq": "parquet", ".xlsx": "xlsx"}
-_DELIMITERS = {".csv": b",", ".tsv": b"\t"}
 # Rows of text under these names would fail only in the program that reads them.
 FOREIGN_SUFFIXES = (
     *(".json", ".jsonl", ".graphml", ".gml", ".gexf", ".dot", ".npz", ".feather"),
@@ -66,7 +66,7 @@ class Output:
                 raise OptionError(f"{path}: a workbook is compressed already; name it .xlsx")
             importlib.import_module("edgehue.formats.workbook").require("xlsxwriter")
         is_appendable = format in ("text", "npy") and not (compression or is_stream(path))
-        delimiter = _DELIMITERS.get(suffix)
+        delimiter = DELIMITERS.get(suffix)
         return cls(path, format, compression, delimiter, is_stream(path), is_appendable)
 
 
@@ -151,6 +151,10 @@ class TextWriter:
         """Text needs no ending."""
 
     def _put(self, data: bytes) -> None:
+        if self._layout.delimiter is None and 0 in data:
+            raise InputError(
+                "a value has a NUL character, which text cannot hold; write .parquet or .npy"
+            )
         view = memoryview(data)
         while view:
             written: int | None = self._stream.write(view)

@@ -7,7 +7,7 @@ from edgehue.formats.batch import Layout
 from edgehue.formats.columns import describe_endpoints
 from edgehue.formats.grid import Grid, TextGrid
 from edgehue.formats.guessing import pairs, shapes, tables
-from edgehue.formats.guessing.names import default_pair, familiar_pair, rival_pair
+from edgehue.formats.guessing.names import default_pair, familiar_pair, names_measure, rival_pair
 from edgehue.formats.guessing.tables import Table
 from edgehue.formats.options import ReadOptions
 from edgehue.formats.text import excerpt
@@ -23,6 +23,12 @@ def about_table(
         yield from _about_header(grid, table, header, layout, options)
     if not body:
         return
+    for place in layout.endpoints:
+        if all(place < len(row) and pairs.holds_pair(row[place]) for row in body):
+            yield (
+                f"Labels such as {excerpt(body[0][place])} were each read as one vertex. If each "
+                "is a pair, split it into two columns, and name those with --columns A,B."
+            )
     if options.columns:
         yield from _about_row_names(table, header, body, layout, options)
     elif layout.names:
@@ -37,6 +43,15 @@ def about_rivals(names: Sequence[str], endpoints: tuple[int, int]) -> list[str]:
     return [
         f"The ends were taken from {describe_endpoints(names, endpoints)}. If they are in "
         f"{describe_endpoints(names, rival)}, pass --columns {rival[0] + 1},{rival[1] + 1}."
+    ]
+
+
+def about_comment(names: Sequence[str]) -> list[str]:
+    if len(names) < 3 or familiar_pair(names) or not any(map(names_measure, names[:2])):
+        return []
+    return [
+        f"The ends were taken from the first two columns, which a comment calls {excerpt(names[0])} "
+        f"and {excerpt(names[1])}. To choose others, pass --columns A,B."
     ]
 
 
@@ -68,11 +83,28 @@ def _about_header(
     if first == len(table):
         return
     taken = f"{unit} {sample.lines[first]} ({excerpt(sample.text(first))}) was read as an edge."
-    if layout.names is None and layout.endpoints != (0, 2) and tables.could_be_header(table):
+    if (
+        layout.names is None
+        and layout.endpoints != (0, 2)
+        and (tables.could_be_header(table) or _could_be_default_names(table, grid))
+    ):
         yield f"{taken} If it is a header, pass --header."
     elif header is not None and tables.stands_out(table[first], table[first + 1 :]):
         remedy = "start it with '# '" if isinstance(grid, TextGrid) else "delete it"
         yield f"{taken} If it is part of the header, {remedy}."
+
+
+def _could_be_default_names(table: Table, grid: Grid) -> bool:
+    """Whether `0,1` stands apart from the numbers below it, or is their only repeat."""
+    is_csv = isinstance(grid, TextGrid) and grid.dialect.delimiter == b","
+    if not (is_csv and len(table) > 2 and default_pair(table[0])):
+        return False
+    ends = [tuple(row[:2]) for row in table]
+    is_apart = {"0", "1"}.isdisjoint(label for pair in ends[1:] for label in pair)
+    is_repeat = ends[0] == ends[1] and len(set(ends)) == len(ends) - 1
+    return is_repeat or (
+        is_apart and grid.is_whole and len(grid.sample) == len(table) and ends[1] != ("2", "3")
+    )
 
 
 def _is_evident(header: list[str], options: ReadOptions) -> bool:

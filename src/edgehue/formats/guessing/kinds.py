@@ -76,7 +76,7 @@ def is_markdown_rule(line: str) -> bool:
 def _are_tuples(text: Text, lines: list[str]) -> bool:
     """`(1, 2)` is a pair, but `(Mr Smith),(Dr Jones)` and `[a] [b]` are labels in brackets."""
     start = lines[0].lstrip().encode()[:10_000] if lines else text.sample.lstrip()[:10_000]
-    if start in (b"[", b"(", b"{") and len(lines) > 1:
+    if start.rstrip().endswith((b"[", b"(", b"{")) and len(lines) > 1:
         start += lines[1].encode()[:100]
     is_labels = re.fullmatch(rb"[\[({][^,\[({]*?[\])}][^\[({]*[\[({][^,]*", start)
     return bool(_BRACKETS.match(start)) and not is_labels

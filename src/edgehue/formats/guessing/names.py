@@ -103,6 +103,10 @@ def is_index(name: str) -> bool:
     return bool(_INDEX.fullmatch(name))
 
 
+def names_measure(name: str) -> bool:
+    return bool(_MEASURES.search(plain(name)) or _NOT_VERTEX_WORDS.search(plain(name)))
+
+
 def names_counts(name: str) -> bool:
     return bool(_COUNTS.fullmatch(plain(name)))
 

@@ -10,9 +10,9 @@ _ARROWS = r"<?[-=]{1,2}>|<--?|[→↔⇒⟶]"
 _DASHES = r"--|[-–—]"
 _WORD = re.compile(r"[^\W\d_]+\.?|[@:~&+×/]")
 _MOST_WORDS = 40
-# A bullet, a number, a time or `Round 1:` before the first name; a weight or a score after the last.
+# A bullet, a number, a time or `Round 1:` before the first name; a weight or score after the last.
 PREFIX = re.compile(r"([-*•]|\d[\d:./-]*\)?|[^:]{1,40}:)\s+(?=\S)")
-SUFFIX = re.compile(r"(?<=\S)\s([-+(]?\.?\d[-+\d.:e)]{0,40})$")
+SUFFIX = re.compile(r"(?<=[^\s,;])[,;]?[\s,;]([-+(]?\.?\d[-+\d.:e)]{0,40})$")
 
 
 @dataclass(frozen=True)
@@ -47,12 +47,15 @@ def find_separator(lines: list[str], is_delimited: bool) -> Separator | None:
         if 2 * len(found) > len(lines):
             separator = _with_margins(Separator(found[0][0].strip(), pattern), lines)
             pairs = _pairs(separator, lines)
-            if pairs and (_meet(pairs) or not (is_delimited or _are_columns(separator, pairs))):
+            if pairs and (
+                _meet(pairs) or not (is_delimited or _are_columns(separator, pairs, lines))
+            ):
                 return separator
     if not is_delimited and (word := middle_word(lines)):
         separator = replace(given_separator(word, lines), is_known=False)
         pairs = _pairs(separator, lines)
-        if _meet(pairs) or len({len(left.split()) for left, _ in pairs}) > 1:
+        stands_out = word.islower() and all(name[:1].isupper() for pair in pairs for name in pair)
+        if pairs and (_meet(pairs) or stands_out or len({len(u.split()) for u, _ in pairs}) > 1):
             return separator
     return None
 
@@ -71,6 +74,10 @@ def middle_word(lines: list[str]) -> str | None:
     common = [word for word in common if word.islower()] or common
     phrase = " ".join(common)
     return phrase if common and all(f" {phrase} " in " ".join(row) for row in rows) else None
+
+
+def holds_pair(label: str) -> bool:
+    return bool(re.search(rf"\S\s+({_VERSUS}|{_ARROWS})\s+\S", label[:1000]))
 
 
 def is_known_separator(word: str) -> bool:
@@ -121,11 +128,14 @@ def _meet(pairs: list[tuple[str, str]]) -> bool:
     return not {left for left, _ in pairs}.isdisjoint(right for _, right in pairs)
 
 
-def _are_columns(separator: Separator, pairs: list[tuple[str, str]]) -> bool:
-    """Whether the sign is a value in a table, like the dash in `1 2 - 0.5` or `v` in `u v 3`."""
-    widths = {len(left.split()) + separator.has_prefix for left, _ in pairs}
-    if len(widths) > 1 or not all(
-        is_number(right.split()[0]) for _, right in pairs if right.split()
-    ):
+def _are_columns(separator: Separator, pairs: list[tuple[str, str]], lines: list[str]) -> bool:
+    """Whether the sign belongs to a value in a table, as in `1 2 - 0.5` or `u v 3`."""
+    rows = [line.split() for line in lines]
+    if len(set(map(len, rows))) > 1 or len(rows[0]) < 2:
         return False
-    return widths != {1} or (separator.shown == "v" and not is_number(pairs[0][0]))
+    if separator.shown[0] not in "vV" and _meet([(row[0], row[1]) for row in rows]):
+        return True
+    if not all(is_number(right.split(" ")[0]) for _, right in pairs):
+        return False
+    is_second = all(row[1] == separator.shown for row in rows)
+    return separator.shown == "v" and not is_number(pairs[0][0]) if is_second else len(rows[0]) > 3

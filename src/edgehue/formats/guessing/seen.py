@@ -148,4 +148,4 @@ def _mark(bits: u8s, numbers: const_i64s) -> bool:
                 is_outside = True
             elif not (bits[number >> 3] >> (number & 7)) & 1:
                 bits[number >> 3] |= 1 << (number & 7)
-    return is_outside
+    return bool(is_outside)

@@ -31,8 +31,10 @@ def find_matrix(grid: Grid) -> Margins | None:
         return None
     margins = find_margins(grid)
     names, labels, values = _parts(grid, margins)
-    if values is None or (names and familiar_pair(names)):
+    if names and familiar_pair(names):
         return None
+    if values is None:  # The reader will say that such a table needs numbers.
+        return margins if len(labels) > 2 and labels == names[-len(labels) :] else None
     height, width = values.shape
     is_square = height == width if grid.is_whole else height <= width
     is_binary = bool(np.isin(values, (0, 1)).all())
@@ -46,7 +48,11 @@ def find_matrix(grid: Grid) -> Margins | None:
         return margins if are_named or (width > 2 and is_adjacency(values)) else None
     has_corner = margins.header is not None and _corner(grid.sample, margins.header)
     is_crossed = len(set(labels)) == len(labels) and are_named
-    return margins if is_crossed and (is_binary or (width > 2 and not has_corner)) else None
+    return (
+        margins
+        if is_crossed and (width > 2 and is_binary if has_corner else width > 2 or is_binary)
+        else None
+    )
 
 
 def is_adjacency(values: Any) -> bool:
@@ -88,7 +94,7 @@ def could_be_matrix(grid: Grid) -> bool:
     is_square = height == width if grid.is_whole else height <= width
     is_sparse = 3 * np.count_nonzero(values) <= 2 * values.size
     is_binary = bool(np.isin(values, (0, 1)).all()) and height > 2
-    return is_binary or (width > 3 and is_sparse) or (is_square and width >= _WIDE)
+    return is_binary or bool(width > 3 and is_sparse) or (is_square and width >= _WIDE)
 
 
 def has_colons(lines: list[str]) -> bool:
@@ -115,11 +121,13 @@ def could_list_neighbors(table: list[list[str]], header: int | None) -> bool:
     later = [word for row in rows for word in row[2:]]
     if len(set(map(len, rows))) == 1:
         return len(rows) > 3 and all(row[0] in lists.get(w, ()) for row in rows for w in row[1:])
-    return all(word.isdigit() for word in later) or not lists.keys().isdisjoint(later)
+    if all(name.isdigit() for name in lists):
+        return all(word.isdigit() for word in later)
+    return not lists.keys().isdisjoint(later)
 
 
 def _is_telling(grid: Grid) -> bool:
-    """A matrix is read to its end, for which the first lines of a live pipe are too little reason."""
+    """A matrix is read to its end, and a live pipe's first lines are too little reason."""
     return grid.is_whole or not isinstance(grid, TextGrid) or len(grid.text.sample) >= SAMPLE_BYTES
 
 
@@ -139,9 +147,7 @@ def _parts(grid: Grid, margins: Margins) -> tuple[list[str], list[str], Any]:
     if not len(body) or (body.counts != body.counts[0]).any():
         return [], [], None
     skipped = int(margins.has_row_labels)
-    if np.isnan(to_floats(body[:1].flatten()[0][skipped:])).any():
-        return [], [], None
-    values = to_floats(body.flatten()[0]).reshape(len(body), -1)[:, skipped:]
     names = [] if margins.header is None else grid.sample.words(margins.header)
+    values = to_floats(body.flatten()[0]).reshape(len(body), -1)[:, skipped:]
     labels = list(map(str, body.column(0).tolist())) if skipped else []
     return names, labels, None if np.isnan(values).any() else values

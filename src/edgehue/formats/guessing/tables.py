@@ -1,27 +1,29 @@
 """Finds a table's delimiter, title and header from its first rows.
 
-Only content counts, never the file's name, so that a pipe and the colored output are read alike.
+Content counts before the file's name, so that a pipe is read as its file would be.
 """
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
 
 from edgehue.formats.columns import find_color, find_name
 from edgehue.formats.grid import TextGrid
-from edgehue.formats.guessing.names import default_pair, familiar_pair
+from edgehue.formats.guessing.names import default_pair, familiar_pair, is_index, letter_pair
 from edgehue.formats.options import ReadOptions
 from edgehue.formats.rows import MOST_COLUMNS, Dialect, Rows
 from edgehue.formats.text import Text
 
+DELIMITERS = {".csv": b",", ".tsv": b"\t"}
 _SAMPLE_ROWS = 100
 _MOST_TITLE_ROWS = 10
-_DELIMITERS = {None: "\t;,|", "csv": "\t;,|", "tsv": "\t", "edgelist": ""}
+_CANDIDATES = {None: "\t;,|", "csv": "\t;,|", "tsv": "\t", "edgelist": ""}
 _NUMBER = re.compile(r"[-+$€£]?\.?\d[-+\d.,:/ eETZ%]*")
 _INTEGER = re.compile(r"-?\d+")
 _SEPARATOR_LINE = re.compile(rb'"?sep=([^\w\s"\x80-\xff]|\t)"?[ \t,;]*(\r\n?|\n|$)', re.IGNORECASE)
-_BEFORE_COLOR = re.compile(rb"([,;|]|[^\s,;|] )(?:\d+|(?:edgehue_)?color)$")
+_BEFORE_COLOR = re.compile(rb"([,;|\t]|[^\s,;|] )(?:\d+|(?:edgehue_)?color)$")
 
 Table = list[list[str]]
 
@@ -37,9 +39,9 @@ def is_number(word: str) -> bool:
     return bool(_NUMBER.fullmatch(word))
 
 
-def text_grid(text: Text, format: str | None, colored: bool) -> TextGrid:
+def text_grid(text: Text, format: str | None, colored: bool, suffix: str = "") -> TextGrid:
     """The text, split at the delimiter that it declares or seems to have."""
-    delimiter = _before_color(text) if colored and format is None else None
+    delimiter = _before_color(text, suffix) if colored else None
     if delimiter is None:
         delimiter = _find_delimiter(text, format)
     if declared := _SEPARATOR_LINE.match(text.sample):
@@ -48,20 +50,26 @@ def text_grid(text: Text, format: str | None, colored: bool) -> TextGrid:
     return TextGrid(text, delimiter, 1, b"")
 
 
-def _before_color(text: Text) -> bytes | None:
-    """The delimiter of a colored file is what stands before the color in every line."""
+def _before_color(text: Text, suffix: str) -> bytes | None:
+    """The delimiter of a colored file is what stands before the colors, if they come last."""
     lines = text.sample.splitlines()[: None if text.sample_is_whole else -1][:_SAMPLE_ROWS]
-    found = {(mark := _BEFORE_COLOR.search(line[-40:])) and mark[1][-1:] for line in lines}
-    if len(found) != 1 or not (delimiter := found.pop()):
+    rows = [line for line in lines if line.strip() and not line.startswith((b"% ", b"# "))]
+    marks = Counter(found[1][-1:] for row in rows if (found := _BEFORE_COLOR.search(row[-40:])))
+    if len(marks) != 1:
         return None
-    return delimiter.strip() if delimiter != b" " or b"\t" not in text.sample else None
+    ((mark, count),) = marks.items()
+    if mark == DELIMITERS.get(suffix):
+        return mark
+    # Tabs may be one delimiter or just blanks, as they were in the input.
+    is_open = mark == b"\t" or (mark == b" " and b"\t" in text.sample)
+    return None if is_open or 2 * count <= len(rows) else mark.strip()
 
 
 def _find_delimiter(text: Text, format: str | None) -> bytes:
     """The delimiter, or none for runs of blanks."""
     spaced = sample_table(text.sample_rows(Dialect()))
     ranked: list[tuple[bool, bool, int, int, str]] = []
-    for delimiter in _DELIMITERS[format]:
+    for delimiter in _CANDIDATES[format]:
         if delimiter.encode() not in text.sample:
             continue
         dialect = Dialect(delimiter.encode(), marked_labels=delimiter != "\t")
@@ -100,8 +108,9 @@ def find_header(table: Table, options: ReadOptions, colored: bool) -> int | None
         return 0  # A workbook gets a header even if its input had none.
     if options.header is False or not table:
         return None
-    if colored and _INTEGER.fullmatch(table[0][-1]) and not options.header:
-        return 0 if find_color(table[0]) is not None and _is_named(table[0], [], options) else None
+    if colored and _INTEGER.fullmatch(table[0][-1]):
+        is_named = options.header or _is_named(table[0], [], options)
+        return 0 if find_color(table[0]) is not None and is_named else None
     if _is_from_frame(table[0], table[1:]):
         return 0
     for index, row in enumerate(table[:_MOST_TITLE_ROWS]):
@@ -154,7 +163,8 @@ def comment_decides(names: Sequence[str], options: ReadOptions) -> bool:
         return has_wanted_name(names, options)
     # `# edges from a to b` is a sentence.
     is_prose = not {"from", "to"}.isdisjoint(names) and not re.search("from to", " ".join(names))
-    return sorted(familiar_pair(names) or (0, 1)) != [0, 1] and not is_prose
+    letters = letter_pair([name if name in "uvij" else "" for name in names])
+    return sorted(familiar_pair(names) or letters or (0, 1)) != [0, 1] and not is_prose
 
 
 def has_row_names(sample: Rows, header: int) -> bool:
@@ -183,7 +193,7 @@ def counts_rows(table: Table) -> bool:
 
 def _is_from_frame(row: Sequence[str], below: Table) -> bool:
     """Whether a row has pandas' empty name for its index, or its names 0, 1 over words."""
-    if len(row) > 2 and not row[0] and all(row[1:]):
+    if len(row) > 2 and is_index(row[0]) and all(row[1:]):
         is_indexed = all(_INTEGER.fullmatch(other[0]) for other in below)
         return default_pair(row) is not None or (bool(below) and is_indexed and _is_wordy(row))
     return bool(below and default_pair(row)) and all(_is_wordy(other[:2]) for other in below)
