@@ -10,10 +10,13 @@ from collections.abc import Iterator
 import numpy as np
 import numpy.typing as npt
 
+from edgehue.errors import InputError
 from edgehue.formats.batch import Batch, Layout, Reader
 from edgehue.formats.fingerprints import MirrorCheck, are_forward, hash_labels
 from edgehue.formats.grid import Grid
+from edgehue.formats.guessing.names import is_total
 from edgehue.formats.guessing.shapes import Margins
+from edgehue.formats.guessing.spellings import normalized
 from edgehue.formats.numbers import to_floats
 from edgehue.formats.rows import (
     Integers,
@@ -60,7 +63,8 @@ class MatrixReader(_HeldReader):
         self._skipped = int(margins.has_row_labels)
         first = 0 if margins.header is None else margins.header + 1
         widths = grid.sample.counts[first : first + 1]
-        self._width = int(widths[0]) - self._skipped if len(widths) else 0
+        self._width = int(widths[0]) - self._skipped - margins.trailing if len(widths) else 0
+        self._trailing = margins.trailing
         self._height = 0
         self._row_labels: list[Labels] = []
         found = [self._entries(rows) for rows in grid.body(margins.header) if len(rows)]
@@ -88,7 +92,7 @@ class MatrixReader(_HeldReader):
 
     def _entries(self, rows: Rows) -> tuple[Integers, Integers, Integers, Floats]:
         """The rows, columns, lines and values of the entries."""
-        full = self._width + self._skipped
+        full = self._skipped + self._width + self._trailing
         if (good := count_leading(rows.counts == full)) < len(rows):
             raise self._grid.unexpected(
                 rows, good, f"{full:,} fields, as in the matrix's first row"
@@ -96,6 +100,8 @@ class MatrixReader(_HeldReader):
         values = to_floats(rows.flatten()[0]).reshape(len(rows), full)[:, self._skipped :]
         if (good := count_leading(~np.isnan(values).any(axis=1))) < len(rows):
             raise self._grid.unexpected(rows, good, "a number in each cell of the matrix")
+        if (good := count_leading(~values[:, self._width :].any(axis=1))) < len(rows):
+            raise self._grid.unexpected(rows, good, "no entry past the matrix's last column")
         if self._skipped:
             if (good := find_gap(rows.column(0))) < len(rows):
                 raise self._grid.unexpected(rows, good, "a label before the row of the matrix")
@@ -113,12 +119,19 @@ class MatrixReader(_HeldReader):
             columns = rows if is_square else columns
         if margins.header is not None and self._height:
             header = self._grid.sample[margins.header : margins.header + 1]
-            names = header.flatten()[0]
+            names = header.flatten()[0][: -self._trailing or None]
             columns = joined([names[max(0, len(names) - self._width) :]])
             if len(names) > self._width + self._skipped or find_gap(columns) < self._width:
                 raise self._grid.unexpected(header, 0, f"{self._width:,} labels for the columns")
             rows = columns if is_square and not margins.has_row_labels else rows
-        return rows, columns
+        for label in (*rows[-1:].tolist(), *columns[-1:].tolist()):
+            if is_total(str(label)):
+                raise InputError(
+                    f"{self._grid.name}: delete the totals, {label!r}, from the matrix"
+                )
+        # The margins may spell one vertex two ways.
+        is_same = is_square and normalized(rows).tolist() == normalized(columns).tolist()
+        return rows, rows if is_same else columns
 
 
 class AdjacencyListReader(_HeldReader):

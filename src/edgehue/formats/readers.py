@@ -131,7 +131,7 @@ def _rows_reader(source: Source, grid: Grid, options: ReadOptions) -> Reader:
         _check_flags(source, options, "excel" if source.is_workbook else "edgelist")
         return TableReader(grid, options, colored=False)
     _check_flags(source, replace(options, sheet=None) if source.is_workbook else options, "matrix")
-    if options.format is None and margins == shapes.Margins(None, False):
+    if options.format is None and margins.header is None and not margins.has_row_labels:
         is_spaced = isinstance(grid, TextGrid) and not grid.dialect.delimiter
         if grid.sample.counts[0] < 5:
             flag = "--format edgelist" if is_spaced else "--columns 1,2"

@@ -45,7 +45,7 @@ def _choose(book: Any, wanted: str) -> tuple[Any, list[str]]:
         for entry in book.sheets_metadata
         if str(entry.visible).endswith(".Visible") and str(entry.typ).endswith(".WorkSheet")
     ]
-    filled = [name for name in shown if book.get_sheet_by_name(name).height]
+    filled = [name for name in shown if book.get_sheet_by_name(name).width > 1]
     return book.get_sheet_by_name((filled or shown or names)[0]), filled[1:]
 
 

@@ -109,6 +109,7 @@ class TableReader(Reader):
 
     def batches(self) -> Iterator[Batch]:
         edges = uneven = marked = repeats = 0
+        last = self.grid.sample[:0]
         for rows in self.grid.body(self._header, self.dialect):
             if self._could_be_dimacs:
                 self._refuse_dimacs(rows)
@@ -119,10 +120,13 @@ class TableReader(Reader):
             if self.dialect.marked_labels:
                 marked += len(rows.starting_with(b"#"))
             edges += len(rows)
+            last = rows[-1:] if len(rows) else last
             uneven += int(np.count_nonzero(rows.counts != self.layout.width + self._colored))
             yield from self._checked(rows)
         if isinstance(self.grid, TextGrid):
             self._note_count(self.grid.text.comments, "Skipped as comments below the first row")
+        if edges > 1 and not self._colored:
+            self.notes += doubts.about_last_row(last, self.unit)
         self._note_count(repeats, "Skipped as repeats of the header")
         self._note_count(marked, "Read as edges although they start with #")
         self._note_count(uneven, "With more or fewer fields than the first row")

@@ -32,7 +32,7 @@ def require(package: str) -> None:
 
 
 def sheet_grid(source: Source, sheet: str | None, keeps_padding: bool) -> RecordGrid:
-    """The sheet that is asked for, or else the first visible one that has cells."""
+    """The sheet that is asked for, or else the first visible one that has two columns."""
     require("python_calamine")
     messages = _messages(source, sheet)
     answer = next(messages)

@@ -7,11 +7,19 @@ from edgehue.formats.batch import Layout
 from edgehue.formats.columns import describe_endpoints
 from edgehue.formats.grid import Grid, TextGrid
 from edgehue.formats.guessing import pairs, shapes, tables
-from edgehue.formats.guessing.names import default_pair, familiar_pair, names_measure, rival_pair
+from edgehue.formats.guessing.names import (
+    default_pair,
+    familiar_pair,
+    is_total,
+    names_measure,
+    rival_pair,
+)
 from edgehue.formats.guessing.tables import Table
 from edgehue.formats.options import ReadOptions
+from edgehue.formats.rows import Rows
 from edgehue.formats.text import excerpt
 
+_OPEN_BRACKET = re.compile(r"[(\[][^)\]]*")
 _TIME = re.compile(r"\d{1,2}:\d\d(:\d\d)?( ?[apAP][mM])?|\d{4}-\d\d-\d\d([ T].*)?")
 
 
@@ -29,10 +37,23 @@ def about_table(
                 f"Labels such as {excerpt(body[0][place])} were each read as one vertex. If each "
                 "is a pair, split it into two columns, and name those with --columns A,B."
             )
+    if options.format is None and all(_OPEN_BRACKET.fullmatch(row[0][:1000]) for row in body):
+        yield (
+            f"Labels such as {excerpt(body[0][0])} open a bracket. If the rows are pairs in "
+            "brackets, remove all else from the file, and pass --format tuples."
+        )
     if options.columns:
         yield from _about_row_names(table, header, body, layout, options)
     elif layout.names:
         yield from about_rivals(layout.names, layout.endpoints) or _about_times(body, layout)
+        ends = {row[place] for row in body for place in layout.endpoints if place < len(row)}
+        if (
+            layout.width > 3
+            and len(body) > 2
+            and ends <= {"0", "1"}
+            and not familiar_pair(layout.names)
+        ):
+            yield "The ends are all 0 or 1. If this is an adjacency matrix, pass --format matrix."
     elif options.format in (None, "excel"):
         yield from _about_shape(grid, table, layout)
 
@@ -43,6 +64,15 @@ def about_rivals(names: Sequence[str], endpoints: tuple[int, int]) -> list[str]:
     return [
         f"The ends were taken from {describe_endpoints(names, endpoints)}. If they are in "
         f"{describe_endpoints(names, rival)}, pass --columns {rival[0] + 1},{rival[1] + 1}."
+    ]
+
+
+def about_last_row(last: Rows, unit: str) -> list[str]:
+    if not is_total(str(last.column(0).tolist()[0])):
+        return []
+    return [
+        f"{unit.capitalize()} {last.lines[0]} ({excerpt(last.text(0))}) was read as an edge. "
+        "If it holds totals, delete it."
     ]
 
 

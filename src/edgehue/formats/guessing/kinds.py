@@ -29,6 +29,7 @@ _SIGNATURES = {
 _FOREIGN = {
     "XML": rb"<(gexf|!DOCTYPE|html|table)\b",
     "DOT": rb'(strict\s+)?(di)?graph(\s+("[^"]*"|\w+))?\s*\{',
+    "JSON with comments": rb"(//[^\r\n]*+\s*+|/\*[^*]*+\*/\s*+)++[\[{]",
     "Pajek": rb"(?i:\*(vertices|network)\s)",
     "a printed dict": rb"\[?\s*+\{\s*+('[^'\r\n]*+'|\d++)\s*:\s",
 }

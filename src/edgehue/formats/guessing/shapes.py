@@ -8,12 +8,14 @@ import numpy as np
 
 from edgehue.formats.grid import Grid, TextGrid
 from edgehue.formats.guessing.names import familiar_pair
+from edgehue.formats.guessing.spellings import normal_form
 from edgehue.formats.numbers import to_floats
 from edgehue.formats.rows import Rows
 from edgehue.formats.text import SAMPLE_BYTES
 
 _NETWORKX_HEADING = re.compile(rb"#[^\r\n]*[\r\n]+# GMT ")
 _MOST_TITLE_ROWS = 10
+_MOST_TRAILING = 100
 _WIDE = 8
 
 
@@ -23,6 +25,7 @@ class Margins:
 
     header: int | None  # the row of the sample that names the columns
     has_row_labels: bool
+    trailing: int = 0  # empty columns after the last
 
 
 def find_matrix(grid: Grid) -> Margins | None:
@@ -33,10 +36,14 @@ def find_matrix(grid: Grid) -> Margins | None:
     names, labels, values = _parts(grid, margins)
     if names and familiar_pair(names):
         return None
-    if values is None:  # The reader will say that such a table needs numbers.
+    if (
+        values is None or np.isnan(values).any()
+    ):  # The reader will say that such a table needs numbers.
         return margins if len(labels) > 2 and labels == names[-len(labels) :] else None
     height, width = values.shape
     is_square = height == width if grid.is_whole else height <= width
+    if width < 2:
+        return None
     is_binary = bool(np.isin(values, (0, 1)).all())
     if not (names or labels):
         fits = is_binary and (height > 1 or width > 100) and (is_square or width > 3)
@@ -44,7 +51,7 @@ def find_matrix(grid: Grid) -> Margins | None:
     if not (names and labels):
         return margins if is_square and width > 2 and is_adjacency(values) else None
     are_named = not any(label.isdigit() for label in labels)
-    if is_square and set(labels) <= set(names):
+    if is_square and set(map(normal_form, labels)) <= set(map(normal_form, names)):
         return margins if are_named or (width > 2 and is_adjacency(values)) else None
     has_corner = margins.header is not None and _corner(grid.sample, margins.header)
     is_crossed = len(set(labels)) == len(labels) and are_named
@@ -82,7 +89,15 @@ def find_margins(grid: Grid) -> Margins:
         has_header = True
     below = sample[top + has_header :]
     has_words = bool(np.isnan(to_floats(below.column(0))).any())
-    return Margins(top if has_header else None, lacks_corner or has_words)
+    # A matrix may leave its zeros empty, but not the names of its columns.
+    edge = sample[top : top + 1] if has_header else sample
+    last = int(edge.counts[0])
+    trailing = 0
+    while trailing < min(_MOST_TRAILING, last - 2) and not any(
+        cell != "" for cell in edge.column(last - 1 - trailing).tolist()
+    ):
+        trailing += 1
+    return Margins(top if has_header else None, lacks_corner or has_words, trailing)
 
 
 def could_be_matrix(grid: Grid) -> bool:
@@ -90,6 +105,9 @@ def could_be_matrix(grid: Grid) -> bool:
     values = _parts(grid, Margins(None, False))[2]
     if values is None or len(values) < 2 or values.shape[1] < 3:
         return False
+    if 10 * np.isnan(values).sum() > values.size:
+        return False
+    values = np.nan_to_num(values)  # A few slips do not hide a matrix.
     height, width = values.shape
     is_square = height == width if grid.is_whole else height <= width
     is_sparse = 3 * np.count_nonzero(values) <= 2 * values.size
@@ -150,4 +168,6 @@ def _parts(grid: Grid, margins: Margins) -> tuple[list[str], list[str], Any]:
     names = [] if margins.header is None else grid.sample.words(margins.header)
     values = to_floats(body.flatten()[0]).reshape(len(body), -1)[:, skipped:]
     labels = list(map(str, body.column(0).tolist())) if skipped else []
-    return names, labels, None if np.isnan(values).any() else values
+    values = values[:, : values.shape[1] - margins.trailing]
+    names = names[: len(names) - margins.trailing]
+    return names, labels, values

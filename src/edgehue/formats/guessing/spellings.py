@@ -10,7 +10,6 @@ from decimal import Decimal
 import numpy as np
 
 from edgehue.formats.fingerprints import hash_labels
-from edgehue.formats.guessing.names import is_total
 from edgehue.formats.guessing.seen import SeenHashes, SeenIntegers, folded_hashes
 from edgehue.formats.rows import first_bytes, joined, labels_of_words, lengths
 from edgehue.formats.text import excerpt
@@ -30,9 +29,7 @@ _MISSING = {
     *("inf", "-inf", "Inf", "Infinity", "#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!"),
 }
 _PLACEHOLDERS = {"bye", "(bye)", "tbd", "tba", "tbc", "dummy", "none", "nobody", "boundary"}
-_WATCHED = folded_hashes(
-    labels_of_words([*_MISSING, *_PLACEHOLDERS, "total", "totals", "total:", "grand total"])
-)[0]
+_WATCHED = folded_hashes(labels_of_words([*_MISSING, *_PLACEHOLDERS]))[0]
 
 
 @functools.lru_cache(maxsize=2**14)
@@ -111,8 +108,6 @@ class Spellings:
                     f"{excerpt(label)} looks like a missing value, but was read as a vertex of "
                     f"{counted(uses, 'edge')}. Drop or fill those rows."
                 )
-            elif is_total(label) and uses == 1:
-                yield f"{excerpt(label)} was read as a vertex. If its row holds totals, delete it."
         if not self._uses and 0 < self._text_uses <= 2 and self._integer_uses >= 8:
             label = str(self._remembered[0].tolist()[0])
             if not _NUMBER.fullmatch(normal_form(label)):
@@ -132,7 +127,7 @@ class Spellings:
         hashes, is_odd = folded_hashes(labels)
         for row in np.flatnonzero(np.isin(hashes, _WATCHED)).tolist()[:100]:
             label = str(labels[row : row + 1].tolist()[0])
-            if label in _MISSING or label.lower() in _PLACEHOLDERS or is_total(label):
+            if label in _MISSING or label.lower() in _PLACEHOLDERS:
                 self._suspects[label] = hash_labels(labels[row : row + 1])[0]
         if self.formula is None and len(rows := np.flatnonzero(first_bytes(labels) == ord("="))):
             self.formula = str(labels[rows[:1]].tolist()[0])
