@@ -92,10 +92,25 @@ def test_the_summary_compares_the_colors_with_the_degree():
         colored("-", input="a b\nb c\n").stderr
     )
     assert "3 for a largest degree of Δ = 2 (1.50 × Δ)" in colored("-", input=TRIANGLE).stderr
+
+
+def test_a_hint_never_changes_the_question():
     path = "".join(f"{vertex} {vertex + 1}\n" for vertex in range(9))
-    assert "-a offline" in colored(saved(HERE, path), "-a", "ordered").stderr
-    assert "-a offline" not in colored("-", "-a", "ordered", input=path).stderr
-    assert "-a offline" not in colored(saved(HERE, TRIANGLE)).stderr
+    assert "note" not in colored(saved(HERE, path), "-a", "ordered").stderr
+    assert "note" not in colored(saved(HERE, TRIANGLE)).stderr
+    clique = "".join(f"{u} {v}\n" for u in range(10) for v in range(u))
+    hints = colored(saved(HERE, clique)).stderr
+    assert "`edgehue schedule`" in hints
+    assert "--max-degree scan" in hints
+    assert "--max-degree" not in colored(saved(HERE, clique), "--max-degree", "scan").stderr
+    assert "schedule" not in colored("-", input=clique).stderr
+
+
+def test_a_closed_standard_input_is_refused():
+    result = subprocess.run(
+        ["sh", "-c", '"$@" <&-', "sh", *EDGEHUE, "color", "-"], capture_output=True, text=True
+    )
+    assert (result.returncode, result.stderr) == (2, "edgehue: standard input is closed\n")
 
 
 def test_a_wrong_degree_bound_is_counted_or_refused():
@@ -172,7 +187,7 @@ def test_a_truncated_archive_gives_no_output():
         ("graph.txt -o .", "Is a directory"),
         ("graph.txt -o out.json.gz", "cannot write the .json file out.json.gz"),
         (".", "is a folder; name a file in it"),
-        ("graph.txt -o out.xlsx", "name the output .csv"),
+        ("graph.txt -o out.ods", "name the output .txt, .csv, .xlsx"),
         ("missing.txt", "missing.txt: No such file"),
         ("graph.txt --memory lots", "not a size"),
         ("graph.txt --max-degree many", "whole number or 'scan'"),
@@ -208,14 +223,15 @@ def test_help_loads_nothing_heavy():
     assert not re.search(r"\| +(numpy|rich|pyarrow)$", result.stderr, re.MULTILINE)
 
 
-@pytest.mark.parametrize(
-    ("source", "output", "is_noted"),
-    [("a.txt", "b.csv", True), ("a.txt", "b.tsv", False), ("a.csv", "b.csv", False)],
-)
-def test_a_suffix_does_not_change_the_delimiter_in_silence(source, output, is_noted):
-    result = colored(saved(HERE, "1\t2\n", source), "-o", output)
-    assert Path(output).read_text() == "1\t2\t0\n"
-    assert ("keeps the input's delimiter" in result.stderr) == is_noted
+def test_a_formula_is_written_unchanged_and_noted_where_a_spreadsheet_would_run_it():
+    source = saved(HERE, "from,to\n=1+1,b\n")
+    assert "'=1+1' were written unchanged" in colored(source, "-o", "out.csv").stderr
+    assert Path("out.csv").read_text() == "from,to,color\n=1+1,b,0\n"
+    assert "note" not in colored(source, "-o", "out.xlsx").stderr
+
+
+def test_a_suffix_that_promises_a_graph_format_is_noted():
+    assert "not what .mtx stands for" in colored(saved(HERE, "1 2\n"), "-o", "out.mtx").stderr
 
 
 def test_generate_refuses_the_suffixes_that_color_does():

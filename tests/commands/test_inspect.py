@@ -73,13 +73,22 @@ def test_the_commands_do_what_the_report_says():
     Path("my teams.colored.csv").write_text("precious")
     report = run("inspect", "--columns", '"a, b",c', "--", name)
     assert "with --mirrored, Δ is 5" in report
+    assert commands(report)
+    for command in commands(report):
+        run(*command)
+        assert "proper: 30 edges" in run("verify", command[-1], "--columns", "2,3")
+    assert Path("my teams.colored.csv").read_text() == "precious"
+
+
+def test_mirrored_is_recommended_only_where_the_format_lists_edges_twice():
+    rows = "".join(f"e {u} {v}\n" for u in range(1, 7) for v in range(1, 7) if u != v)
+    Path("in.col").write_text("p edge 6 30\n" + rows)
+    report = run("inspect", "in.col")
     assert "took 7 colors (1.40Δ)" in words(report)
     assert "(from 5 to 6)" in report
     for command, colors in zip(commands(report), (7, 5), strict=True):
         run(*command)
-        verdict = run("verify", command[-1], "--columns", "2,3")
-        assert f"15 edges in {colors} colors" in verdict
-    assert Path("my teams.colored.csv").read_text() == "precious"
+        assert f"15 edges in {colors} colors" in run("verify", command[-1])
 
 
 def test_one_sided_arrivals_are_recommended_stars():

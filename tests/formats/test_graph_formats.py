@@ -1,6 +1,9 @@
-"""DIMACS, Matrix Market, METIS and graph6."""
+"""DIMACS, Matrix Market, METIS, graph6 and sparse6."""
+
+import random
 
 import networkx as nx
+import numpy as np
 import pytest
 import scipy.io
 import scipy.sparse
@@ -17,6 +20,8 @@ FILES = {
     "dimacs arcs": "p sp 1000000000000 2\na 1 2 9\na 2 4 9\n",
     "matrix": BANNER + "real general\n% note\n\n4 4 2\n1 2 0\n2 4 -.5\n",
     "complex matrix": BANNER.upper() + "COMPLEX Hermitian\n4 4 2\n1 2 0 1\n2 4 1 0\n",
+    "padded dimacs": "p edge 0004 002\ne 001 002\ne 002 004\n",
+    "padded matrix": BANNER + "unsigned-integer general\n04 04 02\n01 02 7\n02 04 7\n",
     "metis": "% a path\n4 2\n2\n1 4 \n% isolated:\n\n2\n\n",
     "metis with edge weights": "4 2 1\n2 7\n1 7 4 9\n\n2 9\n",
     "metis with everything": "4 2 111 2\n1 5 5 2 7\n1 5 5 1 7 4 9\n1 5 5\n1 5 5 2 9\n",
@@ -50,7 +55,8 @@ def test_formats_are_told_by_content(tmp_path, name, newline, encoding):
         ("a.mtx", BANNER + "pattern general\n2 2 1\n0 1\n", "line 3: .* inside 2 by 2"),
         ("a.mtx", BANNER + "pattern symmetric\n2 3 0\n", "square"),
         ("a.mtx", BANNER + "pattern general\n", "found the end of the file"),
-        ("a.mtx", "%%MatrixMarket matrix array real general\n1 1\n5\n", "coordinate format"),
+        ("a.mtx", "%%MatrixMarket matrix array real general\n2 1\n5\n", "declares 2 entries"),
+        ("a.mtx", "%%MatrixMarket matrix array real general\n1 1\nx\n", "expected 1 number"),
         ("a.mtx", "2 2 1\n1 2 5\n", "line 1: expected '%%MatrixMarket"),
         ("a.graph", f"{10**12} 1\n2\n1\n", "declares 1,000,000,000,000 vertices, but there are 2"),
         ("a.graph", "2 5\n2\n1\n", "declares 5 edges, but there are 1"),
@@ -60,7 +66,9 @@ def test_formats_are_told_by_content(tmp_path, name, newline, encoding):
         ("a.graph", "2 1\n2\n1\n1\n", "line 4: expected the end of the file"),
         ("a.g6", "IheA@GUA\n", "declares 10 vertices, which take 8 characters, but 7 follow"),
         ("a.g6", "~~~~~~~~\n", "16,777,216 vertices at most"),
-        ("a.g6", ":Fa@x^\n", "sparse6"),
+        ("a.d6", "&DI?AO?\n", "digraph6"),
+        ("a.s6", ":Fa@x^~~\n", "goes past its 7 vertices"),
+        ("a.s6", ":~~~~~~~~\n", "2,147,483,647 vertices at most"),
         ("a.g6", "A_\nBw\n", "several graphs.*--graph N"),
     ],
 )
@@ -130,3 +138,45 @@ def test_one_graph_of_several_can_be_picked(tmp_path):
     assert read(path, graph=2)[0] == [(1, 0), (2, 0), (2, 1)]
     with pytest.raises(InputError, match="no graph 3: it holds 2"):
         read(path, graph=3)
+
+
+@pytest.mark.parametrize("vertices", [1, 2, 4, 7, 8, 16, 63, 5000])
+def test_sparse6_agrees_with_networkx(tmp_path, vertices):
+    rng = random.Random(vertices)
+    graph = nx.empty_graph(vertices, nx.MultiGraph)
+    # With the last vertex left out, padding is a special case at the powers of two.
+    for used in (max(1, vertices - 1), vertices):
+        graph.add_edges_from(rng.choices(range(used), k=2) for _ in range(min(3 * used, 3000)))
+        edges = read(saved(tmp_path, nx.to_sparse6_bytes(graph, header=vertices % 2)))[0]
+        assert edges == sorted((max(edge), min(edge)) for edge in graph.edges())
+
+
+@pytest.mark.parametrize("symmetry", ["general", "symmetric", "skew-symmetric"])
+def test_dense_matrices_agree_with_scipy(tmp_path, symmetry):
+    lower = np.tril(scipy.sparse.random(150, 150, density=0.2, random_state=1).toarray(), -1)
+    matrix = {"general": lower[:, :90], "symmetric": lower + lower.T + np.eye(150)}.get(
+        symmetry, lower - lower.T
+    )
+    scipy.io.mmwrite(tmp_path / "a.mtx", matrix, symmetry=symmetry)
+    edges, graph = read(tmp_path / "a.mtx", bipartite=True)
+    assert (sorted(map(list, edges)), graph.notes) == ((np.argwhere(matrix) + 1).tolist(), [])
+
+
+def test_stored_zeros_are_noted_or_dropped(tmp_path):
+    path = saved(
+        tmp_path, BANNER + "complex general\n2 3 3\n1 1 -0.0e+00 0\n1 2 0 .5\n2 3 0.01 0\n"
+    )
+    edges, graph = read(path)
+    assert len(edges) == 3
+    assert "stores 1 zero" in graph.notes[0]
+    assert "--drop-zeros" in graph.notes[0]
+    assert read(path, drop_zeros=True)[0] == [(1, 2), (2, 3)]
+    with pytest.raises(OptionError, match="--drop-zeros does not apply"):
+        read(saved(tmp_path, "1 2 0\n"), drop_zeros=True)
+
+
+def test_a_square_matrix_with_unlike_triangles_points_to_bipartite(tmp_path):
+    path = saved(tmp_path, BANNER + "pattern general\n3 3 2\n1 2\n3 1\n")
+    assert "--bipartite" in read(path)[1].notes[0]
+    assert read(path, bipartite=True)[1].notes == []
+    assert read(saved(tmp_path, BANNER + "pattern general\n3 3 2\n1 2\n1 3\n"))[1].notes == []

@@ -159,8 +159,8 @@ def test_columns_are_chosen_or_asked_for(tmp_path):
         ("1 2\n\x1b[2J\n", r"found '\\x1b\[2J'"),
         (b"1 2\n3 \0\n", "line 2: expected text, found a NUL byte"),
         ("1 2\n".encode("utf-16")[:-1], "not utf-16"),
-        ('<?xml version="1.0"?>\n<graphml>', "looks like XML"),
-        ("graph [\n node [ id 1 ]\n]", "looks like GML"),
+        ('<?xml version="1.0"?>\n<gexf>', "looks like XML"),
+        ("digraph {\n a -> b\n}", "looks like DOT"),
     ],
 )
 def test_malformed_input_says_where_and_what(tmp_path, text, message):

@@ -1,10 +1,15 @@
 """What each kind of output holds."""
 
+import csv
+import io
+import random
 from dataclasses import replace
 
 import numpy as np
 import pyarrow.parquet as pq
 import pytest
+from support.graph_files import colored, invoke, saved
+from support.samples import SAMPLES
 
 from edgehue.formats.graph_file import GraphFile
 from edgehue.formats.writers import Output, open_writer
@@ -25,3 +30,60 @@ def test_a_negative_color_is_an_empty_cell(tmp_path, text):
     assert (tmp_path / "out.csv").read_text() == "source,target,color\n1,2,\n2,3,0\n"
     write(tmp_path / "in", tmp_path / "out.parquet", [-1, 0])
     assert pq.read_table(tmp_path / "out.parquet")["color"].to_pylist() == [None, 0]
+
+
+@pytest.mark.kernels
+@pytest.mark.parametrize(("suffix", "delimiter"), [("csv", ","), ("tsv", "\t")])
+@pytest.mark.parametrize(
+    ("text", "rows"),
+    [
+        ('1  2\n"a, b" 3\n', [["1", "2"], ["a, b", "3"]]),
+        ("1\t2\n3 4\n5\t6\n", [["1", "2"], ["3", "4"], ["5", "6"]]),
+        (
+            'sep=:\nto:from:w\na:"b ""c""":1,5\nd:e\n',
+            [["to", "from", "w"], ["a", 'b "c"', "1,5"], ["d", "e", ""]],
+        ),
+        ("% bip\n1 1\n", [["bipartite_source", "bipartite_target"], ["1", "1"]]),
+    ],
+)
+def test_a_suffix_is_kept_to(tmp_path, text, rows, suffix, delimiter):
+    colored(saved(tmp_path, text), "-o", output := tmp_path / f"out.{suffix}")
+    written = csv.reader(io.StringIO(output.read_text()), delimiter=delimiter)
+    assert [row[:-1] for row in written] == rows
+
+
+@pytest.mark.parametrize("name", sorted(set(SAMPLES) - {"metis"}))
+def test_verify_reads_every_output(tmp_path, name):
+    source = saved(tmp_path, SAMPLES[name](random.Random(3))[0])
+    for suffix in (
+        "txt",
+        "csv",
+        "tsv.gz",
+        "parquet",
+        "npy",
+        *["xlsx"] * (name in ("table", "gml")),
+    ):
+        colored(source, "-o", output := tmp_path / f"out.{suffix}")
+        assert "proper and complete" in invoke("verify", output, "--input", source).stdout
+
+
+@pytest.mark.parametrize("suffix", ["csv", "xlsx", "txt"])
+def test_an_output_says_that_it_is_bipartite(tmp_path, suffix):
+    matrix = "%%MatrixMarket matrix coordinate pattern general\n2 3 2\n1 2\n2 1\n"
+    colored(saved(tmp_path, matrix), "-o", output := tmp_path / f"out.{suffix}")
+    assert "2 edges in 1 color" in invoke("verify", output).stdout
+
+
+@pytest.mark.parametrize("begun", [b"1 2 0\n", b"1,2,0\n"])
+def test_a_resumed_output_keeps_the_delimiter_that_it_began_with(tmp_path, begun):
+    draft = io.BytesIO(begun)
+    draft.seek(0, io.SEEK_END)
+    with GraphFile(str(saved(tmp_path, "1 2\n"))) as graph:
+        writer = open_writer(draft, Output.named("out.csv"), graph.reader, appending=True)
+        writer.write(replace(next(iter(graph)), colors=np.array([0])))
+    assert draft.getvalue() == 2 * begun
+
+
+def test_which_outputs_can_be_appended_to():
+    names = ["a.csv", "a.npy", "a.xlsx", "a.parquet", "a.csv.gz", "-"]
+    assert [name for name in names if Output.named(name).is_appendable] == ["a.csv", "a.npy"]

@@ -55,6 +55,12 @@ def choose_colored_endpoints(
     """As `choose_endpoints`, for an output that may have kept only the endpoints, in file order."""
     if width == 2 and wanted and all(column.isdecimal() for column in wanted):
         return (0, 1) if int(wanted[0]) < int(wanted[1]) else (1, 0)
+    if (
+        wanted
+        and tuple(names or ()) == ("source", "target")
+        and find_name(wanted[0], names or ()) is None
+    ):
+        return 0, 1  # An empty input has no header to keep, so the writer made this one up.
     return choose_endpoints(file, names, width, wanted)
 
 

@@ -22,6 +22,8 @@ _Keyed = tuple[int, Mapping[str, str]]
 class _Number(str):
     """A number as it was written, so that none is rounded."""
 
+    __slots__ = ()
+
 
 def json_grid(text: Text, by_line: bool) -> RecordGrid:
     if by_line or _starts_with_edge(text):

@@ -15,7 +15,7 @@ from edgehue.formats.declared import DeclaredReader
 from edgehue.formats.fingerprints import MirrorCheck
 from edgehue.formats.numbers import as_integers
 from edgehue.formats.rows import Dialect, Rows, are_within, count_leading
-from edgehue.formats.text import Text
+from edgehue.formats.text import SAMPLE_BYTES, Text
 
 _DIALECT = Dialect(comment_marks=b"%", keeps_empty=True)
 _FORMATS = (0, 1, 10, 11, 100, 101, 110, 111)
@@ -72,6 +72,8 @@ class MetisReader(DeclaredReader):
 
 def looks_like_metis(text: Text) -> bool:
     """Whether the sample is uneven rows of numbers that list each other as neighbors."""
+    if text.sample.count(b"\n") > 16 * SAMPLE_BYTES:  # Blank lines, each of which would be a row.
+        return False
     rows = text.sample_rows(_DIALECT)
     rows = rows[count_leading(rows.counts == 0) :]
     if len(rows) < 2 or not 2 <= rows.counts[0] <= 4:

@@ -19,8 +19,8 @@ from edgehue.formats.guessing.doubts import about_rivals
 from edgehue.formats.opener import Source
 from edgehue.formats.options import ReadOptions
 from edgehue.formats.row_writer import color_cells, format_rows
-from edgehue.formats.rows import Integers, Picks, are_within, count_leading, pack_text
-from edgehue.formats.spans import labels_of_spans
+from edgehue.formats.rows import Integers, Picks, are_within, count_leading
+from edgehue.formats.spans import labels_of_spans, pack_text
 from edgehue.labels import Labels
 from edgehue.labels.codec import Kind
 

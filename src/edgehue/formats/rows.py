@@ -9,7 +9,7 @@ from typing import Any, TypeAlias
 import numpy as np
 import numpy.typing as npt
 
-from edgehue.formats.spans import find_prefix, labels_of_spans, take_column
+from edgehue.formats.spans import find_prefix, labels_of_spans, pack_text, take_column
 from edgehue.labels import Labels
 from edgehue.labels.codec import Kind
 
@@ -84,15 +84,6 @@ class Rows:
     def starting_with(self, prefix: bytes) -> list[int]:
         """The indices of the rows whose text starts with `prefix`."""
         return find_prefix(self.fields.text, self.starts, prefix)
-
-
-def pack_text(labels: Labels) -> tuple[Integers, npt.NDArray[np.uint8]]:
-    """The text labels end to end, and the offsets between them. Integers take no room."""
-    keys = np.where(labels.kinds == Kind.INTEGER.value, 0, labels.keys)
-    lengths = keys & _LENGTH_MASK
-    offsets = np.concatenate([[0], np.cumsum(lengths)])
-    picks = np.repeat((keys >> _LENGTH_BITS) - offsets[:-1], lengths) + np.arange(offsets[-1])
-    return offsets, np.frombuffer(labels.text, np.uint8)[picks]
 
 
 def labels_of_words(words: Iterable[str]) -> Labels:

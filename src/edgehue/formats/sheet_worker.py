@@ -1,10 +1,11 @@
 """Reads one sheet with python-calamine, as a program of its own.
 
 calamine allocates the whole rectangle around a sheet's cells, and aborts its process where that
-fails, as it does on two cells in far corners. Here that ends only the worker.
+fails, as some versions do on two cells in far corners. Here that ends only the worker.
 
 It takes the workbook on standard input, and the sheet as its argument. Each line of its output is
-JSON: first the sheet's name and the others', or a refusal, and then runs of numbered rows.
+JSON: first the sheet's name and the others', or a refusal, and then runs of numbered rows. It
+fails if the sheet is too large.
 """
 
 import contextlib
@@ -12,6 +13,7 @@ import datetime
 import io
 import json
 import sys
+import zipfile
 from typing import Any
 
 MOST_CELLS = 2**25
@@ -49,6 +51,15 @@ def _choose(book: Any, wanted: str) -> tuple[Any, list[str]]:
     return book.get_sheet_by_name((filled or shown or names)[0]), filled[1:]
 
 
+def _unpacked_bytes(data: io.BytesIO) -> int:
+    try:
+        return sum(member.file_size for member in zipfile.ZipFile(data).infolist())
+    except zipfile.BadZipFile:  # An .xls file is no archive.
+        return 0
+    finally:
+        data.seek(0)
+
+
 def _say(message: object) -> None:
     sys.stdout.write(json.dumps(message) + "\n")
 
@@ -63,8 +74,12 @@ def main() -> None:
         resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
         resource.setrlimit(resource.RLIMIT_AS, (MOST_MEMORY, MOST_MEMORY))
     try:
+        if _unpacked_bytes(data) > MOST_MEMORY:
+            sys.exit(1)
         sheet, others = _choose(CalamineWorkbook.from_filelike(data), sys.argv[1])
     except Exception as error:
+        if "Cell limit" in str(error):
+            sys.exit(1)
         return _say({"damage": str(error)})
     if sheet is None:
         return _say({"sheets": others})

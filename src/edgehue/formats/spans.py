@@ -51,6 +51,26 @@ def labels_of_spans(text: bytes, offsets: const_i64s) -> Labels:
     return labels
 
 
+def pack_text(labels: Labels) -> tuple[Any, Any]:
+    """The offsets between the text labels, and their bytes end to end. Integers take no room."""
+    keys: const_i64s
+    kinds: const_u8s
+    text: const_u8s
+    keys, kinds, text = checked_arrays(labels)
+    offset_array = np.zeros(keys.shape[0] + 1, np.int64)
+    offsets: i64s = offset_array
+    row: i64
+    for row in range(keys.shape[0]):
+        offsets[row + 1] = offsets[row] + (0 if kinds[row] == INTEGER else keys[row] & LENGTH_MASK)
+    packed_array = np.empty(offsets[keys.shape[0]], np.uint8)
+    packed: u8s = packed_array
+    at: i64
+    for row in range(keys.shape[0]):
+        for at in range(offsets[row + 1] - offsets[row]):
+            packed[offsets[row] + at] = text[(keys[row] >> LENGTH_BITS) + at]
+    return offset_array, packed_array
+
+
 def take_column(fields: Labels, firsts: Any, counts: Any, position: i64) -> Labels:
     """The field at `position` in each run of `counts` fields from `firsts` on, or an empty one."""
     all_keys: const_i64s = fields.keys

@@ -13,7 +13,7 @@ from edgehue.formats.rows import Dialect, Rows, count_leading
 from edgehue.formats.scanner import Scanner
 
 MOST_LINE_BYTES = 2**24 - 1
-MOST_DOCUMENT_BYTES = 2**27
+MOST_DOCUMENT_BYTES = 2**26
 MOST_DEPTH = 100
 SAMPLE_BYTES = 64 * 1024
 _USUAL_FIELD_BYTES = 5
@@ -25,7 +25,7 @@ _POSSIBLE_EDGE = re.compile(
     rb"(?<![^\r\n])(?!sep=)[ \t]*+(?![#%](?!\w+[,;|]\S))[^\r\n \t,;|]*+[ \t,;|][^\r\n]*+[\r\n]"
 )
 # graph6, sparse6, XML, JSON and printed lists may be one line of any length.
-_ONE_LINE_STARTS = (b"~", b">", b":~", b"<?", b"<graphml", b'{"', b"[{", b"[[", b"[(")
+_ONE_LINE_STARTS = (b"~", b">", b":~", b"<?", b"<graphml", b"[{", b"[[", b"[(")
 _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",

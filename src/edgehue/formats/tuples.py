@@ -10,6 +10,7 @@ from collections.abc import Iterator
 from edgehue.errors import InputError
 from edgehue.formats.grid import RecordGrid, in_runs
 from edgehue.formats.guessing.tables import is_plainly_header
+from edgehue.formats.rows import MOST_COLUMNS
 from edgehue.formats.text import MOST_DEPTH, Text, excerpt
 from edgehue.formats.tokens import tokens
 
@@ -22,7 +23,6 @@ _WRAPPER = re.compile(
     r"\s*(\w+ ?= ?)?((array|\w*Edge\w*View|EdgeList|tensor)\(?)?\s*[\[({]\s*[\[({]"
 )
 _TWO_TUPLES = re.compile(r"\s*(\([^()]*,[^()]*\)\s*,?\s*){2}(\{[^{}]*\})?\s*")
-_MOST_TOKENS = 2**20
 
 
 def tuples_grid(text: Text) -> RecordGrid:
@@ -83,8 +83,11 @@ def _rows(text: Text, depth: int) -> Iterator[tuple[int, list[str]]]:
         if is_value:
             first_line = first_line if size else line
             size += 1
-            if size > _MOST_TOKENS:
-                raise text.error(first_line, f"a row of {_MOST_TOKENS:,} values at most", b"more")
+            if size > MOST_COLUMNS:
+                raise InputError(
+                    f"{text.name}, line {first_line}: a row in brackets may have "
+                    f"{MOST_COLUMNS:,} values and marks at most"
+                )
             if len(expected) == depth + 1 and token in _CLOSERS and values[-1][-1:] == [")"]:
                 values.append([])  # `(0, 0) (0, 1)` has no comma.
             values[-1].append(token)

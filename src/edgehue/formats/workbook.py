@@ -8,6 +8,7 @@ import os
 import subprocess
 import sys
 import tempfile
+import weakref
 from collections.abc import Iterator
 from typing import IO, Any
 
@@ -18,9 +19,10 @@ from edgehue.formats.columns import new_color_name
 from edgehue.formats.grid import RecordGrid
 from edgehue.formats.opener import Source
 from edgehue.formats.row_writer import color_cells
-from edgehue.formats.text import MOST_DOCUMENT_BYTES, excerpt
+from edgehue.formats.text import excerpt
 
 MOST_ROWS = 2**20
+_MOST_BYTES = 2**28
 _MOST_COLUMNS = 2**14
 _MOST_CHARACTERS = 2**15 - 1
 _MOST_EXACT = 10**15  # Excel keeps 15 digits.
@@ -37,7 +39,10 @@ def sheet_grid(source: Source, sheet: str | None, keeps_padding: bool) -> Record
     messages = _messages(source, sheet)
     answer = next(messages)
     if "damage" in answer:
-        raise InputError(f"{source.name} cannot be read as a workbook: {answer['damage']}")
+        raise InputError(
+            f"{source.name} cannot be read as a workbook ({answer['damage']}); "
+            "save the sheet with the edges as CSV"
+        )
     if "sheets" in answer:
         raise OptionError(
             f"{source.name} has no sheet {excerpt(sheet or '')}; it has {_listed(answer['sheets'])}"
@@ -59,9 +64,9 @@ def sheet_grid(source: Source, sheet: str | None, keeps_padding: bool) -> Record
 
 
 def _messages(source: Source, sheet: str | None) -> Iterator[Any]:
-    source.limit_size(MOST_DOCUMENT_BYTES, "a workbook")
-    data = source.read_exactly(MOST_DOCUMENT_BYTES + 1)
-    source.limit_size(MOST_DOCUMENT_BYTES, "a workbook", len(data))
+    source.limit_size(_MOST_BYTES, "a workbook")
+    data = source.read_exactly(_MOST_BYTES + 1)
+    source.limit_size(_MOST_BYTES, "a workbook", len(data))
     worker = subprocess.Popen(
         [sys.executable, "-P", sheet_worker.__file__, (sheet or "").replace("\0", " ")],
         stdin=subprocess.PIPE,
@@ -101,11 +106,12 @@ class WorkbookWriter:
             raise OptionError(f"a sheet holds {_MOST_COLUMNS:,} columns; name the output .csv")
         self._layout = layout
         # The rows wait in a file there. The folder goes with this object, also after a failure.
-        self._scratch = tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
-        options = {"constant_memory": True, "tmpdir": self._scratch.name, "use_zip64": True}
+        scratch = tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
+        options = {"constant_memory": True, "tmpdir": scratch.name, "use_zip64": True}
         self._book = xlsxwriter.Workbook(stream, options)
         self._book.set_properties({"created": datetime.datetime(2000, 1, 1)})  # for equal bytes
         self._sheet = self._book.add_worksheet("edges")
+        self._clean_up = weakref.finalize(self, _clean_up, self._sheet, scratch)
         self._plain = self._book.add_format()
         self._sheet.freeze_panes(1, 0)
         names = layout.column_names(is_bipartite)
@@ -137,7 +143,7 @@ class WorkbookWriter:
         except FileCreateError as error:
             raise error.args[0] from None
         finally:
-            self._scratch.cleanup()
+            self._clean_up()
 
     def _put_text(self, column: int, text: str) -> None:
         if len(text) > _MOST_CHARACTERS:
@@ -145,10 +151,18 @@ class WorkbookWriter:
                 f"a cell holds {_MOST_CHARACTERS:,} characters, too few for {excerpt(text)}; "
                 "name the output .csv or .parquet"
             )
+        if "\0" in text:
+            raise InputError(f"{excerpt(text)} has a NUL character; write .parquet or .npy")
         if text.startswith("<r>") and text.endswith("</r>"):  # XlsxWriter would take it for markup.
             self._sheet.write_rich_string(self._row, column, text[:1], self._plain, text[1:])
         else:
             self._sheet.write_string(self._row, column, text)
+
+
+def _clean_up(sheet: Any, scratch: tempfile.TemporaryDirectory[str]) -> None:
+    with contextlib.suppress(AttributeError, OSError):
+        sheet.row_data_fh.close()
+    scratch.cleanup()
 
 
 def _as_number(value: object) -> float | None:

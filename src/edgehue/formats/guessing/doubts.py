@@ -80,8 +80,8 @@ def about_comment(names: Sequence[str]) -> list[str]:
     if len(names) < 3 or familiar_pair(names) or not any(map(names_measure, names[:2])):
         return []
     return [
-        f"The ends were taken from the first two columns, which a comment calls {excerpt(names[0])} "
-        f"and {excerpt(names[1])}. To choose others, pass --columns A,B."
+        "The ends were taken from the first two columns, which a comment calls "
+        f"{excerpt(names[0])} and {excerpt(names[1])}. To choose others, pass --columns A,B."
     ]
 
 

@@ -76,7 +76,8 @@ def is_markdown_rule(line: str) -> bool:
 
 def _are_tuples(text: Text, lines: list[str]) -> bool:
     """`(1, 2)` is a pair, but `(Mr Smith),(Dr Jones)` and `[a] [b]` are labels in brackets."""
-    start = lines[0].lstrip().encode()[:10_000] if lines else text.sample.lstrip()[:10_000]
+    start = (lines[0].encode() if lines else text.sample).lstrip()
+    start = start if len(start) < 10_000 else start[:5000] + start[-100:]
     if start.rstrip().endswith((b"[", b"(", b"{")) and len(lines) > 1:
         start += lines[1].encode()[:100]
     is_labels = re.fullmatch(rb"[\[({][^,\[({]*?[\])}][^\[({]*[\[({][^,]*", start)

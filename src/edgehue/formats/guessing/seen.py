@@ -21,6 +21,13 @@ from edgehue.formats.spans import checked_arrays
 from edgehue.labels import Labels
 
 LOOK_AHEAD = cython.declare(i64, 16)
+# What a byte says of its label.
+ODD = cython.declare(u8, 1)
+WORDY = cython.declare(u8, 2)
+_LOWERED = bytes(range(256)).lower()
+_TRAITS = bytes(
+    [ODD * (not 32 <= byte < 127) | WORDY * (byte not in b"0123456789+-.e") for byte in range(256)]
+)
 
 
 class SeenHashes:
@@ -56,18 +63,22 @@ class SeenIntegers:
 
     def add(self, labels: Labels) -> None:
         """Labels of text are passed over."""
-        numbers = labels.keys[labels.kinds == INTEGER] if labels.kinds.any() else labels.keys
+        numbers = (
+            labels.keys[labels.kinds == INTEGER] if np.count_nonzero(labels.kinds) else labels.keys
+        )
         numbers = np.ascontiguousarray(numbers, np.int64)
         if not _mark(self._bits, numbers):
             return
-        self.largest = max(self.largest, int(numbers.max()))
-        if len(negative := numbers[numbers < 0]):
+        least, largest = int(numbers.min()), int(numbers.max())
+        self.least, self.largest = min(self.least, least), max(self.largest, largest)
+        if least < 0:
+            negative = numbers[numbers < 0]
             self.negatives += len(negative)
-            self.least = min(self.least, int(negative.min()))
             self.largest_negative = max(self.largest_negative, int(negative.max()))
-        top = int(numbers.max(initial=0, where=numbers < self.EXACT))
-        if top >> 3 >= len(self._bits):
-            self._bits = np.pad(self._bits, (0, (1 << top.bit_length() - 3) - len(self._bits)))
+        top = min(largest, self.EXACT - 1)
+        if least < self.EXACT and top >> 3 >= len(self._bits):
+            held, self._bits = self._bits, np.zeros(1 << top.bit_length() - 3, np.uint8)
+            self._bits[: len(held)] = held
             _mark(self._bits, numbers)
 
     def has(self, number: int) -> bool | None:
@@ -91,6 +102,9 @@ def folded_hashes(labels: Labels) -> tuple[Any, Any]:
     hash_array, odd_array = np.zeros(len(labels), np.uint64), np.zeros(len(labels), np.uint8)
     hashes: u64s = hash_array
     odd: u8s = odd_array
+    lowered: const_u8s = _LOWERED
+    traits: const_u8s = _TRAITS
+    spread: u64 = mix(1) | 1
     row: i64
     at: i64
     with cython.nogil:
@@ -98,18 +112,16 @@ def folded_hashes(labels: Labels) -> tuple[Any, Any]:
             start: i64 = keys[row] >> LENGTH_BITS
             state: u64 = 1
             last: u8 = 32
-            is_odd: cython.bint = False
-            is_number: cython.bint = True
+            found: u8 = 0
             periods: i64 = 0
             for at in range(start, start + (keys[row] & LENGTH_MASK) * (kinds[row] != INTEGER)):
-                byte: u8 = text[at] + 32 * (65 <= text[at] <= 90)
-                state = mix(state + byte)
-                is_odd |= byte < 32 or byte > 126 or byte == last == 32
-                is_number &= 48 <= byte <= 57 or byte in (43, 45, 46, 101)
+                byte: u8 = lowered[text[at]]
+                state = (state ^ byte) * spread
+                found |= traits[byte] | ((byte == 32) & (last == 32))
                 periods += byte == 46
                 last = byte
-            hashes[row] = state
-            odd[row] = is_odd or (is_number and periods < 2) or last in (32, 46)
+            hashes[row] = mix(state)
+            odd[row] = found & ODD or (not found & WORDY and periods < 2) or last in (32, 46)
     return hash_array, odd_array.view(np.bool_)
 
 

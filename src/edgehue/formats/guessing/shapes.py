@@ -10,7 +10,7 @@ from edgehue.formats.grid import Grid, TextGrid
 from edgehue.formats.guessing.names import familiar_pair
 from edgehue.formats.guessing.spellings import normal_form
 from edgehue.formats.numbers import to_floats
-from edgehue.formats.rows import Rows
+from edgehue.formats.rows import MOST_COLUMNS, Rows
 from edgehue.formats.text import SAMPLE_BYTES
 
 _NETWORKX_HEADING = re.compile(rb"#[^\r\n]*[\r\n]+# GMT ")
@@ -30,7 +30,7 @@ class Margins:
 
 def find_matrix(grid: Grid) -> Margins | None:
     """The margins, if the sample can hardly be anything but a matrix."""
-    if len(grid.sample) == 0 or grid.sample.counts[-1] < 3 or not _is_telling(grid):
+    if not (len(grid.sample) and _has_fair_width(grid) and _is_telling(grid)):
         return None
     margins = find_margins(grid)
     names, labels, values = _parts(grid, margins)
@@ -46,7 +46,11 @@ def find_matrix(grid: Grid) -> Margins | None:
         return None
     is_binary = bool(np.isin(values, (0, 1)).all())
     if not (names or labels):
-        fits = is_binary and (height > 1 or width > 100) and (is_square or width > 3)
+        fits = (
+            is_binary
+            and (height > 1 or (width > 100 and not grid.is_whole))
+            and (is_square or width > 3)
+        )
         return margins if fits or (is_square and height > 2 and is_adjacency(values)) else None
     if not (names and labels):
         return margins if is_square and width > 2 and is_adjacency(values) else None
@@ -102,7 +106,7 @@ def find_margins(grid: Grid) -> Margins:
 
 def could_be_matrix(grid: Grid) -> bool:
     """Whether rows that were read as edges are numbers in the shape of a matrix."""
-    values = _parts(grid, Margins(None, False))[2]
+    values = _parts(grid, Margins(None, False))[2] if _has_fair_width(grid) else None
     if values is None or len(values) < 2 or values.shape[1] < 3:
         return False
     if 10 * np.isnan(values).sum() > values.size:
@@ -142,6 +146,10 @@ def could_list_neighbors(table: list[list[str]], header: int | None) -> bool:
     if all(name.isdigit() for name in lists):
         return all(word.isdigit() for word in later)
     return not lists.keys().isdisjoint(later)
+
+
+def _has_fair_width(grid: Grid) -> bool:
+    return bool(grid.sample.counts[-1] > 2 and grid.sample.counts.max() <= MOST_COLUMNS)
 
 
 def _is_telling(grid: Grid) -> bool:

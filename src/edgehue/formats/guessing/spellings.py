@@ -29,7 +29,9 @@ _MISSING = {
     *("inf", "-inf", "Inf", "Infinity", "#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!"),
 }
 _PLACEHOLDERS = {"bye", "(bye)", "tbd", "tba", "tbc", "dummy", "none", "nobody", "boundary"}
-_WATCHED = folded_hashes(labels_of_words([*_MISSING, *_PLACEHOLDERS]))[0]
+# A sieve that lets those through, by the first bits of their hashes.
+_SIEVE = np.zeros(2**16, np.bool_)
+_SIEVE[folded_hashes(labels_of_words(_MISSING | _PLACEHOLDERS))[0] >> np.uint64(48)] = True
 
 
 @functools.lru_cache(maxsize=2**14)
@@ -125,10 +127,9 @@ class Spellings:
     def _meet(self, labels: Labels, has_room: bool) -> None:
         """Look at labels that have not come before."""
         hashes, is_odd = folded_hashes(labels)
-        for row in np.flatnonzero(np.isin(hashes, _WATCHED)).tolist()[:100]:
-            label = str(labels[row : row + 1].tolist()[0])
-            if label in _MISSING or label.lower() in _PLACEHOLDERS:
-                self._suspects[label] = hash_labels(labels[row : row + 1])[0]
+        for label in map(str, labels[_SIEVE[(hashes >> np.uint64(48)).view(np.int64)]].tolist()):
+            if (label in _MISSING or label.lower() in _PLACEHOLDERS) and len(self._suspects) < 50:
+                self._suspects[label] = hash_labels(labels_of_words([label]))[0]
         if self.formula is None and len(rows := np.flatnonzero(first_bytes(labels) == ord("="))):
             self.formula = str(labels[rows[:1]].tolist()[0])
         if self._pair:

@@ -52,8 +52,7 @@ def text_grid(text: Text, format: str | None, colored: bool, suffix: str = "") -
 
 def _before_color(text: Text, suffix: str) -> bytes | None:
     """The delimiter of a colored file is what stands before the colors, if they come last."""
-    lines = text.sample.splitlines()[: None if text.sample_is_whole else -1][:_SAMPLE_ROWS]
-    rows = [line for line in lines if line.strip() and not line.startswith((b"% ", b"# "))]
+    rows = [line.encode() for line in text.sample_lines(_SAMPLE_ROWS)]
     marks = Counter(found[1][-1:] for row in rows if (found := _BEFORE_COLOR.search(row[-40:])))
     if len(marks) != 1:
         return None

@@ -1,0 +1,25 @@
+"""A short seeded run of the fuzzer, and the longest lines under a cap on memory."""
+
+import subprocess
+import sys
+
+import fuzz_readers
+import pytest
+from support.graph_files import EDGEHUE, saved
+from support.samples import SAMPLES
+
+
+@pytest.mark.kernels
+@pytest.mark.parametrize("name", SAMPLES)
+def test_no_input_crashes_a_reader(tmp_path, name):
+    for seed in range(4 if name == "excel" else 25):
+        fuzz_readers.try_one(name, seed, tmp_path)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux keeps to the cap")
+@pytest.mark.parametrize("unit", ["xx", " 1"])
+def test_a_line_just_below_the_limit_is_read_in_two_gigabytes(tmp_path, unit):
+    path = saved(tmp_path, "1 2" + unit * (15 * 2**19) + "\n")
+    command = ["sh", "-c", 'ulimit -v 1953125; "$@"', "sh", *EDGEHUE, "color", str(path)]
+    result = subprocess.run(command, capture_output=True)
+    assert result.stdout == path.read_bytes()[:-1] + b" 0\n", result.stderr

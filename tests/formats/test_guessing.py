@@ -1,0 +1,232 @@
+"""Files that are not plain lists of pairs are read rightly, or the doubt is named."""
+
+import re
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
+import pytest
+from support.graph_files import copy_with_row_numbers, read, read_colored, saved
+
+from edgehue.errors import InputError
+from edgehue.formats.guessing import spellings
+
+pytestmark = pytest.mark.kernels
+
+TEAMS = [("Hull City", "York"), ("York", "Leeds United"), ("Leeds United", "Hull City")]
+PATH = [(1, 2), (2, 3)]
+
+
+def said(path, **options):
+    graph = read(path, **options)[1]
+    return " ".join([*graph.notes, *(note for _, note in graph.conditions)])
+
+
+@pytest.mark.parametrize(
+    "form",
+    [
+        *("{} vs {}", "{} VS. {}", "{} v {}", "{} - {}", "{} – {}", "{}->{}", "{} -- {};"),
+        *("- {} vs {}", "Week 3: {} v {}", "{} vs {} 2-1", '"{}" -> "{}"'),
+        *("({!r}, {!r})", "({}, {}),", '["{}", "{}"]', "({!r}, {!r}, {{'w': [1, 2]}})"),
+        '{{"when": 1.5, "away": "{1}", "home": "{0}"}}',
+    ],
+)
+def test_pairs_in_punctuation_are_read_without_a_note(tmp_path, form):
+    path = saved(tmp_path, "".join(form.format(*edge) + "\n" for edge in TEAMS))
+    assert (read(path)[0], said(path)) == (TEAMS, "")
+    digests = copy_with_row_numbers(path, tmp_path / "out")
+    assert read_colored(tmp_path / "out") == ([0, 1, 2], digests)
+
+
+@pytest.mark.parametrize(
+    ("text", "edges"),
+    [
+        ("[(1, 2), (2, 3)]", PATH),
+        ("edges = [\n    (1, 2),\n    (2, 3),\n]\n", PATH),
+        ("[[1 2]\n [2 3]]\n", PATH),
+        ("[(np.int64(1), np.int64(2)), (2, 3)]", PATH),
+        ("1-2\n2-3\n", PATH),
+        ("1,->,2\n2,->,3\n", PATH),
+        ("| from | to |\n|-|-|\n| 1 | 2 |\n| 2 | 3 |\n", PATH),
+        ("+---+---+\n| p | q |\n+---+---+\n| 1 | 2 |\n| 2 | 3 |\n+---+---+\n", PATH),
+        ("from | to\n--- | ---\na \\| b | c\n", [("a | b", "c")]),
+        ("# exported\n# stamp sender receiver\n9 1 2\n9 2 3\n", PATH),
+        ("% t u v\n9 1 2\n9 2 3\n", PATH),
+        (",0,1\n0,1,2\n1,2,3\n", PATH),
+        ('"from" "to"\n"1" 1 2\n"2" 2 3\n', PATH),
+        # These only look like one of the above.
+        ("# dst src\n1 2\n2 3\n", PATH),
+        ("# links from one to another\n1 2 4 5 6\n2 3 4 5 6\n", PATH),
+        ("1 2 - 5\n2 3 - 6\n", PATH),
+        ("1 2 road 5\n2 3 road 6\n", PATH),
+        ("0,1\n1,2\n2,3\n", [(0, 1), *PATH]),
+        ("0 1 5\n1 2 3\n2 0 1\n", [(0, 1), (1, 2), (2, 0)]),
+        ("[a],[b]\n[b],[c]\n", [("[a]", "[b]"), ("[b]", "[c]")]),
+        ("A - East,hub\nB - West,hub\n", [("A - East", "hub"), ("B - West", "hub")]),
+        ("from,to\n1.0,2.0\n2.0,3.0\n", [("1.0", "2.0"), ("2.0", "3.0")]),
+        ("from,to\na,A\nNAN,A\n", [("a", "A"), ("NAN", "A")]),
+        ("from,to,weight,count,color\n1,2,5,1,red\n2,3,6,1,\n", PATH),
+        ("1 -1\n-1 -2\n", [(1, -1), (-1, -2)]),
+    ],
+)
+def test_clean_files_get_no_note(tmp_path, text, edges):
+    path = saved(tmp_path, text)
+    assert (read(path)[0], said(path)) == (edges, "")
+
+
+@pytest.mark.parametrize(
+    ("text", "first", "note"),
+    [
+        ("Hull City hosts York\nYork hosts Bath\n", ("Hull City", "York"), "'hosts' .*--columns"),
+        ("ann hub 3\nbob hub 4\n", ("ann", "hub"), "--columns 1,3"),
+        ("a b at c d\ne f at g h\n", ("a", "b"), "--separator 'at'"),
+        ("game,place\na vs b,1\nc vs d,2\n", ("a vs b", 1), "'a vs b' were each read as one"),
+        ("0,1\nx,y\ny,z\n", ("x", "y"), "--no-header"),
+        ("0,1\n0,1\n0,2\n", (0, 1), "--header"),
+        ("# date pupil buddy\n1 2 3\n", (1, 2), "'date' and 'pupil'.*--columns"),
+        ("user,item,start_id,end_id\n1,2,3,4\n", (1, 2), "'start_id' and 'end_id'.*--columns 3,4"),
+        ("host,guest,from,to\na,b,9:00,9:45\n", ("9:00", "9:45"), "hold times.*--columns"),
+        ("day,from,to\n1,2,3\nTotal,2,3\n", (2, 3), "Line 3 .* totals"),
+        ("from,to\na,b\nb,#N/A\n", ("a", "b"), "'#N/A' looks like a missing value"),
+        ("1 2\n2 3\n3 4\n4 5\n5 six\n", (1, 2), "'six' was read as a vertex"),
+        ("home,away\na,Bye\nb,Bye\n", ("a", "Bye"), "2 edges.*schedule --exempt=Bye"),
+        ("1 -999\n2 -999\n", (1, -999), "schedule --exempt=-999"),
+        ("from,to,Games\na,b,1\nb,c,2.0\n", ("a", "b"), "schedule --counts Games"),
+        ("# u v count\n1 2 3\n", (1, 2), "schedule --counts 3"),
+        ("from,to,round\na,b,\nb,c,0\n", ("a", "b"), "1 of 2 rows.*schedule --pinned round"),
+        ("1 2 3\n2 3\n3 4 5\n", (1, 2), "--format adjlist"),
+        ("5 0 0 2\n0 0 3 1\n", (5, 0), "--format matrix"),
+        ("1 2\n2 1\n", (1, 2), "--mirrored, which leaves out half the rows"),
+    ],
+)
+def test_a_doubt_names_the_flag_that_settles_it(tmp_path, text, first, note):
+    path = saved(tmp_path, text)
+    assert read(path)[0][0] == first
+    assert re.search(note, said(path))
+
+
+def test_flags_settle_the_doubts(tmp_path):
+    path = saved(tmp_path, "a b at c d\ne f at g h\n")
+    assert read(path, separator="at")[0] == [("a b", "c d"), ("e f", "g h")]
+    assert "--separator" not in said(path, columns=("1", "2"))
+    assert read(saved(tmp_path, "1 - 2\n2 - 3\n"), format="edgelist")[0] == [(1, "-"), (2, "-")]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("a vs b\nb vs c\nc vs d vs e\n", "line 3: expected two vertices around one 'vs'"),
+        ("[(1, 2),\n (2, 3]", "line 2: expected brackets that match"),
+        ("[(1, 2),\n (2, 3)", "truncated"),
+        ("[[1 2]\n ...\n [2 3]]", r"line 2: expected a pair in brackets.*'\.\.\.'"),
+        ("[" * 101, "100 deep at most"),
+        ("{1: [2, 3]}", "a printed dict"),
+        ("```\n1 2\n```\n", "code fence"),
+        ("a|b\n-|-\n1|2\n\nc|d\n-|-\n3|4\n", "line 5: expected one table"),
+        ("1 2 3\n2 3\n3\n", "--format adjlist"),
+        (",a,b,c\na,-,x,\nb,x,-,\nc,,,-\n", "line 2: expected a number in each cell of the matrix"),
+        (",a,b,c\na,0,1,1\nb,1,0,0\nTotal,1,1,1\n", "delete the totals"),
+        ("from,to\n1,2,3\n", "name the endpoints with --columns"),
+    ],
+)
+def test_refusals_name_the_cause(tmp_path, text, message):
+    with pytest.raises(InputError, match=message):
+        read(saved(tmp_path, text))
+
+
+@pytest.mark.parametrize("delimiter", " ,")
+def test_rows_may_be_wider_than_a_header_whose_columns_are_named(tmp_path, delimiter):
+    text = "p q\n" + "7 2 0.5\n" * 200 + "7 3 0.5 late\n"
+    path, flags = saved(tmp_path, text.replace(" ", delimiter)), {"columns": ("q", "p")}
+    assert read(path, **flags)[0][-2:] == [(2, 7), (3, 7)]
+    digests = copy_with_row_numbers(path, tmp_path / "out.csv", **flags)
+    assert (tmp_path / "out.csv").read_text().startswith("p,q,column_3,color\n7,2,0.5,0\n")
+    assert read_colored(tmp_path / "out.csv", **flags) == (list(range(201)), digests)
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "normal"),
+    [
+        ("7", "7.0", 7),
+        ("1e+05", "100000", 100000),
+        ("007", "+7", 7),
+        ("12345678901", "1.2345678901E10", 12345678901),
+        ("Ann", "ANN", "ann"),
+        ("Zoë", "Zoe\u0308", "zoë"),
+        ("ann\u200b", "ann", "ann"),
+        ("New  York", "New\xa0York", "new york"),
+    ],
+)
+def test_two_spellings_are_found_however_far_apart(tmp_path, first, second, normal):
+    filler = "".join(f"vertex {row},other {row}\n" for row in range(6000))
+    path = saved(tmp_path, f"from,to\n{first},x\n{filler}y,{second}\n")
+    (note,) = read(path)[1].notes
+    assert all(repr(label) in note or ascii(label) in note for label in (first, second))
+    assert "--normalize" in note
+    edges = read(path, normalize=True)[0]
+    assert (edges[0][0], edges[-1][1]) == (normal, normal)
+    assert read(path, bipartite=True)[1].notes == []
+
+
+def test_past_its_memory_the_watch_still_compares_with_what_it_has(tmp_path, monkeypatch):
+    monkeypatch.setattr(spellings, "MOST_REMEMBERED", 100)
+    filler = "".join(f"v{row},w{row}\n" for row in range(20_000))
+    assert said(saved(tmp_path, f"from,to\n{filler * 2}")) == ""
+    assert "'v3' and 'V3'" in said(saved(tmp_path, f"from,to\n{filler}V3,w0\n"))
+
+
+@pytest.mark.parametrize("labels", [None, list("pqrst")])
+@pytest.mark.parametrize(("header", "index"), [(True, True), (True, False), (False, False)])
+def test_a_symmetric_matrix_has_each_edge_once(tmp_path, labels, header, index):
+    matrix = np.eye(5, k=1) + np.eye(5, k=-1)
+    pd.DataFrame(matrix, labels, labels).to_csv(path := tmp_path / "m", header=header, index=index)
+    names = labels if labels and header else range(5)
+    assert read(path)[0] == [(names[row], names[row + 1]) for row in range(4)]
+    assert said(path) == ""
+    assert len(read(path, bipartite=True)[0]) == 8
+
+
+def test_a_matrix_larger_than_the_sample(tmp_path):
+    matrix = np.triu(np.random.default_rng(0).random((300, 300)) < 0.1, 1)
+    np.savetxt(tmp_path / "m", matrix + matrix.T, "%d")
+    assert list(map(list, read(tmp_path / "m")[0])) == np.argwhere(matrix).tolist()
+
+
+def test_other_matrices_keep_every_entry(tmp_path):
+    edges, graph = read(saved(tmp_path, ",4a,4b,4c,\nMay,1,,1,\nLee,0,1,0,\n"))
+    assert (edges, graph.bipartite) == ([("May", "4a"), ("May", "4c"), ("Lee", "4b")], True)
+    traffic = saved(tmp_path, ",a,b\na,0,5\nb,7,0\n")
+    assert read(traffic)[0] == [("a", "b"), ("b", "a")]
+    assert "whatever its value" in said(traffic)
+    assert "--bipartite" in said(saved(tmp_path, ",a,b,c\na,0,1,0\nb,0,0,1\nc,1,0,0\n"))
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("a.adjlist", "1 2 3\n2 3 # note\n3\n"),
+        ("a.adjlist", "1 2 3\n2 1 3\n3 1 2\n"),
+        ("a.txt", "1: 2, 3\n2: 3\n3:\n"),
+        ("a.txt", "#script.py\n# GMT Mon Jan  1 00:00:00 2024\n# \n1 2 3\n2 3\n3\n"),
+    ],
+)
+def test_adjacency_lists(tmp_path, name, text):
+    assert read(saved(tmp_path, text, name))[0] == [(1, 2), (1, 3), (2, 3)]
+
+
+@pytest.mark.parametrize(
+    ("kind", "filler", "odd", "spelled"),
+    [
+        (pa.binary(), b"id", b"\xff\x00", "\\xff00"),
+        (pa.binary(2), b"\0\1", b"\xff\x00", "\\xff00"),
+        (pa.float64(), 1e15, 0.5, "0.5"),
+    ],
+)
+def test_a_parquet_label_does_not_depend_on_its_batch(tmp_path, kind, filler, odd, spelled):
+    ends = pa.array([filler] * 20_000 + [odd], kind)
+    pq.write_table(pa.table({"src": ends, "dst": ends}), path := tmp_path / "in.parquet")
+    labels = [source for source, _ in read(path)[0]]
+    assert (len(set(labels)), labels[-1]) == (2, spelled)
+    digests = copy_with_row_numbers(path, tmp_path / "out.csv")
+    assert read_colored(tmp_path / "out.csv")[1] == digests
