@@ -42,7 +42,7 @@ def open_reader(source: Source, options: ReadOptions, colored: bool) -> Reader:
         return _binary_reader(source, format, options, colored)
     text = Text(source, options.encoding)
     if colored:
-        return TableReader(tables.text_grid(text, format, colored), options, colored)
+        return TableReader(tables.text_grid(text, format, colored, source.suffix), options, colored)
     if options.separator:
         _check_flags(source, options, "edgelist")
         separator = pairs.given_separator(options.separator, text.sample_lines())
@@ -131,7 +131,7 @@ def _rows_reader(source: Source, grid: Grid, options: ReadOptions) -> Reader:
         _check_flags(source, options, "excel" if source.is_workbook else "edgelist")
         return TableReader(grid, options, colored=False)
     _check_flags(source, replace(options, sheet=None) if source.is_workbook else options, "matrix")
-    if options.format is None and margins == shapes.Margins(None, False):
+    if options.format is None and margins.header is None and not margins.has_row_labels:
         is_spaced = isinstance(grid, TextGrid) and not grid.dialect.delimiter
         if grid.sample.counts[0] < 5:
             flag = "--format edgelist" if is_spaced else "--columns 1,2"

@@ -9,7 +9,7 @@ from typing import Any, TypeAlias
 import numpy as np
 import numpy.typing as npt
 
-from edgehue.formats.spans import find_prefix, labels_of_spans, take_column
+from edgehue.formats.spans import find_prefix, labels_of_spans, pack_text, take_column
 from edgehue.labels import Labels
 from edgehue.labels.codec import Kind
 
@@ -86,15 +86,6 @@ class Rows:
         return find_prefix(self.fields.text, self.starts, prefix)
 
 
-def pack_text(labels: Labels) -> tuple[Integers, npt.NDArray[np.uint8]]:
-    """The text labels end to end, and the offsets between them. Integers take no room."""
-    keys = np.where(labels.kinds == Kind.INTEGER.value, 0, labels.keys)
-    lengths = keys & _LENGTH_MASK
-    offsets = np.concatenate([[0], np.cumsum(lengths)])
-    picks = np.repeat((keys >> _LENGTH_BITS) - offsets[:-1], lengths) + np.arange(offsets[-1])
-    return offsets, np.frombuffer(labels.text, np.uint8)[picks]
-
-
 def labels_of_words(words: Iterable[str]) -> Labels:
     """By the rule for fields, so the word `7` is an integer."""
     spans = [word.encode(errors="replace") for word in words]
@@ -121,7 +112,7 @@ def lengths(labels: Labels) -> Integers:
 
 def first_bytes(labels: Labels) -> npt.NDArray[np.uint8]:
     """For labels of text, none of them empty."""
-    return np.frombuffer(labels.text, np.uint8)[labels.keys >> _LENGTH_BITS]
+    return np.take(np.frombuffer(labels.text, np.uint8), labels.keys >> _LENGTH_BITS)
 
 
 def are_within(labels: Labels, least: int, most: int = 2**63 - 1) -> npt.NDArray[np.bool_]:

@@ -8,12 +8,14 @@ import numpy as np
 
 from edgehue.formats.grid import Grid, TextGrid
 from edgehue.formats.guessing.names import familiar_pair
+from edgehue.formats.guessing.spellings import normal_form
 from edgehue.formats.numbers import to_floats
-from edgehue.formats.rows import Rows
+from edgehue.formats.rows import MOST_COLUMNS, Rows
 from edgehue.formats.text import SAMPLE_BYTES
 
 _NETWORKX_HEADING = re.compile(rb"#[^\r\n]*[\r\n]+# GMT ")
 _MOST_TITLE_ROWS = 10
+_MOST_TRAILING = 100
 _WIDE = 8
 
 
@@ -23,30 +25,45 @@ class Margins:
 
     header: int | None  # the row of the sample that names the columns
     has_row_labels: bool
+    trailing: int = 0  # empty columns after the last
 
 
 def find_matrix(grid: Grid) -> Margins | None:
     """The margins, if the sample can hardly be anything but a matrix."""
-    if len(grid.sample) == 0 or grid.sample.counts[-1] < 3 or not _is_telling(grid):
+    if not (len(grid.sample) and _has_fair_width(grid) and _is_telling(grid)):
         return None
     margins = find_margins(grid)
     names, labels, values = _parts(grid, margins)
-    if values is None or (names and familiar_pair(names)):
+    if names and familiar_pair(names):
         return None
+    if (
+        values is None or np.isnan(values).any()
+    ):  # The reader will say that such a table needs numbers.
+        return margins if len(labels) > 2 and labels == names[-len(labels) :] else None
     height, width = values.shape
     is_square = height == width if grid.is_whole else height <= width
+    if width < 2:
+        return None
     is_binary = bool(np.isin(values, (0, 1)).all())
     if not (names or labels):
-        fits = is_binary and (height > 1 or width > 100) and (is_square or width > 3)
+        fits = (
+            is_binary
+            and (height > 1 or (width > 100 and not grid.is_whole))
+            and (is_square or width > 3)
+        )
         return margins if fits or (is_square and height > 2 and is_adjacency(values)) else None
     if not (names and labels):
         return margins if is_square and width > 2 and is_adjacency(values) else None
     are_named = not any(label.isdigit() for label in labels)
-    if is_square and set(labels) <= set(names):
+    if is_square and set(map(normal_form, labels)) <= set(map(normal_form, names)):
         return margins if are_named or (width > 2 and is_adjacency(values)) else None
     has_corner = margins.header is not None and _corner(grid.sample, margins.header)
     is_crossed = len(set(labels)) == len(labels) and are_named
-    return margins if is_crossed and (is_binary or (width > 2 and not has_corner)) else None
+    return (
+        margins
+        if is_crossed and (width > 2 and is_binary if has_corner else width > 2 or is_binary)
+        else None
+    )
 
 
 def is_adjacency(values: Any) -> bool:
@@ -76,19 +93,30 @@ def find_margins(grid: Grid) -> Margins:
         has_header = True
     below = sample[top + has_header :]
     has_words = bool(np.isnan(to_floats(below.column(0))).any())
-    return Margins(top if has_header else None, lacks_corner or has_words)
+    # A matrix may leave its zeros empty, but not the names of its columns.
+    edge = sample[top : top + 1] if has_header else sample
+    last = int(edge.counts[0])
+    trailing = 0
+    while trailing < min(_MOST_TRAILING, last - 2) and not any(
+        cell != "" for cell in edge.column(last - 1 - trailing).tolist()
+    ):
+        trailing += 1
+    return Margins(top if has_header else None, lacks_corner or has_words, trailing)
 
 
 def could_be_matrix(grid: Grid) -> bool:
     """Whether rows that were read as edges are numbers in the shape of a matrix."""
-    values = _parts(grid, Margins(None, False))[2]
+    values = _parts(grid, Margins(None, False))[2] if _has_fair_width(grid) else None
     if values is None or len(values) < 2 or values.shape[1] < 3:
         return False
+    if 10 * np.isnan(values).sum() > values.size:
+        return False
+    values = np.nan_to_num(values)  # A few slips do not hide a matrix.
     height, width = values.shape
     is_square = height == width if grid.is_whole else height <= width
     is_sparse = 3 * np.count_nonzero(values) <= 2 * values.size
     is_binary = bool(np.isin(values, (0, 1)).all()) and height > 2
-    return is_binary or (width > 3 and is_sparse) or (is_square and width >= _WIDE)
+    return is_binary or bool(width > 3 and is_sparse) or (is_square and width >= _WIDE)
 
 
 def has_colons(lines: list[str]) -> bool:
@@ -115,11 +143,17 @@ def could_list_neighbors(table: list[list[str]], header: int | None) -> bool:
     later = [word for row in rows for word in row[2:]]
     if len(set(map(len, rows))) == 1:
         return len(rows) > 3 and all(row[0] in lists.get(w, ()) for row in rows for w in row[1:])
-    return all(word.isdigit() for word in later) or not lists.keys().isdisjoint(later)
+    if all(name.isdigit() for name in lists):
+        return all(word.isdigit() for word in later)
+    return not lists.keys().isdisjoint(later)
+
+
+def _has_fair_width(grid: Grid) -> bool:
+    return bool(grid.sample.counts[-1] > 2 and grid.sample.counts.max() <= MOST_COLUMNS)
 
 
 def _is_telling(grid: Grid) -> bool:
-    """A matrix is read to its end, for which the first lines of a live pipe are too little reason."""
+    """A matrix is read to its end, and a live pipe's first lines are too little reason."""
     return grid.is_whole or not isinstance(grid, TextGrid) or len(grid.text.sample) >= SAMPLE_BYTES
 
 
@@ -139,9 +173,9 @@ def _parts(grid: Grid, margins: Margins) -> tuple[list[str], list[str], Any]:
     if not len(body) or (body.counts != body.counts[0]).any():
         return [], [], None
     skipped = int(margins.has_row_labels)
-    if np.isnan(to_floats(body[:1].flatten()[0][skipped:])).any():
-        return [], [], None
-    values = to_floats(body.flatten()[0]).reshape(len(body), -1)[:, skipped:]
     names = [] if margins.header is None else grid.sample.words(margins.header)
+    values = to_floats(body.flatten()[0]).reshape(len(body), -1)[:, skipped:]
     labels = list(map(str, body.column(0).tolist())) if skipped else []
-    return names, labels, None if np.isnan(values).any() else values
+    values = values[:, : values.shape[1] - margins.trailing]
+    names = names[: len(names) - margins.trailing]
+    return names, labels, values
