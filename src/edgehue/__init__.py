@@ -22,6 +22,9 @@ if TYPE_CHECKING:
     from edgehue.colorer import Colorer
     from edgehue.coloring import color_edges, color_mapping, color_stream, rounds
     from edgehue.lower_bound import memory_lower_bound
+    from edgehue.reading import read_edges
+    from edgehue.scheduling import schedule
+    from edgehue.scheduling.plan import Plan
     from edgehue.stats import Stats
     from edgehue.verification import verify
     from edgehue.verification.verdict import Verdict
@@ -36,6 +39,7 @@ __all__ = [
     "EdgehueError",
     "InputError",
     "OptionError",
+    "Plan",
     "SpillError",
     "Stats",
     "Verdict",
@@ -43,20 +47,25 @@ __all__ = [
     "color_mapping",
     "color_stream",
     "memory_lower_bound",
+    "read_edges",
     "rounds",
+    "schedule",
     "verify",
 ]
 
 # These load on first use, so that the command line starts without NumPy.
 _HOMES = {
     "Colorer": "colorer",
+    "Plan": "scheduling.plan",
     "Stats": "stats",
     "Verdict": "verification.verdict",
     "color_edges": "coloring",
     "color_mapping": "coloring",
     "color_stream": "coloring",
     "memory_lower_bound": "lower_bound",
+    "read_edges": "reading",
     "rounds": "coloring",
+    "schedule": "scheduling",
     "verify": "verification",
 }
 

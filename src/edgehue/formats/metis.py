@@ -13,8 +13,9 @@ from edgehue.errors import InputError
 from edgehue.formats.batch import Batch
 from edgehue.formats.declared import DeclaredReader
 from edgehue.formats.fingerprints import MirrorCheck
+from edgehue.formats.numbers import as_integers
 from edgehue.formats.rows import Dialect, Rows, are_within, count_leading
-from edgehue.formats.text import Text
+from edgehue.formats.text import SAMPLE_BYTES, Text
 
 _DIALECT = Dialect(comment_marks=b"%", keeps_empty=True)
 _FORMATS = (0, 1, 10, 11, 100, 101, 110, 111)
@@ -71,6 +72,8 @@ class MetisReader(DeclaredReader):
 
 def looks_like_metis(text: Text) -> bool:
     """Whether the sample is uneven rows of numbers that list each other as neighbors."""
+    if text.sample.count(b"\n") > 16 * SAMPLE_BYTES:  # Blank lines, each of which would be a row.
+        return False
     rows = text.sample_rows(_DIALECT)
     rows = rows[count_leading(rows.counts == 0) :]
     if len(rows) < 2 or not 2 <= rows.counts[0] <= 4:
@@ -104,7 +107,7 @@ def _neighbors(rows: Rows, before: int, most: int, skipped: int, step: int) -> t
     """The entries of the leading good rows, which follow `before` vertices, and how many rows."""
     fields, owners, positions = rows.flatten()
     is_neighbor = (positions >= skipped) & ((positions - skipped) % step == 0)
-    neighbors, owners = fields[is_neighbor], owners[is_neighbor]
+    neighbors, owners = as_integers(fields[is_neighbor]), owners[is_neighbor]
     is_good = (rows.counts >= skipped) & ((rows.counts - skipped) % step == 0)
     is_good[owners[~are_within(neighbors, 1, most)]] = False
     good = count_leading(is_good)
