@@ -39,6 +39,11 @@ def separated_grid(text: Text, separator: Separator) -> RecordGrid:
             f"{shown} stands inside every line, so the vertices were taken from its two sides. "
             "If it is a value in a table, pass --columns A,B."
         )
+    if separator.may_have_suffix:
+        text.notes.append(
+            "The number at the end of each line was read as part of a name. If it is a weight, "
+            f"write a comma before it and in place of {shown}."
+        )
     grid = RecordGrid(text.name, f"pairs separated by {shown}", runs(), text.notes)
     grid.has_header = len(grid.sample) > 0 and is_plainly_header(grid.sample.words(0)[:2])
     return grid

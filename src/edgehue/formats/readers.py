@@ -99,7 +99,7 @@ def _text_grid(text: Text, options: ReadOptions) -> Grid:
     grid = tables.text_grid(text, format, colored=False)
     if options.format or options.columns or options.header:
         return grid
-    separator = pairs.find_separator(text.sample_lines(), bool(grid.dialect.delimiter.strip()))
+    separator = pairs.find_separator(text.sample_lines(), bool(grid.dialect.delimiter))
     is_table = tables.find_header(tables.sample_table(grid.sample[:1]), options, False) is not None
     return grid if separator is None or is_table else separated_grid(text, separator)
 

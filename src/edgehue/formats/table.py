@@ -182,7 +182,8 @@ class TableReader(Reader):
         if not (options.columns or options.format):
             if doubts.has_middle_word(table, width):
                 return Layout(width, (0, 2))
-            if self.dialect.delimiter == b"|" and width > 2 and not any(row[0] for row in table):
+            is_framed = self.dialect.delimiter == b"|" or self._colored  # as in `| a | b |`
+            if is_framed and width > 2 and not any(row[0] for row in table):
                 return Layout(width, (1, 2))
         return Layout(width, self._choose_endpoints(None, width))
 

@@ -19,7 +19,7 @@ from edgehue.formats.options import ReadOptions
 from edgehue.formats.rows import Rows
 from edgehue.formats.text import excerpt
 
-_OPEN_BRACKET = re.compile(r"[(\[][^)\]]*")
+_OPEN_BRACKET = re.compile(r"[(\[{<][^)\]}>]*")
 _TIME = re.compile(r"\d{1,2}:\d\d(:\d\d)?( ?[apAP][mM])?|\d{4}-\d\d-\d\d([ T].*)?")
 
 
@@ -39,8 +39,8 @@ def about_table(
             )
     if options.format is None and all(_OPEN_BRACKET.fullmatch(row[0][:1000]) for row in body):
         yield (
-            f"Labels such as {excerpt(body[0][0])} open a bracket. If the rows are pairs in "
-            "brackets, remove all else from the file, and pass --format tuples."
+            f"Labels such as {excerpt(body[0][0])} open a bracket. If that is no part of a name, "
+            "remove it, or leave only pairs like (1, 2) in the file and pass --format tuples."
         )
     if options.columns:
         yield from _about_row_names(table, header, body, layout, options)

@@ -22,6 +22,7 @@ _TWO_SIDED = _pairs(
 )
 # These also name times, scores and sides, so they count only alone or beside a word for a vertex.
 _WEAK = _pairs("1/2 0/1 a/b u/v i/j start/end left/right first/second")
+_FIRST_WORDS = {first for first, _ in _ONE_SIDED + _TWO_SIDED}
 _VERTEX_WORDS = re.compile(
     r"(node|vertex|id|user|person|player|team|name|gene|protein|qubit|author|character|city|"
     r"station|airport|host|port|endpoint|item|word|actor|entity|label)+"
@@ -48,11 +49,24 @@ def familiar_pair(names: Sequence[str]) -> tuple[int, int] | None:
 
 def rival_pair(names: Sequence[str], taken: Sequence[int]) -> tuple[int, int] | None:
     """Two other columns that could as well be the ends."""
+    # Beside `home_team`, the likes of `home_xg` only describe the ends.
+    is_sure = _is_surely_an_end(names[taken[0]])
     others = [
         "" if place in taken or _MEASURES.search(plain(name)) else name
-        for place, name in enumerate(names)
+        for place, name in enumerate(names[:1000])
     ]
-    return familiar_pair(others)
+    rivals = _familiar_pairs(others)
+    return next((pair for pair in rivals if not is_sure or _may_be_an_end(names[pair[0]])), None)
+
+
+def _is_surely_an_end(name: str) -> bool:
+    return plain(name) in _FIRST_WORDS or bool(re.search("team|player|node|vertex", plain(name)))
+
+
+def _may_be_an_end(name: str) -> bool:
+    name = plain(name)
+    has_word = _VERTEX_WORDS.search(name) or re.search("ip$|addr|mac$|code", name)
+    return name in _FIRST_WORDS or bool(has_word)
 
 
 def _familiar_pairs(names: Sequence[str]) -> list[tuple[int, int]]:

@@ -8,7 +8,8 @@ from edgehue.formats.guessing.tables import is_number
 _VERSUS = r"(?i:vs?\.?|versus)"
 _ARROWS = r"<?[-=]{1,2}>|<--?|[→↔⇒⟶]"
 _DASHES = r"--|[-–—]"
-_WORD = re.compile(r"[^\W\d_]+\.?|[@:~&+×/]")
+_WORD = re.compile(r"[^\W\d_]+\.?|[@:~&+×/=<>]")
+_REMARK = re.compile(r"\s#\s|\s\[\w+=")
 _MOST_WORDS = 40
 # A bullet, a number, a time or `Round 1:` before the first name; a weight or score after the last.
 PREFIX = re.compile(r"([-*•]|\d[\d:./-]*\)?|[^:]{1,40}:)\s+(?=\S)")
@@ -22,9 +23,11 @@ class Separator:
     is_known: bool = True
     has_prefix: bool = False
     has_suffix: bool = False
+    may_have_suffix: bool = False  # `Room 1`, or a name and its weight
 
     def sides(self, line: str) -> list[str]:
-        return [side.strip() for side in self.pattern.split(line.strip().removesuffix(";"), 2)]
+        line = _REMARK.split(line, 1)[0].strip().removesuffix(";")
+        return [side.strip() for side in self.pattern.split(line, 2)]
 
 
 def given_separator(text: str, lines: list[str]) -> Separator:
@@ -51,11 +54,15 @@ def find_separator(lines: list[str], is_delimited: bool) -> Separator | None:
                 _meet(pairs) or not (is_delimited or _are_columns(separator, pairs, lines))
             ):
                 return separator
+    colon = Separator(":", re.compile(r":(?=\s)"))
+    if all(len(colon.sides(line)) == 2 for line in lines) and _meet(_pairs(colon, lines)):
+        return colon
     if not is_delimited and (word := middle_word(lines)):
         separator = replace(given_separator(word, lines), is_known=False)
         pairs = _pairs(separator, lines)
         stands_out = word.islower() and all(name[:1].isupper() for pair in pairs for name in pair)
-        if pairs and (_meet(pairs) or stands_out or len({len(u.split()) for u, _ in pairs}) > 1):
+        is_likely = stands_out or len({len(left.split()) for left, _ in pairs}) > 1
+        if pairs and (_meet(pairs) or (is_likely and not _are_columns(separator, pairs, lines))):
             return separator
     return None
 
@@ -106,7 +113,11 @@ def _between_blanks(pattern: str) -> re.Pattern[str]:
 
 
 def _unquoted(name: str) -> str:
-    return name[1:-1] if len(name) > 2 and name[0] == name[-1] in "\"'" else name
+    return (
+        name[1:-1]
+        if len(name) > 2 and name[0] == name[-1] in "\"'" and name[0] not in name[1:-1]
+        else name
+    )
 
 
 def _pairs(separator: Separator, lines: list[str]) -> list[tuple[str, str]]:
@@ -116,10 +127,15 @@ def _pairs(separator: Separator, lines: list[str]) -> list[tuple[str, str]]:
 def _with_margins(separator: Separator, lines: list[str]) -> Separator:
     """`Team 1 vs Team 2` has no margin, since a name looks the same on both sides."""
     pairs = _pairs(separator, lines)
-    return replace(
-        separator,
-        has_prefix=all(PREFIX.match(left) and not PREFIX.match(right) for left, right in pairs),
-        has_suffix=all(SUFFIX.search(right) and not SUFFIX.search(left) for left, right in pairs),
+    has_prefix = all(PREFIX.match(left) and not PREFIX.match(right) for left, right in pairs)
+    separator = replace(separator, has_prefix=has_prefix)
+    ends = [None if SUFFIX.search(left) else SUFFIX.search(right) for left, right in pairs]
+    if not (ends and all(ends)):
+        return separator
+    cut = replace(separator, has_suffix=True)
+    is_score = all(end and re.search(r"\d[-:]\d", end[1]) for end in ends)
+    return (
+        cut if is_score or _meet(_pairs(cut, lines)) else replace(separator, may_have_suffix=True)
     )
 
 
@@ -131,10 +147,17 @@ def _meet(pairs: list[tuple[str, str]]) -> bool:
 def _are_columns(separator: Separator, pairs: list[tuple[str, str]], lines: list[str]) -> bool:
     """Whether the sign belongs to a value in a table, as in `1 2 - 0.5` or `u v 3`."""
     rows = [line.split() for line in lines]
-    if len(set(map(len, rows))) > 1 or len(rows[0]) < 2:
+    if min(map(len, rows)) < 2 or all(re.fullmatch(r"[-*•]|\d+[.)]", row[0]) for row in rows):
         return False
-    if separator.shown[0] not in "vV" and _meet([(row[0], row[1]) for row in rows]):
+    if any('"' in side for pair in pairs for side in pair):  # Quotes mark the fields.
         return True
+    firsts = [(row[0], row[1]) for row in rows]
+    if all(is_number(u) and is_number(v) for u, v in firsts) and separator.shown[0] not in "vV":
+        return True
+    if separator.shown[0] not in "vV" and _meet(firsts):
+        return True
+    if len(set(map(len, rows))) > 1:
+        return False
     if not all(is_number(right.split(" ")[0]) for _, right in pairs):
         return False
     is_second = all(row[1] == separator.shown for row in rows)
