@@ -120,8 +120,8 @@ def _shortest(teams: int) -> list[str]:
         rows.append((name, ours, seconds, theirs[1], theirs[0], solver, waited))
     return [
         f"Rounds for a league of {teams} teams; * marks a proven optimum. gcol runs {TABU_STEPS:,} "
-        "steps of tabu search, on the conditions that it has a function for. The plain CP-SAT model "
-        f"has a Boolean for each job and round, 8 workers and {SOLVER_SECONDS} s.",
+        "steps of tabu search, on the conditions that it has a function for. The plain CP-SAT "
+        f"model has a Boolean for each job and round, 8 workers and {SOLVER_SECONDS} s.",
         table(["Condition", "edgehue", "s", "gcol", "s", "CP-SAT", "s"], rows),
     ]
 
