@@ -20,7 +20,6 @@ cdef class LaneRows:
     cdef i64 row_words
 
     cdef i64 take(self, i64 u, i64 v, i64 skip) noexcept nogil
-    cdef void advance(self, i64 vertex, i64 lane, i64 skipped) noexcept nogil
     cdef void rebase(self, i64 vertex, i64 group) noexcept nogil
     cdef object marks(self, object heights, i64 vertices)
     cdef i64 close_marked(self, i64 vertex) noexcept nogil

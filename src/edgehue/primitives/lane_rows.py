@@ -36,6 +36,7 @@ from edgehue.primitives.ledger import require_initialized
 MOST_GROUPS = 2000
 MOST_HEIGHT = 8000
 MOST_LOST = cython.declare(i64, 0xFFFF)
+HEADROOM = cython.declare(i64, 4)
 
 
 def row_bytes(groups: int, bits: int, grows: bool) -> int:
@@ -88,25 +89,16 @@ class LaneRows:
         lane: i64 = choice >> 1
         lanes: i64 = GROUP * self.groups
         height: i64 = self.work[lane]
-        head_u: i64 = head(lane, hash_u, self.work[lanes + lane], height)
-        head_v: i64 = head(lane, hash_v, self.work[2 * lanes + lane], height)
-        place: i64 = head_u if choice & 1 else head_v
-        self.advance(u, lane, place - head_u + (height if place < head_u else 0))
+        count_u: i64 = self.work[lanes + lane]
+        count_v: i64 = self.work[2 * lanes + lane]
+        head_u: i64 = head(lane, hash_u, count_u, height)
+        head_v: i64 = head(lane, hash_v, count_v, height)
+        # Which end skips is a coin toss, so nothing branches on it.
+        place: i64 = head_v ^ (head_u ^ head_v) & -(choice & 1)
+        _advance(self, u, lane, place - head_u + (height & (place - head_u) >> 63), count_u)
         if u != v:
-            self.advance(v, lane, place - head_v + (height if place < head_v else 0))
+            _advance(self, v, lane, place - head_v + (height & (place - head_v) >> 63), count_v)
         return self.firsts[lane] + place
-
-    def advance(self, vertex: i64, lane: i64, skipped: i64) -> cython.void:
-        row: i64 = vertex * self.row_words
-        self.words[row] = min(self.words[row] + skipped, MOST_LOST)
-        old: i64 = _field(self, row, lane)
-        new: i64 = old + skipped + 1
-        count: i64 = self.words[_base_at(self, row, lane >> 4)] + new
-        assert count <= self.work[lane], "a vertex walks a lane only once round"
-        assert new < _closed(self), "a field holds its count"
-        _store(self, row, lane, _closed(self) if count == self.work[lane] else new)
-        if not old:
-            self.rebase(vertex, lane >> 4)
 
     def rebase(self, vertex: i64, group: i64) -> cython.void:
         """Raise a group's base to the least count among the open lanes that share it."""
@@ -128,9 +120,11 @@ class LaneRows:
             least = min(least, _field(self, row, lane))
         if least == _closed(self):
             return
-        for lane in range(GROUP * first, GROUP * stop):
-            if _field(self, row, lane) != _closed(self):
-                _store(self, row, lane, _field(self, row, lane) - least)
+        for at in range(row + 2 + first * self.stride, end):
+            word: u64 = self.words[at]
+            closed: u64 = word & word >> 1 & word >> 2 & word >> 3
+            closed &= closed >> self.bits - 4
+            self.words[at] = word - least * (ones & ~closed)
         self.words[_base_at(self, row, group)] += least
 
     def marks(self, heights: Any, vertices: i64) -> Any:
@@ -212,6 +206,27 @@ class LaneRows:
             rows = np.asarray(self.words).reshape(self.owners, -1)
             bases = rows[:, 1 :: self.stride if self.grows else self.row_words]
             archive.require(bases.max() <= MOST_HEIGHT, "a base is out of range")
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _advance(rows: LaneRows, vertex: i64, lane: i64, skipped: i64, count: i64) -> cython.void:
+    row: i64 = vertex * rows.row_words
+    at: i64 = _position(rows, row, lane)
+    closed: i64 = _closed(rows)
+    word: i64 = rows.words[at >> 4]
+    new: i64 = (word >> (at & 15) & closed) + skipped + 1
+    count += skipped + 1
+    assert count <= rows.work[lane], "a vertex walks a lane only once round"
+    assert new < closed, "a field holds its count"
+    new |= closed & -cython.cast(i64, count == rows.work[lane])
+    rows.words[at >> 4] = word & ~(closed << (at & 15)) | new << (at & 15)
+    rows.words[row] = min(rows.words[row] + skipped, MOST_LOST)
+    # A base may lag a little, so it is looked at once in 16 steps, or when a field runs high.
+    if (new >= closed - HEADROOM) | ((count ^ lane) & 15 == 0):
+        rows.rebase(vertex, lane >> 4)
 
 
 @cython.cfunc

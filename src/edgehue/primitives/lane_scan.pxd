@@ -6,7 +6,9 @@ cdef enum:
     # `work` is this many arrays with an item for each lane: the heights, and then scratch.
     WORK_ARRAYS = 6
     # The cost of a lane that cannot take the edge.
-    CLOSED = 0x7FFF
+    CLOSED = 0xFFFF
+    # Added to every cost, so that none is negative.
+    MIDDLE = 0x8000
 
 
 cdef i64 cheapest(
@@ -20,9 +22,13 @@ cdef i64 _cheapest "edgehue_cheapest" (
 ) noexcept nogil
 
 
+cdef inline u16 lesser(u16 first, u16 second) noexcept nogil:
+    # Negative numbers count as large, so this also brings a place back into its lane.
+    return first if first < second else second
+
+
 cdef inline i16 head(u16 lane, u32 hashed, i16 count, i16 height) noexcept nogil:
     # The place on which a vertex stands in a lane, `count` places past its hashed start.
     cdef u16 mixed = <u16>(<u16>(lane * <u32>0x9E37) ^ <u16>hashed) * <u32><u16>(hashed >> 16 | 1)
     cdef i16 place = <i16>(<u32>mixed * <u16>height >> 16) + count
-    place -= height
-    return place + (height & place >> 15)
+    return lesser(place, place - height)

@@ -13,23 +13,28 @@ from cython.cimports.edgehue.primitives.machine import (
     i16,
     i16_pointer,
     i64,
+    u16,
     u32,
     u64,
 )
-from cython.cimports.edgehue.primitives.vectors import cheapest_avx2, has_avx2
-from cython.cimports.libc.string import memcpy
+from cython.cimports.edgehue.primitives.vectors import (
+    cheapest_256,
+    cheapest_512,
+    unpack_group,
+    widest_vectors,
+)
 
 if TYPE_CHECKING:
-    from cython.cimports.edgehue.primitives.lane_scan import CLOSED, GROUP, head
+    from cython.cimports.edgehue.primitives.lane_scan import CLOSED, GROUP, MIDDLE, head, lesser
 
-_uses_avx2 = cython.declare(cython.bint, has_avx2())
+_vector_bits = cython.declare(cython.int, widest_vectors())
 
 
-def use_avx2(wanted: bool) -> bool:
-    """Choose the path, as the tests do, and tell whether it is the AVX2 one."""
-    global _uses_avx2
-    _uses_avx2 = wanted and has_avx2()
-    return bool(_uses_avx2)
+def limit_vectors(bits: int) -> int:
+    """Use vectors of at most so many bits, as the tests do. Returns 512, 256, or 0 for plain."""
+    global _vector_bits
+    _vector_bits = min(bits, widest_vectors())
+    return int(_vector_bits)
 
 
 def cheapest(
@@ -48,8 +53,10 @@ def cheapest(
     A lane costs the skip times its end's weight, less the places that both ends have left in it.
     Each half of `hashes` gives one end's starts.
     """
-    if _uses_avx2:
-        return cheapest_avx2(u, v, work, groups, stride, bits, hashes, skip_u, skip_v)
+    if _vector_bits == 512:
+        return cheapest_512(u, v, work, groups, stride, bits, hashes, skip_u, skip_v)
+    if _vector_bits == 256:
+        return cheapest_256(u, v, work, groups, stride, bits, hashes, skip_u, skip_v)
     return _cheapest(u, v, work, groups, stride, bits, hashes, skip_u, skip_v)
 
 
@@ -70,36 +77,39 @@ def _cheapest(
     tops_u: i16_pointer = work + 3 * lanes
     tops_v: i16_pointer = work + 4 * lanes
     costs: i16_pointer = work + 5 * lanes
-    _unpack(u, groups, stride, bits, counts_u, tops_u)
-    _unpack(v, groups, stride, bits, counts_v, tops_v)
+    if bits == 4:
+        _unpack(u, groups, stride, 4, counts_u, tops_u)
+        _unpack(v, groups, stride, 4, counts_v, tops_v)
+    else:
+        _unpack(u, groups, stride, 8, counts_u, tops_u)
+        _unpack(v, groups, stride, 8, counts_v, tops_v)
     hash_u: u32 = hashes
     hash_v: u32 = hashes >> 32
-    best: i16 = CLOSED
-    lane: i16 = 0
+    best: u16 = CLOSED
+    lane: u16 = 0
     at: i64
     for at in range(lanes):
         height: i16 = work[at]
         count_u: i16 = counts_u[at]
         count_v: i16 = counts_v[at]
-        room_u: i16 = _lesser(height, tops_u[at]) - count_u
-        room_v: i16 = _lesser(height, tops_v[at]) - count_v
+        room_u: i16 = _least(height, tops_u[at]) - count_u
+        room_v: i16 = _least(height, tops_v[at]) - count_v
         ahead: i16 = head(lane, hash_v, count_v, height) - head(lane, hash_u, count_u, height)
-        ahead += height & ahead >> 15
+        ahead = lesser(ahead, ahead + height)
         behind: i16 = height - ahead
-        load: i16 = count_u + count_v - 2 * height
-        by_u: i16 = 2 * (ahead * skip_u + load)
-        by_v: i16 = 2 * (behind * skip_v + load) + 1
-        cost: i16 = _lesser(_if_below(ahead, room_u, by_u), _if_below(behind, room_v, by_v))
-        cost = _if_below(0, _lesser(room_u, room_v), cost)
+        load: u16 = 2 * (count_u + count_v - 2 * height) + MIDDLE
+        by_u: u16 = load + 2 * skip_u * ahead | _closed_unless(ahead, room_u)
+        by_v: u16 = load + 2 * skip_v * behind + 1 | _closed_unless(behind, room_v)
+        cost: u16 = lesser(by_u, by_v) | _closed_unless(0, _least(room_u, room_v))
         costs[at] = cost
-        best = _lesser(best, cost)
+        best = lesser(best, cost)
         lane += 1  # noqa: SIM113  # `at` is too wide for the vectors.
     if best == CLOSED:
         return NO_COLOR
-    first: i16 = CLOSED
+    first: u16 = CLOSED
     lane = 0
     for at in range(lanes):
-        first = _lesser(first, _if_below(costs[at], best + 1, lane))
+        first = lesser(first, lane | -cython.cast(i16, costs[at] != cython.cast(i16, best)))
         lane += 1  # noqa: SIM113  # `at` is too wide for the vectors.
     return 2 * first + (best & 1)
 
@@ -116,34 +126,19 @@ def _unpack(
     counts: i16_pointer,
     tops: i16_pointer,
 ) -> cython.void:
-    """Each lane's count, and the highest that its field can hold. Four lanes go in one step."""
-    ones: u64 = 0x0001000100010001
-    fields = cython.declare(u64[2])  # type: ignore[misc, valid-type]
-    spread = cython.declare(u64[4])  # type: ignore[misc, valid-type]
-    limits = cython.declare(u64[4])  # type: ignore[misc, valid-type]
+    """Each lane's count, and the highest that its field can hold."""
+    bases: i64 = stride if stride > bits else 0
     group: i64
-    quarter: i64
     for group in range(groups):
-        base: u64 = row[group * stride if stride > bits else 0] * ones
-        if bits == 4:
-            memcpy(fields, row + 1 + group * stride, 8)
-            for quarter in range(4):
-                spread[quarter] = base + (fields[0] >> 4 * quarter & 0xF * ones)
-        else:
-            memcpy(fields, row + 1 + group * stride, 16)
-            for quarter in range(4):
-                spread[quarter] = base + (fields[quarter >> 1] >> 8 * (quarter & 1) & 0xFF * ones)
-        for quarter in range(4):
-            limits[quarter] = base + ((1 << bits) - 2) * ones
-        memcpy(counts + GROUP * group, spread, 2 * GROUP)
-        memcpy(tops + GROUP * group, limits, 2 * GROUP)
+        at: i64 = GROUP * group
+        unpack_group(row + 1 + group * stride, bits, row[group * bases], counts + at, tops + at)
 
 
 @cython.cfunc
 @cython.inline
 @cython.nogil
 @cython.exceptval(check=False)
-def _lesser(first: i16, second: i16) -> i16:
+def _least(first: i16, second: i16) -> i16:
     return first if first < second else second
 
 
@@ -151,7 +146,6 @@ def _lesser(first: i16, second: i16) -> i16:
 @cython.inline
 @cython.nogil
 @cython.exceptval(check=False)
-def _if_below(first: i16, second: i16, value: i16) -> i16:
-    """`value`, or else CLOSED. GCC would turn a choice into a branch, and not vectorize."""
-    mask: i16 = -cython.cast(i16, first < second)
-    return value & mask | CLOSED & ~mask
+def _closed_unless(low: i16, high: i16) -> u16:
+    """0 if `low` is below `high`. GCC would turn a choice into a branch, and not vectorize."""
+    return cython.cast(i16, high - low - 1) >> 15

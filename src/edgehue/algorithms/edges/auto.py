@@ -168,8 +168,8 @@ class Auto(Stages):
     def leave_early(self, scene: Scene, census: Any, fresh: LaneShape | None) -> bool:
         """Hand over among first-fit's colors if that loses little, or else to `fresh` lanes."""
         require_initialized(self.sets)
-        first_fit: Any = self.current
-        first_fit.leave_bitsets()
+        # No local may hold first-fit, whose memory must be free before the lanes take theirs.
+        self.current.leave_bitsets()  # type: ignore[attr-defined]
         degree, floor = scene.degree or scene.largest, lowest_free(self.sets)
         # A vertex that has yet to come loses the colors below the floor.
         least_loss = -floor if scene.vertices == scene.declared else 0
