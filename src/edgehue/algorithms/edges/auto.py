@@ -9,7 +9,7 @@ repeat their pairs stay with first-fit. A scan chooses before the first edge.
 
 import math
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import cython
 from cython.cimports.edgehue.algorithms.edges.lanes import Lanes
@@ -19,7 +19,7 @@ from cython.cimports.edgehue.primitives.forgetting import ForgettingColors
 from cython.cimports.edgehue.primitives.machine import const_u32s, i64, i64s
 
 from edgehue.algorithms.edges.greedy import FirstFit
-from edgehue.algorithms.edges.handover import BURST_RARITY, DRIFT_ROWS, MOST_LEAD, Scene
+from edgehue.algorithms.edges.handover import BURST_RARITY, DRIFT_ROWS, FIRST_LOOK, Scene
 from edgehue.algorithms.edges.inheritance import close_lanes, lowest_free
 from edgehue.algorithms.edges.lane_shape import LaneShape
 from edgehue.algorithms.settings import Settings
@@ -27,6 +27,9 @@ from edgehue.primitives.archive import LARGEST, Archive
 from edgehue.primitives.bitsets import most_vertices_within
 from edgehue.primitives.lane_rows import table_bytes
 from edgehue.primitives.ledger import require_initialized
+
+if TYPE_CHECKING:
+    from cython.cimports.edgehue.algorithms.edges.auto import PERIOD
 
 FIRST_FIT = cython.declare(i64, 0)
 LANES = cython.declare(i64, 1)
@@ -53,12 +56,17 @@ class Auto(Stages):
         self.awaits_pressure: cython.bint = True
         self.earlier_look = 0
         self.earlier_pairs = 0
+        self.earlier_colors = 0
         self.repeats = 0
+        self.nearness = 0
+        self.anchor = 0
+        self.newest = 0
+        self.newest_at = 0
         self.handovers = 0
         Stages.__init__(self, settings.ledger, FIRST_FIT)
         self.pressure = int(PRESSURE * (settings.memory or 0))
         self.last_pair = NEVER
-        self.review_colors = MOST_LEAD**2 if settings.choice is None else NEVER
+        self.review_colors = FIRST_LOOK if settings.choice is None else NEVER
         self.review_edges = NEVER
         if isinstance(settings.choice, LaneShape):
             self.hand_over(settings.choice, 0, None)
@@ -72,9 +80,23 @@ class Auto(Stages):
             with cython.gil:
                 self.begin_again()
         color: i64 = self.shifted(self.current.color(u, v))
-        self.repeats += u << 32 | v == self.last_pair
+        if self.stage_edges % PERIOD == 0:
+            self.sample(u << 32 | v, self.last_pair, self.stage_edges)
         self.last_pair = u << 32 | v
         return color
+
+    def sample(self, pair: i64, before: i64, edges: i64) -> cython.void:
+        """Compare an edge with the one before it, and with an old one."""
+        self.repeats += pair == before
+        u: i64 = pair >> 32
+        near: i64 = max(u - (before >> 32), (before >> 32) - u)
+        far: i64 = max(u - self.anchor, self.anchor - u)
+        self.nearness += (near < far) - (far < near)
+        if edges % (PERIOD * PERIOD) == 0:
+            self.anchor = u
+        later: i64 = max(u, pair - (u << 32))
+        if later > self.newest:
+            self.newest, self.newest_at = later, edges
 
     def color_run(self, ends: const_u32s, colors: i64s, start: i64, stop: i64, limit: i64) -> i64:
         if self.stage == LANES:
@@ -88,17 +110,18 @@ class Auto(Stages):
         finally:
             self.reached = self.current.reached
             highest: i64 = self.span - 1
-            last_pair: i64 = self.last_pair
-            repeats: i64 = 0
             for edge in range(start, self.reached):
                 highest = max(highest, colors[edge])
-                pair: i64 = cython.cast(i64, ends[2 * edge]) << 32 | ends[2 * edge + 1]
-                repeats += pair == last_pair
-                last_pair = pair
+            edge = start + PERIOD - 1 - self.stage_edges % PERIOD
+            while edge < self.reached:
+                before: i64 = _pair(ends, edge - 1) if edge > start else self.last_pair
+                self.sample(_pair(ends, edge), before, self.stage_edges + edge + 1 - start)
+                edge += PERIOD
             for edge in range(start, self.reached if self.offset else start):
                 colors[edge] += self.offset
-            self.span, self.last_pair = highest + 1, last_pair
-            self.repeats += repeats
+            self.span = highest + 1
+            if self.reached > start:
+                self.last_pair = _pair(ends, self.reached - 1)
             self.stage_edges += self.reached - start
 
     def is_due(self) -> cython.bint:
@@ -132,7 +155,9 @@ class Auto(Stages):
         )
         can_wait = is_exact and not is_pressed and scene.has_room_to_watch
         if is_watched:
-            is_lost = scene.is_uneven_and_dense and (scene.is_in_order or not can_wait)
+            is_lost = scene.is_uneven_and_dense and (
+                scene.is_in_order if can_wait else not scene.is_steady
+            )
             if is_lost and self.leave_early(scene, census, fresh):
                 return
             colors = min(colors, max(scene.most_lead, scene.colors + math.isqrt(scene.colors)))
@@ -143,26 +168,32 @@ class Auto(Stages):
             return
         if scene.can_show_drift or not scene.earlier_edges or (is_watched and not can_wait):
             self.earlier_look, self.earlier_pairs = scene.edges, scene.pairs
+            self.earlier_colors = scene.colors
         self.review_colors = colors
-        self.awaits_pressure = not (is_watched and scene.colors >= scene.most_lead)
+        self.awaits_pressure = not (is_watched and can_wait and scene.colors >= scene.most_lead)
         is_over = self.awaits_pressure and (is_pressed or not is_exact)
         self.review_edges = NEVER if is_over else self.stage_edges + edges
 
     def scene(self, census: Any) -> Scene:
         settings, vertices = self.settings, census.vertices
         least, pairs = census.degrees.spread(vertices)
+        is_settled = 2 * self.newest_at < self.stage_edges and not self.restarts
+        has_all = vertices == settings.vertices or (vertices > settings.vertices and is_settled)
         return Scene(
             degree=settings.degree if census.max_degree <= settings.degree else 0,
             declared=settings.vertices if vertices <= settings.vertices else 0,
             budget=settings.memory or 0,
             vertices=vertices,
             largest=census.max_degree,
-            least=0 if vertices < settings.vertices else least,
+            least=least if has_all else 0,
             colors=self.span,
             edges=census.edges,
             pairs=min(int(pairs), LARGEST),
             earlier_edges=self.earlier_look,
             earlier_pairs=self.earlier_pairs,
+            earlier_colors=self.earlier_colors,
+            samples=self.stage_edges // PERIOD,
+            nearness=self.nearness,
         )
 
     def leave_early(self, scene: Scene, census: Any, fresh: LaneShape | None) -> bool:
@@ -206,13 +237,13 @@ class Auto(Stages):
 
     def begin_again(self) -> cython.int:
         self.restart(FIRST_FIT)
-        self.review_colors = MOST_LEAD**2
-        self.repeats = 0
+        self.review_colors = FIRST_LOOK
+        self.repeats = self.nearness = 0
         return 0
 
     @property
     def has_bursts(self) -> bool:
-        return BURST_RARITY * self.repeats > self.stage_edges
+        return BURST_RARITY * PERIOD * self.repeats > self.stage_edges
 
     def kernel_for(self, stage: i64) -> Kernel:
         settings = self.settings
@@ -251,8 +282,13 @@ class Auto(Stages):
         self.awaits_pressure = archive.integer("awaits_pressure", self.awaits_pressure, 1)
         self.earlier_look = archive.integer("earlier_look", self.earlier_look)
         self.earlier_pairs = archive.integer("earlier_pairs", self.earlier_pairs)
+        self.earlier_colors = archive.integer("earlier_colors", self.earlier_colors)
         self.last_pair = archive.integer("last_pair", self.last_pair, 2**63 - 1)
-        self.repeats = archive.integer("repeats", self.repeats, 2**58)
+        self.repeats = archive.integer("repeats", self.repeats, 2**53)
+        self.nearness = archive.integer("nearness", self.nearness, 2**61, -(2**61))
+        self.anchor = archive.integer("anchor", self.anchor, 2**32)
+        self.newest = archive.integer("newest", self.newest)
+        self.newest_at = archive.integer("newest_at", self.newest_at, 2**61)
         self.handovers = archive.integer("handovers", self.handovers)
 
     def migrate(self, archive: Archive) -> None:
@@ -266,6 +302,15 @@ class Auto(Stages):
         else:
             self.offset = archive.integer("offset", 0, 2**60) + archive.integer("span", 0, 2**60)
             self.restarts = 1
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _pair(ends: const_u32s, edge: i64) -> i64:
+    pair: i64 = ends[2 * edge]
+    return pair << 32 | ends[2 * edge + 1]
 
 
 build = Auto

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from edgehue.algorithms.edges.lane_shape import GROWING_SLACK, LaneShape
 
 # On shuffled dense streams, no vertex lagged by more than 7.3√colors.
-MOST_LEAD = 10
+MOST_LEAD = 9
 # The mean degree at the recent edges' ends, as a share of the largest. A sorted row gives a
 # quarter, and graphs with power-law degrees about a tenth.
 DENSE_SHARE = 0.2
@@ -19,6 +19,15 @@ DENSE_SHARE = 0.2
 MOST_DRIFT = 0.2
 # A drift means something only over this many times the largest degree in edges.
 DRIFT_ROWS = 3
+# Nor do its colors rise this many times faster than they have, or pass the largest degree by so
+# many times their root.
+MOST_PACE, MOST_EXCESS = 2, 3
+# And an edge is as often far from the one before it as near, to within this share.
+MOST_NEARNESS = 0.15
+# The first look comes before any lead can be too long, so that the second can compare.
+FIRST_LOOK = 64
+# First-fit has proved itself on an order if it keeps up until the mean degree is this share of Δ.
+PROVEN_SHARE = 0.25
 # More repeats of the last pair than one edge in this many is a stream of bursts.
 BURST_RARITY = 16
 # With Δ given, first-fit goes on as long as lanes could still finish within this many Δ.
@@ -26,7 +35,7 @@ MOST_WITH_DEGREE = 2.45
 # Where the budget makes the lanes' own palette larger than this many Δ, that is out of reach.
 DEAR_PALETTE = 1.4
 # Without Δ, it goes on up to this many times the largest degree so far.
-MOST_WITHOUT_DEGREE = 1.2
+MOST_WITHOUT_DEGREE = 1.4
 
 
 @dataclass(frozen=True)
@@ -38,12 +47,15 @@ class Scene:
     budget: int
     vertices: int
     largest: int
-    least: int  # 0 while a declared vertex has yet to come
+    least: int  # 0 while more vertices are likely to come
     colors: int  # first-fit's, since it last began
     edges: int
     pairs: int
     earlier_edges: int  # at the last look
     earlier_pairs: int
+    earlier_colors: int
+    samples: int
+    nearness: int  # samples nearer to the edge before than to an old one, less those farther
 
     @property
     def most_lead(self) -> int:
@@ -69,9 +81,21 @@ class Scene:
         return abs(self._recent_degree - expected) > MOST_DRIFT * expected
 
     @property
+    def is_steady(self) -> bool:
+        """Whether the colors keep pace with the edges and the largest degree, as when shuffled."""
+        is_local = self.nearness > MOST_NEARNESS * self.samples + 3 * math.sqrt(self.samples)
+        if is_local or self.earlier_edges < DRIFT_ROWS * self.colors or self.is_in_order:
+            return False
+        usual_rise = self.earlier_colors * (self.edges - self.earlier_edges) / self.earlier_edges
+        most_rise = MOST_PACE * usual_rise + math.sqrt(self.colors) / 2
+        return self._keeps_up and self.colors - self.earlier_colors <= most_rise
+
+    @property
     def is_lost_unaided(self) -> bool:
         """Both signs at once. A Δ that no degree is near may be loose, and its palette wasted."""
-        return self.is_uneven_and_dense and self.is_in_order and 2 * self.largest > self.degree
+        is_proven = self._keeps_up and 2 * self.edges > PROVEN_SHARE * self.largest * self.vertices
+        is_lost = self.is_uneven_and_dense and self.is_in_order and not is_proven
+        return is_lost and 2 * self.largest > self.degree
 
     @property
     def has_room_to_watch(self) -> bool:
@@ -84,7 +108,7 @@ class Scene:
         need = max(1, (self.degree or self.largest) + loss)
         if not self.degree:
             shape = LaneShape.growing(max(int(GROWING_SLACK * need), self.colors - floor))
-            if shape.size(vertices) <= self.budget:
+            if shape.size(self.declared or self.vertices) <= self.budget:
                 return shape
         return LaneShape.within(need, vertices, self.budget)
 
@@ -99,8 +123,15 @@ class Scene:
         if not shape.grows and shape.colors > DEAR_PALETTE * degree:
             return max(shape.colors, int(MOST_WITH_DEGREE * degree))
         if self.degree:
-            return max(degree + 1, int(MOST_WITH_DEGREE * degree) - shape.colors)
+            total = int(MOST_WITH_DEGREE * degree)
+            most = max(degree + 1, total - shape.colors)
+            # Past that moment only first-fit can still finish within the total.
+            return most if self.colors <= most + math.sqrt(degree) else total
         return int(MOST_WITHOUT_DEGREE * degree + 2 * math.sqrt(degree))
+
+    @property
+    def _keeps_up(self) -> bool:
+        return self.colors <= self.largest + MOST_EXCESS * math.sqrt(self.colors)
 
     @property
     def _recent_degree(self) -> float:

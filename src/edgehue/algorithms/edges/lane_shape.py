@@ -31,7 +31,7 @@ USUAL_SKIP, GROWING_SKIP, BURST_SKIP = 6, 16, 32
 FIRST_HEIGHT, HEIGHT_STEP, GROWING_SLACK = 5, 3, 1.2
 # They open this many lanes at a time.
 GROWTH_STEP = 4
-# A vertex's counter for the overflow, and for its degree while lanes grow.
+# A vertex's counter for its degree while lanes grow, and then for the overflow.
 COUNTER_BYTES = 4
 
 
@@ -127,7 +127,7 @@ class LaneShape:
 
     @property
     def _each(self) -> int:
-        return row_bytes(self.groups, self.bits, self.grows) + COUNTER_BYTES * (1 + self.grows)
+        return row_bytes(self.groups, self.bits, self.grows) + COUNTER_BYTES
 
     def transferred(self, archive: Archive) -> LaneShape:
         groups = archive.integer("groups", self.groups, MOST_GROUPS, 1)

@@ -10,8 +10,7 @@ cdef class Lanes(Kernel):
     cdef object settings
     cdef readonly object shape
     cdef LaneRows rows
-    cdef u32s degrees
-    cdef u32s floors
+    cdef u32s counters
     cdef i64 skip
     cdef i64 sharing
     cdef i64 seen
@@ -27,6 +26,7 @@ cdef class Lanes(Kernel):
     cdef int inherit(self, i64 vertices) except -1
     cdef i64 sample(self, i64 pair) except -1 nogil
     cdef i64 retry(self, i64 u, i64 v) except -1 nogil
+    cdef int grow(self) except -1 nogil
     cdef i64 overflow(self, i64 u, i64 v) except -1 nogil
     cdef bint reshape(self, object shape) except -1
     cdef int adopt(self, object shape) except -1

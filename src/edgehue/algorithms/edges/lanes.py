@@ -37,15 +37,15 @@ MOST_OVERFLOW = cython.declare(i64, 2**32 - 1)
 class Lanes(Kernel):
     """The first `opening` edges take a color each, so that the shape can still change for bursts.
 
-    Growing lanes get more when a degree passes `degree_limit`.
+    Growing lanes get more when a degree passes `degree_limit`. `counters` holds the degrees until
+    they can grow no more, and from then on each vertex's next color above the palette.
     """
 
     def __init__(self, settings: Settings, shape: LaneShape, opening: i64 = 0) -> None:
         Kernel.__init__(self, settings.ledger)
         self.settings = settings
         self.rows = LaneRows(self.ledger, settings.seed, shape.grows)
-        self.degrees: u32s = self.ledger.zeros("I")
-        self.floors: u32s = self.ledger.zeros("I")
+        self.counters: u32s = self.ledger.zeros("I")
         self.opening = opening
         self.offset = 0
         self.seen = 0
@@ -68,13 +68,12 @@ class Lanes(Kernel):
             self.admit(max(u, v))
         if self.offset < self.opening:
             return self.sample(min(u, v) << 32 | max(u, v))
-        if self.rows.grows:
-            while max(self.degrees[u], self.degrees[v]) >= self.degree_limit:
-                with cython.gil:
-                    if not self.reshape(self.shape.grown()):
-                        self.degree_limit = NEVER
-            self.degrees[u] += 1
-            self.degrees[v] += u != v
+        while self.degree_limit != NEVER:
+            if max(self.counters[u], self.counters[v]) < self.degree_limit:
+                self.counters[u] += 1
+                self.counters[v] += u != v
+                break
+            self.grow()
         color: i64 = self.rows.take(u, v, self.skip)
         return self.offset + (self.retry(u, v) if color == NO_COLOR else color)
 
@@ -99,7 +98,7 @@ class Lanes(Kernel):
         for vertex in range(vertices - 1, -1, -1):
             closed: i64 = self.rows.close_marked(vertex)
             if self.rows.grows:
-                self.degrees[vertex] = closed
+                self.counters[vertex] = closed
         return 0
 
     def sample(self, pair: i64) -> i64:
@@ -127,24 +126,29 @@ class Lanes(Kernel):
                     color = self.rows.take(u, v, self.skip)
         self.last_pair = pair
         while color == NO_COLOR and self.degree_limit != NEVER:
-            with cython.gil:
-                if not self.reshape(self.shape.grown()):
-                    self.degree_limit = NEVER
+            self.grow()
             color = self.rows.take(u, v, self.skip)
         return self.overflow(u, v) if color == NO_COLOR else color
+
+    def grow(self) -> cython.int:
+        with cython.gil:
+            if not self.reshape(self.shape.grown()):
+                self.degree_limit = NEVER
+                self.counters = self.ledger.resized(self.counters, 0)
+        return 0
 
     def overflow(self, u: i64, v: i64) -> i64:
         """The color above the last that either end took here. The palette grows no more by now."""
         assert self.degree_limit == NEVER, "new lanes would take the overflow's colors"
-        if max(u, v) >= self.floors.shape[0]:
+        if max(u, v) >= self.counters.shape[0]:
             with cython.gil:
-                self.floors = self.ledger.resized(self.floors, self.rows.owners)
-        color: i64 = max(self.floors[u], self.floors[v])
+                self.counters = self.ledger.resized(self.counters, self.rows.owners)
+        color: i64 = max(self.counters[u], self.counters[v])
         if color == MOST_OVERFLOW:
             with cython.gil:
                 raise InputError(f"the colors have reached their limit of {MOST_OVERFLOW:,}")
-        self.floors[u] = color + 1
-        self.floors[v] = color + 1
+        self.counters[u] = color + 1
+        self.counters[v] = color + 1
         self.overflowed += 1
         self.overflow_colors = max(self.overflow_colors, color + 1)
         return self.rows.palette_size + color
@@ -170,8 +174,8 @@ class Lanes(Kernel):
         return 0
 
     def resize(self, owners: i64) -> cython.int:
-        self.degrees = self.ledger.resized(self.degrees, owners * self.rows.grows)
-        self.floors = self.ledger.resized(self.floors, min(owners, self.floors.shape[0]))
+        counted: i64 = self.counters.shape[0] if self.degree_limit == NEVER else owners
+        self.counters = self.ledger.resized(self.counters, min(owners, counted))
         return self.rows.resize(owners)
 
     def fetch(self, near: i64, far: i64) -> cython.void:
@@ -208,8 +212,8 @@ class Lanes(Kernel):
         self.rows.transfer(archive)
         owners: i64 = self.rows.owners
         archive.require(self.seen <= owners <= self.capacity // self.sharing, "rows are missing")
-        self.degrees = archive.array("degrees", self.ledger, self.degrees, owners * self.rows.grows)
-        self.floors = archive.array("floors", self.ledger, self.floors)
+        self.counters = archive.array("counters", self.ledger, self.counters)
+        archive.require(is_frozen or self.counters.shape[0] == owners, "degrees are missing")
         self.opening = archive.integer("opening", self.opening, 0 if shape.grows else 2**20)
         self.offset = archive.integer("offset", self.offset, self.opening)
         self.last_pair = archive.integer("last_pair", self.last_pair, 2**63 - 1)
