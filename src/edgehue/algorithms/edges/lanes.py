@@ -208,7 +208,8 @@ class Lanes(Kernel):
         self.rows.transfer(archive)
         owners: i64 = self.rows.owners
         archive.require(self.seen <= owners <= self.capacity // self.sharing, "rows are missing")
-        self.degrees = archive.array("degrees", self.ledger, self.degrees, owners * self.rows.grows)
+        size, most = owners * self.rows.grows, None if is_frozen else shape.colors
+        self.degrees = archive.array("degrees", self.ledger, self.degrees, size, most)
         self.floors = archive.array("floors", self.ledger, self.floors)
         self.opening = archive.integer("opening", self.opening, 0 if shape.grows else 2**20)
         self.offset = archive.integer("offset", self.offset, self.opening)
