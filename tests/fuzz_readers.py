@@ -11,23 +11,16 @@ scanner must also give the same rows however a text is cut. Each input is in `--
 tried, so it is there after a crash, and after a hang, which ends the process.
 """
 
-import argparse
 import contextlib
-import faulthandler
 import io
-import os
 import random
 import re
-import shutil
-import signal
 import sys
-import time
-import traceback
 import warnings
 import zipfile
-from pathlib import Path
 from unittest import mock
 
+from support.fuzzing import main
 from support.graph_files import copy_with_row_numbers, read, read_colored
 from support.samples import SAMPLES, zipped
 
@@ -37,8 +30,6 @@ from edgehue.formats.options import FORMATS
 from edgehue.formats.rows import Dialect
 from edgehue.formats.scanner import Scanner
 
-MOST_MEMORY = 2 * 10**9
-MOST_SECONDS = 20  # of CPU time for one input
 FLAGS = [
     *[{}] * 12,
     *({"header": True}, {"header": False}, {"columns": ("3", "1")}, {"columns": ("src", "dst")}),
@@ -143,55 +134,5 @@ def try_one(name, seed, folder):
         check_cuts(rng.choice(DIALECTS), content, rng.randint(1, 1 + len(content)))
 
 
-def cpu_seconds():
-    """With those of the workers that read workbooks."""
-    return sum(os.times()[:4])
-
-
-def fuzz(name, seed, seconds, folder):
-    """Returns the number of failures, each of which keeps a folder."""
-    started, clock = cpu_seconds(), time.monotonic()
-    scratch = folder / name
-    scratch.mkdir(parents=True, exist_ok=True)
-    inputs = failures = 0
-    with contextlib.suppress(KeyboardInterrupt):
-        while cpu_seconds() - started < seconds and failures < 20:
-            case = f"{seed}-{inputs}"
-            # The timer's default action ends even a loop in compiled code.
-            signal.setitimer(signal.ITIMER_PROF, MOST_SECONDS)
-            try:
-                try_one(name, case, scratch)
-            except Exception:
-                failures += 1
-                kept = shutil.copytree(scratch, folder / f"{name}-{case}", dirs_exist_ok=True)
-                print(f"{kept}: {traceback.format_exc(-3)}", flush=True)
-            inputs += 1
-    print(
-        f"{name}: {inputs:,} inputs, {failures} failed, in {cpu_seconds() - started:.0f} s of CPU "
-        f"time and {time.monotonic() - clock:.0f} s in all",
-        flush=True,
-    )
-    return failures
-
-
-def main():
-    import resource
-
-    parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
-    parser.add_argument("readers", nargs="*", metavar="READER", help=", ".join(SAMPLES))
-    parser.add_argument("--seed", type=int, default=0)
-    parser.add_argument("--seconds", type=float, default=10, help="CPU time for each reader")
-    parser.add_argument("--keep", type=Path, default="build/fuzz", help="the folder for inputs")
-    arguments = parser.parse_args()
-    if unknown := set(arguments.readers) - set(SAMPLES):
-        parser.error(f"there is no reader {unknown.pop()}; choose from {', '.join(SAMPLES)}")
-    resource.setrlimit(resource.RLIMIT_AS, (MOST_MEMORY, MOST_MEMORY))
-    faulthandler.enable()
-    faulthandler.register(signal.SIGPROF, chain=True)
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
-    names = arguments.readers or SAMPLES
-    return any([fuzz(name, arguments.seed, arguments.seconds, arguments.keep) for name in names])  # noqa: C419
-
-
 if __name__ == "__main__":
-    sys.exit(main())
+    sys.exit(main(__doc__, try_one, list(SAMPLES)))

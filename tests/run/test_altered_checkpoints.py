@@ -7,11 +7,13 @@ import contextlib
 import copy
 from dataclasses import replace
 
+import fuzz_checkpoints
 import numpy as np
 import pytest
 from hypothesis import given, note
 from hypothesis import strategies as st
 from support.cases import ONLINE, cases, few_examples, for_each, seeds
+from support.checkpoints import altered
 
 from edgehue import CheckpointError, Colorer, EdgehueError
 from edgehue.run.checkpoint import Checkpoint
@@ -19,44 +21,6 @@ from edgehue.run.checkpoint import Checkpoint
 pytestmark = pytest.mark.kernels
 
 ALTERATIONS_PER_CASE = 10
-
-
-def altered_integer(value, rng):
-    choices = [0, 1, -1, value - 1, value + 1, value // 2, 2 * value + 2, 2**31, 2**32 - 1, 2**61]
-    return choices[rng.integers(len(choices))]
-
-
-def altered_array(array, rng):
-    array = array.copy()
-    kind = rng.integers(8) if len(array) else 0
-    if kind == 0:
-        return np.append(array, np.ones(rng.integers(1, 4), array.dtype))
-    if kind == 1:
-        return array[: rng.choice([0, len(array) // 2, len(array) - 1])]
-    if kind == 2:
-        return rng.permutation(array)
-    if kind == 3:
-        return np.full_like(array, [0, 1, np.iinfo(array.dtype).max][rng.integers(3)])
-    # Arrays end in slack, so an item that is in use is the more telling one to alter.
-    places = np.flatnonzero(array) if kind > 4 and array.any() else len(array)
-    place = rng.choice(places)
-    array[place] = np.array(altered_integer(int(array[place]), rng) % 2**64).astype(array.dtype)
-    return array
-
-
-def altered(checkpoint, rng):
-    integers = dict(checkpoint.archive.integers)
-    arrays = {name: array[:] for name, array in checkpoint.archive.arrays.items()}
-    in_use = [name for name, array in arrays.items() if len(array)]
-    name = rng.choice([*integers, *arrays, *in_use, *in_use])
-    if name in integers:
-        integers[name] = altered_integer(integers[name], rng)
-    else:
-        arrays[name] = altered_array(arrays[name], rng)
-    note(f"altered {name}: {(integers | arrays)[name]}")
-    return replace(
-        checkpoint, archive=replace(checkpoint.archive, integers=integers, arrays=arrays)
-    )
 
 
 def load_and_continue(checkpoint, edges):
@@ -87,7 +51,9 @@ def test_altered_state(entry, data, seed):
     checkpoint, rest = interrupted(data.draw(cases(entry)), seed)
     rng = np.random.default_rng(seed)
     for _ in range(ALTERATIONS_PER_CASE):
-        load_and_continue(altered(checkpoint, rng), rest)
+        changed, how = altered(checkpoint, rng)
+        note(how)
+        load_and_continue(changed, rest)
 
 
 @for_each(ONLINE)
@@ -100,3 +66,9 @@ def test_state_under_the_options_of_another_run(entry, data):
         load_and_continue(
             replace(checkpoint, header=checkpoint.header | {"options": options}), rest
         )
+
+
+@pytest.mark.parametrize(("target", "inputs"), [("library", 300), ("command", 30)])
+def test_a_short_run_of_the_fuzzer(tmp_path, target, inputs):
+    for number in range(inputs):
+        fuzz_checkpoints.try_one(target, f"0-{number}", tmp_path)

@@ -1,15 +1,14 @@
 import errno
-import hashlib
-import json
 import os
 import pickle
 import stat
 
 import numpy as np
 import pytest
+from support.checkpoints import with_header
 
 from edgehue import CheckpointError, Colorer
-from edgehue.run.checkpoint import DIGEST_BYTES, MAGIC, PREAMBLE, VERSION
+from edgehue.run.checkpoint import VERSION
 
 pytestmark = pytest.mark.kernels
 
@@ -34,18 +33,6 @@ def assert_refused(path, data, message):
     with pytest.raises(CheckpointError, match=message) as caught:
         Colorer.load(path)
     assert str(path) in str(caught.value)
-
-
-def with_header(data, rewrite):
-    """The file with another header, and a checksum to match."""
-    end = PREAMBLE.size + PREAMBLE.unpack_from(data)[2]
-    header = rewrite(json.loads(data[PREAMBLE.size : end]))
-    header = header if isinstance(header, bytes) else json.dumps(header).encode()
-    rest = header + data[end:-DIGEST_BYTES]
-    body = (
-        PREAMBLE.pack(MAGIC, VERSION, len(header), PREAMBLE.size + len(rest) + DIGEST_BYTES) + rest
-    )
-    return body + hashlib.sha256(body).digest()
 
 
 def test_labels_of_every_kind_come_back(path):
