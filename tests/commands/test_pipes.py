@@ -5,6 +5,7 @@ import select
 import signal
 import sys
 import time
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -59,10 +60,12 @@ def test_ctrl_c_does_not_wait_for_a_pipe_that_nobody_reads():
         assert process.stderr.read() == b"edgehue: interrupted\n"
 
 
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
-def test_a_stopped_run_leaves_the_old_output_and_nothing_else(number):
+@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGHUP"])
+def test_a_stopped_run_leaves_the_old_output_and_nothing_else(name):
+    number = getattr(signal, name)
+    heeding = partial(signal.signal, number, signal.SIG_DFL)
     saved(Path(), "precious", "out.txt")
-    with start("color", "-", "-o", "out.txt", bufsize=0) as process:
+    with start("color", "-", "-o", "out.txt", bufsize=0, preexec_fn=heeding) as process:
         process.stdin.write(b"1 2\n" * 20_000)
         while process.poll() is None and not any(size_of(p) for p in Path().glob(".out*")):
             time.sleep(0.01)
@@ -70,6 +73,16 @@ def test_a_stopped_run_leaves_the_old_output_and_nothing_else(number):
         assert process.wait(PATIENCE) == 128 + number
     assert os.listdir() == ["out.txt"]
     assert Path("out.txt").read_text() == "precious"
+
+
+def test_a_run_under_nohup_outlives_its_terminal():
+    ignoring = partial(signal.signal, signal.SIGHUP, signal.SIG_IGN)
+    with start("color", "-", bufsize=0, preexec_fn=ignoring) as process:
+        assert answer(process, b"1 2\n") == b"1 2 0\n"
+        process.send_signal(signal.SIGHUP)
+        assert answer(process, b"2 3\n") == b"2 3 1\n"
+        process.stdin.close()
+        assert process.wait(PATIENCE) == 0
 
 
 def size_of(path):

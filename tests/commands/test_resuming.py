@@ -251,3 +251,25 @@ def test_impossible_checkpoints(arguments, message):
     assert message in refusal(*arguments.split())
     assert sorted(os.listdir()) == ["graph.txt", "notes.txt"]
     assert Path("notes.txt").read_text() == "precious"
+
+
+def test_a_read_only_output_is_refused_before_any_work(dies):
+    expected = colored(saved(HERE, star_text(300))).stdout
+    output = saved(HERE, "old", "out.txt")
+    assert dies(5, *RUN)
+    draft, before = Path("out.txt.partial"), Path("state").read_bytes()
+    for path in output, draft:  # Version 1 went on, and gave the draft the same permissions.
+        path.chmod(0o444)
+    assert "out.txt is read-only" in refusal(*RUN)
+    assert (Path("state").read_bytes(), output.read_text()) == (before, "old")
+    output.unlink()
+    assert "Resumed" in colored(*RUN).stderr
+    assert (output.read_text(), bool(output.stat().st_mode & 0o200)) == (expected, True)
+
+
+def test_a_workbook_resumes_to_the_same_bytes(dies):
+    pytest.importorskip("xlsxwriter")
+    colored(saved(HERE, star_text(300)), "-o", "whole.xlsx")
+    assert dies(5, "graph.txt", "-o", "out.xlsx", *SAVING)
+    assert "Resumed" in colored("graph.txt", "-o", "out.xlsx", *SAVING).stderr
+    assert Path("out.xlsx").read_bytes() == Path("whole.xlsx").read_bytes()

@@ -8,7 +8,7 @@ import pytest
 from support.checkpoints import with_header
 
 from edgehue import CheckpointError, Colorer
-from edgehue.run.checkpoint import VERSION
+from edgehue.run.checkpoint import DIGEST_BYTES, VERSION
 
 pytestmark = pytest.mark.kernels
 
@@ -56,7 +56,10 @@ def test_the_file_is_about_the_size_of_the_state(path):
     colorer = Colorer()
     colorer.color_many(*np.random.default_rng(0).integers(5000, size=(2, 100_000)))
     colorer.save(path)
-    assert path.stat().st_size < colorer.stats.state_bytes + colorer.stats.label_bytes
+    header_bytes = PREAMBLE.unpack_from(path.read_bytes())[2]
+    assert header_bytes < 4096
+    most = colorer.stats.state_bytes + colorer.stats.label_bytes + PREAMBLE.size + DIGEST_BYTES
+    assert path.stat().st_size - header_bytes <= most
 
 
 @pytest.mark.skipif(os.name != "posix", reason="needs POSIX permissions")

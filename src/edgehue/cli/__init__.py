@@ -15,9 +15,11 @@ from collections.abc import Iterator
 import click
 
 from edgehue import __version__
-from edgehue.errors import EdgehueError
+from edgehue.errors import EdgehueError, OptionError
 
 COMMANDS = ("color", "schedule", "verify", "inspect", "compare", "generate", "algorithms")
+# These say all that they have to say on standard output.
+_PRINTING = ("inspect", "compare", "algorithms")
 
 
 class _Commands(click.Group):
@@ -35,6 +37,13 @@ class _Commands(click.Group):
             return None
         command: click.Command = importlib.import_module(f"edgehue.cli.{cmd_name}").command
         return command
+
+    def resolve_command(
+        self, ctx: click.Context, args: list[str]
+    ) -> tuple[str | None, click.Command | None, list[str]]:
+        if sys.stdout is None and args[0] in _PRINTING:
+            raise OptionError(f"standard output is closed, and {args[0]} prints its answer there")
+        return super().resolve_command(ctx, args)
 
     def invoke(self, ctx: click.Context) -> None:
         # Nothing here multiplies matrices, and starting those threads slows NumPy's import.
@@ -61,15 +70,24 @@ class _Commands(click.Group):
 
 @contextlib.contextmanager
 def _unwinding_on_termination() -> Iterator[None]:
-    """Let a plain `kill` remove unfinished files, as Ctrl-C does."""
+    """Let a plain `kill` or a closed terminal remove unfinished files, as Ctrl-C does."""
     if threading.current_thread() is not threading.main_thread():
         yield
         return
-    before = signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))
-    try:
+    numbers = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
+    # What `nohup` has set to be ignored stays so.
+    heeded = [number for number in numbers if signal.getsignal(number) != signal.SIG_IGN]
+
+    def unwind(number: int, frame: object) -> None:
+        # The terminal and the shell each send a hangup, and the second must not stop the cleanup.
+        for other in heeded:
+            signal.signal(other, lambda number, frame: None)
+        sys.exit(128 + number)
+
+    with contextlib.ExitStack() as stack:
+        for number in heeded:
+            stack.callback(signal.signal, number, signal.signal(number, unwind))
         yield
-    finally:
-        signal.signal(signal.SIGTERM, before)
 
 
 def _drop_output() -> None:

@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 from edgehue.algorithms.catalog import CATALOG, STAR_ALGORITHMS
-from edgehue.cli.progress import progress_bar
+from edgehue.cli.progress import is_terminal, progress_bar
 from edgehue.cli.reading import reading_options
 from edgehue.commands.color.job import Job
 from edgehue.formats.options import ReadOptions
@@ -151,8 +151,8 @@ def command(
         source, output, algorithm, given, reading, report, checkpoint, checkpoint_every, continues
     )
     # A bar would garble rows that are typed or shown on the same terminal.
-    is_typed = source == "-" and sys.stdin.isatty()
-    is_shown = output in (None, "-") and sys.stdout.isatty()
+    is_typed = source == "-" and is_terminal(sys.stdin)
+    is_shown = output in (None, "-") and is_terminal(sys.stdout)
     with progress_bar(not (is_typed or is_shown)) as progress:
         if cluster is None:
             summary = color_file(job, progress)

@@ -3,12 +3,18 @@
 import contextlib
 import sys
 from collections.abc import Callable, Iterator
+from typing import TextIO
+
+
+def is_terminal(stream: TextIO | None) -> bool:
+    """Python has None for a standard stream that was closed when it started."""
+    return stream is not None and stream.isatty()
 
 
 @contextlib.contextmanager
 def progress_bar(wanted: bool = True) -> Iterator[Callable[[str, int, float | None], None]]:
     """A function to call with what is being done, the edges so far, and the share done if known."""
-    if not (wanted and sys.stderr.isatty()):
+    if not (wanted and is_terminal(sys.stderr)):
         yield lambda purpose, edges, share: None
         return
     from rich.console import Console

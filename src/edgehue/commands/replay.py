@@ -4,6 +4,7 @@ import pickle
 import tempfile
 from collections.abc import Iterator
 from contextlib import ExitStack
+from functools import partial
 from typing import IO, Any, NamedTuple, Self
 
 import numpy as np
@@ -12,6 +13,7 @@ import numpy.typing as npt
 from edgehue.formats.batch import Batch
 from edgehue.formats.graph_file import GraphFile
 from edgehue.formats.options import ReadOptions
+from edgehue.formats.stamps import Stamp
 from edgehue.labels import Labels
 from edgehue.primitives.tally import Keys, needing_room
 
@@ -32,10 +34,12 @@ class Replay(ExitStack):
     The first pass must reach the end before another starts. `file` is the file of that pass.
     """
 
-    def __init__(self, path: str, options: ReadOptions, colored: bool = False) -> None:
+    def __init__(
+        self, path: str, options: ReadOptions, colored: bool = False, watches: bool = False
+    ) -> None:
         super().__init__()
-        self._arguments = path, options, colored
-        self.file = self.enter_context(GraphFile(*self._arguments))
+        self._open = partial(GraphFile, path, options, colored, stamp=Stamp.of(path))
+        self.file = self.enter_context(self._open(watches=watches))
         self._spool: IO[bytes] | None = None
         self._is_started = False
         self._extras: bool | None = None
@@ -59,7 +63,7 @@ class Replay(ExitStack):
         return Record(batch.sources, batch.targets, batch.lines, batch.colors, digests)
 
     def _reopened(self) -> Iterator[Record]:
-        with GraphFile(*self._arguments) as file:
+        with self._open(watches=False) as file:
             yield from map(self._record, file)
 
     def _recorded(self, records: Iterator[Record]) -> Iterator[Record]:

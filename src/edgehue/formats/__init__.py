@@ -15,8 +15,8 @@ Reading
         graph.notes                                      # sentences for a summary
 
     `GraphFile` also knows whether the graph is `bipartite`, whether it is `rereadable` (open it
-    again to do so), and, once read, whether it `looks_mirrored`. A malformed row raises
-    `InputError` after the rows before it have been yielded.
+    again, with the same `Stamp`), and, once read, whether it `looks_mirrored`. A malformed row
+    raises `InputError` after the rows before it have been yielded.
 
 Reading a colored file back
     `GraphFile(path, options, colored=True)` fills `batch.colors`. It takes the options that the

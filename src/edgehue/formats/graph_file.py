@@ -16,6 +16,7 @@ from edgehue.formats.guessing.spellings import Spellings, normalized
 from edgehue.formats.opener import Source
 from edgehue.formats.options import TABLE_FORMATS, ReadOptions
 from edgehue.formats.readers import open_reader
+from edgehue.formats.stamps import Stamp
 from edgehue.formats.text import excerpt
 
 
@@ -24,7 +25,7 @@ class GraphFile:
 
     With `colored`, the file is an output of `edgehue color`, and each batch has `colors`.
     Without `watches`, labels and columns are not looked at for the notes, which saves a further
-    pass some time.
+    pass some time. A command that reads a file twice gives every pass the same `stamp`.
     """
 
     def __init__(
@@ -33,6 +34,7 @@ class GraphFile:
         options: ReadOptions | None = None,
         colored: bool = False,
         watches: bool = True,
+        stamp: Stamp | None = None,
     ) -> None:
         options = options or ReadOptions()
         if colored:
@@ -45,9 +47,11 @@ class GraphFile:
                 header=options.header,
                 normalize=options.normalize,
             )
+        self._stamp = stamp or Stamp(path)
         with contextlib.ExitStack() as resources:
-            self.source = Source(path, resources)
-            self.reader = open_reader(self.source, options, colored)
+            with self._stamp.holding():
+                self.source = Source(path, resources)
+                self.reader = open_reader(self.source, options, colored)
             self.bipartite = options.bipartite or self.reader.is_bipartite
             if options.mirrored and self.bipartite:
                 raise OptionError(
@@ -70,7 +74,7 @@ class GraphFile:
         self._resources.close()
 
     def __iter__(self) -> Iterator[Batch]:
-        for batch in self.reader.batches():
+        for batch in self._stamp.checked(self.reader.batches()):
             if self._watches:
                 self._spellings[0].add(batch.sources)
                 self._spellings[-1].add(batch.targets)

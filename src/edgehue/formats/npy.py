@@ -15,6 +15,7 @@ from edgehue.formats.columns import choose_endpoints
 from edgehue.formats.opener import Source
 from edgehue.formats.options import ReadOptions
 from edgehue.formats.spans import labels_of_spans
+from edgehue.formats.stamps import Stamp
 from edgehue.labels import Labels
 
 SIGNATURE = b"\x93NUMPY"
@@ -158,17 +159,31 @@ class NpyWriter:
 
 
 class StoredColors:
-    """The colors that an `NpyWriter` wrote, read a slice at a time so that none stay in memory."""
+    """The colors in a `.npy` file, read a slice at a time so that none stay in memory.
 
-    def __init__(self, path: Path) -> None:
-        self._path = path
+    The defaults are those of an `NpyWriter`.
+    """
+
+    def __init__(
+        self,
+        path: Path,
+        dtype: npt.DTypeLike = "<i8",
+        offset: int = COLORS_HEADER_BYTES,
+        count: int | None = None,
+    ) -> None:
+        self._stamp = Stamp.of(str(path))
+        self._dtype = np.dtype(dtype)
+        self._offset = offset
+        self._count = (path.stat().st_size - offset) // 8 if count is None else count
 
     def __len__(self) -> int:
-        return (self._path.stat().st_size - COLORS_HEADER_BYTES) // 8
+        return self._count
 
     def __getitem__(self, rows: slice) -> Array:
-        offset = COLORS_HEADER_BYTES + 8 * rows.start
-        return np.fromfile(self._path, "<i8", rows.stop - rows.start, offset=offset)
+        start, stop, _ = rows.indices(self._count)
+        offset = self._offset + self._dtype.itemsize * start
+        with self._stamp.holding():
+            return np.fromfile(self._stamp.path, self._dtype, stop - start, offset=offset)
 
 
 def _read_header(source: Source) -> tuple[tuple[int, ...], bool, np.dtype[Any]]:

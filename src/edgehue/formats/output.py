@@ -3,6 +3,7 @@
 import contextlib
 import errno
 import glob
+import io
 import os
 import shutil
 import sys
@@ -13,21 +14,24 @@ from typing import IO
 
 from edgehue.errors import OptionError
 from edgehue.formats.opener import compression_module, split_suffixes
+from edgehue.primitives.descriptors import descriptor_of
+
+_ANY_WRITER = 0o222
 
 
 @contextlib.contextmanager
 def atomic_output(path: str | None) -> Iterator[IO[bytes]]:
     """A stream that replaces `path` only if the block succeeds. None and `-` are stdout."""
     if path is None or path == "-":
-        if sys.stdout is None:
-            raise OptionError("standard output is closed; name an output with -o")
+        check_writable("-")
         yield sys.stdout.buffer
         sys.stdout.buffer.flush()
         return
     if is_stream(path):
-        with naming_errors(path), open(path, "wb") as file, _compressing(file, path) as stream:
+        with naming_errors(path), _open_stream(path) as file, _compressing(file, path) as stream:
             yield stream
         return
+    refuse_read_only(path)
     target = Path(os.path.realpath(path))
     draft = _draft_of(target)
     try:
@@ -44,13 +48,28 @@ def atomic_output(path: str | None) -> Iterator[IO[bytes]]:
 
 def check_writable(path: str) -> None:
     """Fail now if `atomic_output` would fail later, when that would cost a whole run."""
-    if os.path.isdir(path):
+    if path == "-":
+        if sys.stdout is None:
+            raise OptionError("standard output is closed; open it, or name a file to write")
+    elif os.path.isdir(path):
         raise IsADirectoryError(errno.EISDIR, os.strerror(errno.EISDIR), path)
-    if not is_stream(path):
+    elif descriptor_of(path):
+        # A closed descriptor's number would soon be that of some file of ours.
+        with naming_errors(path), _open_stream(path):
+            pass
+    elif not is_stream(path):
+        refuse_read_only(path)
         draft = _draft_of(Path(os.path.realpath(path)))
         with naming_errors(path, draft):
             draft.touch()
             draft.unlink()
+
+
+def refuse_read_only(path: str) -> None:
+    """Renaming a draft would replace such a file, or a loop of links, without a complaint."""
+    with contextlib.suppress(FileNotFoundError):
+        if not (os.stat(path).st_mode & _ANY_WRITER and os.access(path, os.W_OK)):
+            raise OptionError(f"{path} is read-only; make it writable, or remove it")
 
 
 def remove_drafts(target: Path) -> None:
@@ -60,8 +79,8 @@ def remove_drafts(target: Path) -> None:
 
 
 def is_stream(path: str | None) -> bool:
-    """Whether `path` is standard output, a pipe or a device, none of which can be replaced."""
-    if path is None or path == "-" or path.startswith(("/dev/stdout", "/dev/fd/")):
+    """Whether `path` is a descriptor, a pipe or a device, none of which can be replaced."""
+    if path is None or path == "-" or descriptor_of(path):
         return True
     return os.path.exists(path) and not os.path.isfile(path)
 
@@ -93,6 +112,26 @@ def naming_errors(path: str, draft: Path | None = None) -> Iterator[None]:
         if error.errno and error.filename in (None, draft, str(draft)):
             error.filename = path
         raise
+
+
+class _Onward(io.FileIO):
+    """An archive must not go back to fill in its sizes, since the file may be open to append."""
+
+    def seekable(self) -> bool:
+        return False
+
+
+def _open_stream(path: str) -> IO[bytes]:
+    """A descriptor goes on from where it stands, and nothing that it holds is cut off."""
+    number, is_ours = descriptor_of(path) or (0, False)
+    if not is_ours:
+        return io.BufferedWriter(_Onward(path, "a" if os.path.isfile(path) else "w"))
+    import fcntl
+
+    with contextlib.suppress(OSError):
+        if fcntl.fcntl(number, fcntl.F_GETFL) & os.O_ACCMODE != os.O_RDONLY:
+            return io.BufferedWriter(_Onward(number, "w", closefd=False))
+    raise OptionError(f"{path} is not open for writing; redirect it, or name a file")
 
 
 def _draft_of(target: Path) -> Path:

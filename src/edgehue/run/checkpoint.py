@@ -20,6 +20,7 @@ import numpy as np
 
 from edgehue.errors import CheckpointError
 from edgehue.primitives.archive import VERSION, Archive
+from edgehue.primitives.descriptors import descriptor_of
 
 MAGIC = b"\x89edgehue"
 PREAMBLE = struct.Struct("<8sIIQ")  # magic, version, header bytes, file bytes
@@ -57,7 +58,7 @@ class Checkpoint:
     def write(self, path: str | os.PathLike[str]) -> None:
         """Replace the file in one step. Only its owner can read it, since it holds the seed."""
         target = Path(path).resolve()
-        if target.exists() and not target.is_file():
+        if descriptor_of(os.fspath(path)) or (target.exists() and not target.is_file()):
             raise CheckpointError(f"{path} is not a regular file; give the checkpoint a file name")
         try:
             handle, draft = tempfile.mkstemp(".part", f".{target.name[:100]}.", target.parent)

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from edgehue.errors import InputError, OptionError
-from edgehue.formats.output import keep_permissions
+from edgehue.formats.output import keep_permissions, refuse_read_only
 
 DRAFT_PREFIX = ".edgehue-draft-"
 
@@ -56,6 +56,8 @@ class OutputFolder:
     def drafting(self, names: list[Path]) -> Iterator[Path]:
         """A hidden folder to write `names` in. They move into place only if the block succeeds."""
         self._refuse_strangers(names)
+        for name in names:
+            refuse_read_only(str(self._path / name))
         is_new = not self._path.exists()
         draft = self._path / f"{DRAFT_PREFIX}{os.urandom(4).hex()}"
         try:

@@ -1,20 +1,20 @@
 """What a worker does with one input file: count it, read a part of it, and write it out colored."""
 
 import contextlib
-import os
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
-from edgehue.errors import InputError, OptionError
+from edgehue.errors import OptionError
 from edgehue.formats.batch import Batch, Layout, after, with_colors
 from edgehue.formats.fingerprints import MirrorCheck, are_forward
 from edgehue.formats.graph_file import GraphFile
 from edgehue.formats.opener import split_suffixes
 from edgehue.formats.options import ReadOptions
 from edgehue.formats.output import atomic_output
+from edgehue.formats.stamps import Stamp
 from edgehue.formats.writers import FOREIGN_SUFFIXES, Output, open_writer
 from edgehue.sharding.degrees import Degrees, degrees_of
 from edgehue.sharding.keys import Keys, edge_keys
@@ -32,7 +32,7 @@ class Contents:
     keeps_format: bool
     mirrors: MirrorCheck
     notes: tuple[str, ...]
-    stamp: tuple[int, int]
+    stamp: Stamp
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,7 @@ class InputFile:
     reading: ReadOptions
 
     def survey(self) -> tuple[Degrees, Contents]:
-        stamp = self._stamp()
+        stamp = Stamp.of(str(self.path), travels=True)
         mirrors, sizes = MirrorCheck(), []
 
         def parts(graph: GraphFile) -> Iterator[Keys]:
@@ -52,7 +52,7 @@ class InputFile:
                 sizes.append(len(kept))
                 yield edge_keys(kept.sources, kept.targets)
 
-        with self._open(watches=True) as graph:
+        with self._open(stamp, watches=True) as graph:
             # Taken now, these lack the note on mirrored rows, which one file cannot tell.
             early_notes = graph.notes
             degrees = degrees_of(parts(graph), graph.bipartite)
@@ -93,10 +93,10 @@ class InputFile:
             writer.finish()
 
     @contextlib.contextmanager
-    def _open(self, watches: bool = False) -> Iterator[GraphFile]:
+    def _open(self, stamp: Stamp, watches: bool = False) -> Iterator[GraphFile]:
         # A row's reverse may be in another file, so the test for symmetry is left to the caller.
         with GraphFile(
-            str(self.path), replace(self.reading, mirrored=False), watches=watches
+            str(self.path), replace(self.reading, mirrored=False), watches=watches, stamp=stamp
         ) as graph:
             if self.reading.mirrored and graph.bipartite:
                 raise OptionError(f"--mirrored does not apply to {self.path}: it is bipartite")
@@ -104,21 +104,13 @@ class InputFile:
 
     @contextlib.contextmanager
     def _reopen(self, contents: Contents) -> Iterator[tuple[GraphFile, Iterator[Batch]]]:
-        try:
-            with self._open() as graph:
-                yield graph, (self._kept(graph, batch) for batch in graph)
-        finally:
-            if self._stamp() != contents.stamp:
-                raise InputError(f"{self.path} changed during the run; run again once it is final")
+        with self._open(contents.stamp) as graph:
+            yield graph, (self._kept(graph, batch) for batch in graph)
 
     def _kept(self, graph: GraphFile, batch: Batch) -> Batch:
         if self.reading.mirrored and not graph.reader.drops_mirrors:
             return batch[are_forward(batch.sources, batch.targets)]
         return batch
-
-    def _stamp(self) -> tuple[int, int]:
-        status = os.stat(self.path)
-        return status.st_size, status.st_mtime_ns
 
 
 def _keeps_format(path: Path, layout: Layout) -> bool:

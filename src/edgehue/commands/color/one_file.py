@@ -19,6 +19,7 @@ from edgehue.formats.batch import Batch, after, with_colors
 from edgehue.formats.graph_file import GraphFile
 from edgehue.formats.npy import NpyWriter, StoredColors
 from edgehue.formats.output import atomic_output, check_writable, refuse_overlaps
+from edgehue.formats.stamps import Stamp
 from edgehue.formats.writers import Output, Writer, open_writer
 from edgehue.labels import Pairs
 from edgehue.run import start_run
@@ -33,9 +34,12 @@ def color_file(job: Job, progress: Progress = lambda purpose, edges, share: None
     output, options = Output.named(job.output), Options.resolve(job.algorithm, job.options)
     _check(job, output, options)
     started = time.perf_counter()
-    with GraphFile(job.input, job.reading) as graph:
+    stamp = Stamp.of(job.input)
+    reads_once = options.entry.arrival != "offline" and not (options.scans or job.checkpoint)
+    # One pass colors whatever it reads, even from a file that is still growing.
+    with GraphFile(job.input, job.reading, stamp=None if reads_once else stamp) as graph:
         options = replace(options, bipartite=graph.bipartite)
-        passes = _Passes(job, output, options, graph, progress)
+        passes = _Passes(job, output, options, graph, stamp, progress)
         run, notes = passes.with_checkpoint() if job.checkpoint else (passes.plain(), [])
         summary = Summary.of(job, output, graph, run, notes, time.perf_counter() - started)
     if job.report:
@@ -67,7 +71,7 @@ def _check(job: Job, output: Output, options: Options) -> None:
     )
     if job.report == "-" and job.output in (None, "-"):
         raise OptionError("the report and the rows cannot both go to standard output; pass -o FILE")
-    for path in filter(None, (job.output, job.report)):
+    for path in filter(None, (job.output or "-", job.report)):
         check_writable(path)
 
 
@@ -79,12 +83,19 @@ class _Passes:
     """The passes over the input. `graph` is open for the one that colors."""
 
     def __init__(
-        self, job: Job, output: Output, options: Options, graph: GraphFile, progress: Progress
+        self,
+        job: Job,
+        output: Output,
+        options: Options,
+        graph: GraphFile,
+        stamp: Stamp,
+        progress: Progress,
     ) -> None:
         self._job = job
         self._output = output
         self._options = options
         self._graph = graph
+        self._stamp = stamp
         self._progress = progress
 
     def plain(self) -> Run:
@@ -100,7 +111,7 @@ class _Passes:
 
     def with_checkpoint(self) -> tuple[Run, list[str]]:
         output, reader = self._output, self._graph.reader
-        with Resumer(self._job, output, self._options, self._start) as resumer:
+        with Resumer(self._job, output, self._options, self._stamp, self._start) as resumer:
             if not resumer.is_finished:
                 with resumer.open_draft() as draft:
                     writer: Writer = (
@@ -154,7 +165,9 @@ class _Passes:
 
     def _again(self, purpose: str) -> Generator[Batch]:
         with (
-            GraphFile(self._job.input, self._job.reading) as graph,
+            GraphFile(
+                self._job.input, self._job.reading, watches=False, stamp=self._stamp
+            ) as graph,
             read_ahead(graph, purpose, self._progress) as batches,
         ):
             yield from batches

@@ -3,7 +3,7 @@
 The output grows in a draft, `OUTPUT.partial`. A save first makes the draft durable, and then
 records its length beside the run's state, so the draft is never behind the checkpoint and a
 resumed run only has to cut it back. The last save marks the run finished before the draft becomes
-the output. Compressed files and Parquet cannot be cut back, so their draft holds the colors alone.
+the output. Only plain text and `.npy` can be cut back; any other draft holds the colors alone.
 """
 
 from __future__ import annotations
@@ -14,6 +14,7 @@ import glob
 import hashlib
 import os
 import shutil
+import stat
 import time
 import zlib
 from collections.abc import Callable, Iterator
@@ -32,6 +33,7 @@ from edgehue.formats.output import (
     refuse_overlaps,
     remove_drafts,
 )
+from edgehue.formats.stamps import ChangedInputError, Stamp
 from edgehue.formats.writers import Output
 from edgehue.run.base import Run
 from edgehue.run.checkpoint import Checkpoint
@@ -71,7 +73,7 @@ class Resumer:
     _record: _Record
 
     def __init__(
-        self, job: Job, output: Output, options: Options, start: Callable[[], Run]
+        self, job: Job, output: Output, options: Options, stamp: Stamp, start: Callable[[], Run]
     ) -> None:
         if not options.entry.is_online:
             raise OptionError(f"--checkpoint needs an online algorithm, and {job.algorithm} is not")
@@ -82,12 +84,13 @@ class Resumer:
         self.notes: list[str] = []
         self._job = job
         self._options = options
+        self._stamp = stamp
         self._start = start
         self._path = Path(os.path.realpath(job.checkpoint))
         self._previous = Path(f"{self._path}.previous")
         self._output = Path(os.path.realpath(job.output))
         self.draft = Path(f"{self._output}.partial")
-        self._converts = output.format == "parquet" or bool(output.compression)
+        self._converts = not output.is_appendable
         self.drafts_colors_alone = self._converts or output.format == "npy"
         ours = {"checkpoint": job.checkpoint, "output's draft": str(self.draft)}
         refuse_overlaps({"input": job.input, **ours, "checkpoint's backup": str(self._previous)})
@@ -111,7 +114,8 @@ class Resumer:
     def __exit__(self, kind: object, error: BaseException | None, trace: object) -> None:
         with self._lock:
             # The same command would fail the same way, and any other is refused, so undo the run.
-            if isinstance(error, EdgehueError) and not isinstance(error, CheckpointError):
+            is_curable = isinstance(error, CheckpointError | ChangedInputError)
+            if isinstance(error, EdgehueError) and not is_curable:
                 if self._record.first_edge and self._previous.exists():
                     os.replace(self._previous, self._path)
                 elif not self._record.first_edge:
@@ -140,6 +144,8 @@ class Resumer:
         """The draft, cut back to the last save. `save` works while it is open."""
         if not self._record.draft_bytes:
             self._store()  # So no draft ever exists without a checkpoint that claims it.
+        if self.draft.exists():  # It took the permissions that the output had then.
+            self.draft.chmod(self.draft.stat().st_mode | stat.S_IRUSR | stat.S_IWUSR)
         mode = "r+b" if self._record.draft_bytes else "wb"
         with (
             naming_errors(str(self._job.output), self.draft),
@@ -187,7 +193,7 @@ class Resumer:
             path.unlink()
 
     def _begin(self) -> None:
-        with open(self._job.input, "rb") as file:
+        with self._stamp.holding(), open(self._job.input, "rb") as file:
             digest = hashlib.file_digest(file, "sha256").hexdigest()
         output = os.path.relpath(self._output, self._path.parent)
         reading = _spelled(self._job.reading)
@@ -230,6 +236,7 @@ class Resumer:
             raise self._refusal(
                 f"belongs to a run that has yet to write {saved.output}; repeat that command first"
             )
+        self._previous.unlink(missing_ok=True)
         shutil.copy(self._path, self._previous)
         earlier = self.run.stats.edges
         self._record = dataclasses.replace(fresh, first_edge=earlier, scanned=saved.scanned)

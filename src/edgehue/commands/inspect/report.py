@@ -28,7 +28,7 @@ LEAST_BYTES_PER_VERTEX = 64
 
 def inspect_file(path: str, reading: ReadOptions) -> Iterator[str]:
     """The lines of the report. The counts come before the trial starts."""
-    with Replay(path, reading) as replay:
+    with Replay(path, reading, watches=True) as replay:
         file = replay.file
         probe = _start("auto", bipartite=file.bipartite)
         counts = profile(_probing(replay, probe), file.bipartite)

@@ -127,7 +127,7 @@ def _check(path: str, flags: ConditionFlags, output: Output, outputs: Outputs) -
     refuse_overlaps(
         sources | {"output": outputs.rows, "plot": outputs.plot, "report": outputs.report}
     )
-    for target in filter(None, outputs):
+    for target in filter(None, outputs._replace(rows=outputs.rows or "-")):
         check_writable(target)
 
 

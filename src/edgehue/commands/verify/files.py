@@ -3,10 +3,9 @@
 import os
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from typing import Any
+from pathlib import Path
 
 import numpy as np
-import numpy.typing as npt
 
 from edgehue.adapters.colors import IncompleteError
 from edgehue.commands.replay import Record, Replay
@@ -14,6 +13,7 @@ from edgehue.commands.verify.folder import verify_folder
 from edgehue.commands.verify.rows import Checksum, describe_difference
 from edgehue.errors import InputError, OptionError
 from edgehue.formats.graph_file import GraphFile
+from edgehue.formats.npy import StoredColors
 from edgehue.formats.options import ReadOptions
 from edgehue.verification.clashes import Colored, Survey, survey
 from edgehue.verification.verdict import Verdict
@@ -71,7 +71,7 @@ def _verify_against(colored: Replay, original: Replay) -> tuple[Verdict, list[st
     return replace(verdict, problem="\n".join(filter(None, problems))), notes
 
 
-def _verify_array(colors: npt.NDArray[Any], original: Replay) -> tuple[Verdict, list[str]]:
+def _verify_array(colors: StoredColors, original: Replay) -> tuple[Verdict, list[str]]:
     edges = 0
     uncolored: str | None = None
 
@@ -79,7 +79,7 @@ def _verify_array(colors: npt.NDArray[Any], original: Replay) -> tuple[Verdict, 
         nonlocal edges, uncolored
         position = 0
         for sources, targets, lines, *_ in original:
-            own = np.asarray(colors[position : position + len(lines)]).astype(np.int64)
+            own = colors[position : position + len(lines)].astype(np.int64)
             position += len(lines)
             edges = max(edges, position)
             if uncolored is None and (own < 0).any():
@@ -97,15 +97,15 @@ def _verify_array(colors: npt.NDArray[Any], original: Replay) -> tuple[Verdict, 
     return replace(verdict, is_complete=True), notes
 
 
-def _colors_alone(path: str) -> npt.NDArray[Any] | None:
-    """The contents of a one-dimensional `.npy` file, mapped and not read."""
+def _colors_alone(path: str) -> StoredColors | None:
+    """The contents of a one-dimensional `.npy` file."""
     if not os.path.isfile(path):
         return None
     with open(path, "rb") as file:
         if file.read(len(np.lib.format.MAGIC_PREFIX)) != np.lib.format.MAGIC_PREFIX:
             return None
     try:
-        array: npt.NDArray[Any] = np.load(path, mmap_mode="r")
+        array = np.load(path, mmap_mode="r")
     except (ValueError, EOFError, OverflowError) as error:
         raise InputError(f"{path} is damaged or truncated: {error}") from None
     if array.ndim != 1 or array.dtype.kind not in "iu":
@@ -113,7 +113,7 @@ def _colors_alone(path: str) -> npt.NDArray[Any] | None:
             f"{path} should hold one integer color per edge, "
             f"but has shape {array.shape} and type {array.dtype}"
         )
-    return array
+    return StoredColors(Path(path), array.dtype, array.offset, len(array))
 
 
 def _colored(record: Record) -> Colored:

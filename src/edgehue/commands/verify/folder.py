@@ -8,6 +8,7 @@ import numpy as np
 from edgehue.errors import InputError
 from edgehue.formats.graph_file import GraphFile
 from edgehue.formats.options import ReadOptions
+from edgehue.formats.stamps import Stamp
 from edgehue.primitives.wording import counted
 from edgehue.verification.clashes import Colored, survey
 from edgehue.verification.verdict import Verdict
@@ -19,6 +20,7 @@ _LINES_PER_FILE = 2**40
 def verify_folder(folder: str, options: ReadOptions) -> tuple[Verdict, list[str]]:
     """As `verify_file` without an input. One file is open at a time."""
     paths = _files_in(Path(folder))
+    stamps = {path: Stamp.of(path) for path in paths}
     units = []
     descriptions: dict[str, None] = {}
     bipartite = False
@@ -27,14 +29,14 @@ def verify_folder(folder: str, options: ReadOptions) -> tuple[Verdict, list[str]
             raise InputError(
                 f"{path} holds colors alone, and a folder is checked without its input"
             )
-        with GraphFile(path, options, colored=True) as file:
+        with GraphFile(path, options, colored=True, stamp=stamps[path]) as file:
             units.append(file.reader.unit)
             descriptions[file.description] = None
             bipartite |= file.bipartite
 
     def read() -> Iterator[Colored]:
         for number, path in enumerate(paths):
-            with GraphFile(path, options, colored=True) as file:
+            with GraphFile(path, options, colored=True, stamp=stamps[path]) as file:
                 for batch in file:
                     assert batch.colors is not None
                     places = batch.lines.astype(np.int64) + number * _LINES_PER_FILE
@@ -45,6 +47,8 @@ def verify_folder(folder: str, options: ReadOptions) -> tuple[Verdict, list[str]
         return f"{paths[number]}, {units[number]} {line}"
 
     found = survey(read, bipartite)
+    for stamp in stamps.values():
+        stamp.check()
     notes = [
         f"Read {counted(len(paths), 'file')} as {'; '.join(descriptions)}.",
         *found.hints(bipartite),
