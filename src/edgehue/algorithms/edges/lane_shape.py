@@ -133,13 +133,15 @@ class LaneShape:
         groups = archive.integer("groups", self.groups, MOST_GROUPS, 1)
         bits = archive.integer("bits", self.bits, 8, 4)
         archive.require(bits in (4, 8), "the fields have a wrong width")
+        unopened = archive.integer("unopened", self.unopened, GROUP - 1)
+        archive.require(unopened % GROWTH_STEP == 0, "the lanes opened by a wrong step")
         return LaneShape(
             groups,
             archive.integer("palette", self.palette, GROUP * groups * MOST_HEIGHT),
             bits,
             archive.integer("skip", self.skip, BURST_SKIP),
             archive.integer("sharing", self.sharing, MOST_SHARING, 1),
-            archive.integer("unopened", self.unopened, GROUP - 1),
+            unopened,
         )
 
 
