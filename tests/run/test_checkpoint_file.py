@@ -8,7 +8,7 @@ import pytest
 from support.checkpoints import with_header
 
 from edgehue import CheckpointError, Colorer
-from edgehue.run.checkpoint import DIGEST_BYTES, VERSION
+from edgehue.run.checkpoint import DIGEST_BYTES, PREAMBLE, VERSION
 
 pytestmark = pytest.mark.kernels
 

@@ -6,6 +6,7 @@ import faulthandler
 import os
 import shutil
 import signal
+import sys
 import time
 import traceback
 from pathlib import Path
@@ -25,6 +26,9 @@ def fuzz(try_one, name, seed, seconds, folder):
     scratch = folder / name
     scratch.mkdir(parents=True, exist_ok=True)
     inputs = failures = 0
+    # In the checked build, that is where a bad index in a `noexcept` function goes.
+    swallowed = []
+    sys.unraisablehook = lambda event: swallowed.append(f"{event.object}: {event.exc_value!r}")
     with contextlib.suppress(KeyboardInterrupt):
         while cpu_seconds() - started < seconds and failures < 20:
             case = f"{seed}-{inputs}"
@@ -32,10 +36,12 @@ def fuzz(try_one, name, seed, seconds, folder):
             signal.setitimer(signal.ITIMER_PROF, MOST_SECONDS)
             try:
                 try_one(name, case, scratch)
+                assert not swallowed, swallowed
             except Exception:
                 failures += 1
                 kept = shutil.copytree(scratch, folder / f"{name}-{case}", dirs_exist_ok=True)
                 print(f"{kept}: {traceback.format_exc(-3)}", flush=True)
+            swallowed.clear()
             inputs += 1
     print(
         f"{name}: {inputs:,} inputs, {failures} failed, in {cpu_seconds() - started:.0f} s of CPU "
