@@ -20,5 +20,9 @@ _KINDS: dict[str, type[Run]] = {
 def start_run(options: Options, read: Read | None = None) -> Run:
     """A fresh run. `read` gives the whole stream, and is called only for `max_degree="scan"`."""
     if options.scans and read:
-        options = scanned(options, read)
+        try:
+            options = scanned(options, read)
+        except BaseException as error:
+            vars(error).pop("colors", None)  # Those of a trial, which are no answers.
+            raise
     return _KINDS[options.entry.arrival](options)

@@ -41,13 +41,15 @@ class OnlineRun(Run):
         return Answers(self.color(sources, targets))
 
     def color(self, sources: Labels, targets: Labels) -> Colors:
-        engine, size = self.engine, len(sources)
+        engine, size, began = self.engine, len(sources), False
         try:
             with engine:
                 colors: Colors = engine.begin(size)
+                began = True
                 self._fill(sources, targets, colors)
         except KeyboardInterrupt as error:
-            engine.attach(error)  # It may have come just after the engine was left.
+            if began:  # It may have come just after the engine was left.
+                engine.attach(error)
             raise
         return colors
 
