@@ -18,6 +18,7 @@ SECTIONS = (
     "offline",
     "algorithms",
     "growth",
+    "scaling",
     "conjectures",
     "cluster",
     "public",
