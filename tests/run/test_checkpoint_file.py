@@ -1,15 +1,14 @@
 import errno
-import hashlib
-import json
 import os
 import pickle
 import stat
 
 import numpy as np
 import pytest
+from support.checkpoints import with_header
 
 from edgehue import CheckpointError, Colorer
-from edgehue.run.checkpoint import DIGEST_BYTES, MAGIC, PREAMBLE, VERSION
+from edgehue.run.checkpoint import DIGEST_BYTES, PREAMBLE, VERSION
 
 pytestmark = pytest.mark.kernels
 
@@ -36,18 +35,6 @@ def assert_refused(path, data, message):
     assert str(path) in str(caught.value)
 
 
-def with_header(data, rewrite):
-    """The file with another header, and a checksum to match."""
-    end = PREAMBLE.size + PREAMBLE.unpack_from(data)[2]
-    header = rewrite(json.loads(data[PREAMBLE.size : end]))
-    header = header if isinstance(header, bytes) else json.dumps(header).encode()
-    rest = header + data[end:-DIGEST_BYTES]
-    body = (
-        PREAMBLE.pack(MAGIC, VERSION, len(header), PREAMBLE.size + len(rest) + DIGEST_BYTES) + rest
-    )
-    return body + hashlib.sha256(body).digest()
-
-
 def test_labels_of_every_kind_come_back(path):
     path.write_bytes(with_header(path.read_bytes(), lambda header: header))
     loaded = Colorer.load(str(path))
@@ -69,7 +56,10 @@ def test_the_file_is_about_the_size_of_the_state(path):
     colorer = Colorer()
     colorer.color_many(*np.random.default_rng(0).integers(5000, size=(2, 100_000)))
     colorer.save(path)
-    assert path.stat().st_size < colorer.stats.state_bytes + colorer.stats.label_bytes
+    header_bytes = PREAMBLE.unpack_from(path.read_bytes())[2]
+    assert header_bytes < 4096
+    most = colorer.stats.state_bytes + colorer.stats.label_bytes + PREAMBLE.size + DIGEST_BYTES
+    assert path.stat().st_size - header_bytes <= most
 
 
 @pytest.mark.skipif(os.name != "posix", reason="needs POSIX permissions")

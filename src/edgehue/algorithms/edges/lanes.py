@@ -212,8 +212,8 @@ class Lanes(Kernel):
         self.rows.transfer(archive)
         owners: i64 = self.rows.owners
         archive.require(self.seen <= owners <= self.capacity // self.sharing, "rows are missing")
-        self.counters = archive.array("counters", self.ledger, self.counters)
-        archive.require(is_frozen or self.counters.shape[0] == owners, "degrees are missing")
+        size, most = (None, None) if is_frozen else (owners, shape.colors)
+        self.counters = archive.array("counters", self.ledger, self.counters, size, most)
         self.opening = archive.integer("opening", self.opening, 0 if shape.grows else 2**20)
         self.offset = archive.integer("offset", self.offset, self.opening)
         self.last_pair = archive.integer("last_pair", self.last_pair, 2**63 - 1)
