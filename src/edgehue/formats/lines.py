@@ -16,7 +16,7 @@ _BAR = re.compile(r"(?<!\\)\|")
 
 def separated_grid(text: Text, separator: Separator) -> RecordGrid:
     """Anything before the first name or after the second becomes a further column."""
-    shown = excerpt(separator.shown)
+    shown = "score" if separator.is_value else excerpt(separator.shown)
 
     def runs() -> Iterator[_Run]:
         for lines in text.lines():

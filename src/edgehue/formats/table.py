@@ -127,6 +127,8 @@ class TableReader(Reader):
             self._note_count(self.grid.text.comments, "Skipped as comments below the first row")
         if edges > 1 and not self._colored:
             self.notes += doubts.about_last_row(last, self.unit)
+            if self._header is None and self._options.header is None:
+                self.notes += doubts.about_sizes(self._table, edges, self.unit)
         self._note_count(repeats, "Skipped as repeats of the header")
         self._note_count(marked, "Read as edges although they start with #")
         self._note_count(uneven, "With more or fewer fields than the first row")

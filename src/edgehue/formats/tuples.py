@@ -106,7 +106,7 @@ def _is_wrapping(token: str, has_rows: int) -> bool:
 
 def _fields(values: list[list[str]]) -> list[str]:
     if len(values) == 1:  # NumPy prints no commas.
-        return [_spelled([token]) for token in values[0]]
+        return [_spelled([token.removesuffix(";") or token]) for token in values[0]]
     return [_spelled(value) for value in (values if values[-1] else values[:-1])]
 
 

@@ -1,5 +1,6 @@
 """Notes on what was guessed about a table's first rows. Each names the flag that settles it."""
 
+import itertools
 import re
 from collections.abc import Iterator, Sequence
 
@@ -12,6 +13,7 @@ from edgehue.formats.guessing.names import (
     familiar_pair,
     is_total,
     names_measure,
+    plain,
     rival_pair,
 )
 from edgehue.formats.guessing.tables import Table
@@ -19,8 +21,12 @@ from edgehue.formats.options import ReadOptions
 from edgehue.formats.rows import Rows
 from edgehue.formats.text import excerpt
 
-_OPEN_BRACKET = re.compile(r"[(\[{<][^)\]}>]*")
-_TIME = re.compile(r"\d{1,2}:\d\d(:\d\d)?( ?[apAP][mM])?|\d{4}-\d\d-\d\d([ T].*)?")
+_TIME = re.compile(
+    r"\d{1,2}(:\d\d){1,2}( ?[ap]m)?|\d{1,2} ?[ap]m|\d{4}-\d\d-\d\d([ T].*)?|\d\d?[./]\d\d?[./]\d{4}|"
+    r"(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?",
+    re.IGNORECASE,
+)
+_MOST_COMPARED = 12  # columns, each with each
 
 
 def about_table(
@@ -31,17 +37,7 @@ def about_table(
         yield from _about_header(grid, table, header, layout, options)
     if not body:
         return
-    for place in layout.endpoints:
-        if all(place < len(row) and pairs.holds_pair(row[place]) for row in body):
-            yield (
-                f"Labels such as {excerpt(body[0][place])} were each read as one vertex. If each "
-                "is a pair, split it into two columns, and name those with --columns A,B."
-            )
-    if options.format is None and all(_OPEN_BRACKET.fullmatch(row[0][:1000]) for row in body):
-        yield (
-            f"Labels such as {excerpt(body[0][0])} open a bracket. If that is no part of a name, "
-            "remove it, or leave only pairs like (1, 2) in the file and pass --format tuples."
-        )
+    yield from _about_labels(body, layout.endpoints, options)
     if options.columns:
         yield from _about_row_names(table, header, body, layout, options)
     elif layout.names:
@@ -76,6 +72,22 @@ def about_last_row(last: Rows, unit: str) -> list[str]:
     ]
 
 
+def about_sizes(table: Table, edges: int, unit: str) -> list[str]:
+    """Programming contests put the numbers of vertices and of edges above the edges."""
+    labels = [word for row in table for word in row[:2]]
+    if edges < 4 or not all(
+        word.isascii() and word.isdigit() and len(word) < 19 for word in labels
+    ):
+        return []
+    vertices, count, *ends = map(int, labels)
+    if count != edges - 1 or vertices < max(ends, default=0):
+        return []
+    return [
+        f"The first {unit} was read as an edge. If it gives the numbers of vertices and edges, "
+        "start it with '# '."
+    ]
+
+
 def about_comment(names: Sequence[str]) -> list[str]:
     if len(names) < 3 or familiar_pair(names) or not any(map(names_measure, names[:2])):
         return []
@@ -98,6 +110,36 @@ def has_middle_word(table: Table, width: int) -> bool:
 def _second_word(table: Table) -> str | None:
     words = {row[1] if len(row) > 1 else "" for row in table}
     return words.pop() if len(table) > 1 and len(words) == 1 else None
+
+
+def _about_labels(body: Table, endpoints: tuple[int, int], options: ReadOptions) -> Iterator[str]:
+    """Labels that are more than one vertex, or only part of a pair."""
+    rows = [row for row in body if len(row) > max(endpoints)]
+    if not rows:
+        return
+    sources, targets = ([row[place][:1000] for row in rows] for place in endpoints)
+    for labels in (sources, targets):
+        if all(map(pairs.holds_pair, labels)):
+            yield (
+                f"Labels such as {excerpt(labels[0])} were each read as one vertex. If each "
+                "is a pair, split it into two columns, and name those with --columns A,B."
+            )
+    if options.format is not None:
+        return
+    if listing := shapes.list_of_neighbors(sources, targets):
+        yield (
+            f"{excerpt(listing)} was read as one vertex. If it lists neighbors, write each line "
+            "like `a: b, c`, without a header, and pass --format adjlist."
+        )
+    elif broken := next((ends for ends in (sources, targets) if all(map(_is_open, ends))), None):
+        yield (
+            f"Labels such as {excerpt(broken[0])} open a bracket. If that is no part of a name, "
+            "remove it, or leave only pairs like (1, 2) in the file and pass --format tuples."
+        )
+
+
+def _is_open(label: str) -> bool:
+    return sum(map(label.count, "([{<")) > sum(map(label.count, ")]}>"))
 
 
 def _about_header(
@@ -161,12 +203,49 @@ def _about_row_names(
 
 def _about_times(body: Table, layout: Layout) -> list[str]:
     labels = (row[place] for row in body for place in layout.endpoints if place < len(row))
-    if layout.width < 4 or not all(map(_TIME.fullmatch, labels)):
+    if layout.width < 4 or not (all(map(_TIME.fullmatch, labels)) or _are_spans(body, layout)):
         return []
     return [
         f"The ends were taken from {describe_endpoints(layout.names, layout.endpoints)}, which "
-        "hold times. If the vertices are in other columns, pass --columns A,B."
+        "may hold times. If the vertices are in other columns, pass --columns A,B."
     ]
+
+
+def _are_spans(body: Table, layout: Layout) -> bool:
+    """Whether the ends are like a first and a last hour, after two columns of names."""
+    first, last = layout.endpoints
+    rows = [row for row in body if len(row) > max(first, last)]
+    hours = [(row[first], row[last]) for row in rows]
+    return (
+        min(first, last) > 1
+        and plain((layout.names or ())[first]) in ("from", "start")
+        and all(re.fullmatch(r"\d\d?,\d\d?", f"{u},{v}") and int(u) <= int(v) for u, v in hours)
+        and not any(tables.is_number(word) for row in rows for word in row[:2])
+    )
+
+
+def _likelier_ends(table: Table) -> tuple[int, int] | None:
+    """Later columns that share their labels, where the first only numbers or dates the rows."""
+    columns = list(itertools.islice(zip(*table, strict=False), _MOST_COMPARED))
+    labels = [set(column) for column in columns]
+    if len(columns) < 3 or len(table) < 3 or not labels[0].isdisjoint(labels[1]):
+        return None
+    pairs = set(zip(*columns[:2], strict=True))
+    # So it is with a code and its name. A matching is alike, but has no such later columns.
+    is_idle = len(labels[0]) == len(table) or len(pairs) == len(labels[0]) == len(labels[1])
+    is_numbered = all(map(tables.is_number, labels[0]))
+    for first, second in itertools.combinations(range(1, len(columns)), 2):
+        shared = labels[first] & labels[second]
+        are_names = not any(map(tables.is_number, shared))
+        if len(shared) > 1 and (is_idle or (is_numbered and are_names and first == 1)):
+            return first, second
+    return None
+
+
+def _are_alike(rows: Table) -> bool:
+    """Whether two rows could be the sources and the targets of some edges."""
+    is_whole = all(word.isdigit() for row in rows for word in row)
+    return is_whole and len(rows[0]) == len(rows[1]) and set(rows[0][2:]) != set(rows[1][2:])
 
 
 def _about_shape(grid: Grid, table: Table, layout: Layout) -> Iterator[str]:
@@ -183,6 +262,13 @@ def _about_shape(grid: Grid, table: Table, layout: Layout) -> Iterator[str]:
             f"{start} The second is {excerpt(word)} throughout: if that only stands between the "
             "vertices, pass --columns 1,3."
         )
+    elif ends := _likelier_ends(table):
+        yield (
+            f"{start} They share no label, and {describe_endpoints(None, ends)} do: if those "
+            f"are the ends, pass --columns {ends[0] + 1},{ends[1] + 1}."
+        )
+    elif len(table) == 2 and grid.is_whole and min(map(len, table)) > 3 and _are_alike(table):
+        yield f"{start} If each column of the two rows is an edge, transpose them."
     elif isinstance(grid, TextGrid) and not grid.dialect.delimiter and layout.width > 4:
         word = pairs.middle_word(grid.text.sample_lines())
         if word and not tables.is_number(table[0][0]):

@@ -80,6 +80,7 @@ def _are_tuples(text: Text, lines: list[str]) -> bool:
     start = start if len(start) < 10_000 else start[:5000] + start[-100:]
     if start.rstrip().endswith((b"[", b"(", b"{")) and len(lines) > 1:
         start += lines[1].encode()[:100]
+    start = re.sub(rb"\bnp\.\w+\(([^()]*)\)", rb"\1", start)  # NumPy prints 7 as np.int64(7).
     is_labels = re.fullmatch(rb"[\[({][^,\[({]*?[\])}][^\[({]*[\[({][^,]*", start)
     return bool(_BRACKETS.match(start)) and not is_labels
 

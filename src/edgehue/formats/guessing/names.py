@@ -34,11 +34,15 @@ _MEASURES = re.compile(
 )
 _INDEX = re.compile(r"|Unnamed: \d+|__index_level_\d+__")
 _COUNTS = re.compile(
-    r"counts?|cnt|n|times|repeats?|repetitions|multiplicity|freq|frequency|quantity|qty|copies|"
+    r"counts?|cnt|n|repeats?|repetitions|multiplicity|freq|frequency|quantity|qty|copies|"
     r"(num|number|no|n)(of)?(games|matches|meetings|lessons|jobs|times|edges)|"
-    r"games|matches|meetings|lessons|(edge|game|match|job|pair)count"
+    r"(games|matches|meetings|lessons|periods|sessions|hours|times)((per|a)week)?|"
+    r"(edge|game|match|job|pair)count"
 )
-_ROUNDS = re.compile(r"(edgehue)?colou?r\d*|round|slot|timeslot|period|week|matchday|pinned")
+_ROUNDS = re.compile(
+    r"(edgehue)?colou?r\d*|pinned|"
+    r"(fixed|pinned)?(round|slot|timeslot|period|week|day|matchday|layer)(no|nr|number|id)?"
+)
 _TOTAL = re.compile(r"(grand |sub)?totals?:?|sum:?|summe|gesamt", re.IGNORECASE)
 
 

@@ -8,12 +8,13 @@ from edgehue.formats.guessing.tables import is_number
 _VERSUS = r"(?i:vs?\.?|versus)"
 _ARROWS = r"<?[-=]{1,2}>|<--?|[→↔⇒⟶]"
 _DASHES = r"--|[-–—]"
+_SCORE = r"\d{1,3} ?[-–:] ?\d{1,3}"
 _WORD = re.compile(r"[^\W\d_]+\.?|[@:~&+×/=<>]")
 _REMARK = re.compile(r"\s#\s|\s\[\w+=")
 _MOST_WORDS = 40
 # A bullet, a number, a time or `Round 1:` before the first name; a weight or score after the last.
 PREFIX = re.compile(r"([-*•]|\d[\d:./-]*\)?|[^:]{1,40}:)\s+(?=\S)")
-SUFFIX = re.compile(r"(?<=[^\s,;])[,;]?[\s,;]([-+(]?\.?\d[-+\d.:e)]{0,40})$")
+SUFFIX = re.compile(r"(?<=[^\s,;])[,;]?[\s,;]([-+(]?\.?\d[-+\d.:e)]{0,40}|\([^()]{1,40}\))$")
 
 
 @dataclass(frozen=True)
@@ -21,6 +22,7 @@ class Separator:
     shown: str
     pattern: re.Pattern[str]
     is_known: bool = True
+    is_value: bool = False  # a score, which is kept as a column
     has_prefix: bool = False
     has_suffix: bool = False
     may_have_suffix: bool = False  # `Room 1`, or a name and its weight
@@ -42,6 +44,9 @@ def find_separator(lines: list[str], is_delimited: bool) -> Separator | None:
     """`is_delimited` says that commas or the like would split the lines too."""
     if not lines or max(map(len, lines)) > 1000:
         return None
+    score = Separator("score", _between_blanks(_SCORE), is_value=True)
+    if not is_delimited and _stands_between_names(score, lines):
+        return score
     known = [_between_blanks(_VERSUS), re.compile(_ARROWS), _between_blanks(_DASHES)]
     if all(len(line.split()) == 1 for line in lines):
         known += [re.compile(sign) for sign in ("--", "[-–—]", ":")]
@@ -97,6 +102,8 @@ def split_pair(separator: Separator, line: str) -> list[str] | None:
     if len(sides) != 2:
         return None
     left, right, margins = *sides, list[str]()
+    if separator.is_value:
+        margins += separator.pattern.findall(line)[:1]
     if separator.has_prefix:
         found = PREFIX.match(left)
         margins.append(found[1] if found else "")
@@ -134,9 +141,15 @@ def _with_margins(separator: Separator, lines: list[str]) -> Separator:
         return separator
     cut = replace(separator, has_suffix=True)
     is_score = all(end and re.search(r"\d[-:]\d", end[1]) for end in ends)
-    return (
-        cut if is_score or _meet(_pairs(cut, lines)) else replace(separator, may_have_suffix=True)
-    )
+    if is_score or _meet(_pairs(cut, lines)):
+        return cut
+    return replace(separator, may_have_suffix=all(end and end[1][-1] != ")" for end in ends))
+
+
+def _stands_between_names(separator: Separator, lines: list[str]) -> bool:
+    pairs = _pairs(separator, lines)
+    are_names = not any(is_number(side) for pair in pairs for side in pair)
+    return 2 * len(pairs) > len(lines) and are_names and _meet(pairs)
 
 
 def _meet(pairs: list[tuple[str, str]]) -> bool:

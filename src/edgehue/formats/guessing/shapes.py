@@ -87,6 +87,8 @@ def find_margins(grid: Grid) -> Margins:
         top += 1
     first = sample[top : top + 1].flatten()[0]
     lacks_corner = len(sample) > top + 1 and (len(first) == width - 1 or not _corner(sample, top))
+    if lacks_corner and len(first) == width > 2 and set(first.tolist()) <= {"", 0, 1}:
+        lacks_corner = first.tolist() == ["", 0, 1]  # Else its empty cells are zeros.
     has_header = top > 0 or lacks_corner or bool(np.isnan(to_floats(first[1:])).any())
     # pandas numbers the columns unless it is told their names.
     if grid.is_whole and len(sample) == width + 1 and np.array_equal(first.keys, range(width)):
@@ -146,6 +148,18 @@ def could_list_neighbors(table: list[list[str]], header: int | None) -> bool:
     if all(name.isdigit() for name in lists):
         return all(word.isdigit() for word in later)
     return not lists.keys().isdisjoint(later)
+
+
+def list_of_neighbors(sources: list[str], targets: list[str]) -> str | None:
+    """A target like `b, c` that names several vertices, where each source has one row."""
+    vertices = set(sources)
+    if len(vertices) < len(sources) or any(re.search(r"[,;\s]", name) for name in vertices):
+        return None
+    for target in targets:
+        words = re.findall(r"""[^][,;\s'"]+""", target)
+        if len(words) > 1 and 2 * len(vertices.intersection(words)) > len(words):
+            return target
+    return None
 
 
 def _has_fair_width(grid: Grid) -> bool:

@@ -22,6 +22,9 @@ MOST_REMEMBERED = 2**19
 _LONGEST_LABEL = 1000
 _NUMBER = re.compile(r"[-+]?(\d{1,40}\.?\d{0,40}|\.\d{1,40})(e[-+]?\d{1,2})?", re.ASCII)
 _TERMINAL_CODE = re.compile("\x1b\\[[0-9;]*m")
+_ROUNDED = re.compile(r"\d\.\d{1,5}E\+1[1-8]")  # how Excel saves a long number in CSV
+# Quotes and dashes, before an editor made them pretty.
+_AS_TYPED = str.maketrans("\u2018\u2019\u201c\u201d\u2010\u2013\u2014\u2212", "''\"\"----")
 # Not `NAN`, `Na` or `Nan`: an airport, an element and a name.
 _MISSING = {
     *("NA", "N/A", "n/a", "NaN", "nan", "<NA>", "NaT", "null", "NULL", "Null", "None", "nil"),
@@ -37,7 +40,7 @@ _SIEVE[folded_hashes(labels_of_words(_MISSING | _PLACEHOLDERS))[0] >> np.uint64(
 @functools.lru_cache(maxsize=2**14)
 def _normal_form(label: str) -> str:
     if not (label.isascii() and label.isprintable()):
-        shown = unicodedata.normalize("NFKC", _TERMINAL_CODE.sub("", label))
+        shown = unicodedata.normalize("NFKC", _TERMINAL_CODE.sub("", label)).translate(_AS_TYPED)
         label = shown if shown.isprintable() else "".join(filter(_is_visible, shown))
     label = " ".join(label.casefold().split())
     if _NUMBER.fullmatch(label) and (number := Decimal(label)) == int(number):
@@ -103,6 +106,11 @@ class Spellings:
             yield (
                 f"Labels are compared as text, so {first} and {second} are two vertices{cause}. "
                 "To take such spellings as one, pass --normalize."
+            )
+        if rounded := next(filter(_ROUNDED.fullmatch, self._numbers.values()), None):
+            yield (
+                f"{excerpt(rounded)} looks like an id that a spreadsheet rounded, which can make "
+                "several vertices one. Export the column as text."
             )
         for label, uses in self._uses.items():
             if label in _MISSING:
