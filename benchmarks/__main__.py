@@ -16,6 +16,7 @@ SECTIONS = (
     "tradeoff",
     "rivals",
     "offline",
+    "scheduling",
     "algorithms",
     "growth",
     "conjectures",

@@ -150,7 +150,9 @@ class _Swapper(Annealer):
             board.place(job, free_at_u)
         elif self.swap(u, free_at_v, free_at_u, v, longest, True):
             board.place(job, free_at_v)
-        return self.colors[job] >= 0
+        else:
+            return False
+        return True
 
     @cython.cfunc
     def swap(
