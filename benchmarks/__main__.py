@@ -18,6 +18,7 @@ SECTIONS = (
     "offline",
     "scheduling",
     "algorithms",
+    "packed",
     "growth",
     "conjectures",
     "cluster",

@@ -22,8 +22,8 @@ from edgehue.formats.rows import Rows
 from edgehue.formats.text import excerpt
 
 _TIME = re.compile(
-    r"\d{1,2}(:\d\d){1,2}( ?[ap]m)?|\d{1,2} ?[ap]m|\d{4}-\d\d-\d\d([ T].*)?|\d\d?[./]\d\d?[./]\d{4}|"
-    r"(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?",
+    r"\d{1,2}(:\d\d){1,2}( ?[ap]m)?|\d{1,2} ?[ap]m|\d{4}-\d\d-\d\d([ T].*)?|"
+    r"\d\d?[./]\d\d?[./]\d{4}|(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?",
     re.IGNORECASE,
 )
 _MOST_COMPARED = 12  # columns, each with each
