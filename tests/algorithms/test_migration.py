@@ -45,7 +45,7 @@ def test_a_pool_keeps_every_color(name):
     words = after[key.replace("records", "items")]
     sizes = [
         np.unpackbits(words[start : start + length].view(np.uint8)).sum()
-        for start, length, _ in after[key].reshape(-1, 3)
+        for start, length, _ in after[key][:].reshape(-1, 3)
     ]
-    assert np.array_equal(np.trim_zeros(sizes, "b"), np.trim_zeros(before[key][1::3], "b"))
+    assert np.array_equal(np.trim_zeros(sizes, "b"), np.trim_zeros(before[key][:][1::3], "b"))
     assert sum(sizes) > 0

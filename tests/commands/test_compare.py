@@ -39,8 +39,9 @@ def test_every_algorithm_runs_and_a_row_can_be_repeated():
     assert f"{len(finished)} results verified" in output
     budgeted = [row for row in finished if row[1].endswith("B")]
     assert budgeted
+    sizes = {"max_degree": int(np.bincount(EDGES.ravel()).max()), "vertices": 300}
     for name, memory, colors, *_ in budgeted:
-        repeated = color_edges(EDGES, name, memory=memory, max_degree="scan")
+        repeated = color_edges(EDGES, name, memory=memory, **sizes)
         assert f"{repeated.max() + 1:,}" == colors
     picture = Path("plot.svg").read_text("utf-8")
     assert all(text in picture for text in ("$in_$.npy", "2Δ−1", "auto", "offline"))
