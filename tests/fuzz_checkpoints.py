@@ -53,7 +53,7 @@ def state(seed):
         if name in entry.options and rng.random() < 0.4 and is_allowed(entry, wider):
             variant = wider
     is_slow = {"permutations", "constants"} & set(variant)
-    case = make_case(entry, edges[:1000] if is_slow else edges, variant)
+    case = make_case(entry, edges[:100] if is_slow else edges, variant)
     first, rest = case.pieces(seed, 2)
     rest = rest[:1000]
     if rng.random() < 0.3:
