@@ -1,20 +1,21 @@
-"""A search for the order of a simple graph that costs `auto` the most colors."""
+"""`lanes` and `auto` on simple graphs in many orders, and a search for worse ones."""
 
-import functools
 import math
 import random
+import statistics
 from dataclasses import dataclass, replace
+from itertools import product
 
-import numpy as np
-
-from benchmarks.common import section, stream, table
+from benchmarks.common import section, table
 from benchmarks.measure import Result, measure, size_of
+from benchmarks.ordering import GRAPHS, ORDERS, Order, in_order
 from edgehue.generators.pairs import Edges
 
-DEGREE = 1024
+DEGREES = (256, 1024)
+SEARCH_DEGREE = 400
 SIDES = (1, 2, 8, 32, 128, 512, 4096)
 CHOICES = {
-    "graph": ("complete", "dense", "band", "bipartite", "chain"),
+    "graph": GRAPHS,
     "rows": SIDES,
     "columns": SIDES,
     "tiles": ("by row", "by diagonal", "shuffled"),
@@ -22,94 +23,114 @@ CHOICES = {
     "relabeled": (False, True),
     "primed": (False, True),
 }
+FIRST_ORDER = Order("bipartite", 1, 4096, "by row", "shuffled", False, False)
 
 
 @dataclass(frozen=True)
-class Order:
-    """The adjacency matrix in tiles of `rows` × `columns`.
+class Setup:
+    """What a run is told. `budget` is in √Δ bytes per vertex."""
 
-    A `primed` stream begins with a separate graph that makes `auto` hand over, so that the order
-    itself meets `blocks`.
-    """
+    algorithm: str
+    given: str
+    budget: float = 0
 
-    graph: str
-    rows: int
-    columns: int
-    tiles: str
-    inside: str
-    relabeled: bool
-    primed: bool
+    def on(self, edges: Edges, seed: int = 0, verified: bool = False) -> Result:
+        vertices, degree = size_of(edges)
+        told = {"nothing": None, "a scan": "scan"}.get(self.given, degree)
+        return measure(
+            self.algorithm,
+            edges,
+            verified=verified,
+            max_degree=told,
+            vertices=vertices if self.given == "Δ and vertices" else None,
+            memory=int(self.budget * math.sqrt(degree) * vertices) or None,
+            seed=seed,
+        )
 
-    def edges(self) -> Edges:
-        rng = np.random.default_rng(0)
-        edges = _graph(self.graph)
-        u, v = edges.T.astype(np.int64)
-        v = rng.permutation(v.max() + 1)[v] if self.relabeled else v
-        row, column = u // self.rows, v // self.columns
-        tile = row << 16 | column if self.tiles != "by diagonal" else (column - row) << 16 | row
-        if self.tiles == "shuffled":
-            tile = tile * 0x2545F491 % (2**31 - 1)
-        inside = {"by row": u << 16 | v, "by column": v << 16 | u}.get(self.inside)
-        inside = rng.permutation(len(u)) if inside is None else inside
-        edges = edges[np.argsort(tile << 32 | inside)]
-        return np.concatenate([_PRIMER.edges() + edges.max() + 1, edges]) if self.primed else edges
+    @property
+    def title(self) -> str:
+        budget = f", in {self.budget:g}√Δ B" if self.budget else ""
+        return f"`{self.algorithm}` given {self.given}{budget}"
 
 
-@functools.cache
-def _graph(name: str) -> Edges:
-    if name == "chain":  # Complete bipartite graphs, each sharing a side with the next.
-        side = DEGREE // 2
-        u, v = np.divmod(np.arange(6 * side * side, dtype=np.uint32), side)
-        return np.stack([u, (u // side + 1) * side + v], axis=1)
-    if name == "bipartite":
-        return np.unique(stream("stars", vertices=2 * DEGREE, degree=DEGREE), axis=0)
-    if name == "band":
-        return stream("band-sorted", vertices=4 * DEGREE, width=DEGREE)
-    if name == "dense":
-        return stream("dense-sorted", vertices=2 * DEGREE)
-    return stream("complete", vertices=DEGREE + 1)
+SETUPS = (
+    Setup("lanes", "Δ"),
+    Setup("lanes", "nothing"),
+    Setup("auto", "a scan", 2),
+    Setup("auto", "Δ and vertices", 2),
+    Setup("auto", "Δ", 2),
+    Setup("auto", "nothing", 2.5),
+)
 
 
-_PRIMER = Order("bipartite", 1, 4096, "by row", "shuffled", False, False)
-# The worst that longer searches have found. Every run starts from it.
-WORST_KNOWN = Order("complete", 2, 32, "by row", "shuffled", False, True)
+def _excess(result: Result) -> float:
+    """The colors beyond Δ, in units of √Δ."""
+    degree = result.stats.max_degree
+    return (result.stats.colors - degree) / math.sqrt(degree)
 
 
-def cost(order: Order, seed: int = 0, aided: bool = True) -> Result:
-    edges = order.edges()
-    vertices, degree = size_of(edges)
-    options = {"max_degree": degree if aided else None, "vertices": None, "seed": seed}
-    budget = int(2 * math.sqrt(degree) * vertices)
-    return measure("auto", edges, verified=False, memory=budget, **options)
+def _grid(degree: int) -> dict[Setup, list[object]]:
+    results: dict[Setup, dict[tuple[str, str], Result]] = {setup: {} for setup in SETUPS}
+    for name, order in product(GRAPHS, ORDERS):
+        edges = in_order(name, order, degree)
+        for setup in SETUPS:
+            results[setup][name, order] = setup.on(edges, verified=order == "sorted")
+    rows: dict[Setup, list[object]] = {}
+    for setup, runs in results.items():
+        where, worst = max(runs.items(), key=lambda item: item[1].ratio)
+        rows[setup] = [
+            f"{degree:,}",
+            ", ".join(where),
+            max(runs[name, "shuffled"].ratio for name in GRAPHS),
+            statistics.median(run.ratio for run in runs.values()),
+            worst.ratio,
+            max(map(_excess, runs.values())),
+            max(run.bytes_per_vertex for run in runs.values()),
+        ]
+    return rows
 
 
-def search(steps: int, seed: int = 0) -> dict[Order, float]:
-    """Random orders, alternating with small changes to the worst so far."""
-    rng, ratios = random.Random(seed), {WORST_KNOWN: cost(WORST_KNOWN).ratio}
-    while len(ratios) < steps:
+def search(setup: Setup, steps: int, seed: int = 0) -> tuple[Order, Result]:
+    """The worst of random orders, alternating with small changes to the worst so far."""
+    rng, results = random.Random(seed), {FIRST_ORDER: setup.on(FIRST_ORDER.edges(SEARCH_DEGREE))}
+    while True:
+        worst = max(results, key=lambda order: results[order].ratio)
+        if len(results) >= steps:
+            return worst, results[worst]
         changed = rng.sample(list(CHOICES), rng.choice([1, 2, len(CHOICES), len(CHOICES)]))
-        worst = max(ratios, key=ratios.__getitem__)
         order = replace(worst, **{name: rng.choice(CHOICES[name]) for name in changed})
-        if order not in ratios:
-            ratios[order] = cost(order).ratio
-    return ratios
+        if order not in results:
+            results[order] = setup.on(order.edges(SEARCH_DEGREE))
 
 
-def run(steps: int = 40) -> str:
-    ratios = search(steps)
-    rows = []
-    for order in sorted(ratios, key=ratios.__getitem__, reverse=True)[:4]:
-        ratio = max(cost(order, seed).ratio for seed in range(3))
-        tiles = f"{order.rows} × {order.columns}, {order.tiles}"
-        graph = order.graph + ", relabeled" * order.relabeled + ", primed" * order.primed
-        rows.append([graph, tiles, order.inside, ratio, cost(order, aided=False).ratio])
+def _searched(setup: Setup, steps: int) -> list[object]:
+    order, result = search(setup, steps)
+    graph = order.graph + ", relabeled" * order.relabeled + ", primed" * order.primed
+    tiles = f"{order.rows} × {order.columns}, {order.tiles}; inside {order.inside}"
+    return [setup.title, graph, tiles, result.ratio, _excess(result)]
+
+
+def run(steps: int = 100) -> str:
+    grids = [_grid(degree) for degree in DEGREES]
+    header = ["Run", "Δ near", "Worst case", "Shuffled", "Median", "Worst", "Over Δ, in √Δ"]
     return section(
-        "The worst order for auto",
-        f"A search over {steps} orders of simple graphs with Δ near {DEGREE:,}, in 2√Δ bytes per "
-        "vertex. An order visits the adjacency matrix tile by tile, and a primed one first forces "
-        "the hand-over to `blocks`. The worst, each the highest of three seeds:",
-        table(["Graph", "Tiles", "Inside a tile", "Colors / Δ", "Without Δ given"], rows, left=3),
-        "This is no proof.",
+        "Any order",
+        f"Colors / Δ on {len(GRAPHS)} simple graphs ({', '.join(GRAPHS)}), each in "
+        f"{len(ORDERS)} orders ({', '.join(ORDERS)}); `benchmarks/ordering.py` defines them. "
+        "A budget is per vertex. Every column but the median gives the worst run.",
+        table(
+            [*header, "B/vertex"],
+            [[setup.title, *grid[setup]] for setup in SETUPS for grid in grids],
+            left=3,
+        ),
+        f"The worst of {steps} orders that a search tried for each run, with Δ near "
+        f"{SEARCH_DEGREE}. These visit the adjacency matrix tile by tile, and a primed one comes "
+        "after a separate sorted graph. This is no proof.",
+        table(
+            ["Run", "Graph", "Tiles", "Colors / Δ", "Over Δ, in √Δ"],
+            [_searched(setup, steps) for setup in SETUPS],
+            left=3,
+        ),
     )
 
 
