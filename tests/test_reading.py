@@ -1,5 +1,7 @@
 """`read_edges`, and the options that say which question a graph asks."""
 
+import warnings
+
 import networkx as nx
 import numpy as np
 import pandas as pd
@@ -137,3 +139,19 @@ def test_rival_columns_of_a_frame_are_named():
     frame = pd.DataFrame({"class": [1], "teacher": [2], "from": [3], "to": [4]})
     with pytest.warns(UserWarning, match=r"\('from', 'to'\).*\('teacher', 'class'\)"):
         edgehue.color_edges(frame)
+
+
+def test_a_column_of_counts_is_warned_of_only_where_it_is_not_heeded(tmp_path):
+    (path := tmp_path / "jobs.csv").write_text("source,target,count\na,b,4\nb,c,2\n")
+    with warnings.catch_warnings(action="error"):
+        jobs = edgehue.read_edges(path)
+        assert edgehue.schedule(jobs, counts="count").length == 6
+    for call in (edgehue.color_edges, edgehue.schedule):
+        with pytest.warns(UserWarning, match="taken once"):
+            call(jobs)
+
+
+def test_a_multiline_adjacency_list_is_no_edge_list(tmp_path):
+    (path := tmp_path / "graph").write_text("#save.py\n# GMT today\n0 2\n1 {}\n2 {}\n1 0\n2 0\n")
+    with pytest.raises(edgehue.InputError, match="without attributes"):
+        edgehue.read_edges(path)

@@ -68,10 +68,11 @@ def read_edges(
             batches = list(file)
     except (InputError, OptionError) as error:
         raise type(error)(_for_programs(str(error))) from None
-    notes = [*map(_for_programs, [*file.notes, *(note for _, note in file.conditions)])]
+    notes = [*map(_for_programs, file.notes)]
     for note in notes:
         warnings.warn(f"{file.name}: {note}", stacklevel=2)
-    return FileEdges(file.reader, batches, file.bipartite, file.description, notes)
+    unheeded = {name: _for_programs(note) for name, note in file.conditions}
+    return FileEdges(file.reader, batches, file.bipartite, file.description, notes, unheeded)
 
 
 def _as_flag(choice: str | int) -> str:

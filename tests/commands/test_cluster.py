@@ -113,7 +113,7 @@ def test_text_files_keep_their_rows_and_their_folders(color, tmp_path):
 
 def test_a_row_may_have_its_mirror_in_another_file(color, tmp_path):
     write_files(tmp_path, {"in/a": "1 2\n3 2\n", "in/b": "2 1\n2 3\n", "in/_SUCCESS": "done"})
-    assert "Pass --mirrored" in color("in", "-o", "twice").stderr
+    assert "not if they are two" in " ".join(color("in", "-o", "twice").stderr.split())
     assert "left out 2 reversed rows" in color("in", "-o", "out", "--mirrored").stderr
     assert files_in(tmp_path / "out") == {"a": "1 2 0\n", "b": "2 3 1\n"}
 

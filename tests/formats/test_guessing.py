@@ -66,6 +66,7 @@ def test_pairs_in_punctuation_are_read_without_a_note(tmp_path, form):
         ("# exported\n# stamp sender receiver\n9 1 2\n9 2 3\n", PATH),
         ("% t u v\n9 1 2\n9 2 3\n", PATH),
         (",0,1\n0,1,2\n1,2,3\n", PATH),
+        ("  from to\n1    1  2\n2    2  3\n", PATH),
         ('"from" "to"\n"1" 1 2\n"2" 2 3\n', PATH),
         # These only look like one of the above.
         ("# dst src\n1 2\n2 3\n", PATH),
@@ -266,3 +267,11 @@ def test_a_parquet_label_does_not_depend_on_its_batch(tmp_path, kind, filler, od
     assert (len(set(labels)), labels[-1]) == (2, spelled)
     digests = copy_with_row_numbers(path, tmp_path / "out.csv")
     assert read_colored(tmp_path / "out.csv")[1] == digests
+
+
+def test_a_printed_frame_with_default_names_is_read_without_its_index(tmp_path):
+    path = saved(tmp_path, f"{pd.DataFrame(PATH)}\n")
+    assert read(path)[0] == PATH
+    assert "--no-header" in said(path)
+    digests = copy_with_row_numbers(path, tmp_path / "out")
+    assert read_colored(tmp_path / "out") == ([0, 1], digests)

@@ -1,6 +1,6 @@
 """The one form that every adapter produces."""
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
@@ -30,6 +30,8 @@ class EdgeList(Pairs):
     """Its reader has said all that there is to say of it."""
     doubts: Sequence[str] = ()
     """Other ways to read the object, each with the option that settles it."""
+    unheeded: Mapping[str, str] | None = None
+    """Warnings of columns that ask for more, by the argument of `schedule` that heeds each."""
 
 
 def picker(items: Sequence[Any]) -> Callable[[Rows], list[Any]]:

@@ -1,6 +1,6 @@
 """The edges of a file, held in memory for the library."""
 
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 
 from edgehue.adapters.edge_list import EdgeList, pair_picker
 from edgehue.errors import OptionError
@@ -16,7 +16,8 @@ class FileEdges:
     Attributes:
         bipartite: Whether the two ends are separate name spaces.
         description: The format and the columns that were read.
-        notes: What was guessed or skipped. Each was also a warning.
+        notes: What was guessed or skipped. Each was also a warning, but that of a column
+            of counts or rounds, which waits for a call that does not heed it.
     """
 
     def __init__(
@@ -26,10 +27,12 @@ class FileEdges:
         bipartite: bool,
         description: str,
         notes: Sequence[str],
+        unheeded: Mapping[str, str],
     ) -> None:
         self.bipartite = bipartite
         self.description = description
-        self.notes = tuple(notes)
+        self.notes = (*notes, *unheeded.values())
+        self._unheeded = unheeded
         self._reader = reader
         self._batches = batches if reader.layout.width > 2 else ()
         self._sources = joined(batch.sources for batch in batches)
@@ -64,4 +67,6 @@ class FileEdges:
 def from_file(edges: FileEdges) -> EdgeList:
     sources, targets = edges._sources, edges._targets
     pick = pair_picker(sources, targets)
-    return EdgeList(sources, targets, pick, two_sided=edges.bipartite, is_vetted=True)
+    return EdgeList(
+        sources, targets, pick, two_sided=edges.bipartite, is_vetted=True, unheeded=edges._unheeded
+    )

@@ -1,6 +1,7 @@
 """What a graph's own shape says about the question, and warnings where it may be another."""
 
 import warnings
+from collections.abc import Container
 
 from edgehue.adapters.edge_list import EdgeList
 from edgehue.adapters.mirrors import is_mirrored
@@ -8,7 +9,11 @@ from edgehue.errors import OptionError
 
 
 def settle_sides(
-    graph: EdgeList, bipartite: bool | None, mirrored: bool | None, stacklevel: int = 3
+    graph: EdgeList,
+    bipartite: bool | None,
+    mirrored: bool | None,
+    stacklevel: int = 3,
+    heeded: Container[str] = (),
 ) -> bool:
     """Whether the graph is bipartite. The arguments are as the caller gave them, or None.
 
@@ -24,6 +29,7 @@ def settle_sides(
             "different edges"
         )
     doubts = list(graph.doubts)
+    doubts += [note for name, note in (graph.unheeded or {}).items() if name not in heeded]
     is_open = not (two_sided or graph.is_vetted or graph.undirected) and mirrored is None
     if is_open and graph.is_matrix and bipartite is None:
         doubts += _about_square(graph)

@@ -19,6 +19,12 @@ from edgehue.formats.readers import open_reader
 from edgehue.formats.stamps import Stamp
 from edgehue.formats.text import excerpt
 
+BOTH_WAYS = (
+    "Every edge is listed in both directions, which doubles the colors. If `a b` and `b a` are one "
+    "job, pass --mirrored, which leaves out half the rows; not if they are two, like a home and an "
+    "away game."
+)
+
 
 class GraphFile:
     """Iterates over the batches of a path, or of standard input for `-`.
@@ -169,11 +175,7 @@ class GraphFile:
         if self._drops_mirrors:
             yield f"--mirrored left out {self._mirrors.pairs // 2:,} reversed rows."
         elif self.looks_mirrored:
-            yield (
-                "Every edge is listed in both directions, which doubles the colors. If `a b` and "
-                "`b a` are one job, pass --mirrored, which leaves out half the rows; not if they "
-                "are two, like a home and an away game."
-            )
+            yield BOTH_WAYS
         elif self.reader.fills_both_triangles and not self.bipartite:
             yield (
                 "The matrix is not symmetric, and row i and column i were read as one vertex. If "

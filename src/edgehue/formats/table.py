@@ -90,7 +90,9 @@ class TableReader(Reader):
         self._repeated_header: bytes | None = None
         self._table = table = tables.sample_table(grid.sample)
         self._header = 0 if grid.has_header else None
-        if grid.has_header is None or (options.header and not grid.has_header):
+        if not colored and options.header is not False and tables.is_printed_frame(grid, table):
+            self._header, self.has_row_names = 0, True
+        elif grid.has_header is None or (options.header and not grid.has_header):
             self._header = tables.find_header(table, options, colored)
         if self._header is not None:
             self.layout = self._named_layout(self._header)
@@ -203,7 +205,7 @@ class TableReader(Reader):
             self._repeated_header = header
         declared = len(names)
         if not self._colored:
-            self.has_row_names = tables.has_row_names(sample, row)
+            self.has_row_names |= tables.has_row_names(sample, row)
             names = [""] * self.has_row_names + names
             if self._options.columns:
                 widest = tables.widest(self._table[row + 1 :])

@@ -76,7 +76,8 @@ def schedule(
     arguments = dict(locals())
     method = Method.of(seed, time_limit, exact)
     graph = adapt(jobs, columns, bool(bipartite), drop_zeros)
-    bipartite = settle_sides(graph, bipartite, mirrored)
+    heeded = [name for name, value in arguments.items() if value is not None]
+    bipartite = settle_sides(graph, bipartite, mirrored, heeded=heeded)
     given = jobs_of(graph, conditions_of(jobs, graph, arguments), bool(mirrored), bipartite)
     table = VertexTable(bipartite)
     ends = table.number(given.pairs.sources, given.pairs.targets)

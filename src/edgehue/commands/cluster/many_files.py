@@ -14,6 +14,7 @@ from edgehue.commands.color.read_ahead import Progress
 from edgehue.commands.color.summary import Summary
 from edgehue.errors import InputError, OptionError
 from edgehue.formats.fingerprints import MirrorCheck
+from edgehue.formats.graph_file import BOTH_WAYS
 from edgehue.formats.output import atomic_output, refuse_overlaps
 from edgehue.primitives.wording import counted
 from edgehue.sharding.degrees import delayed_totals
@@ -153,9 +154,7 @@ class _Graph:
             return []
         if job.reading.mirrored:
             return [f"--mirrored left out {mirrors.pairs // 2:,} reversed rows."]
-        return [
-            "The files list every edge in both directions. Pass --mirrored to halve the colors."
-        ]
+        return [BOTH_WAYS]
 
     def _output_names(self) -> list[Path]:
         """Each input's path below the folder that holds them all. Graph formats become text."""

@@ -132,7 +132,9 @@ def has_colons(lines: list[str]) -> bool:
 
 def is_from_networkx(sample: bytes, lines: list[str]) -> bool:
     """Whether it has the heading of NetworkX's adjacency lists, which its edge lists once had."""
-    return bool(_NETWORKX_HEADING.match(sample)) and len({len(line.split()) for line in lines}) > 1
+    rows = [line.split() for line in lines]
+    is_list = len(set(map(len, rows))) > 1 or any(row[1:] == ["{}"] for row in rows)
+    return bool(_NETWORKX_HEADING.match(sample)) and is_list
 
 
 def could_list_neighbors(table: list[list[str]], header: int | None) -> bool:

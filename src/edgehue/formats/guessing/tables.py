@@ -10,7 +10,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from edgehue.formats.columns import find_color, find_name
-from edgehue.formats.grid import TextGrid
+from edgehue.formats.grid import Grid, TextGrid
 from edgehue.formats.guessing.names import default_pair, familiar_pair, is_index, letter_pair
 from edgehue.formats.options import ReadOptions
 from edgehue.formats.rows import MOST_COLUMNS, Dialect, Rows
@@ -177,6 +177,15 @@ def has_row_names(sample: Rows, header: int) -> bool:
         and not numbers.kinds.any()
         and len(np.unique(numbers.keys)) == len(below)
     )
+
+
+def is_printed_frame(grid: Grid, table: Table) -> bool:
+    """Whether an indented header stands over numbered rows, as pandas and R print a table."""
+    if not isinstance(grid, TextGrid) or grid.dialect.delimiter or len(table) < 3:
+        return False
+    start, (names, *rows) = int(grid.sample.starts[0]), table
+    is_indented = grid.text.sample[max(0, start - 1) : start + 1].startswith(b" ")
+    return is_indented and {len(row) for row in rows} == {len(names) + 1} and counts_rows(rows)
 
 
 def widest(table: Table) -> int:
