@@ -10,6 +10,7 @@ from typing import IO, Any, NamedTuple, Self
 import numpy as np
 import numpy.typing as npt
 
+from edgehue.commands.color.read_ahead import read_ahead
 from edgehue.formats.batch import Batch
 from edgehue.formats.graph_file import GraphFile
 from edgehue.formats.options import ReadOptions
@@ -55,7 +56,7 @@ class Replay(ExitStack):
         was_started, self._is_started = self._is_started, True
         if was_started:
             return self._reopened() if self.file.rereadable else self._played_back()
-        records = map(self._record, self.file)
+        records = map(self._record, self.enter_context(read_ahead(self.file)))
         return records if self.file.rereadable else self._recorded(records)
 
     def _record(self, batch: Batch) -> Record:
@@ -63,8 +64,8 @@ class Replay(ExitStack):
         return Record(batch.sources, batch.targets, batch.lines, batch.colors, digests)
 
     def _reopened(self) -> Iterator[Record]:
-        with self._open(watches=False) as file:
-            yield from map(self._record, file)
+        with self._open(watches=False) as file, read_ahead(file) as batches:
+            yield from map(self._record, batches)
 
     def _recorded(self, records: Iterator[Record]) -> Iterator[Record]:
         with needing_room():

@@ -75,11 +75,13 @@ class MirrorCheck:
         pairs: i64 = 0
         row: i64
         spread: u64 = mix(0) | 1
-        for row in range(left.shape[0]):
-            u: u64 = left[row]
-            v: u64 = right[row]
-            balance += mix(spread * u + v) - mix(spread * v + u)
-            pairs += u != v
+        with cython.nogil:
+            for row in range(left.shape[0]):
+                u: u64 = left[row]
+                v: u64 = right[row]
+                direction: i64 = (u < v) - (u > v)
+                balance += direction * mix(spread * min(u, v) + max(u, v))
+                pairs += u != v
         self._balance = balance
         self.pairs += pairs
 

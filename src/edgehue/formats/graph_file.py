@@ -30,8 +30,8 @@ class GraphFile:
     """Iterates over the batches of a path, or of standard input for `-`.
 
     With `colored`, the file is an output of `edgehue color`, and each batch has `colors`.
-    Without `watches`, labels and columns are not looked at for the notes, which saves a further
-    pass some time. A command that reads a file twice gives every pass the same `stamp`.
+    Without `watches`, labels, columns and directions are not looked at for the notes, which saves
+    a further pass some time. A command that reads a file twice gives every pass the same `stamp`.
     """
 
     def __init__(
@@ -67,6 +67,7 @@ class GraphFile:
             self._resources = resources.pop_all()
         self._drops_mirrors = options.mirrored and not self.reader.drops_mirrors
         self._mirrors = MirrorCheck()
+        self._checks_mirrors = self._drops_mirrors or (watches and not (colored or self.bipartite))
         self._ended = False
         self._normalizes = options.normalize and self.reader.has_free_labels
         self._watches = watches and not colored and self.reader.has_free_labels
@@ -88,7 +89,7 @@ class GraphFile:
             if self._normalizes:
                 sources, targets = map(normalized, (batch.sources, batch.targets))
                 batch = replace(batch, sources=sources, targets=targets)
-            if not self.bipartite:
+            if self._checks_mirrors:
                 self._mirrors.add(batch.sources, batch.targets)
             if self._drops_mirrors:
                 batch = batch[are_forward(batch.sources, batch.targets)]

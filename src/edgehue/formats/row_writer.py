@@ -26,6 +26,9 @@ INTEGER_BYTES = cython.declare(i64, 20)
 # "00" to "99", as the two bytes of each lie in memory.
 DIGIT_PAIRS = cython.declare(u16[100])  # type: ignore[misc, valid-type]
 DIGIT_PAIRS[:] = np.array([b"%02d" % pair for pair in range(100)]).view(np.uint16).tolist()
+# "0" to "9999", each padded to four bytes.
+SHORT_NUMBERS = cython.declare(u8[40_000])  # type: ignore[misc, valid-type]
+SHORT_NUMBERS[:] = b"%-4d" * 10_000 % tuple(range(10_000))
 
 
 def append_colors(rows: Rows, colors: Any, delimiter: bytes, width: i64) -> bytes:
@@ -41,10 +44,13 @@ def append_colors(rows: Rows, colors: Any, delimiter: bytes, width: i64) -> byte
         raise ValueError("each row needs one color")
     room: i64 = 0
     row: i64
-    for row in range(count):
-        if not (0 <= starts[row] <= ends[row] < text.shape[0] and counts[row] >= 0):
-            raise ValueError("a row lies outside its text")
-        room += ends[row] - starts[row] + _fillers(counts[row], width) + INTEGER_BYTES + 2
+    is_inside: cython.bint = True
+    with cython.nogil:
+        for row in range(count):
+            is_inside &= 0 <= starts[row] <= ends[row] < text.shape[0] and counts[row] >= 0
+            room += ends[row] - starts[row] + _fillers(counts[row], width) + INTEGER_BYTES + 2
+    if not is_inside:
+        raise ValueError("a row lies outside its text")
     result = np.empty(room, np.uint8)
     output: u8s = result
     at: i64 = 0
@@ -181,6 +187,10 @@ def _fillers(count: i64, width: i64) -> i64:
 @cython.exceptval(check=False)
 def _put_integer(output: u8s, at: i64, number: i64) -> i64:
     rest: u64 = number
+    if rest < 10_000:
+        # Most colors. All four bytes are stored, and what follows overwrites the excess.
+        memcpy(cython.address(output[at]), cython.address(SHORT_NUMBERS[4 * rest]), 4)
+        return at + 1 + (rest >= 10) + (rest >= 100) + (rest >= 1000)
     if number < 0:
         output[at] = 45
         at += 1

@@ -14,7 +14,7 @@ from typing import Any
 
 import cython
 import numpy as np
-from cython.cimports.edgehue.formats.spans import classify, is_plain_number
+from cython.cimports.edgehue.formats.spans import classify, is_plain_number, read_short_number
 from cython.cimports.edgehue.labels.codec import INTEGER, LENGTH_BITS, LENGTH_MASK, TEXT
 from cython.cimports.edgehue.primitives.machine import const_u8s, i64, i64s, u8s, u64
 from cython.cimports.libc.string import memset
@@ -170,28 +170,38 @@ class Scanner:
         keys: i64s = self.keys
         roles: u8s = self.roles
         stop: cython.int = self.stop
+        size: i64 = self.size
         start: i64 = 0
         at: i64 = 0
         field: i64 = 0
+        first: i64 = 0
         while True:
             begin: i64 = at
             value: u64 = 0
-            while 48 <= text[at] <= 57:
-                value = 10 * value + text[at] - 48
-                at += 1
+            digits: i64 = 8
+            if at + 8 <= size:
+                digits = read_short_number(cython.address(text[at]), cython.address(value))
+            if digits < 8:
+                at += digits
+            else:
+                while 48 <= text[at] <= 57:
+                    value = 10 * value + text[at] - 48
+                    at += 1
             if not is_plain_number(at - begin, text[begin]):
                 break
             keys[field] = value
             field += 1
-            if roles[text[at]] == LINE_END and at < self.size:
-                self.add_row(self.field_count, field, start, at)
-                self.field_count = field
+            if roles[text[at]] != stop:
+                if roles[text[at]] != LINE_END or at == size:
+                    break
+                self.add_row(first, field, start, at)
+                first = field
                 self.line += 1
-                at += text[at] == 13 and text[at + 1] == 10 and at + 1 < self.size
+                if text[at] == 13 and text[at + 1] == 10 and at + 1 < size:
+                    at += 1
                 start = at + 1
-            elif roles[text[at]] != stop:
-                break
             at += 1
+        self.field_count = first
         memset(cython.address(self.kinds[0]), INTEGER, self.field_count)
         return start
 

@@ -1,5 +1,5 @@
 from edgehue.labels.codec cimport INTEGER, LENGTH_BITS, LENGTH_MASK, TEXT
-from edgehue.primitives.machine cimport const_u8s, i64, u8, u64
+from edgehue.primitives.machine cimport const_u8s, i64, lowest_bit, u8, u64
 
 
 cdef inline bint is_plain_number(i64 digits, u8 first) noexcept nogil:
@@ -24,3 +24,21 @@ cdef inline int classify(const_u8s text, i64 start, i64 end, i64* key) noexcept 
         return TEXT
     key[0] = 0 - value if is_negative else value
     return INTEGER
+
+
+cdef inline i64 read_short_number(const u8* text, u64* value) noexcept nogil:
+    # The count of leading digits among eight bytes, and their value if there are one to seven.
+    # Compilers make one load of these, and no branch depends on the number's length.
+    cdef u64 word = (
+        <u64>text[0] | <u64>text[1] << 8 | <u64>text[2] << 16 | <u64>text[3] << 24
+        | <u64>text[4] << 32 | <u64>text[5] << 40 | <u64>text[6] << 48 | <u64>text[7] << 56
+    ) ^ 0x3030303030303030ULL
+    cdef u64 others = (word + 0x7676767676767676ULL | word) & 0x8080808080808080ULL
+    if not others:
+        return 8
+    cdef i64 digits = lowest_bit(others) >> 3
+    word <<= -8 * digits & 63
+    word = word * 2561 >> 8 & 0x00FF00FF00FF00FFULL
+    word = word * 6553601 >> 16 & 0x0000FFFF0000FFFFULL
+    value[0] = word * 42949672960001ULL >> 32
+    return digits

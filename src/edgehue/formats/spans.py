@@ -83,17 +83,20 @@ def take_column(fields: Labels, firsts: Any, counts: Any, position: i64) -> Labe
     keys: i64s = column.keys
     kinds: u8s = column.kinds
     row: i64
-    for row in range(count):
-        field: i64 = starts[row] + position
-        if position < lengths[row] and 0 <= field < size:
-            keys[row], kinds[row] = all_keys[field], all_kinds[field]
-        else:
-            keys[row], kinds[row] = 0, TEXT
+    with cython.nogil:
+        for row in range(count):
+            field: i64 = starts[row] + position
+            if position < lengths[row] and 0 <= field < size:
+                keys[row], kinds[row] = all_keys[field], all_kinds[field]
+            else:
+                keys[row], kinds[row] = 0, TEXT
     return column
 
 
 def find_gap(labels: Labels) -> int:
     """The position of the first empty label, or the column's length."""
+    if not np.count_nonzero(labels.kinds):
+        return len(labels)
     keys: const_i64s = np.ascontiguousarray(labels.keys, np.int64)
     kinds: const_u8s = np.ascontiguousarray(labels.kinds)
     row: i64

@@ -140,7 +140,7 @@ class Text:
             if taken > MOST_LINE_BYTES:
                 fitting = count_leading(rows.ends - rows.starts <= MOST_LINE_BYTES)
             if fitting:
-                yield rows[:fitting]
+                yield rows if fitting == len(rows) else rows[:fitting]
             if fitting < len(rows):
                 raise self.unexpected(rows, fitting, "a line of less than 16 MiB")
             self._pending = self._pending[taken:]

@@ -11,6 +11,7 @@ import numpy.typing as npt
 Keys: TypeAlias = npt.NDArray[np.uint64]
 
 CAPACITY = 1 << 21
+_SORTED_AT_ONCE = 1 << 22
 # Twice an odd number: a bijection of 63-bit keys that leaves the lowest bit free for the mark.
 # It also spreads the keys evenly, so each step of the merge advances every run.
 SPREAD = np.uint64(2 * 0x4F1BBCDCBFA53E0B)
@@ -30,6 +31,7 @@ class Tally(ExitStack):
     def __init__(self, capacity: int | None = None) -> None:
         super().__init__()
         self._buffer = np.empty(capacity or CAPACITY, np.uint64)
+        self.bytes = self._buffer.nbytes
         self._held = 0
         self._file: IO[bytes] | None = None
         self._runs: list[range] = []
@@ -71,7 +73,7 @@ class Tally(ExitStack):
 
     def _spill(self) -> None:
         run = self._buffer[: self._held]
-        run.sort()
+        _sort(run)
         start = self._runs[-1].stop if self._runs else 0
         with needing_room():
             if self._file is None:
@@ -86,7 +88,7 @@ class Tally(ExitStack):
         step = max(1, min(len(self._buffer), CAPACITY) // 8)
         if self._file is None:
             held = self._buffer[: self._held]
-            held.sort()
+            _sort(held)
             yield from (held[start : start + step] for start in range(0, len(held), step))
             return
         self._spill()
@@ -112,6 +114,16 @@ def needing_room() -> Iterator[None]:
     except OSError as error:
         advice = f"{error.strerror}; set TMPDIR to a folder with room for temporary files"
         raise OSError(error.errno, advice, tempfile.gettempdir()) from None
+
+
+def _sort(keys: Keys) -> None:
+    """In place, and in steps between which Ctrl-C is heeded."""
+    if len(keys) <= _SORTED_AT_ONCE:
+        keys.sort()
+        return
+    keys.partition(half := len(keys) // 2)
+    _sort(keys[:half])
+    _sort(keys[half:])
 
 
 def _read(file: IO[bytes], span: range) -> Keys:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import contextlib
-import hashlib
 import io
 import json
 import operator
@@ -48,7 +47,7 @@ class Checkpoint:
         header = json.dumps(fields, separators=(",", ":")).encode()
         body = sum(array.nbytes for array in arrays.values())
         size = PREAMBLE.size + len(header) + body + DIGEST_BYTES
-        digest = hashlib.sha256()
+        digest = _sha256()
         front = PREAMBLE.pack(MAGIC, VERSION, len(header), size) + header
         for piece in (memoryview(front), *(array.data for array in arrays.values())):
             digest.update(piece)
@@ -107,7 +106,7 @@ class Checkpoint:
             raise CheckpointError(
                 f"{name} is truncated: it has {length:,} of {size:,} bytes; restore it from a copy"
             )
-        end, digest = length - DIGEST_BYTES, hashlib.sha256()
+        end, digest = length - DIGEST_BYTES, _sha256()
         for start in range(0, end, READ_BYTES):
             digest.update(source.read(start, min(READ_BYTES, end - start)))
         if end < 0 or digest.digest() != source.read(end, DIGEST_BYTES):
@@ -118,6 +117,12 @@ class Checkpoint:
             return cls(header, Archive(True, dict(header.pop("integers")), arrays, version), name)
         except (AttributeError, KeyError, TypeError, ValueError, RecursionError) as error:
             raise CheckpointError(f"{name} has a malformed header: {error}") from error
+
+
+def _sha256() -> Any:
+    import hashlib  # OpenSSL takes megabytes, which a run that saves nothing need not pay.
+
+    return hashlib.sha256()
 
 
 @dataclass(frozen=True)

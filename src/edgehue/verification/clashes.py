@@ -1,8 +1,8 @@
 """Finds two edges of one color at one vertex.
 
-One pass tallies a hash of each (vertex, color). If none repeats, the coloring is proper. If some
-do, a second pass compares the labels themselves, so a collision of hashes never shows as a clash.
-Memory is bounded whatever the degrees and the number of vertices: nothing is kept per vertex.
+One pass marks each (vertex, color) in a `Grid`, and tallies a hash of those that it cannot hold. If
+none repeats, the coloring is proper. If some do, a second pass compares the labels themselves, so a
+collision of hashes never shows as a clash. Memory is bounded whatever the degrees and the vertices.
 """
 
 from collections.abc import Callable, Hashable, Iterable, Iterator
@@ -15,6 +15,7 @@ import numpy.typing as npt
 from edgehue.labels import Labels
 from edgehue.primitives.tally import Keys, Tally
 from edgehue.verification import fingerprints
+from edgehue.verification.grid import Grid
 
 MOST_SUSPECTS = 1 << 16
 
@@ -57,16 +58,28 @@ def survey(
     """Check the batches that `read` gives. It is called again only if hashes repeat."""
     edges = colors = 0
     with Tally(capacity) as tally:
+        grid = Grid(tally.bytes // 2, bipartite)
         for batch in read():
-            at_source, at_target, loops = _end_hashes(batch, bipartite)
-            tally.add(at_source)
-            tally.add(at_target[~loops] if loops.any() else at_target)
+            if (copies := grid.mark(batch.sources, batch.targets, batch.colors)).any():
+                _tally_ends(tally, batch, copies, bipartite)
             edges += len(batch.colors)
             colors = max(colors, int(batch.colors.max(initial=-1)) + 1)
+        del grid
         for suspects in _grouped(counts.codes for counts in tally.counts(repeats_only=True)):
             if clash := _confirm(read(), suspects, bipartite):
                 return Survey(edges, colors, clash)
     return Survey(edges, colors, None)
+
+
+def _tally_ends(
+    tally: Tally, batch: Colored, copies: npt.NDArray[np.uint8], bipartite: bool
+) -> None:
+    """Add each source and each target as often as `copies` says."""
+    at_source, at_target, loops = _end_hashes(batch, bipartite)
+    copies[1, loops] = 0
+    for hashes, counts in zip((at_source, at_target), copies, strict=True):
+        for least in range(1, counts.max() + 1):
+            tally.add(hashes if counts.min() >= least else hashes[counts >= least])
 
 
 def _grouped(blocks: Iterable[Keys]) -> Iterator[Keys]:

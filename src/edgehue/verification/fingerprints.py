@@ -52,8 +52,9 @@ def of_pairs(first: Any, second: Any) -> Any:
     result = np.empty(lefts.shape[0], np.uint64)
     hashes: u64s = result
     row: i64
-    for row in range(lefts.shape[0]):
-        hashes[row] = _stir(_stir(lefts[row]) + rights[row])
+    with cython.nogil:
+        for row in range(lefts.shape[0]):
+            hashes[row] = _stir(_stir(lefts[row]) + rights[row])
     return result
 
 
@@ -68,6 +69,7 @@ def _keys_of(labels: Labels) -> Any:
 
 @cython.cfunc
 @cython.inline
+@cython.nogil
 @cython.exceptval(check=False)
 def _stir(word: u64) -> u64:
     """MurmurHash3's finalizer, a bijection. The algorithms use another."""

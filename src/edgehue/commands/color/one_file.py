@@ -5,13 +5,12 @@ import os
 import time
 from collections.abc import Generator, Iterable, Iterator
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from edgehue.commands.color.job import Job
 from edgehue.commands.color.read_ahead import Progress, read_ahead
-from edgehue.commands.color.resuming import Resumer
 from edgehue.commands.color.summary import Summary
 from edgehue.commands.color.write_behind import WriteBehind
 from edgehue.errors import BudgetError, EdgehueError, OptionError
@@ -28,6 +27,9 @@ from edgehue.run.base import Colors, Run
 from edgehue.run.census import census_of
 from edgehue.run.joining import Joiner
 from edgehue.run.options import Options
+
+if TYPE_CHECKING:
+    from edgehue.commands.color.resuming import Resumer
 
 
 def color_file(job: Job, progress: Progress = lambda purpose, edges, share: None) -> Summary:
@@ -110,6 +112,8 @@ class _Passes:
         return run
 
     def with_checkpoint(self) -> tuple[Run, list[str]]:
+        from edgehue.commands.color.resuming import Resumer
+
         output, reader = self._output, self._graph.reader
         with Resumer(self._job, output, self._options, self._stamp, self._start) as resumer:
             if not resumer.is_finished:
@@ -130,7 +134,7 @@ class _Passes:
     def _start(self) -> Run:
         return start_run(self._options, lambda: self._again("Counting"))
 
-    def _color(self, run: Run, writer: Writer, resumer: Resumer | None = None) -> None:
+    def _color(self, run: Run, writer: Writer, resumer: "Resumer | None" = None) -> None:
         joiner = Joiner[Batch](run)
         with (
             self._explaining(run, joiner),

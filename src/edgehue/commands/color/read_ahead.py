@@ -1,4 +1,4 @@
-"""Reads the next batches on a second thread while this one colors. Both release the GIL."""
+"""Reads the next batches on a second thread while this one works. Both release the GIL."""
 
 import contextlib
 import queue
@@ -15,7 +15,9 @@ Progress = Callable[[str, int, float | None], None]
 
 
 @contextlib.contextmanager
-def read_ahead(graph: GraphFile, purpose: str, progress: Progress) -> Iterator[Iterator[Batch]]:
+def read_ahead(
+    graph: GraphFile, purpose: str = "", progress: Progress | None = None
+) -> Iterator[Iterator[Batch]]:
     """The batches of `graph`, and its error if it has one, in the order of plain iteration."""
     ready: queue.Queue[Batch | BaseException | None] = queue.Queue(_BATCHES_AHEAD)
     abandoned = threading.Event()
@@ -37,7 +39,8 @@ def read_ahead(graph: GraphFile, purpose: str, progress: Progress) -> Iterator[I
                 raise item
             yield item
             edges += len(item)
-            progress(purpose, edges, graph.source.share_read())
+            if progress:
+                progress(purpose, edges, graph.source.share_read())
 
     thread = threading.Thread(target=produce, name="edgehue reader", daemon=True)
     thread.start()

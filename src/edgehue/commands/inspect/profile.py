@@ -8,10 +8,9 @@ import numpy as np
 import numpy.typing as npt
 
 from edgehue.labels import Labels
+from edgehue.primitives.ledger import roomy
 from edgehue.primitives.tally import Tally
 from edgehue.run.census import Census
-
-_PER_VERTEX = np.dtype([("loops", np.int64), ("runs", np.int64)])
 
 
 @dataclass(frozen=True)
@@ -38,18 +37,25 @@ class Profile:
 
 def profile(batches: Iterable[tuple[Labels, Labels]], bipartite: bool) -> Profile:
     census = Census(bipartite)
-    table = census.table
-    counts: npt.NDArray[Any] = np.zeros(1, _PER_VERTEX)
+    runs = np.zeros(0, np.uint8)  # of each vertex in the first column, counted up to 2
+    loops: npt.NDArray[Any] = np.zeros(0, np.uint8)  # up to the last vertex that has one
+    hub: Hashable = None
     last_source = -1
     with Tally() as tally:
         for batch in batches:
-            census.count(ends := table.number(*batch))
+            earlier_degree = census.max_degree
+            census.count(ends := census.table.number(*batch))
+            if census.max_degree > earlier_degree:
+                # Asking the table for a label would make it list them all.
+                row, column = divmod(int(census.degrees.array()[ends].argmax()), 2)
+                (hub,) = batch[column][row : row + 1].tolist()
             sources, targets = ends.T.astype(np.int64, order="C")
-            if table.count > len(counts):
-                counts = np.append(counts, np.zeros(table.count - len(counts) // 2, _PER_VERTEX))
             is_loop = sources == targets
-            np.add.at(counts["loops"], sources[is_loop], 1)
-            np.add.at(counts["runs"], sources[np.diff(sources, prepend=last_source) != 0], 1)
+            if is_loop.any():
+                loops = loops.astype(np.min_scalar_type(census.max_degree), copy=False)
+                _cover(loops, sources[is_loop])
+                np.add.at(loops, sources[is_loop], loops.dtype.type(1))
+            _count_runs(runs, sources[np.diff(sources, prepend=last_source) != 0])
             keys = np.minimum(sources, targets) << 31 | np.maximum(sources, targets)
             tally.add(keys[~is_loop].view(np.uint64), (sources > targets)[~is_loop])
             last_source = sources[-1]
@@ -59,18 +65,33 @@ def profile(batches: Iterable[tuple[Labels, Labels]], bipartite: bool) -> Profil
             most_copies = max(most_copies, int((forward + backward).max(initial=0)))
             both_ways += int(np.count_nonzero(np.minimum(forward, backward)))
             balanced += int(np.count_nonzero(forward == backward))
-    degrees = census.all_degrees()
+    looped = np.flatnonzero(loops)
+    with_loops = census.degrees.array()[looped].astype(np.int64) + loops[looped]
     return Profile(
         edges=census.edges,
-        vertices=table.count,
-        sources=int(np.count_nonzero(counts["runs"])),
+        vertices=census.vertices,
+        sources=int(np.count_nonzero(runs)),
         max_degree=census.max_degree,
-        hub=table.label(int(degrees.argmax())) if census.edges else None,
-        loops=int(counts["loops"].sum()),
+        hub=hub,
+        loops=int(loops.sum()),
         pairs=pairs,
         most_copies=most_copies,
         both_ways=both_ways,
         is_mirrored=0 < pairs == balanced,
-        one_way_degree=int((degrees + counts["loops"][: len(degrees)]).max(initial=0)) // 2,
-        scattered_sources=int(np.count_nonzero(counts["runs"] > 1)),
+        one_way_degree=int(with_loops.max(initial=census.max_degree)) // 2,
+        scattered_sources=int(np.count_nonzero(runs > 1)),
     )
+
+
+def _count_runs(runs: npt.NDArray[np.uint8], heads: npt.NDArray[np.int64]) -> None:
+    """Count a run for each of `heads`."""
+    _cover(runs, heads)
+    heads = np.sort(heads[runs[heads] < 2])
+    runs[heads] += 1
+    runs[heads[1:][heads[1:] == heads[:-1]]] = 2
+
+
+def _cover(counters: npt.NDArray[Any], vertices: npt.NDArray[np.int64]) -> None:
+    """Grow in place, since a copy would briefly take twice the memory."""
+    if (last := int(vertices.max(initial=-1))) >= len(counters):
+        counters.resize(roomy(last), refcheck=False)

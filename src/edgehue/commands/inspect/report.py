@@ -1,7 +1,8 @@
 """The report of `edgehue inspect`.
 
-Its advice is measured and not modelled. `auto` runs beside the counting pass to learn what memory
-the stream takes, and a second pass tries the very options that the report recommends.
+Its advice is measured and not modelled. After the counts, `auto` runs once to learn what memory the
+stream takes, and then with the very options that the report recommends. Each run has a pass of its
+own, so that the command needs no more memory than the largest.
 """
 
 import math
@@ -11,14 +12,11 @@ from dataclasses import replace
 from edgehue.commands.inspect.command_line import color_command
 from edgehue.commands.inspect.profile import Profile, profile
 from edgehue.commands.replay import Replay
-from edgehue.errors import BudgetError
 from edgehue.formats.fingerprints import are_forward
 from edgehue.formats.options import ReadOptions
-from edgehue.labels import Labels
 from edgehue.primitives.sizes import format_size
 from edgehue.primitives.wording import counted, paragraph
 from edgehue.run import start_run
-from edgehue.run.base import Run
 from edgehue.run.options import Options
 from edgehue.stats import Stats
 
@@ -30,8 +28,7 @@ def inspect_file(path: str, reading: ReadOptions) -> Iterator[str]:
     """The lines of the report. The counts come before the trial starts."""
     with Replay(path, reading, watches=True) as replay:
         file = replay.file
-        probe = _start("auto", bipartite=file.bipartite)
-        counts = profile(_probing(replay, probe), file.bipartite)
+        counts = profile((record[:2] for record in replay), file.bipartite)
         yield f"{file.name}: {file.description}"
         yield from (f"  {title:<10}{text}" for title, text in _facts(counts, file.bipartite))
         yield from map(paragraph, [*file.notes, *(note for _, note in file.conditions)])
@@ -40,21 +37,12 @@ def inspect_file(path: str, reading: ReadOptions) -> Iterator[str]:
         # In a table, `b a` may be the return game. Only a format can say that it is `a b` again.
         halves = counts.is_mirrored and file.reader.may_list_twice
         degree = counts.one_way_degree if halves else counts.max_degree
-        budget = _budget(probe, counts.vertices)
-        del probe
-        trials = [_start("auto", bipartite=file.bipartite, memory=budget, max_degree=degree)]
+        budget = _budget(replay, counts.vertices)
+        trials = [_trial(replay, halves, "auto", memory=budget, max_degree=degree)]
         if file.bipartite and not counts.scattered_sources:
-            trials.append(_start("stars", bipartite=True, max_degree=degree))
-        for sources, targets, *_ in replay:
-            kept = are_forward(sources, targets) if halves else slice(None)
-            for trial in trials:
-                trial.push(sources[kept], targets[kept])
-        for trial in trials:
-            list(trial.drain())
+            trials.append(_trial(replay, halves, "stars", max_degree=degree))
     halved = replace(reading, mirrored=True)
-    for reason, flags in _advice(
-        counts, file.bipartite, halves, budget, *(t.stats for t in trials)
-    ):
+    for reason, flags in _advice(counts, file.bipartite, halves, budget, *trials):
         command = color_command(path, halved if halves else reading, flags)
         yield from ["", paragraph(reason), f"  {command}"]
     if halves:
@@ -63,24 +51,19 @@ def inspect_file(path: str, reading: ReadOptions) -> Iterator[str]:
         yield from ["", "The input was a pipe, so send the same data to the command."]
 
 
-def _start(algorithm: str, **options: object) -> Run:
-    return start_run(Options.resolve(algorithm, options))
-
-
-def _probing(replay: Replay, probe: Run) -> Iterator[tuple[Labels, Labels]]:
-    fits = True
+def _trial(replay: Replay, halves: bool, algorithm: str, **options: object) -> Stats:
+    run = start_run(Options.resolve(algorithm, options | {"bipartite": replay.file.bipartite}))
     for sources, targets, *_ in replay:
-        try:
-            if fits:
-                probe.push(sources, targets)
-        except BudgetError:
-            fits = False
-        yield sources, targets
+        kept = are_forward(sources, targets) if halves else slice(None)
+        run.push(sources[kept], targets[kept])
+    list(run.drain())
+    return run.stats
 
 
-def _budget(probe: Run, vertices: int) -> str:
-    """Twice the state that the probe took, up to its own budget, rounded up to one digit."""
-    ample = min(2 * probe.stats.state_bytes, probe.options.memory or 0)
+def _budget(replay: Replay, vertices: int) -> str:
+    """Twice the state that `auto` takes, up to its default budget, rounded up to one digit."""
+    default = Options.resolve("auto", {}).memory or 0
+    ample = min(2 * _trial(replay, False, "auto").state_bytes, default)
     size = max(ample, LEAST_BYTES_PER_VERTEX * vertices, LEAST_BUDGET)
     unit = 10 ** (len(str(size)) - 1)
     return format_size(math.ceil(size / unit) * unit)

@@ -12,6 +12,7 @@ from edgehue.commands.replay import Record, Replay
 from edgehue.commands.verify.folder import verify_folder
 from edgehue.commands.verify.rows import Checksum, describe_difference
 from edgehue.errors import InputError, OptionError
+from edgehue.formats.fingerprints import MirrorCheck
 from edgehue.formats.graph_file import GraphFile
 from edgehue.formats.npy import StoredColors
 from edgehue.formats.options import ReadOptions
@@ -67,7 +68,7 @@ def _verify_against(colored: Replay, original: Replay) -> tuple[Verdict, list[st
     if actual == expected:
         return replace(verdict, is_complete=True), notes
     problems = [verdict.problem, f"not complete: {describe_difference(colored, original)}"]
-    notes += _mirror_hint(original.file)
+    notes += _mirror_hint(original)
     return replace(verdict, problem="\n".join(filter(None, problems))), notes
 
 
@@ -91,7 +92,7 @@ def _verify_array(colors: StoredColors, original: Replay) -> tuple[Verdict, list
     verdict, notes = _judged(survey(read, bipartite), original.file, bipartite)
     if edges != len(colors):
         problem = f"not complete: {IncompleteError.of_counts(edges, len(colors))}"
-        return Verdict(edges, 0, problem), notes + _mirror_hint(original.file)
+        return Verdict(edges, 0, problem), notes + _mirror_hint(original)
     if uncolored is not None:
         return Verdict(edges, 0, f"not complete: {uncolored} has a negative color"), notes
     return replace(verdict, is_complete=True), notes
@@ -128,6 +129,9 @@ def _judged(found: Survey, file: GraphFile, bipartite: bool) -> tuple[Verdict, l
     return verdict, notes + found.hints(bipartite)
 
 
-def _mirror_hint(file: GraphFile) -> list[str]:
+def _mirror_hint(original: Replay) -> list[str]:
+    mirrors = MirrorCheck()
+    for record in () if original.file.bipartite else original:
+        mirrors.add(record.sources, record.targets)
     hint = "The input lists every edge both ways. If it was colored with --mirrored, pass that too."
-    return [hint] if file.looks_mirrored else []
+    return [hint] if mirrors.pairs and mirrors.is_symmetric else []

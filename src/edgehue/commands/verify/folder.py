@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
+from edgehue.commands.color.read_ahead import read_ahead
 from edgehue.errors import InputError
 from edgehue.formats.graph_file import GraphFile
 from edgehue.formats.options import ReadOptions
@@ -36,8 +37,11 @@ def verify_folder(folder: str, options: ReadOptions) -> tuple[Verdict, list[str]
 
     def read() -> Iterator[Colored]:
         for number, path in enumerate(paths):
-            with GraphFile(path, options, colored=True, stamp=stamps[path]) as file:
-                for batch in file:
+            with (
+                GraphFile(path, options, colored=True, stamp=stamps[path]) as file,
+                read_ahead(file) as batches,
+            ):
+                for batch in batches:
                     assert batch.colors is not None
                     places = batch.lines.astype(np.int64) + number * _LINES_PER_FILE
                     yield Colored(batch.sources, batch.targets, batch.colors, places)
