@@ -27,7 +27,7 @@ STAR_ALGORITHMS = [name for name, entry in CATALOG.items() if entry.arrival == "
 @pytest.mark.parametrize(
     ("options", "error", "message"),
     [
-        ({"algorithm": "best"}, OptionError, "choose one of auto, greedy"),
+        ({"algorithm": "best"}, OptionError, "choose one of auto, lanes, greedy"),
         ({"algorithm": None}, TypeError, "a name such as 'auto'"),
         ({"algorithm": "offline"}, OptionError, "use edgehue.color_edges"),
         ({"algorithm": "greedy", "memory": "1MB"}, OptionError, "these do: auto"),
@@ -112,7 +112,8 @@ def test_sparse_ids_cost_memory_by_their_count():
     ids = rng.integers(2**64, size=2000, dtype=np.uint64)
     assert np.array_equal(dense.color_many(*edges), sparse.color_many(*ids[edges]))
     assert sparse.stats.state_bytes == dense.stats.state_bytes
-    assert sparse.stats.label_bytes <= dense.stats.label_bytes < 64 * 2000
+    assert dense.stats.label_bytes <= 8 * 2000
+    assert sparse.stats.label_bytes <= 24 * 2000
 
 
 def test_a_budget_error_on_one_edge_names_a_budget_that_works():

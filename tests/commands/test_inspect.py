@@ -38,7 +38,7 @@ def words(report):
 def test_counts_match_plain_ones(edges, mirror):
     edges += [(v, u) for u, v in edges if u != v and mirror]
     batches = [edges[start : start + 5] for start in range(0, len(edges), 5)]
-    found = profile((map(Labels.of, zip(*batch, strict=True)) for batch in batches), False)
+    found = profile(([*map(Labels.of, zip(*batch, strict=True))] for batch in batches), False)
     degrees = Counter(vertex for edge in edges for vertex in set(edge))
     arcs = Counter((u, v) for u, v in edges if u != v)
     pairs = Counter(map(frozenset, arcs.elements()))

@@ -17,12 +17,15 @@ cdef class Lanes(Kernel):
     cdef i64 capacity
     cdef i64 degree_limit
     cdef i64 opening
+    cdef i64 expected
+    cdef i64 restarts
     cdef i64 offset
     cdef i64 last_pair
     cdef readonly i64 overflowed
     cdef readonly i64 overflow_colors
 
     cdef int admit(self, i64 vertex) except -1 nogil
+    cdef int begin_afresh(self, i64 vertices) except -1
     cdef int inherit(self, i64 vertices) except -1
     cdef i64 sample(self, i64 pair) except -1 nogil
     cdef i64 retry(self, i64 u, i64 v) except -1 nogil

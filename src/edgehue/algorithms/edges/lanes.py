@@ -52,6 +52,8 @@ class Lanes(Kernel):
         self.last_pair = NEVER
         self.overflowed = 0
         self.overflow_colors = 0
+        self.expected = settings.vertices
+        self.restarts = 0
         self.sharing: i64 = 1
         self.skip: i64 = 0
         self.capacity: i64 = 0
@@ -61,6 +63,9 @@ class Lanes(Kernel):
         self.usual_size = shape.colors
 
     def color(self, u: i64, v: i64) -> i64:
+        if max(u, v) >= self.capacity:
+            with cython.gil:
+                self.begin_afresh(max(u, v) + 1)
         if self.sharing > 1:
             u //= self.sharing
             v //= self.sharing
@@ -80,14 +85,30 @@ class Lanes(Kernel):
     def admit(self, vertex: i64) -> cython.int:
         if vertex >= self.rows.owners:
             with cython.gil:
-                if vertex * self.sharing >= self.capacity:
-                    raise BudgetError
                 if not self.rows.groups:
                     self.rows.lay_out(self.shape.heights(), self.shape.bits)
-                declared: i64 = -(-self.settings.vertices // self.shape.sharing)
+                declared: i64 = -(-self.expected // self.shape.sharing)
                 owners: i64 = min(roomy_count(vertex), self.capacity // self.sharing)
                 self.resize(min(owners, declared) if vertex < declared else owners)
         self.seen = vertex + 1
+        return 0
+
+    def begin_afresh(self, vertices: i64) -> cython.int:
+        """More vertices came than the budget holds: plan for twice as many, above these colors."""
+        settings, expected = self.settings, 2 * vertices
+        shape, budget = LaneShape.growing(), settings.memory or 0
+        if settings.degree or shape.capacity(budget) < expected:
+            degree = settings.degree or max(1, self.shape.colors // self.sharing)
+            if (fitted := LaneShape.within(degree, expected, budget)) is None:
+                raise BudgetError
+            shape = fitted
+        rows: LaneRows = LaneRows(self.ledger, settings.seed, shape.grows)
+        self.counters = self.ledger.resized(self.counters, 0)
+        self.adopt(shape)
+        self.offset += self.rows.palette_size + self.overflow_colors
+        self.rows, self.expected = rows, expected
+        self.seen = self.opening = self.overflow_colors = 0
+        self.restarts += 1
         return 0
 
     def inherit(self, vertices: i64) -> cython.int:
@@ -156,7 +177,7 @@ class Lanes(Kernel):
     def reshape(self, shape: LaneShape) -> cython.bint:
         """Move to a larger shape, if the budget holds it for the vertices seen and declared."""
         room: i64 = shape.capacity(self.settings.memory or LARGEST)
-        wanted: i64 = max(self.seen * self.sharing, min(self.settings.vertices, self.capacity))
+        wanted: i64 = max(self.seen * self.sharing, min(self.expected, self.capacity))
         if shape.groups > MOST_GROUPS or room < wanted:
             return False
         heights, is_frozen = shape.heights(), self.degree_limit == NEVER
@@ -187,6 +208,11 @@ class Lanes(Kernel):
     def notes(self) -> list[str]:
         require_initialized(self.rows)
         notes = []
+        if self.restarts:
+            notes.append(
+                "more vertices came than the budget was planned for, so the lanes began afresh; "
+                "giving `vertices` would save colors"
+            )
         if self.sharing > 1:
             notes.append(
                 f"to keep to the budget, {self.sharing:,} vertices shared each row of lanes"
@@ -215,7 +241,9 @@ class Lanes(Kernel):
         size, most = (None, None) if is_frozen else (owners, shape.colors)
         self.counters = archive.array("counters", self.ledger, self.counters, size, most)
         self.opening = archive.integer("opening", self.opening, 0 if shape.grows else 2**20)
-        self.offset = archive.integer("offset", self.offset, self.opening)
+        self.offset = archive.integer("offset", self.offset, 2**60)
+        self.expected = archive.integer("expected", self.expected)
+        self.restarts = archive.integer("restarts", self.restarts)
         self.last_pair = archive.integer("last_pair", self.last_pair, 2**63 - 1)
         self.overflowed = archive.integer("overflowed", self.overflowed)
         self.overflow_colors = archive.integer("overflow_colors", self.overflow_colors, 2**32)
