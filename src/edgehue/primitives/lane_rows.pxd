@@ -19,7 +19,8 @@ cdef class LaneRows:
     cdef i64 stride
     cdef i64 row_words
 
-    cdef i64 take(self, i64 u, i64 v, i64 skip) noexcept nogil
+    cdef i64 take(self, i64 u, i64 v, i64 skip_u, i64 skip_v) noexcept nogil
+    cdef i64 lost(self, i64 vertex) noexcept nogil
     cdef void rebase(self, i64 vertex, i64 group) noexcept nogil
     cdef object marks(self, object heights, i64 vertices)
     cdef i64 close_marked(self, i64 vertex) noexcept nogil

@@ -63,14 +63,12 @@ class LaneRows:
         self.owners: i64 = 0
         self.palette_size: i64 = 0
 
-    def take(self, u: i64, v: i64, skip: i64) -> i64:
+    def take(self, u: i64, v: i64, skip_u: i64, skip_v: i64) -> i64:
         """Take a color that is free at both vertices, or answer NO_COLOR.
 
-        A place skipped weighs `skip`, and half as much again at the end that has lost more.
+        A place skipped weighs as its end's `skip` says.
         """
         assert max(u, v) < self.owners, "both vertices have rows"
-        lost_u: i64 = self.words[u * self.row_words]
-        lost_v: i64 = self.words[v * self.row_words]
         hash_u: u32 = mix(self.key + u)
         hash_v: u32 = mix(self.key + v)
         choice: i64 = cheapest(
@@ -81,8 +79,8 @@ class LaneRows:
             self.stride,
             self.bits,
             cython.cast(u64, hash_v) << 32 | hash_u,
-            skip + (lost_u > lost_v) * (skip >> 1),
-            skip + (lost_v > lost_u) * (skip >> 1),
+            skip_u,
+            skip_v,
         )
         if choice == NO_COLOR:
             return NO_COLOR
@@ -99,6 +97,9 @@ class LaneRows:
         if u != v:
             _advance(self, v, lane, place - head_v + (height & (place - head_v) >> 63), count_v)
         return self.firsts[lane] + place
+
+    def lost(self, vertex: i64) -> i64:
+        return self.words[vertex * self.row_words]
 
     def rebase(self, vertex: i64, group: i64) -> cython.void:
         """Raise a group's base to the least count among the open lanes that share it."""

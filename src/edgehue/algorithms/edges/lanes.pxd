@@ -24,6 +24,8 @@ cdef class Lanes(Kernel):
     cdef readonly i64 overflowed
     cdef readonly i64 overflow_colors
 
+    cdef i64 load(self, i64 vertex) noexcept nogil
+    cdef i64 take(self, i64 u, i64 v) noexcept nogil
     cdef int admit(self, i64 vertex) except -1 nogil
     cdef int begin_afresh(self, i64 vertices) except -1
     cdef int inherit(self, i64 vertices) except -1

@@ -74,13 +74,34 @@ class Lanes(Kernel):
         if self.offset < self.opening:
             return self.sample(min(u, v) << 32 | max(u, v))
         while self.degree_limit != NEVER:
-            if max(self.counters[u], self.counters[v]) < self.degree_limit:
+            if max(self.load(u), self.load(v)) < self.degree_limit:
                 self.counters[u] += 1
                 self.counters[v] += u != v
                 break
             self.grow()
-        color: i64 = self.rows.take(u, v, self.skip)
+        color: i64 = self.take(u, v)
         return self.offset + (self.retry(u, v) if color == NO_COLOR else color)
+
+    def load(self, vertex: i64) -> i64:
+        """Wide fields allow long skips, which would eat the slack before any edge failed."""
+        return self.counters[vertex] + (self.rows.lost(vertex) if self.rows.bits > 4 else 0)
+
+    def take(self, u: i64, v: i64) -> i64:
+        """Leave the skip to the end that can better afford it."""
+        skip: i64 = self.skip
+        dear: i64 = skip + (skip >> 1)
+        lost_u: i64 = self.rows.lost(u)
+        lost_v: i64 = self.rows.lost(v)
+        if self.degree_limit == NEVER or self.rows.bits == 4:
+            return self.rows.take(
+                u, v, dear if lost_u > lost_v else skip, dear if lost_v > lost_u else skip
+            )
+        # A vertex with few lanes left must skip far, and would use up each new lane at once.
+        left_u: i64 = max(1, self.rows.palette_size - self.counters[u] - lost_u)
+        left_v: i64 = max(1, self.rows.palette_size - self.counters[v] - lost_v)
+        if left_u < left_v:
+            return self.rows.take(u, v, dear, max(1, skip * left_u // left_v))
+        return self.rows.take(u, v, max(1, skip * left_v // left_u), dear)
 
     def admit(self, vertex: i64) -> cython.int:
         if vertex >= self.rows.owners:
@@ -144,11 +165,11 @@ class Lanes(Kernel):
         if pair == self.last_pair and self.rows.bits == 4:
             with cython.gil:
                 if self.reshape(replace(self.shape, bits=8, skip=BURST_SKIP)):
-                    color = self.rows.take(u, v, self.skip)
+                    color = self.take(u, v)
         self.last_pair = pair
         while color == NO_COLOR and self.degree_limit != NEVER:
             self.grow()
-            color = self.rows.take(u, v, self.skip)
+            color = self.take(u, v)
         return self.overflow(u, v) if color == NO_COLOR else color
 
     def grow(self) -> cython.int:
