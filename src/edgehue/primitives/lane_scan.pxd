@@ -29,9 +29,8 @@ cdef inline u16 lesser(u16 first, u16 second) noexcept nogil:
 
 cdef inline i16 head(u16 lane, u32 hashed, i16 count, i16 height) noexcept nogil:
     # The place on which a vertex stands in a lane, `count` places past its hashed start.
-    # With the product's low half alone, a few pairs in a million stand apart in every lane.
-    cdef u16 word = <u16>(lane * <u32>0x9E37) ^ <u16>hashed
-    cdef u16 factor = hashed >> 16 | 1
-    cdef u16 mixed = <u16>(<u32>word * factor) ^ <u16>(<u32>word * factor >> 16)
+    # After one product alone, a few pairs in a million would stand apart in every lane.
+    cdef u16 mixed = <u16>(<u16>(lane * <u32>0x9E37) ^ <u16>hashed) * <u32><u16>(hashed >> 16 | 1)
+    mixed = <u16>(mixed ^ mixed >> 8) * <u32>0x2F4B
     cdef i16 place = <i16>(<u32>mixed * <u16>height >> 16) + count
     return lesser(place, place - height)

@@ -25,12 +25,15 @@ SHORTAGE_COST = 0.15
 BURST_SLACK = 0.12
 MOST_SHARING = 4096
 # The weight of a skipped place against a place left. Bursts and young lanes must skip least.
-USUAL_SKIP, GROWING_SKIP, BURST_SKIP = 6, 16, 32
+USUAL_SKIP, HEAVY_SKIP = 6, 32
 # Growing: group g has lanes of FIRST_HEIGHT + g·HEIGHT_STEP colors, so that their number follows
 # the root of the palette, which is kept at GROWING_SLACK times the largest degree or more.
-FIRST_HEIGHT, HEIGHT_STEP, GROWING_SLACK = 5, 3, 1.2
+# Less slack saves colors on easy orders, but costs more than it saves on the worst.
+FIRST_HEIGHT, HEIGHT_STEP, GROWING_SLACK = 5, 4, 1.42
+# With wide fields, the places lost count beside the degree, so less slack will do.
+WIDE_SLACK = 1.25
 # They open this many lanes at a time.
-GROWTH_STEP = 4
+GROWTH_STEP = 8
 # A vertex's counter for its degree while lanes grow, and then for the overflow.
 COUNTER_BYTES = 4
 
@@ -42,7 +45,7 @@ class LaneShape:
     groups: int
     palette: int = 0
     bits: int = 4
-    skip: int = GROWING_SKIP
+    skip: int = HEAVY_SKIP
     sharing: int = 1
     unopened: int = 0  # lanes of the last group that hold no colors yet
 
@@ -92,7 +95,7 @@ class LaneShape:
 
     def for_bursts(self, degree: int, slack: float = BURST_SLACK) -> LaneShape:
         """Half the lanes in the same bytes, if 4 bits cannot count through a whole one."""
-        shape = replace(self, skip=BURST_SKIP)
+        shape = replace(self, skip=HEAVY_SKIP)
         if self.groups > 1 and self.palette > 14 * GROUP * self.groups:
             shape = replace(shape, groups=self.groups // 2, bits=8)
         return shape.with_palette(max(self.palette, (1 + slack) * degree * self.sharing))
@@ -110,6 +113,11 @@ class LaneShape:
     def colors(self) -> int:
         first, last = _height(0), _height(self.groups - 1)
         return self.palette or GROUP * self.groups * (first + last) // 2 - self.unopened * last
+
+    @property
+    def load_limit(self) -> int:
+        """The load at a vertex for which growing lanes have room."""
+        return int(self.colors / (GROWING_SLACK if self.bits == 4 else WIDE_SLACK))
 
     def heights(self) -> list[int]:
         lanes = range(GROUP * self.groups)
@@ -139,7 +147,7 @@ class LaneShape:
             groups,
             archive.integer("palette", self.palette, GROUP * groups * MOST_HEIGHT),
             bits,
-            archive.integer("skip", self.skip, BURST_SKIP),
+            archive.integer("skip", self.skip, HEAVY_SKIP),
             archive.integer("sharing", self.sharing, MOST_SHARING, 1),
             unopened,
         )

@@ -31,6 +31,7 @@ cdef class Lanes(Kernel):
     cdef int inherit(self, i64 vertices) except -1
     cdef i64 sample(self, i64 pair) except -1 nogil
     cdef i64 retry(self, i64 u, i64 v) except -1 nogil
+    cdef bint widen(self) except -1 nogil
     cdef int grow(self) except -1 nogil
     cdef i64 overflow(self, i64 u, i64 v) except -1 nogil
     cdef bint reshape(self, object shape) except -1

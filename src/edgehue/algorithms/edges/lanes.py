@@ -21,7 +21,7 @@ from cython.cimports.edgehue.primitives.lane_rows import LaneRows
 from cython.cimports.edgehue.primitives.machine import NO_COLOR, i64, roomy_count, u32s
 
 from edgehue.algorithms.edges.greedy import fall_back
-from edgehue.algorithms.edges.lane_shape import BURST_SKIP, GROWING_SLACK, LaneShape
+from edgehue.algorithms.edges.lane_shape import HEAVY_SKIP, LaneShape
 from edgehue.algorithms.settings import Settings
 from edgehue.errors import BudgetError, InputError
 from edgehue.primitives.archive import LARGEST, Archive
@@ -31,6 +31,8 @@ from edgehue.primitives.ledger import require_initialized
 # Below this, greedy's 2Δ−1 colors and its bits are about as few.
 LEAST_DEGREE = 64
 NEVER = cython.declare(i64, LARGEST)
+# If so many new lanes all fail one edge, its ends stand too far apart for 4 bits in any lane.
+MOST_GROWTHS = cython.declare(i64, 8)
 MOST_OVERFLOW = cython.declare(i64, 2**32 - 1)
 
 
@@ -162,15 +164,22 @@ class Lanes(Kernel):
         """Make room for an edge that fits nowhere: wider fields for a burst, or else more lanes."""
         pair: i64 = min(u, v) << 32 | max(u, v)
         color: i64 = NO_COLOR
-        if pair == self.last_pair and self.rows.bits == 4:
-            with cython.gil:
-                if self.reshape(replace(self.shape, bits=8, skip=BURST_SKIP)):
-                    color = self.take(u, v)
+        if pair == self.last_pair and self.widen():
+            color = self.take(u, v)
         self.last_pair = pair
+        growths: i64 = 0
         while color == NO_COLOR and self.degree_limit != NEVER:
-            self.grow()
+            growths += 1
+            if growths < MOST_GROWTHS or not self.widen():
+                self.grow()
             color = self.take(u, v)
         return self.overflow(u, v) if color == NO_COLOR else color
+
+    def widen(self) -> cython.bint:
+        if self.rows.bits > 4:
+            return False
+        with cython.gil:
+            return self.reshape(replace(self.shape, bits=8, skip=HEAVY_SKIP))
 
     def grow(self) -> cython.int:
         with cython.gil:
@@ -209,7 +218,7 @@ class Lanes(Kernel):
         return True
 
     def adopt(self, shape: LaneShape) -> cython.int:
-        limit = int(shape.colors / GROWING_SLACK) if shape.grows else NEVER
+        limit = shape.load_limit if shape.grows else NEVER
         self.capacity = shape.capacity(self.settings.memory or LARGEST)
         self.shape, self.degree_limit = shape, limit
         self.skip, self.sharing = shape.skip, shape.sharing
