@@ -30,6 +30,8 @@ FIRST_LOOK = 64
 PROVEN_SHARE = 0.25
 # More repeats of the last pair than one edge in this many is a stream of bursts.
 BURST_RARITY = 16
+# Lanes that grow must have the budget for this many times the largest degree so far in colors.
+HEADROOM = 4
 # With Δ given, first-fit goes on as long as lanes could still finish within this many Δ.
 MOST_WITH_DEGREE = 2.45
 # Where the budget makes the lanes' own palette larger than this many Δ, that is out of reach.
@@ -108,7 +110,8 @@ class Scene:
         need = max(1, (self.degree or self.largest) + loss)
         if not self.degree:
             shape = LaneShape.growing(max(int(GROWING_SLACK * need), self.colors - floor))
-            if shape.size(self.declared or self.vertices) <= self.budget:
+            later = LaneShape.growing(max(shape.colors, int(HEADROOM * need)))
+            if later.size(self.declared or self.vertices) <= self.budget:
                 return shape
         return LaneShape.within(need, vertices, self.budget)
 
