@@ -46,8 +46,8 @@ def size_of(edges: Edges) -> tuple[int, int]:
 def color_all(
     sources: Labels, targets: Labels, algorithm: str, **options: Any
 ) -> tuple[Colors, edgehue.Stats]:
-    batches = Pairs(sources, targets).batches(BATCH)
-    run = start_run(Options.resolve(algorithm, options), lambda: batches)
+    pairs = Pairs(sources, targets)
+    run = start_run(Options.resolve(algorithm, options), lambda: pairs.batches(BATCH))
     return run.color(sources, targets), run.stats
 
 

@@ -140,7 +140,7 @@ class Auto(Stages):
         is_simple = scene.largest < 2 * scene.vertices and not self.has_bursts
         fresh = scene.fresh_lanes() if is_simple else None
         colors = scene.colors + scene.colors // 8
-        if fresh and not is_exact:
+        if fresh and (not is_exact or scene.may_forget_too_late(self.ledger.used)):
             if scene.colors >= scene.most_colors(fresh):
                 self.hand_over(fresh, scene.colors, None)
                 return

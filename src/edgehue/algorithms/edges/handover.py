@@ -30,6 +30,8 @@ FIRST_LOOK = 64
 PROVEN_SHARE = 0.25
 # More repeats of the last pair than one edge in this many is a stream of bursts.
 BURST_RARITY = 16
+# The share of the budget from which exact first-fit is not trusted to stay exact.
+EARLY_PRESSURE = 0.5
 # Lanes that grow must have the budget for this many times the largest degree so far in colors.
 HEADROOM = 4
 # With Δ given, first-fit goes on as long as lanes could still finish within this many Δ.
@@ -103,6 +105,11 @@ class Scene:
     def has_room_to_watch(self) -> bool:
         """Whether the budget holds a dozen sorted rows exactly, with room to hand them over."""
         return self.budget > (160 + math.sqrt(self.degree)) * self.declared
+
+    def may_forget_too_late(self, used: int) -> bool:
+        """Whether exact first-fit could fill the budget once fresh lanes no longer fit above it."""
+        holds_all = 4 * self.budget >= self.degree * self.vertices  # 2Δ bits each
+        return not holds_all and used >= EARLY_PRESSURE * self.budget
 
     def lanes(self, loss: int, floor: int) -> LaneShape | None:
         """Lanes above the color `floor`, where a vertex lacks `loss` places more than its edges."""
