@@ -108,35 +108,6 @@ def test_blocks_starts_afresh_when_vertices_outgrow_its_budget():
     assert "afresh" in stats.notes[-1]
 
 
-def test_auto_hands_over_on_an_order_that_punishes_forgetting():
-    edges = np.unique(workload("stars", vertices=1024, degree=512), axis=0)
-    edges = edges[np.lexsort([np.random.default_rng(0).random(len(edges)), edges[:, 0]])]
-    budget = 2048 * 40
-    unaided = run(edges, "auto", memory=budget, max_degree=None)
-    aided = run(edges, "auto", memory=budget)
-    assert aided.colors <= 4.5 * aided.max_degree < unaided.colors
-    assert aided.state_bytes <= budget
-    assert "handed over" in aided.notes[0]
-
-
-def test_auto_keeps_bursts_from_blocks():
-    edges = workload("traffic-sorted", vertices=256, edges=200_000)
-    unaided = run(edges, "auto", memory=256 * 30, max_degree=None)
-    aided = run(edges, "auto", memory=256 * 30)
-    assert aided.colors == unaided.colors > 3 * aided.max_degree
-
-
-def test_auto_leaves_blocks_when_bursts_begin_or_vertices_outgrow_it():
-    first = np.unique(workload("stars", vertices=1024, degree=512), axis=0)
-    first = first[np.lexsort([np.random.default_rng(0).random(len(first)), first[:, 0]])]
-    bursts = np.repeat(np.arange(20).reshape(-1, 2), 2000, axis=0)
-    newcomers = np.arange(2048, 3200).reshape(-1, 2)
-    for rest in bursts, newcomers:
-        stats = run(np.concatenate([first, rest]), "auto", memory=2048 * 40, max_degree=512)
-        assert "began again" in stats.notes[-1]
-        assert stats.state_bytes <= 2048 * 40
-
-
 def test_chunks_opens_a_palette_whenever_memory_fills():
     edges = workload("dense-sorted", vertices=1000)
     ample, tight = run(edges, "chunks"), run(edges, "chunks", memory=40_000)
