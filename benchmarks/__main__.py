@@ -15,6 +15,7 @@ SECTIONS = (
     "files",
     "tradeoff",
     "rivals",
+    "small",
     "offline",
     "scheduling",
     "algorithms",

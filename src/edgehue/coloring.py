@@ -208,4 +208,4 @@ def _fitted(
     graph: EdgeList, options: Options, given: Mapping[str, Any], mirrored: bool | None
 ) -> Options:
     bipartite = settle_sides(graph, given.get("bipartite"), mirrored, stacklevel=4)
-    return replace(options, bipartite=bipartite)
+    return options if bipartite == options.bipartite else replace(options, bipartite=bipartite)

@@ -118,7 +118,9 @@ def test_auto_stays_with_first_fit_on_a_shuffled_stream():
     assert (colors.tolist(), stats.notes) == (color_all(edges, "greedy")[0].tolist(), ())
 
 
-@pytest.mark.parametrize(("given", "each", "most"), [({"max_degree": DEGREE}, 2, 2.5), ({}, 2.5, 3)])
+@pytest.mark.parametrize(
+    ("given", "each", "most"), [({"max_degree": DEGREE}, 2, 2.5), ({}, 2.5, 3)]
+)
 def test_auto_hands_over_once_forgetting_costs_colors(given, each, most):
     memory = int(each * ROOT * 4 * DEGREE)
     stats = run(rows_of_random_columns(), "auto", memory=memory, **given)

@@ -78,5 +78,8 @@ def adapt_container(
 
 
 def _is_a(value: Any, library: str, *classes: str) -> bool:
-    module = sys.modules.get(library)
-    return any(isinstance(value, getattr(module, name, ())) for name in classes)
+    if (module := sys.modules.get(library)) is not None:
+        for name in classes:
+            if isinstance(value, getattr(module, name, ())):
+                return True
+    return False

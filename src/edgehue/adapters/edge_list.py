@@ -13,7 +13,7 @@ Columns: TypeAlias = Sequence[Any]
 Rows: TypeAlias = npt.NDArray[np.intp]
 
 
-@dataclass(frozen=True)
+@dataclass
 class EdgeList(Pairs):
     """An object's edges, in the order that their colors take."""
 

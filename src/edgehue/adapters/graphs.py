@@ -58,12 +58,15 @@ def from_rustworkx(graph: Any, bipartite: bool) -> EdgeList:
     undirected = isinstance(graph, rustworkx.PyGraph)
     if bipartite and undirected:
         ends = _oriented(pairs, rustworkx.two_color(graph))
-    return _from_indices(ends, pairs, graph.edge_indices(), undirected)
+    indices = graph.edge_indices()
+    has_gaps = len(indices) and indices[-1] >= len(indices)
+    keys = np.asarray(indices).tolist() if has_gaps else range(len(indices))
+    return _from_indices(ends, pairs, keys, undirected)
 
 
 def _from_indices(ends: Any, pairs: Any, keys: Sequence[int], undirected: bool) -> EdgeList:
-    sources, targets = np.asarray(ends).astype(np.int64).reshape(-1, 2).T
-    return EdgeList(Labels.of(sources), Labels.of(targets), picker(pairs), keys, undirected)
+    columns = np.asarray(ends).reshape(-1, 2).T.astype(np.int64, "C")
+    return EdgeList(Labels.of(columns[0]), Labels.of(columns[1]), picker(pairs), keys, undirected)
 
 
 def from_sparse(matrix: Any, drop_zeros: bool | None) -> EdgeList:

@@ -44,9 +44,11 @@ def pair_mirrors(sources: Labels, targets: Labels) -> tuple[Rows, Rows]:
 
 def is_mirrored(sources: Labels, targets: Labels) -> bool:
     """Whether there are edges besides loops, and each is listed as often as its reverse."""
-    if not (sources.kinds.any() or targets.kinds.any()):
+    if not (np.count_nonzero(sources.kinds) or np.count_nonzero(targets.kinds)):
         # Nearly every graph fails this test, which costs next to nothing.
-        if sources.keys.sum(dtype=np.uint64) != targets.keys.sum(dtype=np.uint64):
+        if np.add.reduce(sources.keys, None, np.uint64) != np.add.reduce(
+            targets.keys, None, np.uint64
+        ):
             return False
     elif not _are_plain(sources, targets):
         sources, targets = map(Labels.of, VertexTable().number(sources, targets).T)

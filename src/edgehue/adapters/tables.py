@@ -32,6 +32,9 @@ def from_numpy(array: npt.NDArray[Any], columns: Columns | None) -> EdgeList:
             + _MATRIX_ADVICE
         )
     plain = np.asarray(array) if isinstance(array, np.matrix) else array
+    if columns is None:
+        sources, targets = Labels.of(plain[:, 0], "column 0"), Labels.of(plain[:, 1], "column 1")
+        return EdgeList(sources, targets, plain.__getitem__)
     return _table(range(array.shape[1]), lambda place: plain[:, place], plain.__getitem__, columns)
 
 

@@ -5,6 +5,7 @@ This module imports nothing heavy, since `edgehue --help` reads it.
 
 from __future__ import annotations
 
+import functools
 import importlib
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -55,7 +56,7 @@ class Entry:
         """Whether `max_degree` can save colors."""
         return self.needs_degree or self.name in ("auto", "lanes")
 
-    @property
+    @functools.cached_property
     def build(self) -> Any:
         return importlib.import_module(f"edgehue.algorithms.{self.module}").build
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import hashlib
 import math
 from dataclasses import dataclass, field, replace
@@ -13,7 +14,7 @@ MOST_PLANNED_DEGREE = 2**29
 ASSUMED_VERTICES = 2**31
 
 
-@dataclass(frozen=True)
+@dataclass
 class Settings:
     """`degree` is Δ, or 0 if unknown. `vertices` is n, or 0. `failure_probability` is δ."""
 
@@ -36,8 +37,9 @@ class Settings:
 
     def inner(self, name: str, degree: int) -> Settings:
         """Settings for a part that has this degree, and randomness of its own."""
-        digest = hashlib.blake2b(f"{self.seed:x}/{name}".encode(), digest_size=16).digest()
-        return replace(self, degree=min(degree, MOST_PLANNED_DEGREE), seed=int.from_bytes(digest))
+        return replace(
+            self, degree=min(degree, MOST_PLANNED_DEGREE), seed=derived_seed(self.seed, name)
+        )
 
     @property
     def log_risk(self) -> float:
@@ -45,6 +47,11 @@ class Settings:
         vertices = max(2, self.vertices or ASSUMED_VERTICES)
         # A reduction divides δ among its parts, which may round it to 0.
         return math.log2(vertices) - math.log2(self.failure_probability or math.ulp(0))
+
+
+@functools.lru_cache(maxsize=1)
+def derived_seed(seed: int, name: str) -> int:
+    return int.from_bytes(hashlib.blake2b(f"{seed:x}/{name}".encode(), digest_size=16).digest())
 
 
 def power_of_two_above(least: float) -> int:

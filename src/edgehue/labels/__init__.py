@@ -12,7 +12,8 @@ import numpy.typing as npt
 from edgehue.labels.codec import Kind, decode_labels, encode_labels
 
 
-@dataclass(frozen=True)
+# Neither this nor `Pairs` is ever changed, but freezing would triple the cost of making one.
+@dataclass
 class Labels:
     """A column of labels, each a key and a `Kind` that says what the key means.
 
@@ -28,6 +29,8 @@ class Labels:
     @classmethod
     def of(cls, values: Iterable[Hashable] | Labels, name: str = "labels") -> Labels:
         """Check and convert an array or a sequence. Errors call it `name`."""
+        if type(values) is np.ndarray:
+            return cls._of_array(values, name)
         if isinstance(values, Labels):
             return values
         if isinstance(values, str | bytes | Mapping | Set) or not isinstance(values, Iterable):
@@ -48,7 +51,7 @@ class Labels:
             if array.dtype.kind == "u" and array.itemsize == 8 and int(array.max(initial=0)) >> 63:
                 keys = array.astype(np.int64)
                 return cls(keys, (keys < 0) * np.uint8(Kind.UNSIGNED))
-            return cls(array, np.broadcast_to(np.uint8(Kind.INTEGER), array.shape))
+            return cls(array, np.zeros(len(array), np.uint8))  # `INTEGER` is 0.
         if array.dtype.kind in "OUST" or not len(array):
             return cls(*encode_labels(array.tolist(), name))
         if array.dtype.kind == "f":
@@ -80,7 +83,7 @@ class HasEnds(Protocol):
     def __getitem__(self, rows: slice, /) -> Self: ...
 
 
-@dataclass(frozen=True)
+@dataclass
 class Pairs:
     """Edges that are their two ends and nothing more."""
 

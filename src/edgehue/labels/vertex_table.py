@@ -8,7 +8,7 @@ moves between the two forms as labels come, and its numbers do not depend on tha
 A label is a key and a tag, `kind << 1 | side`. Equal keys with different tags are two vertices.
 """
 
-import os
+import random
 import sys
 from collections.abc import Hashable
 from typing import Any
@@ -61,6 +61,8 @@ MOST_PLACES = cython.declare(i64, 4)
 FREE_PLACES = cython.declare(i64, 16384)
 UNPLACEABLE = cython.declare(i64, 2**40)
 
+_SALTS = random.Random()
+
 
 class VertexTable:
     """With `bipartite`, sources and targets are separate name spaces that share the numbers.
@@ -76,7 +78,7 @@ class VertexTable:
         self.has_keys = False
         self.target_side = 1 if bipartite else 0
         # The salt moves labels between slots only, so results do not depend on it.
-        self.salt = int.from_bytes(os.urandom(8))
+        self.salt = _SALTS.getrandbits(64)
         self.keys = self.ledger.zeros("q")
         self.tags = self.ledger.zeros("B")
         self.text = self.ledger.zeros("B", 1)
@@ -86,20 +88,23 @@ class VertexTable:
         self.serials: dict[Hashable, int] = {}
         self.objects: list[Hashable] = []
 
-    def number(self, sources: Labels, targets: Labels) -> Any:
-        """The numbers of the endpoints, as a uint32 array of shape (edges, 2)."""
+    def number(self, sources: Labels, targets: Labels, start: i64 = 0, stop: i64 = 2**62) -> Any:
+        """The numbers of the endpoints in these rows, as a uint32 array of shape (edges, 2)."""
         require_initialized(self.ledger)
-        if len(sources) != len(targets):
-            raise ValueError(f"{len(sources)} sources do not pair with {len(targets)} targets")
-        ends_array = np.empty(2 * len(sources), np.uint32)
-        ends: u32s = ends_array
+        size: i64 = len(sources.keys)
+        if size != len(targets.keys):
+            raise ValueError(f"{size} sources do not pair with {len(targets)} targets")
+        if start or stop < size:
+            sources, targets = sources[start:stop], targets[start:stop]
         source_keys: const_i64s = self._keys_of(sources)
         target_keys: const_i64s = self._keys_of(targets)
         source_kinds: const_u8s = np.ascontiguousarray(sources.kinds)
         target_kinds: const_u8s = np.ascontiguousarray(targets.kinds)
         source_text: const_u8s = sources.text or b"\0"
         target_text: const_u8s = targets.text or b"\0"
-        count: i64 = len(sources)
+        ends_array = np.empty(2 * source_keys.shape[0], np.uint32)
+        ends: u32s = ends_array
+        count: i64 = source_keys.shape[0]
         side: i64 = self.target_side
         fetched: i64 = 0
         since: i64 = 0

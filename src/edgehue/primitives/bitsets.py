@@ -18,15 +18,18 @@ from cython.cimports.edgehue.primitives.machine import (
     i64s,
     lowest_bit,
     prefetch,
+    roomy_count,
     u32,
     u64,
     u64s,
 )
 
 from edgehue.primitives.archive import Archive
-from edgehue.primitives.ledger import require_initialized, roomy
+from edgehue.primitives.ledger import require_initialized
 
 MOST_WIDTH = cython.declare(i64, 4)
+# Growing by a sixteenth alone would take a small graph longer than coloring it.
+LEAST_STEP = cython.declare(i64, 32)
 
 
 def most_vertices_within(budget: int) -> int:
@@ -48,8 +51,10 @@ class Bitsets:
             return NO_COLOR
         self.owners = max(self.owners, u + 1, v + 1)
         if self.owners * self.width > self.words.shape[0]:
+            room: i64 = roomy_count(self.owners) + min(self.owners, LEAST_STEP)
             with cython.gil:
-                self.words = self.ledger.resized(self.words, roomy(self.owners) * self.width)
+                room = min(room, self.most_owners)
+                self.words = self.ledger.resized(self.words, room * self.width)
         color: i64 = _lowest_free(self, u, v)
         if color == 64 * MOST_WIDTH:
             return NO_COLOR
@@ -61,20 +66,22 @@ class Bitsets:
     def take_run(self, ends: const_u32s, colors: i64s, start: i64, stop: i64, limit: i64) -> i64:
         """Color edges, and return the first that needs more room or a color from `limit` up."""
         limit = min(limit, 64 * self.width)
+        room: i64 = min(self.words.shape[0] // self.width, self.most_owners)
         edge: i64
         for edge in range(start, stop):
             u: i64 = ends[2 * edge]
             v: i64 = ends[2 * edge + 1]
             later: i64 = 2 * min(edge + 2 * LOOK_AHEAD, stop - 1)
-            if max(u, v) >= self.owners:
+            if max(u, v) >= room:
                 return edge
-            prefetch(cython.address(self.words[min(ends[later], self.owners - 1) * self.width]))
-            prefetch(cython.address(self.words[min(ends[later + 1], self.owners - 1) * self.width]))
+            prefetch(cython.address(self.words[min(ends[later], room - 1) * self.width]))
+            prefetch(cython.address(self.words[min(ends[later + 1], room - 1) * self.width]))
             color: i64 = _lowest_free(self, u, v)
             if color >= limit:
                 return edge
             _mark(self, u, v, color)
             colors[edge] = color
+            self.owners = max(self.owners, u + 1, v + 1)
         return stop
 
     def widen(self) -> cython.int:

@@ -8,7 +8,7 @@ from edgehue.algorithms.kernel import Builder, Kernel
 from edgehue.algorithms.reductions.contract import contract
 from edgehue.algorithms.reductions.doubling import Doubling
 from edgehue.algorithms.reductions.split import Split, split_stars
-from edgehue.algorithms.settings import Settings
+from edgehue.algorithms.settings import MOST_PLANNED_DEGREE, Settings, derived_seed
 from edgehue.primitives.sizes import format_size
 from edgehue.run.options import Options
 
@@ -17,17 +17,17 @@ AMPLE_MEMORY = 2**50
 
 def settings_of(options: Options) -> Settings:
     """Fresh settings, with an empty ledger."""
-    settings = Settings(
+    return Settings(
+        degree=min(options.max_degree or 0, MOST_PLANNED_DEGREE),
         vertices=options.vertices or 0,
         memory=options.memory,
         paper=options.constants == "paper",
         failure_probability=options.failure_probability,
         permutations=options.permutations,
-        seed=options.seed,
+        seed=derived_seed(options.seed, "stream"),
         elastic=options.elastic,
         choice=options.choice,
     )
-    return settings.inner("stream", options.max_degree or 0)
 
 
 def assemble(options: Options) -> Kernel:

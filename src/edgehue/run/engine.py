@@ -137,17 +137,18 @@ class Engine(Census):
         return 0
 
     def record_plain(self, flat: const_u32s, colors: i64s, edge: i64, stop: i64) -> i64:
-        """`settle` in registers, up to the first edge that is new, spilled or past Δ."""
+        """`settle` in registers, up to an edge that is spilled, past Δ or without counters."""
         vertices: i64 = self.vertices
+        room: i64 = min(self.degrees.size, self.table.count)
         limit: i64 = min(self.degree_limit, self.degrees.most)
         width: i64 = self.degrees.width
-        if not vertices:
+        if not room:
             return edge
         cells = cython.address(self.degrees.words[0])
         max_degree: i64 = self.max_degree
         highest: i64 = self.colors - 1
         self.edges -= edge
-        while edge < stop and max(flat[2 * edge], flat[2 * edge + 1]) < vertices:
+        while edge < stop and max(flat[2 * edge], flat[2 * edge + 1]) < room:
             degree_u: i64 = read_cell(cells, width, flat[2 * edge]) + 1
             degree_v: i64 = read_cell(cells, width, flat[2 * edge + 1]) + 1
             if max(degree_u, degree_v) > limit or colors[edge] == NO_COLOR:
@@ -155,9 +156,11 @@ class Engine(Census):
             write_cell(cells, width, flat[2 * edge], degree_u)
             write_cell(cells, width, flat[2 * edge + 1], degree_v)
             max_degree = max(max_degree, degree_u, degree_v)
+            vertices = max(vertices, flat[2 * edge] + 1, flat[2 * edge + 1] + 1)
             highest = max(highest, colors[edge])
             edge += 1
         self.edges += edge
+        self.vertices = vertices
         self.max_degree = max_degree
         self.colors = highest + 1
         return edge

@@ -9,20 +9,20 @@ import weakref
 
 from edgehue.run.engine import Engine
 
-_engines = weakref.WeakValueDictionary[int, Engine]()
+_engines: set[weakref.ref[Engine]] = set()
 _guard = threading.RLock()
 _held: list[Engine] = []
 
 
 def guard_against_forks(engine: Engine) -> None:
     with _guard:
-        _engines[id(engine)] = engine
+        _engines.add(weakref.ref(engine, _engines.discard))
 
 
 def _hold_all() -> None:
     _guard.acquire()
-    for engine in list(_engines.values()):
-        if not engine.is_mine:
+    for reference in _engines.copy():
+        if (engine := reference()) is not None and not engine.is_mine:
             _held.append(engine)
             engine.__enter__()
 

@@ -55,12 +55,12 @@ class OnlineRun(Run):
 
     def _fill(self, sources: Labels, targets: Labels, colors: Colors) -> None:
         table = self.engine.table
-        for start in range(0, len(sources), CHUNK):
-            rows = slice(start, start + CHUNK)
+        for start in range(0, len(colors), CHUNK):
             try:
-                self.engine.color_ends(table.number(sources[rows], targets[rows]), colors[rows])
+                ends = table.number(sources, targets, start, start + CHUNK)
+                self.engine.color_ends(ends, colors[start:])
             except BudgetError:
-                table.number(sources[start:], targets[start:])
+                table.number(sources, targets, start)
                 raise self.budget_error(table.count) from None
 
     def color_one(self, u: Hashable, v: Hashable) -> int:

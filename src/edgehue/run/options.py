@@ -69,6 +69,8 @@ class Options:
     def resolve(cls, algorithm: str, given: Mapping[str, Any]) -> Options:
         """Check what a user gave for an algorithm. None stands for an option's default."""
         entry = find_entry(algorithm)
+        if not given:
+            return _DEFAULTS[algorithm]
         values: dict[str, Any] = {"algorithm": algorithm, "memory": entry.default_memory}
         for name, value in given.items():
             if name not in _CHECKS:
@@ -120,6 +122,12 @@ class Options:
             for name in ours
             if ours[name] != theirs[name]
         ]
+
+
+_DEFAULTS = {
+    name: Options(name, entry.default_memory, elastic=name == "auto")
+    for name, entry in CATALOG.items()
+}
 
 
 def _spelled(value: object) -> str:

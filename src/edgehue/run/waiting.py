@@ -60,11 +60,10 @@ class OfflineRun(_WaitingRun):
         return NO_ANSWERS
 
     def drain(self) -> Iterator[Answers]:
-        from edgehue.algorithms.offline import color_graph
-
-        ends, self._batches = np.concatenate(self._batches), [NO_ENDS]
+        ends = self._batches[1] if len(self._batches) == 2 else np.concatenate(self._batches)
+        self._batches = [NO_ENDS]
         ledger, balance = self.settings.ledger, self.options.balance
-        self._solution = color_graph(
+        self._solution = self.entry.build(
             ends, self.census.vertices, ledger, seed=self.settings.seed, balance=balance
         )
         yield Answers(self._solution.colors.view(np.int64))

@@ -59,6 +59,9 @@ def color_graph(
     return Solution(colors, lower_bound, _explain(used, lower_bound, survey))
 
 
+build = color_graph
+
+
 def _explain(colors: int, lower_bound: int, survey: Survey) -> list[str]:
     notes = []
     if survey.bipartite and colors:
