@@ -29,7 +29,7 @@ RELEASED = sorted(Path(__file__).parent.glob("released/**/*.checkpoint"))
 SIZES = [(50, 1000), (8, 600), (150, 300), (3, 100), (300, 20_000)]
 VALUES = [
     *(None, True, False, 0, 1, -1, 7, 2**31, 2**62, 2**64, 10**400, 0.5, float("nan"), [], {}),
-    *("", "scan", "paper", "secure", "thorp:999:999", "1GB", "\0", "\ud800", "..", "<u8", "|u1"),
+    *("", "scan", "paper", "secure", "thorp:0:0", "1GB", "\0", "\ud800", "..", "<u8", "|u1"),
     *(entry.name for entry in ONLINE),
 ]
 # Making a state takes far longer than loading it, so each serves for this many inputs.

@@ -53,6 +53,7 @@ UNKNOWN = cython.declare(u32, 2**32 - 1)
 LOOK_AHEAD = cython.declare(i64, 32)
 # With fewer labels than this the table is in cache, and hints cost more than they save.
 MANY_LABELS = cython.declare(i64, 8192)
+MANY_PLACES = cython.declare(u64, 65536)
 
 # The table becomes dense at 3 places for each label, where both forms together are no larger than
 # the other alone, and stays so up to 4. The gap keeps it from moving back and forth.
@@ -441,6 +442,9 @@ def _number_known(
     missing: cython.bint = False
     row: i64
     for row in range(ends.shape[0] >> 1):
+        if limit > MANY_PLACES and row + LOOK_AHEAD < keys.shape[0]:
+            later: u64 = keys[row + LOOK_AHEAD]
+            prefetch(cython.address(table.places[min(later, limit - 1) << shift]))
         key: u64 = keys[row]
         known: u32 = table.places[key << shift | side] if key < limit and not kinds[row] else 0
         ends[2 * row + column] = known - 1

@@ -49,7 +49,7 @@ NO_KEY = cython.declare(i64, 2**32)
 # Longer lists are left to `splice`, which can move the shorter end.
 MOVABLE_WORDS = cython.declare(i64, 1024)
 # A state of fewer words is in cache, and hints cost more than they save.
-CACHED_WORDS = cython.declare(i64, 65536)
+CACHED_WORDS = cython.declare(i64, 2**18)
 
 
 class FreeColors(Lists):

@@ -5,12 +5,15 @@ through `realloc`, which remaps large blocks where a copy would briefly need twi
 """
 
 import struct
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import cython
-from cython.cimports.cpython.mem import PyMem_RawFree, PyMem_RawRealloc
+from cython.cimports.cpython.mem import PyMem_RawFree
 from cython.cimports.edgehue.primitives.machine import i64, roomy_count
 from cython.cimports.libc.string import memset
+
+if TYPE_CHECKING:
+    from cython.cimports.edgehue.primitives.ledger import reallocate
 
 # An array that grows by `roomy` is at most this many times its contents, and one item.
 SLACK = 17 / 16.0  # Under cdivision, `/` on two C integers truncates.
@@ -64,7 +67,7 @@ class _Block:
     def resize(self, count: i64) -> None:
         data: cython.p_char = cython.NULL
         if 0 <= count < 2**56:
-            data = cython.cast(cython.p_char, PyMem_RawRealloc(self.data, count * self.item_size))
+            data = cython.cast(cython.p_char, reallocate(self.data, count * self.item_size))
         if not data:
             raise MemoryError(f"cannot allocate {count:,} items of {self.item_size} bytes")
         added: i64 = (count - self.count) * self.item_size

@@ -29,7 +29,7 @@ cdef enum:
     # The answer of whatever has no color to give. -1 stands for an exception.
     NO_COLOR = -2
     # How many edges before its use a cache line is asked for.
-    LOOK_AHEAD = 8
+    LOOK_AHEAD = 16
 
 cdef extern from *:
     """

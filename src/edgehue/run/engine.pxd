@@ -26,6 +26,7 @@ cdef class Engine(Census):
     cdef bint is_coloring
     cdef object __weakref__
 
+    cdef void fetch_degrees(self, const_u32s flat, i64 start, i64 stop) noexcept nogil
     cdef int settle_run(self, const_u32s flat, i64s colors, i64 start, i64 stop) except -1 nogil
     cdef i64 record_plain(self, const_u32s flat, i64s colors, i64 edge, i64 stop) noexcept nogil
     cdef i64 settle(self, i64 u, i64 v, i64 color, bint excess) except -1 nogil

@@ -14,7 +14,7 @@ from cython.cimports.edgehue.algorithms.kernel import Kernel
 from cython.cimports.edgehue.algorithms.reductions.spill import Spill
 from cython.cimports.edgehue.primitives.degrees import degree_of, read_cell, set_degree, write_cell
 from cython.cimports.edgehue.primitives.interrupts import PATIENCE, heed_signals
-from cython.cimports.edgehue.primitives.machine import NO_COLOR, const_u32s, i64, i64s
+from cython.cimports.edgehue.primitives.machine import NO_COLOR, const_u32s, i64, i64s, prefetch
 from cython.cimports.edgehue.primitives.palette import ColorSpace, Palette
 from cython.cimports.edgehue.run.census import Census, is_excess, record
 
@@ -28,6 +28,8 @@ from edgehue.run.options import Options
 RUN = cython.declare(i64, 256)
 # A run that takes more nanoseconds than this is shortened, so that slow kernels heed Ctrl-C too.
 SLOW_RUN = cython.declare(i64, 10_000_000)
+# With fewer vertices than this their degrees are in cache.
+MANY_VERTICES = cython.declare(i64, 65536)
 NO_LIMIT = cython.declare(i64, 2**62)
 
 
@@ -108,6 +110,8 @@ class Engine(Census):
                     with cython.gil:
                         self.reviewed.review(self)
                 size: i64 = self.pace
+                if self.vertices > MANY_VERTICES:
+                    self.fetch_degrees(flat, start, min(start + size, count))
                 if self.strict:
                     # The kernel must not see an edge that is refused for its degree.
                     is_excess(self, flat[2 * start], flat[2 * start + 1])
@@ -123,6 +127,13 @@ class Engine(Census):
                 if now - since > PATIENCE:
                     since = heed_signals(-1, since)
         PyErr_CheckSignals()
+
+    def fetch_degrees(self, flat: const_u32s, start: i64, stop: i64) -> cython.void:
+        """Start loading the counters, which then arrive while the kernel works."""
+        at: i64
+        for at in range(2 * start, 2 * stop):
+            vertex: i64 = min(flat[at], self.degrees.size - 1)
+            prefetch(cython.address(self.degrees.words[vertex * self.degrees.width]))
 
     def settle_run(self, flat: const_u32s, colors: i64s, start: i64, stop: i64) -> cython.int:
         edge: i64 = start
