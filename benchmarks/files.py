@@ -6,6 +6,7 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Iterable
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -71,6 +72,21 @@ def save_csv(path: Path, labels: int) -> None:
             file.write(rows.tobytes())
 
 
+def beside_word_count(folder: Path) -> str:
+    source, output = str(folder / "input"), str(folder / "colored")
+    save(generators.batches("dense-shuffled"), source)
+    commands = {
+        "`wc -w`": ["wc", "-w", source],
+        "`color`": [*EDGEHUE, "color", source, "-o", output],
+        "`verify`": [*EDGEHUE, "verify", output],
+        "`verify --input`": [*EDGEHUE, "verify", output, "--input", source],
+    }
+    run = partial(subprocess.run, capture_output=True, check=True)
+    rounds = [[best_of(1, partial(run, line))[0] for line in commands.values()] for _ in range(4)]
+    times = (f"{name} {min(each):.2f} s" for name, *each in zip(commands, *rounds, strict=True))
+    return f"On dense-shuffled, taking turns, the best of four: {', '.join(times)}."
+
+
 def runs(folder: Path) -> Iterable[tuple[str, Run]]:
     text = folder / "input"
     edges = save(generators.batches("dense-shuffled"), str(text))
@@ -94,6 +110,7 @@ def run() -> str:
         return section("Files", "Skipped, since it measures processes as only Unix can.")
     with tempfile.TemporaryDirectory() as folder:
         rows = [(name, *figures, figures.speed) for name, figures in runs(Path(folder))]
+        turns = beside_word_count(Path(folder))
     seconds, _ = best_of(
         5, lambda: subprocess.run([*EDGEHUE, "--help"], capture_output=True, check=True)
     )
@@ -103,6 +120,7 @@ def run() -> str:
         "memory are those of the whole process, Python's start included; the time is the best of "
         "two runs at most.",
         table(["Input", "Edges", "Seconds", "MiB", "M edges/s"], rows),
+        turns,
         f"`edgehue --help` takes {seconds:.2f} s.",
     )
 

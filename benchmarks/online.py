@@ -1,12 +1,15 @@
-"""The colors, memory and speed of `auto` and `blocks`."""
+"""The colors, memory and speed of `auto`, `lanes` and `blocks` on the workloads."""
 
+import itertools
 import math
 import subprocess
 import sys
+from functools import partial
 
 import edgehue
 from benchmarks.common import best_of, section, stream, table
 from benchmarks.measure import measure, size_of
+from edgehue.primitives.lane_scan import limit_vectors
 
 # The budget in bytes per vertex.
 AUTO = {
@@ -18,9 +21,10 @@ AUTO = {
     "social-sorted": 48,
     "traffic-uniform": 96,
     "traffic-skewed": 96,
-    "traffic-bursty": 512,
-    "traffic-sorted": 1024,
+    "traffic-bursty": 300,
+    "traffic-sorted": 300,
 }
+LANES = [name for name in AUTO if not name.startswith(("social", "traffic-skewed"))]
 BLOCKS = ("dense-shuffled", "dense-sorted", "dense-tiled", "band-sorted", "traffic-uniform")
 # Colors two million vertices, and prints the rise in resident memory and the figures reported.
 RESIDENT = """
@@ -37,13 +41,33 @@ print(resident() - before, colorer.stats.state_bytes, colorer.stats.label_bytes)
 
 
 def _auto(name: str) -> list[object]:
-    each = AUTO[name]
-    vertices, degree = size_of(stream(name))
-    result = measure("auto", stream(name), 3, memory=each * vertices)
-    other = stream.__wrapped__(name, 1)
-    again = measure("auto", other, verified=False, memory=each * size_of(other)[0])
-    colors = [f"{result.ratio:.3f}", f"{again.ratio:.3f}"]
-    return [name, degree, degree // 4, result.bytes_per_vertex, *colors, result.speed]
+    edges = stream(name)
+    vertices, degree = size_of(edges)
+    run = partial(measure, "auto", edges, memory=AUTO[name] * vertices)
+    informed = run(3)
+    others = (
+        run(verified=False, max_degree=told, vertices=None) for told in ("scan", degree, None)
+    )
+    scanned, *unaided = (f"{result.ratio:.3f}" for result in others)
+    colors = [scanned, f"{informed.ratio:.3f}", *unaided]
+    empty = measure("ordered", edges, 3, verified=False)
+    return [name, degree, degree // 4, AUTO[name], *colors, informed.speed, empty.speed]
+
+
+def _lanes(name: str) -> list[object]:
+    fixed = measure("lanes", stream(name), 2)
+    grown = measure("lanes", stream(name), max_degree=None, vertices=None)
+    figures = ((f"{run.ratio:.3f}", run.bytes_per_vertex, run.speed) for run in (fixed, grown))
+    return [name, *itertools.chain(*figures)]
+
+
+def _vectors() -> str:
+    speeds = {}
+    for bits in (0, 256, 512):
+        name = {0: "plain code", 256: "AVX2", 512: "AVX-512"}[limit_vectors(bits)]
+        speeds[name] = measure("lanes", stream("dense-sorted"), verified=False).speed
+    listed = ", ".join(f"{speed:.1f} with {name}" for name, speed in speeds.items())
+    return f"Millions of edges a second for `lanes` on dense-sorted: {listed}."
 
 
 def _blocks(name: str) -> list[object]:
@@ -74,11 +98,20 @@ def _resident(algorithm: str, memory: int) -> list[object]:
 
 
 def run() -> str:
-    auto_header = ["Stream", "Δ", "2Δ bits, B", "B/vertex", "Colors / Δ", "Second seed"]
+    given = ["A scan", "Δ and vertices", "Δ", "Nothing"]
+    figures = ["Colors / Δ", "B/vertex", "M edges/s"]
     parts = [
-        "One `color_many` call on the whole stream, with Δ given, verified; the best of three. "
-        '"2Δ bits" is what plain greedy needs per vertex. The budget is the next column.',
-        table([*auto_header, "M edges/s"], map(_auto, AUTO)),
+        "`auto` in a budget, with one `color_many` call on the whole stream. Four columns give "
+        'colors / Δ by what it is told. "2Δ bits" is what plain greedy needs for each vertex. '
+        "Speeds are millions of edges a second with Δ and the vertices given, the best of three; "
+        "`ordered` is the same engine around a kernel that does next to nothing.",
+        table(
+            ["Stream", "Δ", "2Δ bits, B", "Budget, B", *given, "Speed", "`ordered`"],
+            map(_auto, AUTO),
+        ),
+        "`lanes` without a budget, given Δ and then given nothing:",
+        table(["Stream", *figures, *figures], map(_lanes, LANES)),
+        _vectors(),
         "`blocks` with practical constants:",
         table(
             ["Stream", "Colors / Δ", "B/vertex", "Bits / √Δ", "M edges/s"],
@@ -99,7 +132,7 @@ def run() -> str:
             "The reported memory against the process's, for 10M random edges on 2M vertices:",
             table(header, [_resident(*arguments) for arguments in runs]),
         ]
-    return section("auto and blocks", *parts)
+    return section("Streams", *parts)
 
 
 if __name__ == "__main__":

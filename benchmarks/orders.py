@@ -110,7 +110,7 @@ def _searched(setup: Setup, steps: int) -> list[object]:
     return [setup.title, graph, tiles, result.ratio, _excess(result)]
 
 
-def run(steps: int = 100) -> str:
+def run(steps: int = 60) -> str:
     grids = [_grid(degree) for degree in DEGREES]
     header = ["Run", "Δ near", "Worst case", "Shuffled", "Median", "Worst", "Over Δ, in √Δ"]
     return section(

@@ -142,7 +142,7 @@ def test_auto_leaves_lanes_when_bursts_begin_or_vertices_outgrow_them():
         assert any("began again" in note for note in stats.notes)
 
 
-def test_the_state_of_auto_does_not_grow_with_traffic_in_an_odd_clique():
+def test_auto_forgets_what_would_slow_it_in_an_odd_clique():
     """A vertex of a triangle misses every third color, and a search would pass them all."""
     colorer, rng = Colorer(), np.random.default_rng(0)
     sources = rng.integers(3, size=400_000)

@@ -85,10 +85,13 @@ _ENTRIES = (
         name="auto",
         arrival="edges",
         module="edges.auto",
-        source="first-fit that forgets",
-        purpose="The default: the fewest colors that the memory budget allows",
-        proven="Keeps to `memory`; 2Δ−1 colors until it first forgets",
-        measured="Near Δ on shuffled streams; under 4.5Δ in any order of a simple graph, given Δ",
+        source="first-fit that forgets, or `lanes`",
+        purpose="The default: first-fit within a budget, or `lanes` where first-fit loses",
+        proven="Keeps to `memory`; 2Δ−1 colors until it first forgets or hands over",
+        measured=(
+            "Near Δ on shuffled streams, and in any order with a scan; otherwise up to about 3Δ "
+            "on simple graphs in 2.5√Δ bytes per vertex"
+        ),
         bound=_greedy_bound,
         extra_options=("memory", "contract"),
         permutes=True,
@@ -101,7 +104,7 @@ _ENTRIES = (
         source="a practical relative of Algorithm 13",
         purpose="Near Δ colors in any order, in about √Δ bytes per vertex",
         proven="Keeps to `memory`; no bound on the colors",
-        measured="Δ + 5√Δ colors on simple graphs given Δ, else up to 2Δ; 1.15Δ on bursts",
+        measured="On simple graphs, Δ + 5√Δ colors given Δ, else 1.4Δ to 2Δ; 1.15Δ on bursts given Δ",
         bound=lambda degree, edges: 3 * degree + 64 + edges,
         extra_options=("memory", "contract"),
     ),

@@ -30,4 +30,4 @@ class Dealer:
             rows = first_rows + places
             yield rows[slice(*np.searchsorted(rows, [0, len(part)]))]
             places += 1
-            places[places == self.shards] = 0
+            places *= places < self.shards
