@@ -61,6 +61,7 @@ def state(algorithm, edges, shows="edges", labels="plain", **options):
 
 
 SMALL, BUSY, STARS, ROWS = traffic(30, 1500), traffic(24, 6000), stars(40, 6000), by_row(128)
+CLIQUE = np.transpose(np.triu_indices(200, 1))[:9000]
 PAPER = {"constants": "paper", "vertices": 100}
 STATES = {
     "auto-bitsets": state("auto", SMALL, "bitsets.owners", max_degree=200, vertices=30),
@@ -74,7 +75,7 @@ STATES = {
     "auto-sparse": state("auto", SMALL, labels="sparse"),
     "auto-bipartite": state("auto", SMALL, bipartite=True),
     "auto-bipartite-mixed": state("auto", SMALL, "text_size", "mixed", bipartite=True),
-    "auto-lanes": state("auto", ROWS, "handovers", max_degree=78, vertices=256, memory=12_000),
+    "auto-lanes": state("auto", CLIQUE, "handovers", max_degree=199, vertices=200, memory=9000),
     "lanes-fixed": state("lanes", ROWS, "palette", max_degree=78),
     "lanes-growing": state("lanes", ROWS, "unopened"),
     "lanes-bursts": state("lanes", SMALL.repeat(20, axis=0), "overflowed", max_degree=1500),

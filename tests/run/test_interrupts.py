@@ -2,6 +2,7 @@
 
 import contextlib
 import copy
+import gc
 import itertools
 import os
 import signal
@@ -47,7 +48,9 @@ def interrupted():
         signal.signal(signal.SIGALRM, signal.default_int_handler)
         return interrupted(seconds, work)
 
+    gc.disable()  # Python swallows an interrupt that lands in one of the collector's callbacks.
     yield armed
+    gc.enable()
     signal.signal(signal.SIGALRM, before)
 
 

@@ -104,7 +104,7 @@ _ENTRIES = (
         source="a practical relative of Algorithm 13",
         purpose="Near Δ colors in any order, in about √Δ bytes per vertex",
         proven="Keeps to `memory`; no bound on the colors",
-        measured="On simple graphs, Δ + 5√Δ colors given Δ, else 1.4Δ to 2Δ; 1.15Δ on bursts given Δ",
+        measured="Given Δ, Δ + 5√Δ on simple graphs and 1.15Δ on bursts; else 1.3Δ to 2Δ",
         bound=lambda degree, edges: 3 * degree + 64 + edges,
         extra_options=("memory", "contract"),
     ),

@@ -8,20 +8,15 @@ cdef extern from *:
     #if defined(__linux__)
     #include <sys/mman.h>
     #endif
-    /* With a million vertices, most of a cache miss goes to finding the page. A large block is
-       rounded up to whole huge pages, less the allocator's header, and asks for them. */
+    /* With a million vertices, most of a cache miss goes to finding the page, so a large block
+       asks for huge pages. It is not rounded up to them, which would pass the budget. */
     static inline void* edgehue_reallocate(void* data, size_t bytes) {
+        data = PyMem_RawRealloc(data, bytes);
     #if defined(MADV_HUGEPAGE)
-        const size_t huge = 2 << 20, header = 64;
-        if (bytes >= huge) {
-            bytes = (bytes + header + huge - 1) / huge * huge - header;
-            data = PyMem_RawRealloc(data, bytes);
-            size_t offset = (size_t)data % 4096;
-            if (data) madvise((char*)data - offset, offset + bytes, MADV_HUGEPAGE);
-            return data;
-        }
+        size_t offset = (size_t)data % 4096;
+        if (data && bytes >= 2 << 20) madvise((char*)data - offset, offset + bytes, MADV_HUGEPAGE);
     #endif
-        return PyMem_RawRealloc(data, bytes);
+        return data;
     }
     """
     void* reallocate "edgehue_reallocate" (void* data, size_t size) noexcept

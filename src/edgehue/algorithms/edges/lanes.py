@@ -126,8 +126,8 @@ class Lanes(Kernel):
                 raise BudgetError
             shape = fitted
         rows: LaneRows = LaneRows(self.ledger, settings.seed, shape.grows)
+        self.adopt(shape)  # It runs Python code, so an interrupt must find nothing changed yet.
         self.counters = self.ledger.resized(self.counters, 0)
-        self.adopt(shape)
         self.offset += self.rows.palette_size + self.overflow_colors
         self.rows, self.expected = rows, expected
         self.seen = self.opening = self.overflow_colors = 0
