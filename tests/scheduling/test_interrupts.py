@@ -8,6 +8,7 @@ import pytest
 from support import offline_graphs as graphs
 
 import edgehue
+from edgehue.primitives import sorting
 
 pytestmark = pytest.mark.skipif(not hasattr(signal, "SIGVTALRM"), reason="needs a CPU timer")
 
@@ -51,3 +52,21 @@ def test_the_solver_is_stopped(interrupt_soon):
         exact._interruptibly(solver, model)
     for thread in set(threading.enumerate()) - others:
         thread.join()
+
+
+def test_a_long_sort_is_left_to_finish_alone(interrupt_soon):
+    is_over = threading.Event()
+
+    def sort(keys):
+        while not is_over.is_set():
+            np.sort(keys)
+
+    keys = np.arange(sorting.QUICK_KEYS + 1)[::-1]
+    assert np.array_equal(sorting.stable_order(keys), keys)
+    interrupt_soon()
+    with pytest.raises(KeyboardInterrupt):
+        sorting.aside(sort, keys)
+    try:
+        assert "edgehue sort" in [thread.name for thread in threading.enumerate()]
+    finally:
+        is_over.set()

@@ -11,6 +11,7 @@ import numpy as np
 
 from edgehue.algorithms.offline.survey import two_sides
 from edgehue.errors import OptionError
+from edgehue.primitives.sorting import stable_order
 from edgehue.scheduling.bounds import lower_bound
 from edgehue.scheduling.effort import Effort
 from edgehue.scheduling.kernels.peeling import perfect_matchings
@@ -87,7 +88,7 @@ def _without_waste(problem: Problem, runs: Problem, rounds: list[Round]) -> list
 
 
 def rounds_of(jobs: Integers, colors: Integers, duration: int) -> Iterator[Round]:
-    order = np.argsort(colors, kind="stable")
+    order = stable_order(colors)
     for members in np.split(jobs[order], np.cumsum(np.bincount(colors)))[:-1]:
         yield members, duration
 
@@ -123,7 +124,7 @@ def _laid_out(
             gaps[vertex] = -position % length
             position += -position % length
         position += load
-    order = np.argsort(vertices, kind="stable")
+    order = stable_order(vertices)
     stops = np.cumsum(amounts[order]) + np.cumsum(gaps)[vertices[order]]
     starts = stops - amounts[order]
     stand_ins, owners = spans(starts // length, (stops - 1) // length - starts // length + 1)

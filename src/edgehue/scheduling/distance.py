@@ -6,6 +6,7 @@ exempt vertex.
 
 import numpy as np
 
+from edgehue.primitives.sorting import aside
 from edgehue.scheduling.problem import (
     UNLIMITED,
     Ends,
@@ -21,7 +22,8 @@ def busiest_pair(problem: Problem) -> tuple[int, str]:
     """The most jobs at the two ends of one job, and a sentence that says so."""
     ends, ports = problem.untied()
     loads = np.bincount(ends.reshape(-1), np.repeat(problem.counts, 2), len(ports))
-    pairs = np.unique(cell_keys(ends.min(axis=1), ends.max(axis=1)), return_inverse=True)[1]
+    keys = cell_keys(np.minimum(*ends.T), np.maximum(*ends.T))
+    pairs = aside(lambda keys: np.unique(keys, return_inverse=True)[1], keys)
     loads[ports == UNLIMITED] = 0
     twice = np.bincount(pairs, problem.counts)[pairs] * (loads[ends].min(axis=1) > 0)
     sizes = loads[ends].sum(axis=1) - twice

@@ -12,6 +12,7 @@ import numpy as np
 import numpy.typing as npt
 
 from edgehue.algorithms.offline.survey import two_sides
+from edgehue.primitives.sorting import aside, stable_order
 from edgehue.scheduling.bounds import widest_round
 from edgehue.scheduling.effort import Effort
 from edgehue.scheduling.kernels.flow import cheapest_flow
@@ -62,12 +63,12 @@ def heaviest(problem: Problem, rounds: int, relaxed: Relaxation, effort: Effort)
     weights = relaxed.weights
     order = np.random.default_rng(effort.seed).permutation(len(problem))
     chosen = _rounded(problem, relaxed, order, effort.seed)
-    search = Search.dealt(problem, order[np.argsort(~chosen[order], kind="stable")])
+    search = Search.dealt(problem, order[stable_order(~chosen[order])])
     colors = np.full(len(problem), WAITING, np.int64)
     if problem.distance == 1:
         jobs = np.flatnonzero(chosen)
         found = search.stand_ins.color(effort.seed, jobs).colors
-        ranks = np.argsort(np.argsort(-np.bincount(found, weights[jobs]), kind="stable"))
+        ranks = np.argsort(stable_order(-np.bincount(found, weights[jobs])))
         colors[jobs] = np.where(ranks[found] < rounds, ranks[found], WAITING)
         if problem.capacity is not None:
             colors = search.spread(colors, max(rounds, length_of(colors)))
@@ -97,8 +98,8 @@ def _heaviest_subgraph(ends: Integers, weights: Integers, limits: Integers, most
     ends = np.take_along_axis(np.argsort(by_choice, axis=1), ends.T, axis=1).T
     supplies, demands = np.take_along_axis(np.minimum(degrees, limits), by_choice, axis=1)
     pairs = cell_keys(ends[:, 0], ends[:, 1])
-    order = np.argsort(-weights)
-    order = order[np.argsort(pairs[order], kind="stable")]
+    order = aside(np.argsort, -weights)
+    order = order[stable_order(pairs[order])]
     is_new = (np.diff(pairs[order], prepend=-1) != 0) | (np.diff(weights[order], prepend=-1) != 0)
     starts = np.flatnonzero(is_new)
     # Equal edges share an arc. Past the right side come a gate for `most`, and the sink, which a

@@ -6,6 +6,7 @@ import numpy as np
 
 from edgehue.adapters.conditions import Conditions
 from edgehue.errors import InputError
+from edgehue.primitives.sorting import stable_order
 from edgehue.scheduling.distance import silenced
 from edgehue.scheduling.problem import Integers, Problem, cell_keys, length_of
 
@@ -25,7 +26,7 @@ def renumbered(colors: Integers, pinned: Integers) -> Integers:
     wishes, votes = np.unique(cell_keys(colors[jobs], pinned[jobs]), return_counts=True)
     numbers = np.full(max(length_of(colors), length_of(pinned)), -1, np.int64)
     is_taken = np.zeros(len(numbers), bool)
-    for wish in wishes[np.argsort(-votes, kind="stable")].tolist():
+    for wish in wishes[stable_order(-votes)].tolist():
         color, number = divmod(wish, 2**32)
         if numbers[color] < 0 and not is_taken[number]:
             numbers[color], is_taken[number] = number, True
@@ -42,7 +43,7 @@ def _faults(problem: Problem, given: Conditions, jobs: Integers) -> Iterator[tup
         for job in jobs[rounds >= problem.max_rounds].tolist():
             yield job, f"{last}, since rounds count from 0"
     vertices, owners = problem.select(jobs).incidences
-    order = np.argsort(owners, kind="stable")
+    order = stable_order(owners)
     vertices, owners = vertices[order], jobs[owners[order]]
     cells = cell_keys(vertices, problem.pinned[owners])
     away = np.append(cell_keys(*problem.away.T), 2**63 - 1)
@@ -64,7 +65,7 @@ def _faults(problem: Problem, given: Conditions, jobs: Integers) -> Iterator[tup
 
 def _excess(keys: Integers, limits: Integers) -> Iterator[tuple[int, int]]:
     """The positions at which a key has passed its limit, each with that key's first position."""
-    order = np.argsort(keys, kind="stable")
+    order = stable_order(keys)
     firsts = np.searchsorted(keys[order], keys[order])
     over = np.flatnonzero(np.arange(len(keys)) - firsts >= limits[order])
     yield from sorted(zip(order[over].tolist(), order[firsts[over]].tolist(), strict=True))

@@ -9,6 +9,7 @@ import numpy as np
 import numpy.typing as npt
 
 from edgehue.errors import OptionError
+from edgehue.primitives.sorting import stable_order
 from edgehue.primitives.wording import counted
 
 if TYPE_CHECKING:
@@ -62,7 +63,7 @@ class Plan:
         if callable(pick := self._rounds):
             jobs, numbers = self.assignments.T
             stops = np.cumsum(np.bincount(numbers, minlength=len(self.durations)))
-            by_round = np.split(jobs[np.argsort(numbers, kind="stable")], stops)[:-1]
+            by_round = np.split(jobs[stable_order(numbers)], stops)[:-1]
             self._rounds = [pick(rows) for rows in by_round]
         assert isinstance(self._rounds, list)
         return self._rounds

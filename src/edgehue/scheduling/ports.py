@@ -10,6 +10,7 @@ import numpy as np
 
 from edgehue.algorithms.offline import Solution, color_graph
 from edgehue.primitives.ledger import Ledger
+from edgehue.primitives.sorting import aside
 from edgehue.scheduling.problem import Ends, Integers, Problem
 
 
@@ -64,7 +65,7 @@ def _dealt(problem: Problem, order: Integers, holders: Integers, shares: Integer
     """The stand-in of each of the incidences, whose holders have `shares` stand-ins each."""
     ranks = np.empty(len(order), np.int64)
     ranks[order] = np.arange(len(order))
-    by_holder = np.argsort(holders << 31 | ranks[problem.incidences[1]])
+    by_holder = aside(np.argsort, holders << 31 | ranks[problem.incidences[1]])
     turns = np.empty(len(holders), np.int64)
     turns[by_holder] = np.arange(len(holders))
     dealt: Integers = (np.cumsum(shares) - shares)[holders] + turns % shares[holders]

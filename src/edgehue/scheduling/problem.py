@@ -13,6 +13,7 @@ import numpy.typing as npt
 from edgehue.adapters.conditions import MOST_RUNS, Conditions
 from edgehue.labels import Labels
 from edgehue.labels.vertex_table import VertexTable
+from edgehue.primitives.sorting import aside
 
 Integers: TypeAlias = npt.NDArray[np.int64]
 Ends: TypeAlias = npt.NDArray[np.uint32]
@@ -129,7 +130,7 @@ def cell_keys(vertices: npt.NDArray[Any], rounds: npt.NDArray[Any]) -> Integers:
 
 def distinct(values: npt.NDArray[Any]) -> npt.NDArray[Any]:
     """As `np.unique`, whose hashing is many times slower on millions of integers."""
-    values = np.sort(values)
+    values = aside(np.sort, values)
     is_new = np.ones(len(values), bool)
     is_new[1:] = values[1:] != values[:-1]
     return values[is_new]

@@ -10,6 +10,7 @@ import numpy as np
 
 from edgehue.algorithms.offline.balance import balance_classes
 from edgehue.primitives.ledger import Ledger
+from edgehue.primitives.sorting import stable_order
 from edgehue.scheduling.distance import silenced
 from edgehue.scheduling.effort import Effort
 from edgehue.scheduling.kernels.spacing import fit_apart
@@ -32,13 +33,13 @@ class Search:
         """The pins are dealt first, by round, so that those of one round stay apart."""
         keys = problem.pinned[order]
         if (keys >= 0).any():
-            order = order[np.argsort(-keys, kind="stable")]
+            order = order[stable_order(-keys)]
         return cls(problem, deal(problem, order))
 
     @classmethod
     def around(cls, problem: Problem, colors: Integers) -> "Search":
         """With stand-ins that the schedule `colors` suits."""
-        return cls(problem, deal(problem, np.argsort(colors, kind="stable")))
+        return cls(problem, deal(problem, stable_order(colors)))
 
     def fit(
         self,

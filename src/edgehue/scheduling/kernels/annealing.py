@@ -14,6 +14,8 @@ from cython.cimports.edgehue.algorithms.offline.signals import let_signals_throu
 from cython.cimports.edgehue.primitives.machine import const_i64s, i64, mix, scale, u64
 from cython.cimports.libc.math import log
 
+from edgehue.primitives.sorting import stable_order
+
 
 class Annealer:
     """In `colors`, -1 marks a waiting job. `missing` is the weight of those."""
@@ -36,7 +38,7 @@ class Annealer:
     def anneal(self, effort: Any) -> cython.int:
         """Every waiting job is tried once, heaviest first, whatever the `Effort` allows."""
         jobs = np.flatnonzero(np.asarray(self.colors) == -1)
-        order: const_i64s = jobs[np.argsort(-np.asarray(self.weights)[jobs], kind="stable")]
+        order: const_i64s = jobs[stable_order(-np.asarray(self.weights)[jobs])]
         index: i64
         for index in range(order.shape[0]):
             if not self.settle(order[index]):

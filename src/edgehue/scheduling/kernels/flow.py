@@ -12,6 +12,8 @@ import numpy as np
 from cython.cimports.edgehue.algorithms.offline.signals import let_signals_through, pace
 from cython.cimports.edgehue.primitives.machine import const_i64s, i64, i64s
 
+from edgehue.primitives.sorting import aside
+
 
 def cheapest_flow(
     tails: Any, heads: Any, capacities: Any, costs: Any, supplies: Any, potentials: Any
@@ -23,7 +25,7 @@ def cheapest_flow(
     """
     network: _Network = _Network()
     owners = np.concatenate([tails, heads])
-    order = np.sort(owners << 32 | np.arange(len(owners))) & 0xFFFFFFFF
+    order = aside(np.sort, owners << 32 | np.arange(len(owners))) & 0xFFFFFFFF
     places = np.empty_like(order)
     places[order] = np.arange(len(order))
     network.starts = np.concatenate([[0], np.cumsum(np.bincount(owners, minlength=len(supplies)))])

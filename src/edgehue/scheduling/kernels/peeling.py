@@ -14,6 +14,8 @@ import numpy as np
 from cython.cimports.edgehue.algorithms.offline.signals import let_signals_through
 from cython.cimports.edgehue.primitives.machine import const_i64s, i64, i64s
 
+from edgehue.primitives.sorting import stable_order
+
 
 def perfect_matchings(
     lefts: Any, rights: Any, amounts: Any, side: int, load: int
@@ -21,7 +23,7 @@ def perfect_matchings(
     """Each matching's edges and duration. All `side` vertices of each side must have `load`."""
     peeler: _Peeler = _Peeler()
     peeler.lefts, peeler.rights, peeler.amounts = lefts, rights, amounts.copy()
-    peeler.edges = np.argsort(lefts, kind="stable")
+    peeler.edges = stable_order(lefts)
     peeler.starts = np.concatenate([[0], np.cumsum(np.bincount(lefts, minlength=side))])
     peeler.at_left, peeler.at_right = np.full((2, side), -1, np.int64)
     peeler.stops, peeler.queue, peeler.entries, peeler.visits = np.zeros((4, side), np.int64)

@@ -21,6 +21,8 @@ from cython.cimports.edgehue.primitives.machine import (
 )
 from cython.cimports.edgehue.scheduling.kernels.annealing import Annealer
 
+from edgehue.primitives.sorting import stable_order
+
 # Above the weight of all jobs together.
 BARRED = cython.declare(i64, 2**60)
 
@@ -59,7 +61,7 @@ def fit_apart(
 def _grouped(vertices: Any, vertex_count: int) -> tuple[Any, Any]:
     """Where each vertex starts, in the positions sorted by vertex."""
     stops = np.cumsum(np.bincount(vertices, minlength=vertex_count))
-    return np.concatenate([[0], stops]), np.argsort(vertices, kind="stable")
+    return np.concatenate([[0], stops]), stable_order(vertices)
 
 
 @cython.final
