@@ -1,4 +1,4 @@
-"""Installs edgehue in a clean environment outside the checkout, and runs the main job there.
+"""Installs edgehue in a clean environment outside the checkout, and runs both jobs there.
 
     python tests/check_install.py built|sdist|wheel|git|installed
 
@@ -18,6 +18,9 @@ JOB = (
     "generate traffic-skewed --edges 500000 -o edges.txt.gz",
     "color edges.txt.gz --memory 2MB -o colored.txt",
     "verify colored.txt --input edges.txt.gz",
+    "generate complete --vertices 20 -o league.csv",
+    "schedule league.csv --capacity 8 -o rounds.csv",
+    "verify rounds.csv --input league.csv --capacity 8",
 )
 IS_COMPILED = "import edgehue.run.engine as module; assert not module.__file__.endswith('.py')"
 

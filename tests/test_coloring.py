@@ -1,5 +1,8 @@
+import itertools
+import re
 import warnings
 from collections import Counter
+from pathlib import Path
 
 import networkx as nx
 import numpy as np
@@ -10,6 +13,7 @@ import pytest
 import rustworkx as rx
 import scipy.sparse
 
+import edgehue
 from edgehue import (
     ArrivalError,
     InputError,
@@ -212,3 +216,12 @@ def test_rounds_of_other_edges():
         rounds([(1, 2)], [0, 1])
     with pytest.raises(InputError, match="close the gaps"):
         rounds([(1, 2)], [2**50])
+
+
+def test_the_manual_s_endless_stream_keeps_to_its_budget():
+    page = (Path(__file__).parents[1] / "docs" / "library.md").read_text("utf-8")
+    names = {"edgehue": edgehue, "itertools": itertools}
+    exec("\n".join(re.findall(r"^>>> ((?:endless|slots) = .*)", page, re.MULTILINE)), names)
+    rows = np.fromiter(names["slots"], (np.int64, 3), 2_000_000)
+    assert edgehue.verify(rows[:, :2], rows[:, 2], bipartite=True)
+    assert rows[:, 2].max() < 1.1 * len(rows) / 64

@@ -35,10 +35,12 @@ class Colorer:
 
     Args:
         algorithm: An online algorithm's name; `edgehue algorithms` lists them.
-        memory: The most bytes of state, as a number or a size such as "64MB". Only `auto`
-            (256 MiB by default), `chunks` and `blocks` can keep to one.
-        max_degree: Δ, if known. It saves colors with the paper's algorithms, and bounds `auto`'s.
-        vertices: The number of vertices, if known. The paper's constants depend on it.
+        memory: The most bytes of state, as a number or a size such as "64MB". Only `auto`,
+            `lanes`, `chunks` and `blocks` can keep to one. Without it, `auto` allows itself 256 MiB
+            and 32 bytes for each vertex.
+        max_degree: Δ, the most edges at one vertex, if known. It saves colors.
+        vertices: The number of vertices, if known. With Δ, it lets `auto` stay near Δ colors in any
+            order. The paper's constants depend on it.
         bipartite: Whether the first and second vertices of edges are separate name spaces.
         seed: An integer, or "random" for a secret one. It is 0 by default, and "random" with
             secure permutations. For deterministic algorithms it is the advice.

@@ -77,9 +77,9 @@ def color_stream(
     """Yield `(u, v, color)` for each edge, as soon as the algorithm knows the color.
 
     >>> import itertools
-    >>> endless_path = itertools.pairwise(itertools.count())
-    >>> list(itertools.islice(color_stream(endless_path), 3))
-    [(0, 1, 0), (1, 2, 1), (2, 3, 0)]
+    >>> endless = itertools.cycle([(0, 1), (1, 2), (2, 3)])
+    >>> list(itertools.islice(color_stream(endless), 4))
+    [(0, 1, 0), (1, 2, 1), (2, 3, 0), (0, 1, 2)]
 
     An edge-arrival algorithm answers each edge before it takes the next from `edges`. A
     vertex-arrival one reads up to the first edge of the next star. `buffered` answers later and in
@@ -87,7 +87,7 @@ def color_stream(
     the edges before it are yielded first.
 
     The arguments and errors are those of `color_edges`, and options are checked at the call.
-    `max_degree="scan"` needs a collection, which can be read twice. `mirrored=True` reads all the
+    `max_degree="scan"` needs a collection, which can be read again. `mirrored=True` reads all the
     edges first, to see that none would be lost, and then yields one of each two.
     """
     checked = Options.resolve(algorithm, options)

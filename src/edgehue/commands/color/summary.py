@@ -122,6 +122,6 @@ def _hints(job: Job, graph: GraphFile, run: Run, stats: Stats) -> Iterator[str]:
     # `auto` learns more from a scan than Δ: how the degrees are spread, and the edges' order.
     lacks_scan = entry.name == "auto" and is_well_above and job.options.get("max_degree") != "scan"
     if can_reread and (lacks_degree or lacks_scan):
-        yield "At the cost of reading the file twice, --max-degree scan can save colors."
+        yield "At the cost of reading the file again, --max-degree scan can save colors."
     elif lacks_degree:
         yield f"Knowing Δ in advance can save colors: pass --max-degree {stats.max_degree}."
