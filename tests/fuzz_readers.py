@@ -100,6 +100,8 @@ def check_round_trip(source, output, flags):
         digests = copy_with_row_numbers(source, output, **flags)
     except EdgehueError:
         return
+    if flags.get("format") in ("csv", "tsv") and output.suffix != f".{flags['format']}":
+        return  # The flag would be wrong for this output.
     colors, read_back = read_colored(output, **flags)
     assert colors == list(range(len(edges)))
     assert read_back == digests

@@ -154,6 +154,7 @@ def test_flags_settle_the_doubts(tmp_path):
     ("text", "message"),
     [
         ("a vs b\nb vs c\nc vs d vs e\n", "line 3: expected two vertices around one 'vs'"),
+        ("2 vs 1\n3 vs\n", "line 2: expected two vertices"),
         ("[(1, 2),\n (2, 3]", "line 2: expected brackets that match"),
         ("[(1, 2),\n (2, 3)", "truncated"),
         ("[[1 2]\n ...\n [2 3]]", r"line 2: expected a pair in brackets.*'\.\.\.'"),
@@ -275,3 +276,9 @@ def test_a_printed_frame_with_default_names_is_read_without_its_index(tmp_path):
     assert "--no-header" in said(path)
     digests = copy_with_row_numbers(path, tmp_path / "out")
     assert read_colored(tmp_path / "out") == ([0, 1], digests)
+
+
+def test_mixed_blanks_under_a_commented_header_are_read_back(tmp_path):
+    path = saved(tmp_path, "# time\tsrc\tdst\n0\t2\t1\n1 3\t1\n2\t3\t2\n")
+    digests = copy_with_row_numbers(path, tmp_path / "out.txt")
+    assert read_colored(tmp_path / "out.txt") == ([0, 1, 2], digests)

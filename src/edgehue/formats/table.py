@@ -65,7 +65,10 @@ class TextCells:
         return digests
 
     def as_text(self, colors: Integers, delimiter: bytes) -> bytes:
-        if delimiter != self.reader.layout.delimiter or self.reader.has_row_names:
+        layout = self.reader.layout
+        # Under a header that is written anew, a mix of blanks would be read back as tabs alone.
+        is_mixed = layout.is_loose and layout.names and layout.header is None
+        if delimiter != layout.delimiter or self.reader.has_row_names or is_mixed:
             return self.respelled(colors, delimiter)
         return append_colors(self.rows, colors, delimiter, self.reader.dialect.width)
 

@@ -100,9 +100,10 @@ def about_comment(names: Sequence[str]) -> list[str]:
 def has_middle_word(table: Table, width: int) -> bool:
     """Whether the second column is one word throughout, between the two that hold the ends."""
     word = _second_word(table) if width > 2 else None
-    if word is None or any(len(row) < 3 for row in table):
+    if word is None:
         return False
-    firsts, thirds = ({row[place] for row in table} for place in (0, 2))
+    # A row that ends with the word has lost a vertex, and will be refused for that.
+    firsts, thirds = ({row[place] for row in table if len(row) > 2} for place in (0, 2))
     is_weighted = all(map(tables.is_number, thirds)) and not all(map(tables.is_number, firsts))
     return not is_weighted and pairs.is_known_separator(word) and word != "v"
 
