@@ -101,7 +101,7 @@ def test_labels_are_one_vertex_exactly_when_python_calls_them_equal():
 
 def test_loops_repeats_and_sides():
     edges = [(1, 1), (1, 2), (2, 1)]
-    assert color_edges(edges).tolist() == [0, 1, 2]
+    assert color_edges(edges, mirrored=False).tolist() == [0, 1, 2]
     assert color_edges(edges, bipartite=True).tolist() == [0, 1, 1]
 
 

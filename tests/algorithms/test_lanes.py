@@ -7,6 +7,7 @@ import pytest
 from support.cases import assert_proper, color_all, degrees
 
 from edgehue import Colorer
+from edgehue.algorithms.edges.lane_shape import LaneShape
 from edgehue.generators import workload
 from edgehue.primitives import lane_scan
 
@@ -148,3 +149,16 @@ def test_auto_forgets_what_would_slow_it_in_an_odd_clique():
     sources = rng.integers(3, size=400_000)
     colorer.color_many(sources, (sources + rng.integers(1, 3, len(sources))) % 3)
     assert colorer.stats.state_bytes < 50 * math.sqrt(len(sources))
+
+
+def test_auto_plans_for_the_vertices_that_the_degree_implies():
+    edges = complete("new vertex", 290)
+    assert run(edges, "auto", max_degree=290, memory=34 * 291).colors <= 2.5 * 290
+
+
+def test_the_rows_of_a_huge_palette_are_moved_only_a_few_times():
+    shape, growths = LaneShape.growing(200_000), 0
+    while shape.colors < 2_000_000:
+        shape, before, growths = shape.grown(), shape.colors, growths + 1
+        assert shape.colors < 1.11 * before
+    assert growths < 30

@@ -89,7 +89,7 @@ _ENTRIES = (
         purpose="The default: first-fit within a budget, or `lanes` where first-fit loses",
         proven="Keeps to `memory`; 2Δ−1 colors until it first forgets or hands over",
         measured=(
-            "Near Δ on shuffled streams, and in any order with a scan; otherwise up to about 3Δ "
+            "Near Δ on shuffled streams, and in any order with a scan; otherwise mostly under 3Δ "
             "on simple graphs in 2.5√Δ bytes per vertex"
         ),
         bound=_greedy_bound,

@@ -20,10 +20,14 @@ cdef class LaneRows:
     cdef i64 row_words
 
     cdef i64 take(self, i64 u, i64 v, i64 skip_u, i64 skip_v) noexcept nogil
-    cdef i64 lost(self, i64 vertex) noexcept nogil
     cdef void rebase(self, i64 vertex, i64 group) noexcept nogil
     cdef object marks(self, object heights, i64 vertices)
     cdef i64 close_marked(self, i64 vertex) noexcept nogil
     cdef void fetch(self, i64 vertex) noexcept nogil
     cdef int resize(self, i64 owners) except -1
     cdef int lay_out(self, object heights, i64 bits) except -1
+
+
+cdef inline i64 lost(LaneRows rows, i64 vertex) noexcept nogil:
+    # The places that a vertex has skipped.
+    return rows.words[vertex * rows.row_words]

@@ -27,7 +27,7 @@ from cython.cimports.edgehue.primitives.machine import (
     u32s,
     u64,
 )
-from cython.cimports.libc.string import memcpy
+from cython.cimports.libc.string import memcpy, memset
 
 from edgehue.primitives.archive import Archive
 from edgehue.primitives.ledger import require_initialized
@@ -97,9 +97,6 @@ class LaneRows:
         if u != v:
             _advance(self, v, lane, place - head_v + (height & (place - head_v) >> 63), count_v)
         return self.firsts[lane] + place
-
-    def lost(self, vertex: i64) -> i64:
-        return self.words[vertex * self.row_words]
 
     def rebase(self, vertex: i64, group: i64) -> cython.void:
         """Raise a group's base to the least count among the open lanes that share it."""
@@ -184,13 +181,12 @@ class LaneRows:
         self.groups, self.bits, self.row_words = groups, bits, row_words
         self.stride = bits + self.grows
         vertex: i64
-        word: i64
         for vertex in range(self.owners - 1, -1, -1):
             row: i64 = vertex * row_words
-            for word in range(old_words):
-                old.words[word] = self.words[vertex * old_words + word]
-            for word in range(row_words):
-                self.words[row + word] = old.words[word] if word < old_words else 0
+            source = cython.address(self.words[vertex * old_words])
+            memcpy(cython.address(old.words[0]), source, 2 * old_words)
+            memset(cython.address(self.words[row]), 0, 2 * row_words)
+            memcpy(cython.address(self.words[row]), cython.address(old.words[0]), 2 * old_words)
             for lane in range(GROUP * old.groups if bits != old.bits else 0):
                 field: i64 = _field(old, 0, lane)
                 _store(self, row, lane, _closed(self) if field == _closed(old) else field)

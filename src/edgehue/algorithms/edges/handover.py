@@ -33,13 +33,13 @@ BURST_RARITY = 16
 # The share of the budget from which exact first-fit is not trusted to stay exact.
 EARLY_PRESSURE = 0.5
 # Lanes that grow must have the budget for this many times the largest degree so far in colors.
-HEADROOM = 4
+HEADROOM = 2.5
 # With Δ given, first-fit goes on as long as lanes could still finish within this many Δ.
 MOST_WITH_DEGREE = 2.45
 # Where the budget makes the lanes' own palette larger than this many Δ, that is out of reach.
 DEAR_PALETTE = 1.4
-# Without Δ, it goes on up to this many times the largest degree so far.
-MOST_WITHOUT_DEGREE = 1.4
+# Without Δ, likewise for the largest degree so far.
+MOST_WITHOUT_DEGREE = 3
 
 
 @dataclass(frozen=True)
@@ -120,7 +120,10 @@ class Scene:
             later = LaneShape.growing(max(shape.colors, int(HEADROOM * need)))
             if later.size(self.declared or self.vertices) <= self.budget:
                 return shape
-        return LaneShape.within(need, vertices, self.budget)
+        # A simple graph that reaches Δ has more than Δ vertices.
+        roomy = LaneShape.within(need, max(vertices, self.degree + 1), self.budget)
+        is_whole = roomy and roomy.sharing == 1 and not self.declared
+        return roomy if is_whole else LaneShape.within(need, vertices, self.budget)
 
     def fresh_lanes(self) -> LaneShape | None:
         """Lanes above all of first-fit's colors."""
@@ -137,7 +140,8 @@ class Scene:
             most = max(degree + 1, total - shape.colors)
             # Past that moment only first-fit can still finish within the total.
             return most if self.colors <= most + math.sqrt(degree) else total
-        return int(MOST_WITHOUT_DEGREE * degree + 2 * math.sqrt(degree))
+        palette = LaneShape.growing(int(GROWING_SLACK * degree)).colors
+        return int(max(degree + 4 * math.sqrt(degree), MOST_WITHOUT_DEGREE * degree - palette))
 
     @property
     def _keeps_up(self) -> bool:

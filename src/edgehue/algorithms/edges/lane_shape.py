@@ -16,7 +16,7 @@ from edgehue.primitives.ledger import SLACK
 
 GROUP = 16
 # In units of √Δ: the lanes to aim for, the fewest that are safe, and the palette's slack.
-USUAL_LANES, SAFE_LANES, SPARE_COLORS = 2.5, 2, 4.5
+USUAL_LANES, SAFE_LANES, SPARE_COLORS = 2.2, 2, 4.5
 # Fewer lanes than this many √Δ cost more colors than sharing rows between vertices does.
 FEWEST_LANES = 1.25
 # With q√Δ lanes, q under 2, the skips cost up to this share of Δ times (2/q)² − 1.
@@ -34,6 +34,8 @@ FIRST_HEIGHT, HEIGHT_STEP, GROWING_SLACK = 5, 4, 1.42
 WIDE_SLACK = 1.25
 # They open this many lanes at a time.
 GROWTH_STEP = 8
+# Each growth moves every row. So past this many groups they grow by a share, about 10% in colors.
+MANY_GROUPS, GROWTH_SHARE = 64, 20
 # A vertex's counter for its degree while lanes grow, and then for the overflow.
 COUNTER_BYTES = 4
 
@@ -87,6 +89,8 @@ class LaneShape:
         return shape
 
     def grown(self) -> LaneShape:
+        if self.groups >= MANY_GROUPS:
+            return replace(self, groups=self.groups + self.groups // GROWTH_SHARE, unopened=0)
         unopened = (self.unopened - GROWTH_STEP) % GROUP
         return replace(self, groups=self.groups + (not self.unopened), unopened=unopened)
 

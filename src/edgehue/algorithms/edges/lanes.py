@@ -17,7 +17,7 @@ from typing import Any
 
 import cython
 from cython.cimports.edgehue.algorithms.kernel import Kernel
-from cython.cimports.edgehue.primitives.lane_rows import LaneRows
+from cython.cimports.edgehue.primitives.lane_rows import LaneRows, lost
 from cython.cimports.edgehue.primitives.machine import NO_COLOR, i64, roomy_count, u32s
 
 from edgehue.algorithms.edges.greedy import fall_back
@@ -86,14 +86,14 @@ class Lanes(Kernel):
 
     def load(self, vertex: i64) -> i64:
         """Wide fields allow long skips, which would eat the slack before any edge failed."""
-        return self.counters[vertex] + (self.rows.lost(vertex) if self.rows.bits > 4 else 0)
+        return self.counters[vertex] + (lost(self.rows, vertex) if self.rows.bits > 4 else 0)
 
     def take(self, u: i64, v: i64) -> i64:
         """Leave the skip to the end that can better afford it."""
         skip: i64 = self.skip
         dear: i64 = skip + (skip >> 1)
-        lost_u: i64 = self.rows.lost(u)
-        lost_v: i64 = self.rows.lost(v)
+        lost_u: i64 = lost(self.rows, u)
+        lost_v: i64 = lost(self.rows, v)
         if self.degree_limit == NEVER or self.rows.bits == 4:
             return self.rows.take(
                 u, v, dear if lost_u > lost_v else skip, dear if lost_v > lost_u else skip
