@@ -52,7 +52,7 @@ def main(folder: Path) -> None:
     print(f"{len(TEAMS)} teams want {MEETINGS} meetings, two teams to each. How few slots will do?")
     write_meetings(folder / "meetings.csv")
     show_start(folder / "meetings.csv")
-    edgehue(folder, "color meetings.csv -a offline --balance -o plan.csv")
+    edgehue(folder, "schedule meetings.csv --balance -o plan.csv")
     show_start(folder / "plan.csv")
     edgehue(folder, "verify plan.csv --input meetings.csv")
     show_plan(folder / "plan.csv")
