@@ -5,28 +5,47 @@ DEMO := .venv-demo
 FROM ?= built
 # PINS="-c tools/oldest.txt" tests on the oldest dependencies that pyproject.toml allows.
 PINS ?=
+CHECKED ?= kernels
 BIN := $(abspath $(DEV))/bin
+PIP := $(BIN)/pip install --quiet --no-compile $(PINS)
+PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n 2 --dist worksteal
+BUILT := -o compile -o compile-checked
 
 # The tests start hundreds of processes, each of which would compile its imports again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test build lint test-fast test-checked test-install bench clean
+.PHONY: demo test build lint test-fast test-checked test-install bench clean compile compile-checked
 
 demo:
 	$(PYTHON) -m venv $(DEMO)
 	$(DEMO)/bin/pip install --quiet .
 	PATH="$(abspath $(DEMO))/bin:$$PATH" python examples/demo.py
 
-test: lint test-checked test-fast test-install
+# Steps that keep one core busy run beside others.
+test:
+	$(MAKE) -j3 lint compile compile-checked
+	$(MAKE) $(BUILT) test-fast
+	EDGEHUE_EXAMPLES=15 $(MAKE) $(BUILT) -j2 test-checked test-install CHECKED='kernels and not long'
 
-$(DEV)/installed: pyproject.toml
+# This much is enough to compile, so that can begin while the rest is installed.
+$(DEV)/compiler: pyproject.toml
 	$(PYTHON) -m venv $(DEV)
-	EDGEHUE_DEFER_BUILD=1 $(BIN)/pip install --quiet --no-compile --editable '.[dev]' $(PINS)
+	$(PIP) 'setuptools>=77' 'Cython>=3.3,<4'
+	EDGEHUE_DEFER_BUILD=1 $(PIP) --no-build-isolation --no-deps --editable .
 	touch $@
 
-# Python would silently run a stale extension, so everything below rebuilds first.
-build: $(DEV)/installed
+$(DEV)/installed: $(DEV)/compiler
+	$(PIP) 'edgehue[dev]'
+	touch $@
+
+compile: $(DEV)/compiler
 	$(BIN)/python setup.py --quiet build_ext --inplace
+
+compile-checked: $(DEV)/compiler
+	EDGEHUE_CHECKED=1 $(BIN)/python setup.py --quiet build --build-lib build/checked/lib
+
+# Python would silently run a stale extension, so everything below rebuilds first.
+build: $(DEV)/installed compile
 
 lint: $(DEV)/installed
 	$(BIN)/ruff check .
@@ -34,11 +53,10 @@ lint: $(DEV)/installed
 	$(BIN)/mypy
 
 test-fast: build
-	$(BIN)/pytest -q -n 2
+	$(PYTEST)
 
-test-checked: $(DEV)/installed
-	EDGEHUE_CHECKED=1 $(BIN)/python setup.py --quiet build --build-lib build/checked/lib
-	PYTHONPATH=build/checked/lib $(BIN)/pytest -q -n 2 -m kernels
+test-checked: $(DEV)/installed compile-checked
+	PYTHONPATH=build/checked/lib $(PYTEST) -m '$(CHECKED)'
 
 test-install: build
 	$(BIN)/python tests/check_install.py $(FROM)

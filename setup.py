@@ -4,6 +4,7 @@ EDGEHUE_CHECKED=1 selects the bounds-checked build, which keeps its files apart 
 EDGEHUE_DEFER_BUILD=1 compiles nothing, for an editable install that `build_ext` will complete.
 """
 
+import gc
 import os
 import re
 import sys
@@ -18,7 +19,7 @@ SHARED_RUNTIME = "edgehue._cython_runtime"
 JOBS = os.cpu_count() or 1
 # No -march flag: a wheel must run on any CPU of its platform. Dropped assertions leave
 # variables unused.
-FLAGS = [] if sys.platform == "win32" else ["-O0" if CHECKED else "-O2", "-g0", "-Wno-unused"]
+FLAGS = [] if sys.platform == "win32" else ["-Og" if CHECKED else "-O2", "-g0", "-Wno-unused"]
 
 # The kernels' assertions run in the checked build alone.
 MACROS = [] if CHECKED else [("CYTHON_WITHOUT_ASSERTIONS", None)]
@@ -46,6 +47,8 @@ COMPILES = not DEFERRED and not {"sdist", "egg_info", "dist_info"}.intersection(
 if __name__ == "__main__" and not COMPILES:
     setup()
 elif __name__ == "__main__":
+    # Cython's trees live long, and collecting among them takes a fifth of its time.
+    gc.set_threshold(200_000)
     Path(BUILD).mkdir(parents=True, exist_ok=True)
     setup(
         ext_modules=cythonize(

@@ -49,8 +49,9 @@ def check(source, folder):
     scripts = Path(sys.executable).parent
     if source != "installed":
         scripts = folder / "env" / ("Scripts" if os.name == "nt" else "bin")
-        run(folder, sys.executable, "-m", "venv", "env")
-        run(folder, scripts / "pip", "install", "--quiet", package(source, folder))
+        run(folder, sys.executable, "-m", "venv", "--without-pip", "env")
+        pip = sys.executable, "-m", "pip", "--python", scripts / Path(sys.executable).name
+        run(folder, *pip, "install", "--quiet", "--no-compile", package(source, folder))
     run(folder, scripts / "python", "-c", IS_COMPILED)
     for command in JOB:
         run(folder, scripts / "edgehue", *command.split())

@@ -75,6 +75,7 @@ def test_the_choice_among_shared_colors_is_uniform(count):
 
 @pytest.mark.parametrize("order", ["dense-shuffled", "dense-sorted"])
 @pytest.mark.parametrize("permutations", ["fast", "secure"])
+@pytest.mark.long
 def test_practical_constants_plan_their_overflow(order, permutations):
     edges = workload(order, vertices=1200 if permutations == "fast" else 200)
     stats = run(edges, "blocks", permutations=permutations, seed=1)
@@ -82,6 +83,7 @@ def test_practical_constants_plan_their_overflow(order, permutations):
     assert (stats.spilled, stats.notes) == (0, ())
 
 
+@pytest.mark.long
 def test_rounds_of_stars_do_not_find_all_blocks_full_at_once():
     stats = run(regular_stars(1100, 1100), "blocks", bipartite=True)
     assert stats.colors <= 1.5 * stats.max_degree
@@ -90,6 +92,7 @@ def test_rounds_of_stars_do_not_find_all_blocks_full_at_once():
 @pytest.mark.parametrize(
     ("constants", "budgets"), [("practical", [60, 30, 10]), ("paper", [700, 300, 150])]
 )
+@pytest.mark.long
 def test_a_smaller_budget_buys_a_larger_palette(constants, budgets):
     edges = workload("dense-shuffled", vertices=600)
     runs = [

@@ -24,6 +24,7 @@ SLOW = "thorp:2000:8"
     ("algorithm", "most_bytes", "most_colors"),
     [("layers", 180, 2.8), ("pool", 110, 1.3), ("buffered", 560, 4.1)],
 )
+@pytest.mark.long
 def test_the_state_is_packed(algorithm, most_bytes, most_colors, order):
     stats = color_all(workload(order, vertices=700), algorithm, max_degree="scan")[1]
     assert stats.state_bytes <= most_bytes * stats.vertices

@@ -29,9 +29,10 @@ def test_bitsets_give_way_to_lists_inside_the_budget(degree):
     assert 300 * 20 < colorer.stats.state_bytes <= 256 + 300 * 200
 
 
+@pytest.mark.long
 def test_finished_vertices_give_their_room_back():
     edges = workload("band-sorted", vertices=6000, width=600)
-    assert color_edges(edges, memory=6000 * 60).tolist() == first_fit(edges)
+    assert np.array_equal(color_edges(edges, memory=6000 * 60), color_edges(edges, "greedy"))
 
 
 @pytest.mark.parametrize(
@@ -42,6 +43,7 @@ def test_finished_vertices_give_their_room_back():
         ("traffic-skewed", {"vertices": 2000, "edges": 300_000}, 1.02),
     ],
 )
+@pytest.mark.long
 def test_forgetting_costs_little(name, sizes, most):
     edges, budget = workload(name, **sizes), 56 * sizes["vertices"]
     colorer = Colorer(memory=budget)

@@ -43,6 +43,7 @@ def run(edges, algorithm="lanes", **options):
 
 
 @in_every_order
+@pytest.mark.long
 def test_given_the_degree_lanes_come_near_it(order):
     stats = run(complete(order), max_degree=DEGREE)
     assert stats.colors <= DEGREE + 6 * ROOT
@@ -51,6 +52,7 @@ def test_given_the_degree_lanes_come_near_it(order):
 
 
 @in_every_order
+@pytest.mark.long
 def test_without_the_degree_lanes_grow(order):
     stats = run(complete(order))
     assert stats.colors <= 2 * DEGREE
@@ -59,6 +61,7 @@ def test_without_the_degree_lanes_grow(order):
 
 
 @pytest.mark.parametrize("name", ["uniform", "skewed", "bursty", "sorted"])
+@pytest.mark.long
 def test_lanes_do_not_grow_away_on_repeated_pairs(name):
     vertices, count = (2000, 150_000) if name == "skewed" else (100, 1_000_000)
     stats = run(workload(f"traffic-{name}", vertices=vertices, edges=count))
@@ -66,6 +69,7 @@ def test_lanes_do_not_grow_away_on_repeated_pairs(name):
 
 
 @pytest.mark.parametrize("name", ["traffic-bursty", "traffic-sorted"])
+@pytest.mark.long
 def test_given_the_degree_bursts_cost_little(name):
     edges = workload(name, vertices=200, edges=1_000_000)
     stats = run(edges, max_degree=int(degrees(edges, False).max()))
@@ -101,6 +105,7 @@ def test_lanes_begin_afresh_when_vertices_outgrow_the_budget(options):
 
 
 @in_every_order
+@pytest.mark.long
 def test_auto_with_a_scan_comes_near_the_degree(order):
     stats = run(complete(order), "auto", max_degree="scan", memory=2 * ROOT * (DEGREE + 1))
     assert stats.colors <= DEGREE + 5 * ROOT
@@ -122,6 +127,7 @@ def test_auto_stays_with_first_fit_on_a_shuffled_stream():
 @pytest.mark.parametrize(
     ("given", "each", "most"), [({"max_degree": DEGREE}, 2, 2.5), ({}, 2.5, 3)]
 )
+@pytest.mark.long
 def test_auto_hands_over_once_forgetting_costs_colors(given, each, most):
     memory = int(each * ROOT * 4 * DEGREE)
     stats = run(rows_of_random_columns(), "auto", memory=memory, **given)
@@ -135,6 +141,7 @@ def test_auto_keeps_bursts_with_first_fit():
     assert not any("handed over" in note for note in stats.notes)
 
 
+@pytest.mark.long
 def test_auto_leaves_lanes_when_bursts_begin_or_vertices_outgrow_them():
     bursts = np.repeat(np.arange(20).reshape(-1, 2), 2000, axis=0)
     for rest in bursts, np.arange(1600, 2500).reshape(-1, 2):

@@ -53,6 +53,7 @@ def assert_all_promises(case):
 
 
 @pytest.mark.parametrize(("entry", "shape", "variant"), list(grid()))
+@pytest.mark.long
 def test_every_variant_keeps_the_promises(entry, shape, variant):
     assert_all_promises(make_case(entry, large(shape), variant))
 
@@ -60,6 +61,7 @@ def test_every_variant_keeps_the_promises(entry, shape, variant):
 @for_each([entry for entry in ENTRIES if "memory" in entry.options])
 @pytest.mark.parametrize("budget", [28, 40, 64])
 @pytest.mark.parametrize("stream", ["stars", "traffic-bursty"])
+@pytest.mark.long
 def test_small_budgets_on_streams_that_punish_forgetting(entry, stream, budget):
     sizes = {"degree": 200} if stream == "stars" else {"edges": 40_000}
     edges = workload(stream, vertices=300, **sizes).astype(np.int64)

@@ -71,6 +71,7 @@ def test_multigraphs_stay_within_vizing_and_shannon():
         assert solve(edges, seed)[1] <= graphs.guaranteed_colors(edges)
 
 
+@pytest.mark.long
 def test_a_palette_far_too_small_grows_within_the_bounds():
     """The overfull cycle is too long to be recognized, so only failed fans add colors."""
     edges = graphs.with_tail(graphs.cycle(31, 600))
@@ -79,6 +80,7 @@ def test_a_palette_far_too_small_grows_within_the_bounds():
     assert 1240 <= count <= 1250
 
 
+@pytest.mark.long
 def test_many_graphs_that_need_an_extra_color_share_one():
     edges = np.concatenate([np.add(graphs.petersen(), 10 * copy) for copy in range(300)])
     solution, count = solve(edges)

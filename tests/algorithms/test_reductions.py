@@ -116,6 +116,7 @@ def test_contract_is_the_listing():
 
 
 @pytest.mark.parametrize("algorithm", ["layers", "pool", "blocks", "buffered"])
+@pytest.mark.long
 def test_contract_trades_colors_for_memory(algorithm):
     edges = workload("regular", vertices=1024, degree=256)
     runs = [run(edges, algorithm, max_degree=256, contract=size) for size in (1, 4, 16)]
@@ -125,6 +126,7 @@ def test_contract_trades_colors_for_memory(algorithm):
     assert runs[0].state_bytes > runs[1].state_bytes or algorithm == "layers"
 
 
+@pytest.mark.long
 def test_doubling_costs_a_constant_factor():
     edges = workload("dense-shuffled", vertices=1500)
     stats = run(edges, "blocks")

@@ -26,7 +26,7 @@ def rows(edges):
 
 
 def is_simple(edges):
-    return len({frozenset(edge) for edge in edges.tolist()}) == len(edges)
+    return len(np.unique(np.sort(edges).view(np.uint64))) == len(edges)
 
 
 @pytest.mark.parametrize("name", KINDS)

@@ -95,6 +95,7 @@ def test_strict_raises_exactly_when_edges_would_spill(entry, data):
 @for_each([entry for entry in ENTRIES if "memory" in entry.options])
 @pytest.mark.parametrize("variant", [{}, {"max_degree": "exact"}, {"constants": "paper"}], ids=str)
 @pytest.mark.parametrize("share", [0, 0.6])
+@pytest.mark.long
 def test_a_budget_error_names_a_budget_that_works(entry, variant, share):
     case = make_case(entry, graph("hubs", 20_000, 5000, seed=3), variant | {"memory": "least"})
     case = case.given(memory=(memory := max(1, int(share * case.options["memory"]))))
