@@ -101,10 +101,15 @@ def _drop_output() -> None:
 def main() -> None:
     """Color the edges of a graph so that no two edges at a vertex match.
 
-    A color is a round: all edges of one color can run at the same time.
+    An edge is a job for two, and a color is a round: all edges of one color can run at the same
+    time. No coloring has fewer rounds than Δ, the most edges at one vertex.
 
     \b
-    Start with:
+    For the fewest rounds, with all the jobs in memory:
+      edgehue schedule jobs.csv -o rounds.csv
+
+    \b
+    For a stream of any length, edge by edge:
       edgehue color edges.txt -o colored.txt
       edgehue verify colored.txt
     """

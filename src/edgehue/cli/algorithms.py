@@ -14,7 +14,7 @@ _INPUTS = {
 
 @click.command("algorithms")
 def command() -> None:
-    """List the algorithms, with what is proven and what is only measured.
+    """List the algorithms, and what is proven of each.
 
     Δ is the largest degree. Algorithm numbers are those of Ghosh and Stoeckl's preprint. Proofs
     from that paper need --constants paper, and permutations that the stream cannot predict.

@@ -29,8 +29,8 @@ def _integer_or(word: str) -> Callable[[click.Context, click.Parameter, str | No
     "-o",
     "--output",
     metavar="FILE",
-    help="Text (also .gz, .bz2, .xz, .zst, .zip), .parquet, or .npy for the colors alone.  "
-    "[default: standard output]",
+    help="Text (also .gz, .bz2, .xz, .zst, .zip), .parquet, .xlsx, or .npy for the colors "
+    "alone.  [default: standard output]",
 )
 @click.option(
     "-a",
@@ -43,13 +43,13 @@ def _integer_or(word: str) -> Callable[[click.Context, click.Parameter, str | No
 @click.option(
     "--memory",
     metavar="SIZE",
-    help="The algorithm's budget, as in 64MB.  [default: 256MiB for auto]",
+    help="The algorithm's budget, as in 64MB.  [default for auto: 256MiB and 32 bytes a vertex]",
 )
 @click.option(
     "--max-degree",
     metavar="D|scan",
     callback=_integer_or("scan"),
-    help="A bound on the largest degree, Δ; scan counts it in a first pass.",
+    help="A bound on the largest degree, Δ; scan reads the file first, to find it.",
 )
 @click.option("--vertices", type=int, metavar="N", help="A bound on the number of vertices.")
 @click.option(
@@ -132,8 +132,8 @@ def command(
 ) -> None:
     """Color the edges in INPUT (- for a pipe), and write each row with one more column, its color.
 
-    INPUT is an edge list, CSV, TSV, DIMACS, Matrix Market, METIS, graph6, .npy or Parquet, plain or
-    compressed. The summary goes to standard error.
+    INPUT is an edge list, a table, a workbook, a matrix or a graph file, plain or compressed;
+    --format lists them. The summary goes to standard error.
 
     \b
     Examples:
