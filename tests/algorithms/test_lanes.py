@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from support.cases import assert_proper, color_all, degrees
 
-from edgehue import Colorer
+from edgehue import Colorer, color_edges
 from edgehue.algorithms.edges.lane_shape import LaneShape
 from edgehue.generators import workload
 from edgehue.primitives import lane_scan
@@ -135,10 +135,21 @@ def test_auto_hands_over_once_forgetting_costs_colors(given, each, most):
     assert stats.colors <= most * DEGREE
 
 
-def test_auto_keeps_bursts_with_first_fit():
+def test_auto_keeps_bursts_with_first_fit_where_lanes_would_cost_more():
     edges = workload("traffic-sorted", vertices=256, edges=200_000)
-    stats = run(edges, "auto", memory=256 * 30, max_degree=int(degrees(edges, False).max()))
-    assert not any("handed over" in note for note in stats.notes)
+    for each in 30, 100:
+        stats = run(edges, "auto", memory=256 * each, max_degree=int(degrees(edges, False).max()))
+        assert not any("handed over" in note for note in stats.notes)
+
+
+@pytest.mark.parametrize(("vertices", "each"), [(200, 96), (50, 200)])
+def test_auto_hands_over_traffic_that_is_grouped_by_its_source(vertices, each):
+    """First-fit alone takes over 15Δ here."""
+    edges = workload("traffic-uniform", vertices=vertices, edges=200_000)
+    edges = edges[np.argsort(edges[:, 0], kind="stable")]
+    degree = int(degrees(edges, False).max())
+    assert run(edges, "auto", memory=vertices * each, max_degree=degree).colors < 3.5 * degree
+    assert color_edges(edges, memory=vertices * each, max_degree="scan").max() < 1.3 * degree
 
 
 @pytest.mark.long

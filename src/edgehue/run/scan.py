@@ -26,8 +26,8 @@ AMPLE_LANES, TIGHT_SLACK, LEAST_SLACK = 3.5, 2.8, 1
 def scanned(options: Options, read: Read) -> Options:
     """The options with the stream's counts. For `auto`, trials also choose what will run.
 
-    The counting pass tries first-fit. Only if lanes could beat it do they get a pass, or two. So
-    the result is known beforehand, and is never worse than first-fit's.
+    The counting pass tries first-fit. Only if lanes could beat it do they get up to three more.
+    So the result is known beforehand, and is never worse than first-fit's.
     """
     if options.algorithm == "auto" and options.contract == 1:
         trial = replace(options, scans=False, strict=False, choice="first-fit")
@@ -64,7 +64,7 @@ def _tried(options: Options, read: Read, most_colors: float) -> OnlineRun:
 
 
 def _shapes(degrees: Any, budget: int, has_bursts: bool) -> Iterator[LaneShape]:
-    """A daring palette, and then a safe one."""
+    """A daring palette, a safe one, and wide counters if pairs repeat often."""
     degree = int(degrees.max(initial=0))
     safe = LaneShape.within(degree, len(degrees), budget) if degree else None
     if safe is None:
@@ -82,3 +82,5 @@ def _shapes(degrees: Any, budget: int, has_bursts: bool) -> Iterator[LaneShape]:
     if safe.sharing == 1:
         yield ample.with_palette(degree + max(LEAST_SLACK * root, TIGHT_SLACK * root - lag))
     yield ample
+    if safe.is_crowded(degree, len(degrees)):
+        yield safe.for_bursts(degree)

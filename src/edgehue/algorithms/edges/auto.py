@@ -4,7 +4,7 @@ Input: edges of any multigraph. Until it forgets or hands over, this is `greedy`
 on shuffled streams and skewed graphs, but a dense graph in sorted order can cost it many times Δ.
 `handover` judges when to leave: at the first signs if Δ and the vertices are given, or if the
 budget is filling and little would be lost; otherwise once forgetting has cost colors. Streams that
-repeat their pairs stay with first-fit. A scan chooses before the first edge.
+repeat their pairs stay with first-fit for longer. A scan chooses before the first edge.
 """
 
 import math
@@ -136,9 +136,7 @@ class Auto(Stages):
         scene = self.scene(census)
         is_exact = not self.sets.forgotten
         is_pressed = is_exact and self.ledger.used >= self.pressure
-        # Twice the colors that a simple graph could need, or bursts: first-fit is at home there.
-        is_simple = scene.largest < 2 * scene.vertices and not self.has_bursts
-        fresh = scene.fresh_lanes() if is_simple else None
+        fresh = None if is_exact and scene.repeats_pairs else scene.fresh_lanes()
         colors = scene.colors + scene.colors // 8
         if fresh and (not is_exact or scene.may_forget_too_late(self.ledger.used)):
             if scene.colors >= scene.most_colors(fresh):
@@ -148,7 +146,9 @@ class Auto(Stages):
         elif fresh and scene.degree:
             colors = min(colors, max(scene.colors + 1, scene.most_colors(fresh)))
         edges: i64 = max(POLL_EDGES, scene.vertices >> 3)
-        is_informed = scene.degree and scene.declared and not self.restarts
+        is_informed = (
+            scene.degree and scene.declared and not self.restarts and not scene.repeats_pairs
+        )
         # With Δ and the vertices given, it pays to leave only for lanes that come near Δ.
         is_watched = (
             is_informed and fresh and fresh.sharing == 1 and fresh.colors < 2 * scene.degree
@@ -194,6 +194,7 @@ class Auto(Stages):
             earlier_colors=self.earlier_colors,
             samples=self.stage_edges // PERIOD,
             nearness=self.nearness,
+            has_bursts=self.has_bursts,
         )
 
     def leave_early(self, scene: Scene, census: Any, fresh: LaneShape | None) -> bool:

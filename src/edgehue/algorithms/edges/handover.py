@@ -60,6 +60,12 @@ class Scene:
     earlier_colors: int
     samples: int
     nearness: int  # samples nearer to the edge before than to an old one, less those farther
+    has_bursts: bool
+
+    @property
+    def repeats_pairs(self) -> bool:
+        """Bursts, or twice the degree that a simple graph could have."""
+        return self.has_bursts or self.largest >= 2 * self.vertices
 
     @property
     def most_lead(self) -> int:
@@ -128,12 +134,22 @@ class Scene:
     def fresh_lanes(self) -> LaneShape | None:
         """Lanes above all of first-fit's colors."""
         shape = self.lanes(-self.least if self.degree else 0, self.colors)
-        return LaneShape.growing() if shape and shape.grows else shape
+        if shape and shape.grows:
+            return LaneShape.growing()
+        is_crowded = shape and self.repeats_pairs and shape.is_crowded(self.largest, self.vertices)
+        if shape and (self.has_bursts or is_crowded):
+            return shape.for_bursts(self.degree - self.least if self.degree else self.largest)
+        return shape
 
     def most_colors(self, shape: LaneShape) -> int:
         """First-fit's colors at which these fresh lanes are the lesser evil."""
         degree = self.degree or self.largest
-        if not shape.grows and shape.colors > DEAR_PALETTE * degree:
+        is_dear = not shape.grows and shape.colors > DEAR_PALETTE * degree
+        if self.repeats_pairs:
+            # First-fit often ends under 2Δ here. Past that, it is lost if much is still to come.
+            is_young = 2 * self.edges < PROVEN_SHARE * degree * self.vertices
+            return 2 * degree + (0 if is_young and not is_dear else max(degree, shape.colors))
+        if is_dear:
             return max(shape.colors, int(MOST_WITH_DEGREE * degree))
         if self.degree:
             total = int(MOST_WITH_DEGREE * degree)

@@ -23,6 +23,8 @@ FEWEST_LANES = 1.25
 SHORTAGE_COST = 0.15
 # A burst of one pair skips in many lanes. This share of Δ pays for it.
 BURST_SLACK = 0.12
+# So many edges between two rows can run through 4-bit counters, even if they come in no burst.
+MOST_COPIES = 32
 MOST_SHARING = 4096
 # The weight of a skipped place against a place left. Bursts and young lanes must skip least.
 USUAL_SKIP, HEAVY_SKIP = 6, 32
@@ -103,6 +105,9 @@ class LaneShape:
         if self.groups > 1 and self.palette > 14 * GROUP * self.groups:
             shape = replace(shape, groups=self.groups // 2, bits=8)
         return shape.with_palette(max(self.palette, (1 + slack) * degree * self.sharing))
+
+    def is_crowded(self, degree: int, vertices: int) -> bool:
+        return degree * self.sharing**2 >= MOST_COPIES * vertices
 
     def fitted(self, vertices: int, budget: int) -> LaneShape:
         """With fewer groups if the budget needs it, down to none."""
