@@ -66,15 +66,18 @@ def test_real_kills_do_not_change_the_output():
     command = *RUN, "--memory", "100kB", "--report", "report.json"
     draft, size = Path("out.txt.partial"), Path("whole.txt").stat().st_size
     chance = random.Random(0)
-    kills = 0
-    for share in (0, 0.2, 0.6):
+
+    def is_killed(share):
         with start("color", *command) as process:
             while process.poll() is None and not has_grown(draft, share * size):
                 time.sleep(0.0005)
             time.sleep(chance.uniform(0, 0.005))
             process.kill()
-            kills += process.wait() == -signal.SIGKILL
-    assert kills
+            return process.wait() == -signal.SIGKILL
+
+    # On a busy machine, the run can end before the first kill.
+    while not sum(map(is_killed, (0, 0.2, 0.6))):
+        Path("state").unlink()
     assert "checkpoint" in colored(*command).stderr
     assert Path("out.txt").read_bytes() == Path("whole.txt").read_bytes()
     assert sorted(os.listdir()) == ["graph.txt", "out.txt", "report.json", "state", "whole.txt"]

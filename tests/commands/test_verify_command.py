@@ -3,6 +3,7 @@ import os
 import subprocess
 import sys
 import tracemalloc
+from contextlib import nullcontext
 from pathlib import Path
 
 import numpy as np
@@ -10,6 +11,7 @@ import pytest
 from click.testing import CliRunner
 
 from edgehue.cli import main
+from edgehue.commands import replay
 from edgehue.commands.verify import rows
 from edgehue.commands.verify.files import verify_file
 from edgehue.formats.options import ReadOptions
@@ -150,6 +152,8 @@ def test_a_long_truncation_is_named_at_its_first_row(monkeypatch):
 def test_memory_does_not_grow_with_a_hub_the_vertices_or_the_clashes(monkeypatch, row, is_proper):
     monkeypatch.setattr(tally, "CAPACITY", 1 << 15)
     monkeypatch.setattr(clashes, "MOST_SUSPECTS", 100)
+    # How far a second thread gets ahead is chance, and would move the peak by megabytes.
+    monkeypatch.setattr(replay, "read_ahead", nullcontext)
     peaks = []
     for count in (100_000, 400_000):
         Path("out.txt").write_text("\n".join(map(row.format, range(10**6, 10**6 + count))))

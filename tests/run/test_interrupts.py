@@ -90,15 +90,20 @@ def test_every_edge_that_was_taken_has_its_color(entry, interrupted):
 @for_each([entry for entry in ONLINE if entry.arrival == "edges"])
 def test_a_long_batch_stops_midway_and_goes_on(entry, interrupted):
     edges = graph("multigraph", 3000, 100_000, 0)
-    colorer, colors = edgehue.Colorer(entry.name), []
-    stops, seconds = set(), 1e-4
-    while len(colors) < len(edges):
-        interrupted(seconds, lambda: colorer.color_many(*edges[len(colors) :].T))  # noqa: B023
-        colors += colorer.colors_since(len(colors)).tolist()
-        stops.add(len(colors))
-        seconds *= 1.1
-    assert len(stops) > 2
-    assert_proper(edges, colors, False)
+
+    def stops_midway():
+        colorer, colors = edgehue.Colorer(entry.name), []
+        stops, seconds = set(), 1e-4
+        while len(colors) < len(edges):
+            interrupted(seconds, lambda: colorer.color_many(*edges[len(colors) :].T))  # noqa: B023
+            colors += colorer.colors_since(len(colors)).tolist()
+            stops.add(len(colors))
+            seconds *= 1.1
+        assert_proper(edges, colors, False)
+        return stops - {0, len(edges)}
+
+    # On a busy machine, a signal can come only after the whole batch.
+    assert any(stops_midway() for _ in range(20))
 
 
 def interrupt_at(place, work):
