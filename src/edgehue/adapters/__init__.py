@@ -3,18 +3,31 @@
 None of the libraries is imported here: an object of one can only exist once it is loaded.
 """
 
+import functools
 import sys
 from typing import Any
-
-import numpy as np
 
 from edgehue.adapters import graphs, pairs, tables
 from edgehue.adapters.edge_list import Columns, EdgeList
 from edgehue.adapters.file_edges import FileEdges, from_file
 from edgehue.errors import OptionError
 
-# The other views of edges derive from these.
-_EDGE_VIEWS = ("OutEdgeView", "OutEdgeDataView")
+# Each kind of container, with its module and classes.
+_KINDS = {
+    "array": ("numpy", "ndarray"),
+    "pandas": ("pandas", "DataFrame"),
+    "polars": ("polars", "DataFrame"),
+    "lazy polars": ("polars", "LazyFrame"),
+    "arrow": ("pyarrow", "Table", "RecordBatch"),
+    "arrow reader": ("pyarrow", "RecordBatchReader"),
+    "sparse": ("scipy.sparse", "spmatrix", "sparray"),
+    "file": (FileEdges.__module__, "FileEdges"),
+    "igraph": ("igraph", "Graph"),
+    # The other views of edges derive from these.
+    "networkx view": ("networkx.classes.reportviews", "OutEdgeView", "OutEdgeDataView"),
+    "networkx": ("networkx", "Graph"),
+    "rustworkx": ("rustworkx", "PyGraph", "PyDiGraph"),
+}
 
 
 def adapt(
@@ -29,15 +42,15 @@ def adapt(
 
 
 def is_batch_reader(edges: Any) -> bool:
-    return _is_a(edges, "pyarrow", "RecordBatchReader")
+    return _kind_of(edges.__class__) == "arrow reader"
 
 
 def adapt_container(
     edges: Any, columns: Columns | None, bipartite: bool, drop_zeros: bool | None = None
 ) -> EdgeList | None:
     """The edges of an array, table, matrix or graph. None for anything else, which is not read."""
-    is_sparse = _is_a(edges, "scipy.sparse", "spmatrix", "sparray")
-    if drop_zeros and not is_sparse:
+    kind = _kind_of(edges.__class__)
+    if drop_zeros and kind != "sparse":
         raise OptionError(f"drop_zeros is for a sparse matrix, not a {type(edges).__name__}")
     if columns is not None and (
         not isinstance(columns, tuple | list) or len(columns) != 2 or columns[0] == columns[1]
@@ -46,40 +59,41 @@ def adapt_container(
             f"columns must be two different names or positions, like ('from', 'to'), "
             f"not {columns!r}"
         )
-    if isinstance(edges, np.ndarray) and not (edges.ndim == 1 and edges.dtype == object):
-        return tables.from_numpy(edges, columns)
-    if _is_a(edges, "pandas", "DataFrame"):
-        return tables.from_pandas(edges, columns)
-    if _is_a(edges, "polars", "DataFrame"):
-        return tables.from_polars(edges, columns)
-    if _is_a(edges, "pyarrow", "Table", "RecordBatch"):
-        return tables.from_arrow(edges, columns)
-    if is_batch_reader(edges):
-        return tables.from_arrow(edges.read_all(), columns)
-    if _is_a(edges, "polars", "LazyFrame"):
-        raise TypeError("edges is a LazyFrame; call its collect() first")
-    if is_sparse:
-        graph = graphs.from_sparse(edges, drop_zeros)
-    elif isinstance(edges, FileEdges):
-        graph = from_file(edges)
-    elif _is_a(edges, "igraph", "Graph"):
-        graph = graphs.from_igraph(edges, bipartite)
-    elif columns is None and _is_a(edges, "networkx.classes.reportviews", *_EDGE_VIEWS):
-        graph = graphs.from_networkx_view(edges, bipartite)
-    elif _is_a(edges, "networkx", "Graph"):
-        graph = graphs.from_networkx(edges, bipartite)
-    elif _is_a(edges, "rustworkx", "PyGraph", "PyDiGraph"):
-        graph = graphs.from_rustworkx(edges, bipartite)
-    else:
-        return None
+    match kind:
+        case "array" if edges.ndim != 1 or edges.dtype != object:
+            return tables.from_numpy(edges, columns)
+        case "pandas":
+            return tables.from_pandas(edges, columns)
+        case "polars":
+            return tables.from_polars(edges, columns)
+        case "lazy polars":
+            raise TypeError("edges is a LazyFrame; call its collect() first")
+        case "arrow":
+            return tables.from_arrow(edges, columns)
+        case "arrow reader":
+            return tables.from_arrow(edges.read_all(), columns)
+        case "sparse":
+            graph = graphs.from_sparse(edges, drop_zeros)
+        case "file":
+            graph = from_file(edges)
+        case "igraph":
+            graph = graphs.from_igraph(edges, bipartite)
+        case "networkx view" if columns is None:
+            graph = graphs.from_networkx_view(edges, bipartite)
+        case "networkx":
+            graph = graphs.from_networkx(edges, bipartite)
+        case "rustworkx":
+            graph = graphs.from_rustworkx(edges, bipartite)
+        case _:
+            return None
     if columns is not None:
         raise OptionError(f"a {type(edges).__name__} has no columns to choose from")
     return graph
 
 
-def _is_a(value: Any, library: str, *classes: str) -> bool:
-    if (module := sys.modules.get(library)) is not None:
-        for name in classes:
-            if isinstance(value, getattr(module, name, ())):
-                return True
-    return False
+@functools.lru_cache(maxsize=64)
+def _kind_of(given: type) -> str | None:
+    for kind, (library, *classes) in _KINDS.items():
+        if any(issubclass(given, getattr(sys.modules.get(library), name, ())) for name in classes):
+            return kind
+    return None

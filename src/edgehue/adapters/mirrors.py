@@ -4,7 +4,7 @@ import numpy as np
 
 from edgehue.adapters.edge_list import Rows
 from edgehue.errors import InputError
-from edgehue.formats.fingerprints import MirrorCheck, are_forward
+from edgehue.formats.fingerprints import MirrorCheck, are_forward, integer_sum
 from edgehue.labels import Labels, Pairs
 from edgehue.labels.codec import Kind
 from edgehue.labels.vertex_table import VertexTable
@@ -44,13 +44,10 @@ def pair_mirrors(sources: Labels, targets: Labels) -> tuple[Rows, Rows]:
 
 def is_mirrored(sources: Labels, targets: Labels) -> bool:
     """Whether there are edges besides loops, and each is listed as often as its reverse."""
-    if not (np.count_nonzero(sources.kinds) or np.count_nonzero(targets.kinds)):
-        # Nearly every graph fails this test, which costs next to nothing.
-        if np.add.reduce(sources.keys, None, np.uint64) != np.add.reduce(
-            targets.keys, None, np.uint64
-        ):
-            return False
-    elif not _are_plain(sources, targets):
+    # Nearly every graph fails this test, which costs next to nothing.
+    if integer_sum(sources) != integer_sum(targets):
+        return False
+    if not _are_plain(sources, targets):
         sources, targets = map(Labels.of, VertexTable().number(sources, targets).T)
     check = MirrorCheck()
     for batch in Pairs(sources, targets).batches(_BATCH):

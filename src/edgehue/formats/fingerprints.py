@@ -9,6 +9,7 @@ import cython
 import numpy as np
 from cython.cimports.edgehue.labels.codec import INTEGER, LENGTH_BITS, LENGTH_MASK
 from cython.cimports.edgehue.primitives.machine import (
+    const_i64_column,
     const_i64s,
     const_u8s,
     i64,
@@ -45,6 +46,22 @@ def hash_cells(labels: Labels, positions: Any) -> Any:
 
 def hash_edges(sources: Labels, targets: Labels) -> Any:
     return hash_cells(sources, -2) + hash_cells(targets, -1)
+
+
+def integer_sum(labels: Labels) -> int:
+    """The sum of the `INTEGER` labels, modulo 2^64."""
+    total: u64 = 0
+    size: i64 = len(labels.keys)
+    start: i64 = 0
+    kinds: const_u8s = np.ascontiguousarray(labels.kinds)
+    row: i64
+    while start < min(size, kinds.shape[0]):
+        # In pieces, since keys of another type are copied.
+        keys: const_i64_column = np.asarray(labels.keys[start : start + 65536], np.int64)
+        for row in range(min(keys.shape[0], kinds.shape[0] - start)):
+            total += keys[row] if kinds[start + row] == INTEGER else 0
+        start += keys.shape[0]
+    return total
 
 
 class MirrorCheck:

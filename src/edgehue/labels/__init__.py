@@ -9,7 +9,7 @@ from typing import Any, Protocol, Self
 import numpy as np
 import numpy.typing as npt
 
-from edgehue.labels.codec import Kind, decode_labels, encode_labels
+from edgehue.labels.codec import decode_labels, encode_labels, encode_unsigned
 
 
 # Neither this nor `Pairs` is ever changed, but freezing would triple the cost of making one.
@@ -48,9 +48,8 @@ class Labels:
         if array.ndim != 1:
             raise ValueError(f"{name} must be one-dimensional, but has shape {array.shape}")
         if array.dtype.kind in "iu":
-            if array.dtype.kind == "u" and array.itemsize == 8 and int(array.max(initial=0)) >> 63:
-                keys = array.astype(np.int64)
-                return cls(keys, (keys < 0) * np.uint8(Kind.UNSIGNED))
+            if array.dtype.kind == "u" and array.itemsize == 8:
+                return cls(*encode_unsigned(array))
             return cls(array, np.zeros(len(array), np.uint8))  # `INTEGER` is 0.
         if array.dtype.kind in "OUST" or not len(array):
             return cls(*encode_labels(array.tolist(), name))

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from cython.cimports.cpython.exc import PyErr_CheckSignals
-from cython.cimports.edgehue.primitives.machine import i64, i64s, u8s
+from cython.cimports.edgehue.primitives.machine import const_i64_column, i64, i64s, u8s
 
 from edgehue.errors import InputError
 
@@ -67,6 +67,20 @@ def encode_labels(values: list[Any], name: str) -> tuple[Any, Any, bytes, list[H
                     kinds[row] = DIGITS
                     keys[row] = _append(text, hex(label).encode(), name, row)
     return key_array, kind_array, bytes(text), objects
+
+
+def encode_unsigned(array: Any) -> tuple[Any, Any]:
+    """The keys and kinds of a column of uint64. The keys share its memory where they can."""
+    is_usual = array.dtype.isnative and array.flags.aligned
+    key_array = array.view(np.int64) if is_usual else array.astype(np.int64)
+    kind_array = np.zeros(len(array), np.uint8)
+    keys: const_i64_column = key_array
+    kinds: u8s = kind_array
+    row: i64
+    for row in range(keys.shape[0]):
+        if keys[row] < 0:
+            kinds[row] = UNSIGNED
+    return key_array, kind_array
 
 
 def decode_labels(

@@ -21,6 +21,8 @@ ctypedef int64_t[::1] i64s
 ctypedef const uint8_t[::1] const_u8s
 ctypedef const uint32_t[::1] const_u32s
 ctypedef const int64_t[::1] const_i64s
+# With any stride.
+ctypedef const int64_t[:] const_i64_column
 
 ctypedef int16_t* i16_pointer
 ctypedef const uint16_t* const_u16_pointer

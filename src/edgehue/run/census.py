@@ -41,6 +41,7 @@ class Census:
         excess: u8s = np.empty(len(ends), np.uint8) if flags is None else flags[: len(ends)]
         since: i64 = 0
         edge: i64
+        self.degrees.cover(self.table.count - 1)
         with cython.nogil:
             for edge in range(excess.shape[0]):
                 since = heed_signals(edge if edge & 0xFC0 == 0xFC0 else 0, since)

@@ -52,8 +52,7 @@ def color_graph(
     lower_bound = _repair(coloring, flat, survey, ledger)
     colors, palette = coloring.colors(), coloring.palette
     del coloring
-    color_easy_edges(flat, survey.degrees, colors, palette, ledger)
-    used = int(colors.max(initial=-1)) + 1
+    used = color_easy_edges(flat, survey.degrees, colors, palette, ledger)
     if balance:
         balance_classes(flat, vertex_count, colors, used, ledger)
     return Solution(colors, lower_bound, _explain(used, lower_bound, survey))
@@ -83,8 +82,8 @@ def _check(ends: npt.NDArray[np.uint32], vertex_count: int, seed: int) -> None:
         raise ValueError(f"ends must have shape (edges, 2), not {ends.shape}")
     if len(ends) > MOST_EDGES:
         raise InputError(f"offline takes {MOST_EDGES:,} edges at most; use an online algorithm")
-    if not 0 <= vertex_count < 2**31 or (len(ends) and ends.max() >= vertex_count):
-        raise ValueError(f"vertex_count, {vertex_count}, must exceed every end and be below 2**31")
+    if not 0 <= vertex_count < 2**31:
+        raise ValueError(f"vertex_count must be from 0 to 2**31 - 1, not {vertex_count}")
     if not 0 <= seed < 2**128:
         raise ValueError(f"seed must be a non-negative integer of at most 128 bits, not {seed}")
 

@@ -9,8 +9,6 @@ The search resumes where the last one at that vertex ended, so hubs and parallel
 the same full words again and again.
 """
 
-from typing import Any
-
 import cython
 from cython.cimports.edgehue.algorithms.offline.cells import make_cell, neighbor_in, tag_in
 from cython.cimports.edgehue.algorithms.offline.signals import pace
@@ -33,13 +31,25 @@ LOOK_AHEAD = cython.declare(i64, 12)
 
 
 def color_easy_edges(
-    ends: const_u32s, degrees: const_u32s, colors: Any, palette: i64, ledger: Ledger
-) -> None:
-    """Replace each -1 in `colors` by a color below `palette`. The hard edges must have theirs."""
-    if colors.min(initial=0) < 0:
+    ends: const_u32s, degrees: const_u32s, colors: i64s, palette: i64, ledger: Ledger
+) -> int:
+    """Replace each -1 in `colors` by a color below `palette`, and return the highest plus one.
+
+    The hard edges must have their colors.
+    """
+    signs: i64 = 0
+    highest: i64 = -1
+    edge: i64
+    for edge in range(colors.shape[0]):
+        signs |= colors[edge]
+        highest = max(highest, colors[edge])
+    if signs < 0:
         greedy: _StarGreedy = _StarGreedy(degrees, colors, palette, ledger)
         greedy.group(ends, degrees, ledger)
         greedy.color_stars()
+        for edge in range(colors.shape[0]):
+            highest = max(highest, colors[edge])
+    return highest + 1
 
 
 @cython.cfunc

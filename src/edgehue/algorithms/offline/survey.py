@@ -30,8 +30,9 @@ class Survey:
 
 def survey_graph(ends: const_u32s, vertex_count: i64, ledger: Ledger) -> Survey:
     """`ends` lists the two ends of each edge in turn."""
-    degree_array = np.asarray(ledger.zeros("I", vertex_count))
-    degrees: u32s = degree_array
+    if _largest(ends) >= vertex_count:
+        raise ValueError(f"vertex_count, {vertex_count}, must exceed every end")
+    degrees: u32s = ledger.zeros("I", vertex_count)
     links: u32s = ledger.zeros("I", vertex_count)
     orders: u32s = ledger.zeros("I", vertex_count)
     bipartite: cython.bint = _link_components(ends, links, orders)
@@ -48,8 +49,8 @@ def survey_graph(ends: const_u32s, vertex_count: i64, ledger: Ledger) -> Survey:
     if loops:
         for edge in range(ends.shape[0] // 2):
             degrees[ends[2 * edge]] += ends[2 * edge] == ends[2 * edge + 1]
-    max_degree: i64 = degree_array.max(initial=0)
-    return Survey(degree_array, max_degree, max(max_degree, overfull), bool(bipartite))
+    max_degree: i64 = max(0, _largest(degrees))
+    return Survey(degrees, max_degree, max(max_degree, overfull), bool(bipartite))
 
 
 def two_sides(ends: const_u32s, vertex_count: i64) -> Any:
@@ -86,6 +87,17 @@ def overfull_bound_near(ends: const_u32s, vertex_count: i64, edge: i64, ledger: 
         bound = max(bound, _colors_needed(inside, order))
         let_signals_through()
     return bound
+
+
+@cython.cfunc
+@cython.exceptval(check=False)
+def _largest(numbers: const_u32s) -> i64:
+    """Or -1. NumPy's own takes longer to start than a small graph takes to color."""
+    largest: i64 = -1
+    index: i64
+    for index in range(numbers.shape[0]):
+        largest = max(largest, numbers[index])
+    return largest
 
 
 @cython.cfunc
