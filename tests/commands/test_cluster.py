@@ -98,6 +98,16 @@ def test_the_local_cluster_listens_on_loopback_only(cluster):
     assert {worker.host for worker in cluster.scheduler.workers.values()} == {"127.0.0.1"}
 
 
+def test_local_workers_keep_freed_memory_and_run_no_profiler(cluster):
+    def settings():
+        names = "MALLOC_TRIM_THRESHOLD_", "MALLOC_MMAP_THRESHOLD_"
+        return *map(os.getenv, names), dask.config.get("distributed.worker.profile.enabled")
+
+    with distributed.Client(cluster) as client:
+        assert set(client.run(settings).values()) == {("33554432", "33554432", False)}
+    assert dask.config.get("distributed.worker.profile.enabled")
+
+
 def test_text_files_keep_their_rows_and_their_folders(color, tmp_path):
     files = {"in/a/x.csv": "from,to,n\nann,bo,1\n", "in/b/x.csv": "to,from\n7,bo\nbo,ann\n"}
     write_files(tmp_path, files | {"in/b/empty.csv": ""})

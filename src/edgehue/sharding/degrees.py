@@ -18,7 +18,7 @@ FAN_IN = 8
 
 def degrees_of(parts: Iterable[Keys], bipartite: bool) -> Degrees:
     def pairs(keys: Keys) -> Pairs:
-        sources, targets = keys.astype(np.int64).T
+        sources, targets = keys.T.astype(np.int64, "C")
         if bipartite:
             # The side goes into the key, so that counts can be added without knowing it.
             sources, targets = 2 * sources, 2 * targets + 1

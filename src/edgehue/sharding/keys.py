@@ -19,9 +19,9 @@ Keys: TypeAlias = npt.NDArray[np.integer[Any]]
 
 def edge_keys(sources: Labels, targets: Labels) -> Keys:
     """An array of shape (edges, 2), with 32 bits to a key where they suffice."""
-    keys = np.stack([_label_keys(sources), _label_keys(targets)], axis=1)
-    is_narrow = keys.min(initial=0) >= -(2**31) and keys.max(initial=0) < 2**31
-    return keys.astype(np.int32) if is_narrow else keys
+    columns = _label_keys(sources), _label_keys(targets)
+    is_narrow = all(-(2**31) <= c.min(initial=0) and c.max(initial=0) < 2**31 for c in columns)
+    return np.stack(columns, axis=1, dtype=np.int32 if is_narrow else np.int64, casting="unsafe")
 
 
 def _label_keys(labels: Labels) -> Keys:
@@ -30,6 +30,8 @@ def _label_keys(labels: Labels) -> Keys:
             f"on Dask a vertex is an integer or a string, not {labels.objects[0]!r}; convert the "
             "columns, for example with .astype(str)"
         )
+    if not np.count_nonzero(labels.kinds):
+        return labels.keys
     keys = labels.keys.astype(np.int64)
     spans = (labels.kinds == Kind.TEXT.value) | (labels.kinds == Kind.DIGITS.value)
     if count := np.count_nonzero(spans):

@@ -9,27 +9,36 @@ from typing import Any
 from edgehue.errors import EdgehueError, OptionError
 
 try:
+    import dask.config
     import distributed
 except ImportError:
     raise OptionError("--cluster needs pip install 'edgehue[dask]'") from None
 
 LOOPBACK = "127.0.0.1"
+# Dask's defaults halve a worker's speed. It has glibc hand every freed array back to the system,
+# so each batch faults its pages in again, and it samples the stack for a dashboard that is off.
+_WORKER_SETTINGS = {
+    "distributed.nanny.pre-spawn-environ.MALLOC_TRIM_THRESHOLD_": 2**25,
+    "distributed.nanny.pre-spawn-environ.MALLOC_MMAP_THRESHOLD_": 2**25,
+    "distributed.worker.profile.enabled": False,
+}
 
 
 def local_cluster(workers: int | None = None, memory_limit: int | str = "auto") -> Any:
     """A process for each core by default, with one thread each. Only this machine can reach it."""
-    return distributed.LocalCluster(
-        n_workers=workers,
-        threads_per_worker=1,
-        memory_limit=memory_limit,
-        host=LOOPBACK,
-        dashboard_address=None,
-        # Without a dashboard, the scheduler would still take port 8787 for its health checks.
-        scheduler_kwargs={"dashboard_address": f"{LOOPBACK}:0"},
-        # A task's error comes back to the caller, so the workers need not print it too.
-        silence_logs=logging.CRITICAL,
-        preload=[__name__],
-    )
+    with dask.config.set(_WORKER_SETTINGS):
+        return distributed.LocalCluster(
+            n_workers=workers,
+            threads_per_worker=1,
+            memory_limit=memory_limit,
+            host=LOOPBACK,
+            dashboard_address=None,
+            # Without a dashboard, the scheduler would still take port 8787 for its health checks.
+            scheduler_kwargs={"dashboard_address": f"{LOOPBACK}:0"},
+            # A task's error comes back to the caller, so the workers need not print it too.
+            silence_logs=logging.CRITICAL,
+            preload=[__name__],
+        )
 
 
 def dask_setup(worker: Any) -> None:
