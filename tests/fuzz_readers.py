@@ -43,6 +43,7 @@ INSERTS = [
     *(b" vs ", b"color", b"source", b"sep=;\n", b"% bip\n", b"<!--", b"graph [", b"null", b'""'),
 ]
 NUMBERS = [b"0", b"-1", b"007", b"7.0", b"1e99", b"4294967296", b"9" * 18, b"9" * 19, b"9" * 5000]
+WHOLE_SAMPLE = text.SAMPLE_BYTES
 DIALECTS = [
     Dialect(),
     Dialect(keeps_empty=True),
@@ -102,7 +103,8 @@ def check_round_trip(source, output, flags):
         return
     if flags.get("format") in ("csv", "tsv") and output.suffix != f".{flags['format']}":
         return  # The flag would be wrong for this output.
-    colors, read_back = read_colored(output, **flags)
+    with mock.patch.object(text, "SAMPLE_BYTES", WHOLE_SAMPLE):  # A short one misleads the guess.
+        colors, read_back = read_colored(output, **flags)
     assert colors == list(range(len(edges)))
     assert read_back == digests
 

@@ -87,3 +87,30 @@ def test_a_resumed_output_keeps_the_delimiter_that_it_began_with(tmp_path, begun
 def test_which_outputs_can_be_appended_to():
     names = ["a.csv", "a.npy", "a.xlsx", "a.parquet", "a.csv.gz", "-"]
     assert [name for name in names if Output.named(name).is_appendable] == ["a.csv", "a.npy"]
+
+
+@pytest.mark.parametrize("label", ["Hull\nCity", "Hull\rCity"])
+def test_a_line_break_is_written_only_where_it_can_be_read_back(tmp_path, label):
+    np.save(source := tmp_path / "graph.npy", [["ann", "New York"], ["ann", label]])
+    result = invoke("color", source, "-o", tmp_path / "out.txt")
+    assert (result.exit_code, list(tmp_path.iterdir())) == (2, [source])
+    assert "line break" in result.stderr
+    for name in ("out.csv", "out.parquet"):
+        colored(source, "-o", tmp_path / name)
+        assert invoke("verify", tmp_path / name, "--input", source).exit_code == 0
+
+
+def test_a_parquet_output_says_which_columns_it_colored(tmp_path):
+    source = saved(tmp_path, "from,to,room,host\n1,2,a,x\n3,4,a,y\n1,3,b,z\n", "graph.csv")
+    first, second = tmp_path / "first.parquet", tmp_path / "second.parquet"
+    colored(source, "-o", first, "--columns", "host,room")
+    assert "columns 'host' and 'room'" in invoke("verify", first).output
+    assert invoke("verify", first, "--columns", "from,to").exit_code == 1
+    colored(first, "-o", second)
+    assert "columns 'from' and 'to'" in invoke("verify", second).output
+
+
+def test_unnamed_columns_do_not_hide_the_ends_of_a_parquet_output(tmp_path):
+    source = saved(tmp_path, "left,right,,\nann,bob,,\nbob,cy,,\n", "graph.csv")
+    colored(source, "-o", tmp_path / "out.parquet", "--header")
+    assert invoke("verify", tmp_path / "out.parquet").exit_code == 0

@@ -32,6 +32,8 @@ except ImportError:
     raise OptionError("Parquet files need pip install 'edgehue[parquet]'") from None
 
 _BIPARTITE_KEY = b"edgehue.bipartite"
+# In the metadata of the two fields that were colored as the ends.
+_END_KEY, _ENDS = b"edgehue.end", (b"source", b"target")
 _NOT_TEXT = re.compile("[\\x00-\\x1f\ufeff]|^\\\\x")
 _GROUP_ROWS = 2**18
 _GROUP_BYTES = 2**25
@@ -80,7 +82,8 @@ class ParquetReader(Reader):
             schema = schema.remove(self._color)
             del names[self._color]
         choose = columns.choose_colored_endpoints if colored else columns.choose_endpoints
-        endpoints = choose(source.name, names, len(names), options.columns)
+        marked = _marked_ends(schema) if colored and not options.columns else None
+        endpoints = marked or choose(source.name, names, len(names), options.columns)
         self.titles = tuple(names)
         if not (colored or options.columns):
             self.notes += about_rivals(names, endpoints)
@@ -147,6 +150,7 @@ class ParquetWriter:
         if schema is None:
             kind = pa.int64() if layout.has_integer_labels else pa.string()
             schema = pa.schema([(name, kind) for name in _distinct(layout.column_names())])
+        schema = _with_marked_ends(schema, layout.endpoints)
         schema = schema.append(pa.field(columns.new_color_name(schema.names), pa.int64()))
         if is_bipartite:
             schema = schema.with_metadata({**(schema.metadata or {}), _BIPARTITE_KEY: b"true"})
@@ -182,6 +186,22 @@ class ParquetWriter:
         if self._group:
             self._writer.write_table(pa.Table.from_batches(self._group))
         self._group, self._group_rows, self._group_bytes = [], 0, 0
+
+
+def _marked_ends(schema: Any) -> tuple[int, int] | None:
+    marks = [(field.metadata or {}).get(_END_KEY) for field in schema]
+    is_whole = all(marks.count(end) == 1 for end in _ENDS)
+    return (marks.index(_ENDS[0]), marks.index(_ENDS[1])) if is_whole else None
+
+
+def _with_marked_ends(schema: Any, endpoints: tuple[int, int]) -> Any:
+    """The marks of an earlier coloring are dropped."""
+    marks = {place: {_END_KEY: end} for place, end in zip(endpoints, _ENDS, strict=True)}
+    fields = []
+    for place, field in enumerate(schema):
+        kept = {key: value for key, value in (field.metadata or {}).items() if key != _END_KEY}
+        fields.append(field.with_metadata(kept | marks.get(place, {})))
+    return pa.schema(fields, schema.metadata)
 
 
 def _without_nan(array: Any) -> Any:

@@ -140,12 +140,20 @@ class TextWriter:
     def write(self, batch: Batch) -> None:
         assert batch.colors is not None
         if self._respells and isinstance(batch.cells, TextCells):
-            self._put(batch.cells.respelled(batch.colors, self._delimiter))
+            rows = batch.cells.respelled(batch.colors, self._delimiter)
         elif batch.cells is not None:
-            self._put(batch.cells.as_text(batch.colors, self._delimiter))
+            rows = batch.cells.as_text(batch.colors, self._delimiter)
         else:
             columns = [*self._layout.in_file_order(batch), color_cells(batch.colors)]
-            self._put(format_rows(columns, self._delimiter))
+            rows = format_rows(columns, self._delimiter)
+        # Between blanks a quote ends with its line. A line break is always written in quotes.
+        is_in_doubt = self._delimiter == b" " and self._layout.delimiter is None and b'"' in rows
+        if is_in_doubt and (b"\r" in rows or rows.count(b"\n") > len(batch)):
+            raise InputError(
+                "a label has a line break, which a plain edge list cannot hold; "
+                "write .csv or .parquet"
+            )
+        self._put(rows)
 
     def finish(self) -> None:
         """Text needs no ending."""
