@@ -148,8 +148,16 @@ def test_auto_hands_over_traffic_that_is_grouped_by_its_source(vertices, each):
     edges = workload("traffic-uniform", vertices=vertices, edges=200_000)
     edges = edges[np.argsort(edges[:, 0], kind="stable")]
     degree = int(degrees(edges, False).max())
-    assert run(edges, "auto", memory=vertices * each, max_degree=degree).colors < 3.5 * degree
+    assert run(edges, "auto", memory=vertices * each, max_degree=degree).colors < 1.8 * degree
     assert color_edges(edges, memory=vertices * each, max_degree="scan").max() < 1.3 * degree
+
+
+def test_auto_keeps_shuffled_traffic_at_a_few_hubs_with_first_fit():
+    """Its degrees are those of a few sorted rows, but first-fit keeps up while it forgets."""
+    rng = np.random.default_rng(0)
+    edges = np.repeat(rng.integers([0, 10], [10, 500], (20_000, 2)), 8, axis=0)
+    degree = int(degrees(edges, False).max())
+    assert run(edges, "auto", memory=500 * 200, max_degree=degree).colors < 1.05 * degree
 
 
 @pytest.mark.long

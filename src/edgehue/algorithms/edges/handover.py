@@ -40,6 +40,11 @@ MOST_WITH_DEGREE = 2.45
 DEAR_PALETTE = 1.4
 # Without Δ, likewise for the largest degree so far.
 MOST_WITHOUT_DEGREE = 3
+# The mean degree at all edges' ends, as a share of the largest, is a half after a few rows of equal
+# length. Shuffled bursts and skewed traffic stay below this.
+FIRST_ROWS_SHARE = 0.4
+# Repeated traffic may leave first-fit in its first rows if lanes will finish within this many Δ.
+MOST_FROM_FIRST_ROWS = 1.8
 
 
 @dataclass(frozen=True)
@@ -142,10 +147,12 @@ class Scene:
         return shape
 
     def most_colors(self, shape: LaneShape) -> int:
-        """First-fit's colors at which these fresh lanes are the lesser evil."""
+        """First-fit's colors at which these fresh lanes may be the lesser evil."""
         degree = self.degree or self.largest
         is_dear = not shape.grows and shape.colors > DEAR_PALETTE * degree
         if self.repeats_pairs:
+            if not is_dear and self.colors + shape.colors <= MOST_FROM_FIRST_ROWS * self.degree:
+                return self.colors + (0 if self._is_lost_in_first_rows else 1 + self.colors // 16)
             # First-fit often ends under 2Δ here. Past that, it is lost if much is still to come.
             is_young = 2 * self.edges < PROVEN_SHARE * degree * self.vertices
             return 2 * degree + (0 if is_young and not is_dear else max(degree, shape.colors))
@@ -162,6 +169,13 @@ class Scene:
     @property
     def _keeps_up(self) -> bool:
         return self.colors <= self.largest + MOST_EXCESS * math.sqrt(self.colors)
+
+    @property
+    def _is_lost_in_first_rows(self) -> bool:
+        """Few vertices hold half of all ends, and first-fit is behind already."""
+        is_early = 2 * self.edges < PROVEN_SHARE * self.largest * self.vertices
+        has_rows = self.pairs > FIRST_ROWS_SHARE * self.largest * self.edges
+        return is_early and has_rows and not self._keeps_up
 
     @property
     def _recent_degree(self) -> float:
