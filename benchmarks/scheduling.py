@@ -184,6 +184,7 @@ def _resisting(seeds: int) -> list[str]:
         "torus 3 × 50": lambda _: _torus(3, 50),
         "torus 3 × 1,000": lambda _: _torus(3, 1000),
         "torus 3 × 10,000": lambda _: _torus(3, 10_000),
+        "torus 3 × 40,000": lambda _: _torus(3, 40_000),
         "torus 5 × 200": lambda _: _torus(5, 200),
         "triangular torus 3 × 200": lambda _: _torus(3, 200, [(0, 1), (1, 0), (1, 1)]),
         "ring of 400, at distances 1 to 3": lambda _: _torus(1, 400, [(0, 1), (0, 2), (0, 3)]),

@@ -117,6 +117,8 @@ THIN_OR_HEAVY = {
     "prism": lambda rng: graphs.prism(3, 100),
     "matchings": lambda rng: graphs.repeated_matchings(30, [100, 60, 30], rng),
     "mesh": lambda rng: graphs.refined_mesh(52),
+    "long mesh, shuffled": lambda rng: graphs.shuffled(graphs.refined_mesh(500), rng),
+    "long ring, shuffled": lambda rng: graphs.shuffled(graphs.ring(4000, [1, 2]), rng),
 }
 
 

@@ -26,6 +26,13 @@ BASE_STEPS = cython.declare(i64, 2**22)
 HERDING_STEPS = cython.declare(i64, 2**26)
 ATTEMPT_STEPS = cython.declare(i64, 8)
 ATTEMPTS_PER_LEVEL = cython.declare(i64, 64)
+# One round of it takes so many steps at most, so that a long graph gets several sweeps.
+ROUND_STEPS = cython.declare(i64, 2**18)
+ROUND_STEPS_PER_EDGE = cython.declare(i64, 64)
+# Where a gap tends to move: anywhere, or while herding towards the root or away from it.
+ANYWHERE = cython.declare(i64, 0)
+INWARD = cython.declare(i64, -1)
+OUTWARD = cython.declare(i64, 1)
 # A graph is long if some vertex is this far from another.
 LONG = cython.declare(i64, 48)
 
@@ -41,8 +48,9 @@ class Repairer:
     steps: i64
     steps_at_pause: i64
     credit: i64
+    reserve: i64  # the credit that is not to be spent yet
     attempts: i64
-    is_herding: cython.bint
+    drift: i64
     depths: u32s
 
     def __init__(self, coloring: PartialColoring, max_degree: i64) -> None:
@@ -84,7 +92,7 @@ class Repairer:
         )
         self.depths = coloring.ledger.zeros("I", coloring.vertex_count)
         queue: u32s = coloring.ledger.zeros("I", coloring.vertex_count)
-        self.is_herding = True
+        self.drift = INWARD
         is_detour: cython.bint = False
         # Most graphs that resist need another color, so only progress earns the whole credit.
         patience: i64 = self.credit // 2
@@ -96,20 +104,23 @@ class Repairer:
             )
             self.measure_depths(draw(coloring, coloring.vertex_count) if is_detour else root, queue)
             if not is_detour and np.max(self.depths) >= LONG:
+                self.measure_depths(np.argmax(self.depths), queue)
                 self.sweep()
                 if not coloring.pending_count:
                     break
                 self.measure_depths(end_of(coloring, coloring.pending[0], 0), queue)
             first: i64 = draw(coloring, coloring.pending_count) if is_detour else 0
+            self.reserve = max(0, self.credit - ROUND_STEPS - ROUND_STEPS_PER_EDGE * edges)
             index: i64
             for index in range(first if is_detour else coloring.pending_count - 1, first - 1, -1):
                 depth: i64 = self.depths[end_of(coloring, coloring.pending[index], 0)]
                 if self.credit > 0:
                     self.resolve(index, self.attempts + ATTEMPTS_PER_LEVEL * min(depth, LONG))
+            self.reserve = 0
             is_detour = not is_detour
             if coloring.pending_count < fewest:
                 fewest, credit_at_fewest = coloring.pending_count, self.credit
-        self.is_herding = False
+        self.drift = ANYWHERE
         self.credit = credit_left
 
     @cython.cfunc
@@ -140,8 +151,10 @@ class Repairer:
         for index in range(coloring.pending_count):
             coloring.pending[coloring.pending_count - 1 - index] = neighbor_in(keys[index])
         self.credit -= 4 * coloring.pending_count
+        self.drift = OUTWARD
         for index in range(coloring.pending_count - 1, -1, -1):
             self.resolve(index, self.attempts)
+        self.drift = INWARD
         return 0
 
     @cython.cfunc
@@ -227,9 +240,9 @@ class Repairer:
         """Shake the coloring around an edge. Returns -1, or the edge that is left uncolored."""
         coloring: PartialColoring = self.coloring
         for _ in range(attempts):
-            if self.credit <= 0:
+            if self.credit <= self.reserve:
                 break
-            self.credit -= ATTEMPT_STEPS * self.is_herding
+            self.credit -= ATTEMPT_STEPS * (self.drift != ANYWHERE)
             steps_before: i64 = self.steps
             side: i64 = draw(coloring, 2)
             u: i64 = end_of(coloring, edge, side)
@@ -238,7 +251,7 @@ class Repairer:
             other: i64 = self.random_color()
             evicted: i64 = coloring.neighbor(v, free_at_u)
             if evicted >= 0 and draw(coloring, 2):
-                if self.is_herding and self.depths[evicted] > self.depths[u] and draw(coloring, 3):
+                if self.is_upstream(u, evicted) and draw(coloring, 3):
                     continue
                 # The edge takes the color from its neighbor, so the gap moves on.
                 painted: i64 = edge
@@ -252,6 +265,15 @@ class Repairer:
             if done:
                 return -1
         return edge
+
+    @cython.cfunc
+    @cython.inline
+    @cython.exceptval(check=False)
+    def is_upstream(self, old: i64, new: i64) -> cython.bint:
+        """Whether a gap that trades one end for another goes against the drift."""
+        return self.drift != ANYWHERE and (
+            self.drift * (cython.cast(i64, self.depths[new]) - self.depths[old]) < 0
+        )
 
     @cython.cfunc
     @cython.exceptval(check=False)
@@ -272,7 +294,7 @@ class Repairer:
     def random_color(self) -> i64:
         """Any color, but favoring the last at every scale, since those have the most room."""
         palette: i64 = self.coloring.palette
-        if self.is_herding:
+        if self.drift != ANYWHERE:
             return draw(self.coloring, palette)
         span: i64 = min(
             palette, cython.cast(i64, 4) << draw(self.coloring, highest_bit(palette) + 1)
