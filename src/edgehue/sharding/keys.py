@@ -20,7 +20,7 @@ Keys: TypeAlias = npt.NDArray[np.integer[Any]]
 def edge_keys(sources: Labels, targets: Labels) -> Keys:
     """An array of shape (edges, 2), with 32 bits to a key where they suffice."""
     columns = _label_keys(sources), _label_keys(targets)
-    is_narrow = all(-(2**31) <= c.min(initial=0) and c.max(initial=0) < 2**31 for c in columns)
+    is_narrow = all(c.min(initial=0) >= -(2**31) and c.max(initial=0) < 2**31 for c in columns)
     return np.stack(columns, axis=1, dtype=np.int32 if is_narrow else np.int64, casting="unsafe")
 
 
