@@ -13,6 +13,7 @@ from edgehue.adapters.fitting import settle_sides
 from edgehue.adapters.mirrors import pair_mirrors
 from edgehue.errors import EdgehueError, InputError
 from edgehue.labels import Pairs
+from edgehue.primitives.sorting import stable_order
 from edgehue.run import start_run
 from edgehue.run.base import Colors, Run
 from edgehue.run.joining import Joiner
@@ -160,7 +161,7 @@ def rounds(
             f"the colors reach {count - 1:,}, so nearly all rounds would be empty; close the gaps "
             "with np.unique(colors, return_inverse=True)[1]"
         )
-    order = np.argsort(array, kind="stable")
+    order = stable_order(array)
     stops = np.cumsum(np.bincount(array, minlength=1))[:count]
     return [graph.pick(rows) for rows in np.split(order, stops)[:-1]]
 

@@ -1,5 +1,7 @@
 """The checker of conditions, on schedules that break them."""
 
+import threading
+from functools import partial
 from types import SimpleNamespace
 
 import numpy as np
@@ -7,6 +9,8 @@ import pytest
 from support.schedules import BruteForce, random_problem
 
 import edgehue
+from edgehue.primitives import sorting
+from edgehue.verification import schedules
 
 PATH = [("a", "b"), ("b", "c"), ("c", "d"), ("d", "e")]
 
@@ -71,3 +75,23 @@ def test_it_agrees_with_brute_force_on_random_colors():
         assert bool(edgehue.verify(jobs, colors, **conditions)) == is_valid
         outcomes.append(is_valid)
     assert 100 < sum(outcomes) < 300
+
+
+def test_a_long_check_numbers_in_batches_and_sorts_aside(monkeypatch):
+    """Either way Ctrl-C gets through."""
+    monkeypatch.setattr(schedules, "BATCH", 3)
+    monkeypatch.setattr(sorting, "QUICK_KEYS", 3)
+    threads = []
+
+    def watched(sort, *arguments, **options):
+        threads.append(threading.current_thread())
+        return sort(*arguments, **options)
+
+    for name in ("argsort", "unique"):
+        monkeypatch.setattr(np, name, partial(watched, getattr(np, name)))
+    cycle = [*PATH, ("e", "a")]
+    assert edgehue.verify(cycle, [0, 1, 0, 1, 2], capacity=2)
+    assert "row 0 and row 4 both have color 0 at vertex 'a'" in str(
+        edgehue.verify(cycle, [0, 1, 0, 1, 0], capacity=3)
+    )
+    assert {thread.name for thread in threads} == {"edgehue sort"}

@@ -8,6 +8,7 @@ from edgehue.formats.fingerprints import MirrorCheck, are_forward, integer_sum
 from edgehue.labels import Labels, Pairs
 from edgehue.labels.codec import Kind
 from edgehue.labels.vertex_table import VertexTable
+from edgehue.primitives.sorting import distinct, stable_order
 
 _BATCH = 2**16
 
@@ -25,11 +26,11 @@ def pair_mirrors(sources: Labels, targets: Labels) -> tuple[Rows, Rows]:
     is_kept = are_forward(sources, targets) if _are_plain(sources, targets) else u <= v
     pairs = np.minimum(u, v) << 31 | np.maximum(u, v)
     forward, backward = (
-        rows[np.argsort(pairs[rows], kind="stable")]
+        rows[stable_order(pairs[rows])]
         for rows in (np.flatnonzero(is_kept & (u != v)), np.flatnonzero(~is_kept))
     )
     if not np.array_equal(pairs[forward], pairs[backward]):
-        _, pair_of = np.unique(pairs, return_inverse=True)
+        _, _, pair_of = distinct(pairs)
         balances = np.bincount(pair_of, np.sign(u - v))
         row = int((balances[pair_of] * np.sign(u - v) > 0).argmax())
         ends = (*sources[row : row + 1].tolist(), *targets[row : row + 1].tolist())

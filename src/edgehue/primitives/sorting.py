@@ -36,3 +36,8 @@ def aside(sort: Callable[[Any], T], keys: npt.NDArray[Any]) -> T:
 def stable_order(keys: npt.NDArray[Any]) -> npt.NDArray[np.int64]:
     """The positions of the keys from least to greatest, and of equal ones in their order."""
     return aside(lambda keys: np.argsort(keys, kind="stable"), keys)
+
+
+def distinct(keys: npt.NDArray[Any]) -> tuple[Any, Any, Any]:
+    """The distinct keys in rising order, where each first stands, and the rank of every key."""
+    return aside(lambda keys: np.unique(keys, return_index=True, return_inverse=True), keys)

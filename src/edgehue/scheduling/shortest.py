@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from edgehue.primitives.sorting import aside
 from edgehue.scheduling.bounds import Bound
 from edgehue.scheduling.effort import Effort
 from edgehue.scheduling.pins import renumbered
@@ -28,7 +29,7 @@ class Attempt(NamedTuple):
 def shortest(problem: Problem, bound: Bound, effort: Effort, to_beat: int = 0) -> Attempt:
     """A complete schedule, and `bound` or a better one. `to_beat` is a length already reached."""
     effort = replace(effort, heat=HEAT)
-    order = np.random.default_rng(effort.seed).permutation(len(problem))
+    order = aside(np.random.default_rng(effort.seed).permutation, np.arange(len(problem)))
     search = Search.dealt(problem, order)
     failed = 0
     if problem.distance == 2:

@@ -2,15 +2,20 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterator
-from typing import Any, NamedTuple
+from itertools import filterfalse
+from typing import NamedTuple
 
 import numpy as np
 
 from edgehue.adapters.conditions import Conditions, Integers
-from edgehue.labels import Pairs
+from edgehue.labels import Labels, Pairs
+from edgehue.primitives.sorting import aside, distinct, stable_order
 from edgehue.primitives.wording import counted
 from edgehue.verification.clashes import Clash
 from edgehue.verification.verdict import Verdict
+
+# Labels numbered at a time: few enough to answer Ctrl-C promptly.
+BATCH = 1 << 16
 
 
 class Runs(NamedTuple):
@@ -51,8 +56,8 @@ class _Check:
         self.round_count = int(runs.rounds.max(initial=-1)) + 1
         self.names: list[Hashable] = []
         sides: list[dict[Hashable, int]] = [{}, {}] if bipartite else [{}]
-        self.sources = self._numbered(jobs.sources.tolist(), sides[0])
-        self.targets = self._numbered(jobs.targets.tolist(), sides[-1])
+        self.sources = self._numbered(jobs.sources, sides[0])
+        self.targets = self._numbered(jobs.targets, sides[-1])
         self.ports = np.full(len(self.names), given.ports)
         for vertex, ports in given.locate(given.own_ports, sides).tolist():
             self.ports[vertex] = ports
@@ -65,13 +70,16 @@ class _Check:
         is_end = np.stack([vertices[:, 0] >= 0, vertices[:, 0] != vertices[:, 1]], axis=1)
         self.end_runs, self.end_vertices = np.nonzero(is_end)[0], vertices[is_end]
         # Rounds may be any int64, so cells are keyed by a round's rank.
-        self.used, self.firsts, self.ranks, self.sizes = np.unique(runs.rounds, True, True, True)
+        self.used, self.firsts, self.ranks = distinct(runs.rounds)
+        self.sizes = np.bincount(self.ranks, minlength=len(self.used))
         self.cells = self.end_vertices * len(self.used) + self.ranks[self.end_runs]
 
     def crowded_vertices(self) -> Iterator[str]:
-        order = np.argsort(self.cells, kind="stable")
-        starts = np.searchsorted(self.cells[order], self.cells[order])
-        vertices = self.end_vertices[order]
+        order = stable_order(self.cells)
+        cells = aside(self.cells.take, order)
+        is_start = np.diff(cells, prepend=-1) != 0
+        starts = np.maximum.accumulate(np.arange(len(cells)) * is_start)
+        vertices = cells // max(1, len(self.used))
         is_over = np.arange(len(order)) - starts >= self.ports[vertices]
         for index in np.flatnonzero(is_over & ~self.is_exempt[vertices]).tolist():
             first, last = self.end_runs[order[[starts[index], index]]].tolist()
@@ -131,7 +139,7 @@ class _Check:
     def absent_vertices(self) -> Iterator[str]:
         vertices, rounds = self.away[np.isin(self.away[:, 1], self.used)].T
         closed = vertices * len(self.used) + np.searchsorted(self.used, rounds)
-        for end in np.flatnonzero(np.isin(self.cells, closed)).tolist():
+        for end in np.flatnonzero(aside(lambda cells: np.isin(cells, closed), self.cells)).tolist():
             name = self.names[self.end_vertices[end]]
             yield f"forbidden: {self._at(int(self.end_runs[end]))}, when vertex {name!r} is away"
 
@@ -161,9 +169,12 @@ class _Check:
     def _at(self, run: int) -> str:
         return f"{self.runs.place(run)} is in round {self.runs.rounds[run]}"
 
-    def _numbered(self, labels: list[Any], side: dict[Hashable, int]) -> Integers:
-        for label in dict.fromkeys(labels):
-            if label not in side:
+    def _numbered(self, column: Labels, side: dict[Hashable, int]) -> Integers:
+        numbers = np.empty(len(column), np.int64)
+        for start in range(0, len(column), BATCH):
+            labels = column[start : start + BATCH].tolist()
+            for label in filterfalse(side.__contains__, labels):
                 side[label] = len(self.names)
                 self.names.append(label)
-        return np.fromiter(map(side.__getitem__, labels), np.int64, len(labels))
+            numbers[start : start + BATCH] = np.fromiter(map(side.__getitem__, labels), np.int64)
+        return numbers

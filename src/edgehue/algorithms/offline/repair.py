@@ -104,7 +104,7 @@ class Repairer:
             )
             self.measure_depths(draw(coloring, coloring.vertex_count) if is_detour else root, queue)
             if not is_detour and np.max(self.depths) >= LONG:
-                self.measure_depths(np.argmax(self.depths), queue)
+                self.measure_depths(int(np.argmax(self.depths)), queue)
                 self.sweep()
                 if not coloring.pending_count:
                     break

@@ -18,6 +18,7 @@ from edgehue.formats.columns import require_color
 from edgehue.formats.options import TABLE_FORMATS, ReadOptions
 from edgehue.formats.table import TextCells
 from edgehue.labels import Labels, Pairs
+from edgehue.primitives.sorting import aside, distinct
 from edgehue.verification import fingerprints
 from edgehue.verification.schedules import Runs, check_schedule
 from edgehue.verification.verdict import Verdict
@@ -49,13 +50,13 @@ def verify_schedule(
     if original is None:
         notes.append("To check that no row is missing or altered, pass --input.")
     width = min(width, source.layout.width) if source.layout.is_table else 0
-    keys, firsts, job_of_row = np.unique(_row_keys(source, width), True, True)
-    run_keys = _row_keys(table, width)
-    for row in np.flatnonzero(~np.isin(run_keys, keys))[:1].tolist():
+    keys, firsts, job_of_row = distinct(_row_keys(source, width))
+    jobs = job_of_row if original is None else _positions(keys, _row_keys(table, width))
+    for row in np.flatnonzero(jobs < 0)[:1].tolist():
         return Verdict(
             len(source), 0, f"not complete: {table.place(row)} is not in the input"
         ), notes
-    jobs, rows = np.searchsorted(keys, run_keys), np.flatnonzero(colors >= 0)
+    rows = np.flatnonzero(colors >= 0)
     runs = Runs(jobs[rows], colors[rows], durations[rows], lambda run: table.place(int(rows[run])))
     counts = np.ones(len(source), np.int64) if given.counts is None else given.counts
     totals = np.bincount(job_of_row, counts, len(keys)).astype(np.int64)
@@ -132,6 +133,17 @@ def _row_keys(table: Table, width: int) -> Any:
         return keys
 
     return table.joined(keys_of)
+
+
+def _positions(keys: Any, wanted: Any) -> Integers:
+    """Where each of `wanted` stands among the sorted `keys`, or -1."""
+    order = aside(np.argsort, wanted)  # Searches in order miss the cache far less.
+    rising = wanted[order]
+    places = aside(keys.searchsorted, rising)
+    is_found = keys.take(places, mode="clip") == rising if len(keys) else False
+    positions = np.empty(len(wanted), np.int64)
+    positions[order] = np.where(is_found, places, -1)
+    return positions
 
 
 def _pairs(table: Table) -> Pairs:
