@@ -19,7 +19,7 @@ jobs:
           - { python: "3.11", make: "test FROM=sdist" }
           - { python: "3.11", make: test-checked }
           - { python: "3.12", make: test-fast }
-          - { python: "3.13", make: test-fast }
+          - { python: "3.13", make: test }
           - { python: "3.11", make: "test-fast PINS='-c tools/oldest.txt'" }
     steps:
       - uses: actions/checkout@v4

@@ -105,7 +105,7 @@ def draw(chart: Chart, durations: Integers, title: str) -> Any:
         if len(marked):
             axes.add_collection(PolyCollection(list(marked), **style))
             axes.fill([], [], label=label, **style)
-    widths = durations[rounds] * (inches / max(1, durations.sum()))
+    widths = durations[rounds] * (inches / max(1, int(durations.sum())))
     is_legible = (widths >= LETTER_INCHES * (letters[partners] + 1)) & (heights * row_inches > 0.11)
     for (x, y), partner in zip(boxes[is_legible].mean(axis=1), partners[is_legible], strict=True):
         axes.text(x, y, chart.names[partner], ha="center", va="center", size=8, parse_math=False)

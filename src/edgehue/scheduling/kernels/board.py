@@ -46,7 +46,7 @@ class Board:
         self.spares = np.tile(places, heavy_count)
         self.spare_counts = np.full(heavy_count, self.palette, np.int32)
         self.light = HashMap(Ledger())
-        self.light.reset(loads[~is_heavy].sum())
+        self.light.reset(int(loads[~is_heavy].sum()))
         blocked: const_i64s = blocks.reshape(-1)
         index: i64
         for index in range(0, blocked.shape[0], 2):
