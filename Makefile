@@ -62,6 +62,7 @@ test-install: build
 	$(BIN)/python tests/check_install.py $(FROM)
 
 bench: build
+	$(PIP) gcol
 	$(BIN)/python -m benchmarks
 
 clean:
