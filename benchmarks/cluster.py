@@ -114,7 +114,7 @@ def run(size: int = 100_000_000, workloads: Iterable[str] = WORKLOADS) -> str:
         f"{size:,} edges of `traffic-uniform`, from Parquet to Parquet, in one run each. The "
         f"cluster has {SHARDS} shards and {FILES} files, and its start is not timed. Workers are "
         f"limited to {format_size(WORKER_MEMORY)}. A cluster reads the "
-        "input three times, so it needs several workers to catch up with a plain process.",
+        "input three times, so it needs about two workers to catch up with a plain process.",
         table(["Run", "Seconds", "M edges/s", "Colors", "Peak of a worker"], speed),
     )
 

@@ -205,10 +205,11 @@ def _resisting(seeds: int) -> list[str]:
             reached, total = reached + int(colors.max() < degree), total + seconds
         rows.append((name, degree, f"{reached} of {seeds}", 1000 * total / seeds))
     seconds, plan = _checked(_mesh(500), exact=True)
+    took = f"{1000 * seconds:.1f} ms"
     return [
         "`offline`, without the solver, on graphs that Δ colors suffice for, but barely.",
         table(["Graph", "Δ", "Seeds that reach Δ", "ms"], rows),
-        f"With `exact`, the mesh of 500 points takes {plan.length} rounds, in {seconds:.2f} s.",
+        f"With `exact`, the mesh of 500 points takes {plan.length} rounds, in {took}.",
     ]
 
 
