@@ -233,3 +233,8 @@ def test_bipartite_is_declared_or_hinted(tmp_path):
     ratings = saved(tmp_path, "userId,movieId,rating\n1,1,5\n")
     assert "--bipartite" in read(ratings)[1].notes[-1]
     assert "--bipartite" not in str(read(ratings, bipartite=True)[1].notes)
+
+
+def test_a_first_row_that_outruns_the_sample_leaves_nothing_to_guess_from(tmp_path):
+    edges = [("<?" + "x" * 200_000, 0), *((k, k + 1) for k in range(5))]
+    assert read(saved(tmp_path, "".join(f"{u} {v}\n" for u, v in edges)))[0] == edges

@@ -75,9 +75,8 @@ def about_last_row(last: Rows, unit: str) -> list[str]:
 def about_sizes(table: Table, edges: int, unit: str) -> list[str]:
     """Programming contests put the numbers of vertices and of edges above the edges."""
     labels = [word for row in table for word in row[:2]]
-    if edges < 4 or not all(
-        word.isascii() and word.isdigit() and len(word) < 19 for word in labels
-    ):
+    are_numbers = all(word.isascii() and word.isdigit() and len(word) < 19 for word in labels)
+    if edges < 4 or len(labels) < 2 or not are_numbers:
         return []
     vertices, count, *ends = map(int, labels)
     if count != edges - 1 or vertices < max(ends, default=0):
