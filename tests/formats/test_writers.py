@@ -111,6 +111,6 @@ def test_a_parquet_output_says_which_columns_it_colored(tmp_path):
 
 
 def test_unnamed_columns_do_not_hide_the_ends_of_a_parquet_output(tmp_path):
-    source = saved(tmp_path, "left,right,,\nann,bob,,\nbob,cy,,\n", "graph.csv")
+    source = saved(tmp_path, ",red,blue,\n,ann,bob,\n,bob,cy,\n", "graph.csv")
     colored(source, "-o", tmp_path / "out.parquet", "--header")
     assert invoke("verify", tmp_path / "out.parquet").exit_code == 0
