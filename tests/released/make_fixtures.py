@@ -1,11 +1,13 @@
 """Writes what a user might store, with whichever edgehue is installed. It replaces no file.
 
-    python tests/released/make_fixtures.py tests/released/version-N [NAME ...]
+    python tests/released/make_fixtures.py tests/released/FOLDER [NAME ...]
 
 It uses public names alone, so that it runs on a build of any release. `states/NAME.npz` holds the
 rows `u, v, color` behind `states/NAME.checkpoint`.
 """
 
+import contextlib
+import json
 import os
 import pickle
 import subprocess
@@ -151,6 +153,33 @@ def write_state(name, folder):
     np.savez_compressed(folder / f"{name}.npz", rows=np.asfortranarray(narrow))
 
 
+LEAGUE = [(home, away) for home in "abcde" for away in "abcde" if home < away]
+PLANS = {
+    "plain": (LEAGUE, {}),
+    "array": (traffic(6, 20), {"bipartite": True, "balance": True}),
+    "counts": (LEAGUE, {"counts": range(10), "ports": 2}),
+    "pinned": (LEAGUE, {"pinned": [3] + [-1] * 9, "forbidden": {"c": [0, 1]}, "capacity": 2}),
+    "heaviest": (LEAGUE, {"max_rounds": 2, "weights": range(1, 11), "distance": 2}),
+}
+
+
+def shown(plan):
+    """All that a plan tells."""
+    names = ["assignments", "durations", "left_out", "rounds", "length", "lower_bound", "optimal"]
+    facts = {name: getattr(plan, name) for name in names} | {"text": str(plan)}
+    with contextlib.suppress(edgehue.OptionError):
+        facts["colors"] = plan.colors
+    return json.loads(json.dumps(facts, default=np.ndarray.tolist))
+
+
+def write_plans(folder):
+    folder.mkdir()
+    for name, (jobs, conditions) in PLANS.items():
+        plan = edgehue.schedule(jobs, **conditions)
+        (folder / f"{name}.pickle").write_bytes(pickle.dumps(plan))
+        (folder / f"{name}.json").write_text(json.dumps(shown(plan)) + "\n")
+
+
 def caught(call, *arguments, **options):
     try:
         call(*arguments, **options)
@@ -195,6 +224,8 @@ def main(folder, names):
             path.write_bytes(pickle.dumps(value))
     if not (folder / "stopped").exists():
         write_stopped_run(folder / "stopped")
+    if hasattr(edgehue, "schedule") and not (folder / "plans").exists():
+        write_plans(folder / "plans")
 
 
 if __name__ == "__main__":

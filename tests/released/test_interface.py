@@ -69,8 +69,16 @@ def interface():
         for name in module.__all__:
             names.update(members(f"{module.__name__}.{name}", getattr(module, name)))
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
-        CliRunner().invoke(main, ["color", "-", "--report", "report.json"], "1 2\n")
-        return names | {f"report: {key}" for key in json.loads(Path("report.json").read_text())}
+        Path("jobs.txt").write_text("1 2\n")
+        for command, title in [("color", "report"), ("schedule", "schedule's report")]:
+            CliRunner().invoke(main, [command, "jobs.txt", "--report", "report.json"])
+            names |= {f"{title}: {key}" for key in json.loads(Path("report.json").read_text())}
+        # These results have attributes that their classes do not show.
+        for call in (edgehue.read_edges, lambda path: edgehue.schedule(edgehue.read_edges(path))):
+            result = call("jobs.txt")
+            public = (name for name in dir(result) if not name.startswith("_"))
+            names |= {f"a {type(result).__name__} has {name}" for name in public}
+    return names
 
 
 def test_nothing_released_is_gone_and_nothing_new_is_unrecorded():

@@ -1,8 +1,10 @@
 """What users stored with each release opens whole, and goes on without a conflict.
 
-A folder `version-N` is written by `make_fixtures.py`, and never changes once it is released.
+Each folder is written by `make_fixtures.py`, and never changes once it is released. `version-N`
+has the first build of that checkpoint format, and `version-N-COMMIT` the build of that release.
 """
 
+import json
 import pickle
 import shutil
 from dataclasses import asdict
@@ -11,7 +13,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from click.testing import CliRunner
-from released.make_fixtures import COMMAND, STATES, objects, state, traffic
+from released.make_fixtures import COMMAND, STATES, objects, shown, state, traffic
 from support.cases import ONLINE, assert_proper, for_each
 
 import edgehue
@@ -86,6 +88,15 @@ def test_a_pickled_verdict_names_its_clash(path):
     verdict = pickle.loads(path.read_bytes())
     assert verdict == objects()["Verdict"]
     assert (bool(verdict), verdict.clash.vertex) == (False, "b")
+
+
+@for_all("plans/*.pickle")
+def test_a_pickled_plan_tells_what_it_told_and_can_be_drawn(path):
+    pytest.importorskip("numpy._core", reason="NumPy 1.26.0 cannot read the arrays of NumPy 2")
+    plan = pickle.loads(path.read_bytes())
+    told = json.loads(path.with_suffix(".json").read_text())
+    assert shown(plan) == shown(pickle.loads(pickle.dumps(plan))) == told
+    assert plan.plot().axes[0].get_yticklabels()
 
 
 @for_all("pickles/*Error.pickle")
