@@ -54,7 +54,7 @@ def test_the_least_degree(name, least):
 )
 def test_algorithm_8(settings, shape):
     assert paper_shape(settings) == shape
-    assert CATALOG["blocks"].bound(settings.degree, 0) == shape.palette_size
+    assert CATALOG["blocks"].bound(settings.degree) == shape.palette_size
 
 
 def test_the_trade_after_algorithm_8():
@@ -81,7 +81,7 @@ def test_a_layer_takes_its_own_levels_constants():
 
 def test_algorithm_3():
     kernel, constants = stars.build(given(100)), stars.Constants.paper(given(100))
-    assert (kernel.palette_size, CATALOG["stars"].bound(100, 0)) == (500, 500)
+    assert (kernel.palette_size, CATALOG["stars"].bound(100)) == (500, 500)
     assert (constants.window, constants.strided) == (0, False)
 
 
@@ -94,7 +94,7 @@ def test_algorithm_3():
 )
 def test_algorithm_4(degree, expected):
     assert star_matching.Constants.paper(given(degree)) == star_matching.Constants(*expected)
-    assert CATALOG["star-matching"].bound(degree, 0) == expected[0]
+    assert CATALOG["star-matching"].bound(degree) == expected[0]
 
 
 def test_algorithm_5():

@@ -6,7 +6,7 @@ import itertools
 import numpy as np
 import pytest
 from support.cases import ENTRIES, ONLINE, VARIANTS, for_each, graph, is_allowed, make_case
-from support.main_path import allowed_fallbacks, on_main_path
+from support.main_path import allowed_fallbacks, most_colors, on_main_path
 from support.promises import assert_any_batching_agrees, assert_checkpoints_agree, assert_sound
 
 from edgehue.generators import workload
@@ -77,4 +77,4 @@ def test_the_algorithm_itself_runs_and_keeps_its_bound(entry, constants):
     assert stats.fallback_edges <= allowed_fallbacks(entry, stats)
     if constants == "paper":
         assert stats.spilled == 0
-        assert stats.colors <= entry.bound(case.options["max_degree"], stats.edges)
+        assert stats.colors <= most_colors(case)

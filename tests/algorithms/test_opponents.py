@@ -146,7 +146,7 @@ def test_layers_keeps_its_bound_against_an_opponent(constants, degree):
     assert_proper(np.array(edges), colors, False)
     assert colorer.stats.spilled == 0
     assert colorer.stats.fallback_edges < len(edges)
-    most = CATALOG["layers"].bound(degree, 0) if constants == "paper" else 16 * degree
+    most = CATALOG["layers"].bound(degree) if constants == "paper" else 16 * degree
     assert colorer.stats.colors <= most
 
 

@@ -16,7 +16,7 @@ from support.cases import (
     graphs,
     seeds,
 )
-from support.main_path import allowed_fallbacks, on_main_path
+from support.main_path import allowed_fallbacks, most_colors, on_main_path
 from support.promises import assert_any_batching_agrees, assert_checkpoints_agree, assert_sound
 
 from edgehue import color_edges
@@ -43,7 +43,7 @@ def test_colors_stay_within_the_stated_bound(entry, centers, seed):
     _, stats = case.run()
     assert stats.spilled == 0
     assert stats.fallback_edges <= allowed_fallbacks(entry, stats)
-    assert stats.colors <= entry.bound(case.options["max_degree"], stats.edges)
+    assert stats.colors <= most_colors(case)
 
 
 @for_each(ONLINE)

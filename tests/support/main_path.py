@@ -1,6 +1,7 @@
 """Cases on which an algorithm itself colors the edges, and no fallback does it in its place."""
 
 import numpy as np
+from support import references
 from support.cases import make_case
 
 LEAVES = 400
@@ -9,6 +10,13 @@ LEAVES = 400
 def allowed_fallbacks(entry, stats):
     """A deferred algorithm ends by coloring what still waits, which is under a star per center."""
     return stats.edges // (3 if entry.arrival == "deferred" else 50)
+
+
+def most_colors(case):
+    """The catalog's bound. Where Δ gives none, the longest chain of edges that must keep order."""
+    if case.entry.bound:
+        return case.entry.bound(case.options["max_degree"])
+    return 1 + max(references.ordered((u, ~v) for u, v in case.edges.tolist()))
 
 
 def on_main_path(entry, constants, centers, seed):

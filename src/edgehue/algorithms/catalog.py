@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import functools
 import importlib
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Literal
@@ -22,9 +23,10 @@ COMMON_OPTIONS = frozenset(
 
 @dataclass(frozen=True)
 class Entry:
-    """`bound(Δ, edges)` is the most colors with paper constants, Δ given and nothing spilled.
+    """`bound(Δ)` is the most colors with paper constants, Δ given and nothing spilled.
 
-    For vertex arrivals it is that of one-sided input, and for a budget that of an ample one.
+    It is for simple graphs, one-sided if vertices arrive, and for an ample budget. Where `proven`
+    has no bound it is a measured one, and None if Δ does not bound the colors at all.
     `module`, under `edgehue.algorithms`, has the function `build(settings)`.
     """
 
@@ -35,7 +37,7 @@ class Entry:
     purpose: str
     proven: str
     measured: str
-    bound: Callable[[int, int], int]
+    bound: Callable[[int], int] | None
     extra_options: tuple[str, ...] = ()
     needs_degree: bool = False
     permutes: bool = False
@@ -61,7 +63,7 @@ class Entry:
         return importlib.import_module(f"edgehue.algorithms.{self.module}").build
 
 
-def _greedy_bound(degree: int, edges: int) -> int:
+def _greedy_bound(degree: int) -> int:
     return 2 * degree - 1
 
 
@@ -69,13 +71,13 @@ def _rounded_up(degree: int) -> int:
     return 1 << (degree - 1).bit_length()
 
 
-def _layers_bound(degree: int, edges: int) -> int:
+def _layers_bound(degree: int) -> int:
     """Each level has 32Δ colors in each of under 2·log₂Δ layers, and fewer in its overflow."""
     levels = _rounded_up(degree).bit_length()
     return 32 * _rounded_up(degree) * levels * 2 * levels
 
 
-def _buffered_bound(degree: int, edges: int) -> int:
+def _buffered_bound(degree: int) -> int:
     """At most 64 parts, whose copies of `stars` take 5·4 times their degree, and some rounding."""
     return 64 * 40 * (degree // 4 + 2) + 4 * degree
 
@@ -105,7 +107,7 @@ _ENTRIES = (
         purpose="Near Δ colors in any order, in about √Δ bytes per vertex",
         proven="Keeps to `memory`; no bound on the colors",
         measured="Given Δ, Δ + 5√Δ on simple graphs and 1.15Δ on bursts; else 1.3Δ to 2Δ",
-        bound=lambda degree, edges: 3 * degree + 64 + edges,
+        bound=lambda degree: degree + 6 * math.isqrt(degree),
         extra_options=("memory", "contract"),
     ),
     Entry(
@@ -130,7 +132,7 @@ _ENTRIES = (
         purpose="Colors rise along each vertex's edges, so dependencies hold",
         proven="The fewest colors that keep the order; one counter per vertex",
         measured="Many times Δ on some orders",
-        bound=lambda degree, edges: edges,
+        bound=None,
         extra_options=("contract", "split"),
     ),
     Entry(
@@ -141,10 +143,10 @@ _ENTRIES = (
         purpose="About √Δ bits per vertex, in any order of a simple graph",
         proven=(
             "128Δ colors if Δ is a power of two, else under 256Δ, in Õ(√Δ) bits per vertex on "
-            "simple graphs (paper constants)"
+            "simple graphs, with probability 1−δ (paper constants)"
         ),
         measured="1.3Δ to 1.6Δ colors; many times Δ on bursts of one pair",
-        bound=lambda degree, edges: 128 * _rounded_up(degree),
+        bound=lambda degree: 128 * _rounded_up(degree),
         extra_options=("memory", "contract", "split"),
         needs_degree=True,
         permutes=True,
@@ -155,7 +157,7 @@ _ENTRIES = (
         module="edges.layers",
         source="Algorithms 9 to 11",
         purpose="Deterministic given its advice, on multigraphs",
-        proven="O(Δ log²Δ) colors in Õ(√Δ) bits per vertex (paper constants)",
+        proven="O(Δ log²Δ) colors in Õ(√Δ) bits per vertex, with probability 1−δ (paper constants)",
         measured="1.6Δ to 2.7Δ colors on simple graphs, and about 3Δ to 8Δ on traffic",
         bound=_layers_bound,
         extra_options=("contract", "split"),
@@ -170,7 +172,10 @@ _ENTRIES = (
         source="Algorithm 13",
         purpose="Greedy's guarantee, in memory that the paper conjectures to be Õ(√Δ) per vertex",
         proven="2Δ−1 colors",
-        measured="About 1.25Δ colors",
+        measured=(
+            "About 1.25Δ colors; memory grows as √Δ on shuffled cliques, as Δ^0.67 on sorted ones, "
+            "and as Δ on bursts"
+        ),
         bound=_greedy_bound,
         extra_options=("contract", "split"),
         needs_degree=True,
@@ -194,9 +199,12 @@ _ENTRIES = (
         module="vertices.stars",
         source="Algorithm 3",
         purpose="A few bytes per vertex for any Δ, when one side arrives with its edges",
-        proven="5Δ colors if one-sided, else O(Δ), even against an opponent (paper constants)",
+        proven=(
+            "5Δ colors if one-sided, else O(Δ), with probability 1−δ even against an opponent "
+            "(paper constants)"
+        ),
         measured="About 1.15Δ colors if one-sided, else 2.4Δ to 3Δ; more at a small Δ",
-        bound=lambda degree, edges: 5 * degree,
+        bound=lambda degree: 5 * degree,
         needs_degree=True,
         permutes=True,
     ),
@@ -206,9 +214,9 @@ _ENTRIES = (
         module="vertices.star_matching",
         source="Algorithm 4",
         purpose="Like stars, but deterministic given its advice",
-        proven="2¹⁸Δ colors if one-sided, else O(Δ) (paper constants)",
+        proven="2¹⁸Δ colors if one-sided, else O(Δ), with probability 1−δ (paper constants)",
         measured="About 1.35Δ colors if one-sided, else about 3Δ",
-        bound=lambda degree, edges: 2**18 * degree,
+        bound=lambda degree: 2**18 * degree,
         needs_degree=True,
         permutes=True,
         deterministic_given_advice=True,
@@ -240,7 +248,10 @@ _ENTRIES = (
         module="deferred.buffered",
         source="Algorithm 6",
         purpose="W-streaming: O(Δ) colors on multigraphs, announced later",
-        proven="O(Δ) colors in Õ(√Δ) bits per vertex, even against an opponent (paper constants)",
+        proven=(
+            "O(Δ) colors in Õ(√Δ) bits per vertex, with probability 1−δ even against an opponent "
+            "(paper constants)"
+        ),
         measured="About 2Δ to 3.5Δ colors",
         bound=_buffered_bound,
         extra_options=("contract", "inner"),
@@ -255,7 +266,7 @@ _ENTRIES = (
         purpose="The fewest colors, when the whole graph fits in memory",
         proven="Δ colors if bipartite, Δ+1 if simple, else min(Δ+μ, 3Δ/2)",
         measured="Usually Δ",
-        bound=lambda degree, edges: max(degree + 1, 3 * degree // 2),
+        bound=lambda degree: max(degree + 1, 3 * degree // 2),
         extra_options=("balance",),
     ),
 )
