@@ -147,3 +147,22 @@ def test_streams_that_are_not_needed_may_be_closed():
     line = "edgehue color graph.txt -o out <&- >&- 2>&- && edgehue verify out <&- >&- 2>&-"
     assert shell(line).returncode == 0
     assert Path("out").read_text() == ROWS
+
+
+@pytest.mark.parametrize("command", ["color", "schedule"])
+def test_both_commands_note_formulas_and_suffixes_that_they_do_not_write(command):
+    def said(row, output="out.csv"):
+        Path("in.csv").write_text(f"home,away,remark\nann,bo,\n{row}\n")
+        result = invoke(command, "in.csv", "-o", output)
+        assert result.exit_code == 0
+        return result.stderr
+
+    for cell in "=A1", "+1+1", "-2+3", "@SUM(A1)", "-x":
+        for row in f"{cell},bo,", f"cy,bo,{cell}", f'cy,"{cell}",':
+            assert f"such as '{cell}' were written" in said(row)
+    for cell in "-1", "-2.5e-3", '"-1,5"', "+7", "-5%", "-", "a-b", "a@b.c", '"a,=b"':
+        assert "formula" not in said(f"cy,bo,{cell}")
+    assert "formula" not in said("=A1,bo,", "out.xlsx")
+    for suffix in ".pdf", ".docx", ".html":
+        assert f"not what {suffix} stands for" in said("cy,bo,", f"out{suffix}")
+    assert "stands for" not in said("cy,bo,", "out.txt.gz")

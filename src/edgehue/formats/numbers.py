@@ -7,6 +7,7 @@ import numpy as np
 from cython.cimports.edgehue.labels.codec import INTEGER, LENGTH_BITS, LENGTH_MASK
 from cython.cimports.edgehue.primitives.machine import const_i64s, const_u8s, i64, u8, u8s
 from cython.cimports.libc.stdlib import strtod
+from cython.cimports.libc.string import memchr
 
 from edgehue.formats.spans import checked_arrays
 from edgehue.labels import Labels
@@ -72,6 +73,72 @@ def as_integers(labels: Labels) -> Labels:
     is_whole = (labels.kinds != INTEGER) & (np.abs(values) < 2**53) & (values == np.floor(values))
     keys = np.where(is_whole, np.where(is_whole, values, 0).astype(np.int64), labels.keys)
     return Labels(keys, labels.kinds * ~is_whole, labels.text)
+
+
+def find_formula(rows: bytes, delimiter: u8) -> bytes:
+    """A field that starts with `=`, `+`, `-` or `@` and is no number, or else nothing.
+
+    The search leaps from sign to sign, so rows without any cost next to nothing.
+    """
+    text: const_u8s = rows
+    size: i64 = text.shape[0]
+    sign: u8
+    for sign in b"=+-@":
+        at: i64 = 0
+        end: i64 = 0
+        walked: i64 = 0  # where a field starts
+        with cython.nogil:
+            while at < size:
+                here: cython.p_const_void = cython.address(text[at])  # type: ignore[name-defined]
+                hit: cython.p_const_void = memchr(here, sign, size - at)  # type: ignore[name-defined]
+                if not hit:
+                    break
+                at += cython.cast(cython.p_char, hit) - cython.cast(cython.p_char, here)
+                start: i64 = at - (at > 0 and text[at - 1] == 34)
+                if start == 0 or text[start - 1] in (delimiter, 10, 13):
+                    past: i64 = _field_end(text, start, delimiter)
+                    if _is_formula(text, at, past):
+                        while walked < start:  # The delimiter before it may lie in quotes.
+                            walked = _field_end(text, walked, delimiter) + 1
+                        if walked == start:
+                            end = past
+                            break
+                at += 1
+        if end:
+            return rows[at : end - (start < at)]
+    return b""
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _field_end(text: const_u8s, at: i64, delimiter: u8) -> i64:
+    has_quotes: cython.bint = text[at] == 34
+    is_quoted: cython.bint = False
+    while at < text.shape[0] and (is_quoted or text[at] not in (delimiter, 10, 13)):
+        is_quoted ^= has_quotes and text[at] == 34
+        at += 1
+    return at
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _is_formula(text: const_u8s, sign: i64, end: i64) -> cython.bint:
+    """A sign alone is text, and `-1,5`, `+2e-3` and `-5%` are numbers."""
+    at: i64
+    for at in range(sign + 1, end):
+        byte: u8 = text[at]
+        if byte == 34 or (byte == 32 and at + 1 == end):
+            continue
+        is_exponent: cython.bint = (byte | 32 == 101 and 46 <= text[at - 1] <= 57) or (
+            byte in (43, 45) and text[at - 1] | 32 == 101
+        )
+        if text[sign] in (61, 64) or not (48 <= byte <= 57 or byte in (37, 44, 46) or is_exponent):
+            return True
+    return False
 
 
 @cython.cfunc

@@ -5,7 +5,8 @@ import importlib
 import os
 import re
 import select
-from dataclasses import dataclass, replace
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
 from typing import IO, Protocol, Self
 
 from edgehue.errors import InputError, OptionError
@@ -13,13 +14,16 @@ from edgehue.formats.batch import Batch, Layout, Reader
 from edgehue.formats.columns import new_color_name
 from edgehue.formats.guessing.tables import DELIMITERS
 from edgehue.formats.npy import NpyWriter
-from edgehue.formats.opener import compression_module, split_suffixes
+from edgehue.formats.numbers import find_formula
+from edgehue.formats.opener import CHUNK_BYTES, compression_module, split_suffixes
 from edgehue.formats.output import is_stream
 from edgehue.formats.row_writer import color_cells, format_rows
 from edgehue.formats.table import BIPARTITE_LINE, TextCells
+from edgehue.formats.text import excerpt
 from edgehue.labels import Labels
 
 _FORMATS = {".npy": "npy", ".parquet": "parquet", ".pq": "parquet", ".xlsx": "xlsx"}
+_TEXT_SUFFIXES = ("", ".txt", ".text", ".dat", ".out", ".edges", ".edgelist", ".el", *DELIMITERS)
 # Rows of text under these names would fail only in the program that reads them.
 FOREIGN_SUFFIXES = (
     *(".json", ".jsonl", ".graphml", ".gml", ".gexf", ".dot", ".npz", ".feather"),
@@ -36,7 +40,7 @@ class Writer(Protocol):
 
 @dataclass(frozen=True)
 class Output:
-    """All that an output's name says. None and `-` name standard output."""
+    """All that an output's name says, and what its writer saw. None and `-` are stdout."""
 
     path: str | None
     format: str  # npy, parquet, xlsx or text
@@ -44,6 +48,7 @@ class Output:
     delimiter: bytes | None
     is_stream: bool
     is_appendable: bool  # a stopped run can cut the file back and go on writing it
+    formulas: list[str] = field(default_factory=list, compare=False)  # the first one written
 
     @classmethod
     def named(cls, path: str | None) -> Self:
@@ -68,6 +73,28 @@ class Output:
         is_appendable = format in ("text", "npy") and not (compression or is_stream(path))
         delimiter = DELIMITERS.get(suffix)
         return cls(path, format, compression, delimiter, is_stream(path), is_appendable)
+
+    def notes(self, reader: Reader, endpoints_only: bool = False) -> Iterator[str]:
+        """Once the rows of `reader` are written: how the output is not what one may expect."""
+        layout = reader.layout
+        keeps_extras = layout.is_table and not endpoints_only
+        if layout.width > 2 and not keeps_extras and self.format != "npy":
+            yield "The input's extra columns are left out: the output has endpoints and colors."
+        if layout.names and keeps_extras and (name := new_color_name(layout.names)) != "color":
+            yield f"The input has a color column already, so the new one is named {name}."
+        suffix = split_suffixes(self.path or "")[0]
+        if self.format == "text" and suffix not in _TEXT_SUFFIXES:
+            yield (
+                f"The output is rows of text with their colors, and not what {suffix} stands for. "
+                "The formats written are .txt, .csv, .tsv, .xlsx, .parquet and .npy."
+            )
+        for formula in self.formulas:
+            yield (
+                f"Cells such as {formula} were written unchanged, and a spreadsheet "
+                "would run them as formulas. In an output named .xlsx they stay text."
+            )
+        if (self.delimiter or self.format == "xlsx") and reader.is_bipartite and layout.names:
+            yield "The output cannot say that its graph is bipartite, so read it with --bipartite."
 
 
 def open_writer(
@@ -96,7 +123,9 @@ def open_writer(
         # Version 1 of the checkpoints kept the input's delimiter, whatever the output's name.
         output = replace(output, delimiter=None)
     writer = TextWriter(stream, layout, output, reader.is_bipartite)
-    if not appending:
+    if appending:
+        writer.review()
+    else:
         writer.start()
     return writer
 
@@ -113,6 +142,7 @@ class TextWriter:
     def __init__(
         self, stream: IO[bytes], layout: Layout, output: Output, is_bipartite: bool
     ) -> None:
+        self._output = output
         self._is_live = output.is_stream
         # Past the buffer, whose lock a thread that waits on a full pipe would hold against Ctrl-C.
         self._stream: IO[bytes] = getattr(stream, "raw", stream) if self._is_live else stream
@@ -137,6 +167,13 @@ class TextWriter:
             header = layout.header or format_rows(names, self._delimiter)[:-1]
             self._put(header + self._delimiter + new_color_name(layout.names).encode() + b"\n")
 
+    def review(self) -> None:
+        """Look for formulas in the rows that a stopped run wrote."""
+        if self._output.delimiter:
+            self._stream.seek(0)
+            while lines := self._stream.read(CHUNK_BYTES) + self._stream.readline():
+                self._watch(lines)
+
     def write(self, batch: Batch) -> None:
         assert batch.colors is not None
         if self._respells and isinstance(batch.cells, TextCells):
@@ -158,11 +195,18 @@ class TextWriter:
     def finish(self) -> None:
         """Text needs no ending."""
 
+    def _watch(self, rows: bytes) -> None:
+        """Spreadsheets open the files whose name implies a delimiter."""
+        is_wanted = self._output.delimiter and not self._output.formulas
+        if is_wanted and (formula := find_formula(rows, ord(self._delimiter))):
+            self._output.formulas.append(excerpt(formula))
+
     def _put(self, data: bytes) -> None:
         if self._layout.delimiter is None and 0 in data:
             raise InputError(
                 "a value has a NUL character, which text cannot hold; write .parquet or .npy"
             )
+        self._watch(data)
         view = memoryview(data)
         while view:
             written: int | None = self._stream.write(view)

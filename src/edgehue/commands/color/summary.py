@@ -7,11 +7,7 @@ from collections.abc import Iterator
 from dataclasses import asdict, dataclass
 
 from edgehue.commands.color.job import Job
-from edgehue.formats.columns import new_color_name
 from edgehue.formats.graph_file import GraphFile
-from edgehue.formats.guessing.kinds import SUFFIXES
-from edgehue.formats.opener import split_suffixes
-from edgehue.formats.text import excerpt
 from edgehue.formats.writers import Output
 from edgehue.primitives.sizes import format_size
 from edgehue.primitives.wording import counted
@@ -20,7 +16,6 @@ from edgehue.stats import Stats
 
 # Past this multiple of Δ, a run is well above it.
 _WELL_ABOVE = 1.15
-_OTHER_SUFFIXES = (*SUFFIXES, ".md", ".xml", ".html", ".yaml")
 
 
 @dataclass(frozen=True)
@@ -50,7 +45,7 @@ class Summary:
                 *graph.notes,
                 *(note for _, note in graph.conditions),
                 *stats.notes,
-                *_about_output(output, graph, run),
+                *output.notes(graph.reader, endpoints_only=run.entry.arrival == "deferred"),
                 *_hints(job, graph, run, stats),
             ),
         )
@@ -83,25 +78,6 @@ class Summary:
             f"{counted(stats.colors, 'color')}, by {self.algorithm} in {self.seconds:.2f} s."
         )
         return "\n".join([heading, *(f"  {name:8}{text}" for name, text in rows)])
-
-
-def _about_output(output: Output, graph: GraphFile, run: Run) -> Iterator[str]:
-    layout = graph.reader.layout
-    keeps_extras = layout.is_table and run.entry.arrival != "deferred"
-    if layout.width > 2 and not keeps_extras and output.format != "npy":
-        yield "The input's extra columns are left out: the output has endpoints and colors."
-    if layout.names and keeps_extras and (name := new_color_name(layout.names)) != "color":
-        yield f"The input has a color column already, so the new one is named {name}."
-    if (suffix := split_suffixes(output.path or "")[0]) in _OTHER_SUFFIXES:
-        yield f"The output is rows of text with their colors, and not what {suffix} stands for."
-    if output.delimiter and graph.formula:
-        yield (
-            f"Labels such as {excerpt(graph.formula)} were written unchanged, and a spreadsheet "
-            "would run them as formulas. In an output named .xlsx they stay text."
-        )
-    has_no_mark = output.delimiter or output.format == "xlsx"
-    if has_no_mark and graph.reader.is_bipartite and layout.names:
-        yield "The output cannot say that its graph is bipartite, so read it with --bipartite."
 
 
 def _hints(job: Job, graph: GraphFile, run: Run, stats: Stats) -> Iterator[str]:

@@ -3,7 +3,7 @@
 import contextlib
 import json
 import time
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +13,6 @@ from edgehue.commands.schedule.flags import ConditionFlags
 from edgehue.commands.schedule.rows import write_rows
 from edgehue.commands.schedule.table import Table, read_conditions
 from edgehue.errors import OptionError
-from edgehue.formats.columns import new_color_name
 from edgehue.formats.options import ReadOptions
 from edgehue.formats.output import atomic_output, check_writable, refuse_overlaps
 from edgehue.formats.writers import Output
@@ -101,11 +100,13 @@ def schedule_file(
         if outputs.plot:
             picture = files.enter_context(atomic_output(outputs.plot))
             plan.plot().savefig(picture, format=picture_format(outputs.plot))
-        if outputs.report:
-            text = json.dumps(asdict(summary), indent=2) + "\n"
-            files.enter_context(atomic_output(outputs.report)).write(text.encode())
+        report = outputs.report and files.enter_context(atomic_output(outputs.report))
         stream = files.enter_context(atomic_output(output.path))
         write_rows(stream, output, table, plan, timed=flags.counts is not None)
+        summary = replace(summary, notes=[*summary.notes, *output.notes(table.file.reader)])
+        if report:
+            report.write(json.dumps(asdict(summary), indent=2).encode() + b"\n")
+            report.flush()
     return summary
 
 
@@ -139,10 +140,6 @@ def _notes(table: Table, flags: ConditionFlags, method: Method, plan: Plan, idle
         *table.file.notes,
         *(note for name, note in table.file.conditions if name not in taken),
     ]
-    if table.layout.names and (name := new_color_name(table.layout.names)) != "color":
-        notes.append(f"The input has a color column already, so the new one is named {name}.")
-    if table.layout.width > 2 and not table.layout.is_table:
-        notes.append("The input's extra columns are left out: the output has vertices and rounds.")
     if idle:
         notes.append(f"The output has no row for {counted(idle, 'job')} with a count of 0.")
     if not plan.optimal:
