@@ -2,6 +2,7 @@
 
 import warnings
 
+import igraph
 import networkx as nx
 import numpy as np
 import pandas as pd
@@ -95,7 +96,7 @@ def test_views_of_edges_are_the_graph(kind, bipartite):
 
 
 def test_igraph():
-    graph = pytest.importorskip("igraph").Graph([(0, 1), (1, 2), (2, 3)])
+    graph = igraph.Graph([(0, 1), (1, 2), (2, 3)])
     assert edgehue.color_mapping(graph, bipartite=True) == {0: 0, 1: 1, 2: 0}
     assert edgehue.rounds(graph, [0, 1, 0]) == [[(0, 1), (2, 3)], [(1, 2)]]
 

@@ -5,16 +5,17 @@ None of the libraries is imported here: an object of one can only exist once it 
 
 import functools
 import sys
+from collections.abc import Iterable
 from typing import Any
 
 from edgehue.adapters import graphs, pairs, tables
 from edgehue.adapters.edge_list import Columns, EdgeList
 from edgehue.adapters.file_edges import FileEdges, from_file
 from edgehue.errors import OptionError
+from edgehue.labels.arrays import is_array, to_numpy
 
 # Each kind of container, with its module and classes.
 _KINDS = {
-    "array": ("numpy", "ndarray"),
     "pandas": ("pandas", "DataFrame"),
     "polars": ("polars", "DataFrame"),
     "lazy polars": ("polars", "LazyFrame"),
@@ -27,6 +28,9 @@ _KINDS = {
     "networkx view": ("networkx.classes.reportviews", "OutEdgeView", "OutEdgeDataView"),
     "networkx": ("networkx", "Graph"),
     "rustworkx": ("rustworkx", "PyGraph", "PyDiGraph"),
+    # These hold rows, which lose their names or types in an array.
+    "polars rows": ("polars", "Series"),
+    "rustworkx rows": ("rustworkx", "EdgeList", "WeightedEdgeList"),
 }
 
 
@@ -60,8 +64,11 @@ def adapt_container(
             f"not {columns!r}"
         )
     match kind:
-        case "array" if edges.ndim != 1 or edges.dtype != object:
-            return tables.from_numpy(edges, columns)
+        case None if is_array(edges):
+            array = to_numpy(edges, "edges")
+            if array.ndim != 1 or array.dtype != object:
+                return tables.from_array(edges, array, columns)
+            return None if isinstance(edges, Iterable) else pairs.from_iterable(array, columns)
         case "pandas":
             return tables.from_pandas(edges, columns)
         case "polars":

@@ -9,6 +9,7 @@ import numpy.typing as npt
 
 from edgehue.adapters.edge_list import EdgeList
 from edgehue.errors import InputError
+from edgehue.labels.arrays import is_array, to_numpy, unwrapped
 from edgehue.primitives.wording import counted
 
 
@@ -20,15 +21,29 @@ class IncompleteError(InputError):
         return cls(f"{counted(edges, 'edge')}, but {counted(colors, 'color')}")
 
 
+def plain_colors(colors: Any) -> Any:
+    """With NumPy's arrays and Python's numbers in the place of tensors."""
+    if is_array(colors):
+        colors = to_numpy(colors, "colors")
+        if colors.dtype != object or colors.ndim != 1:
+            return colors
+    elif hasattr(colors, "items") and hasattr(colors, "keys"):
+        return {unwrapped(key, "colors"): unwrapped(c, "colors") for key, c in colors.items()}
+    elif isinstance(colors, str | bytes | Set) or not isinstance(colors, Iterable):
+        return colors
+    return [color if type(color) is int else unwrapped(color, "colors") for color in colors]
+
+
 def color_array(edges: EdgeList, colors: Any) -> npt.NDArray[np.int64]:
     """One color for each edge, in their order."""
-    if hasattr(colors, "items") and hasattr(colors, "keys") and not hasattr(colors, "dtype"):
-        colors = _in_edge_order(edges, dict(colors.items()))
+    colors = plain_colors(colors)
+    if isinstance(colors, dict):
+        colors = _in_edge_order(edges, colors)
     if isinstance(colors, str | bytes | Set) or not isinstance(colors, Iterable):
         raise TypeError(f"colors must be a sequence of integers, not {type(colors).__name__}")
     if np.ma.is_masked(colors):
         colors = np.ma.asarray(colors).tolist()
-    array = np.asarray(colors if hasattr(colors, "__array__") else list(colors))
+    array = np.asarray(colors)
     if array.ndim != 1:
         raise TypeError(f"colors must be one-dimensional, but has shape {array.shape}")
     if len(array) != len(edges):

@@ -1,11 +1,13 @@
 """NetworkX, rustworkx and igraph graphs, and SciPy sparse matrices."""
 
-from collections.abc import Mapping, Sequence
+import warnings
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from edgehue.adapters.conditions import SIDES
 from edgehue.adapters.edge_list import EdgeList, pair_picker, picker
 from edgehue.errors import InputError
 from edgehue.labels import Labels
@@ -47,6 +49,34 @@ def from_igraph(graph: Any, bipartite: bool) -> EdgeList:
     if bipartite and undirected:
         ends = _oriented(pairs, graph.is_bipartite(return_types=True)[1])
     return _from_indices(ends, pairs, range(len(pairs)), undirected)
+
+
+def igraph_finder(graph: Any) -> Callable[[Hashable], Hashable]:
+    """From a vertex as a condition gives it to its id. As in igraph, an id comes before a name."""
+    ids: dict[Hashable, list[int]] = {}
+    for number, name in enumerate(graph.vs["name"] if "name" in graph.vs.attributes() else ()):
+        if isinstance(name, Hashable):
+            ids.setdefault(name, []).append(number)
+
+    def find(vertex: Hashable) -> Hashable:
+        named = ids.get(vertex, []) if isinstance(vertex, Hashable) else []
+        if not named:
+            if isinstance(vertex, tuple) and len(vertex) == 2 and vertex[0] in SIDES:
+                return vertex[0], find(vertex[1])
+            return vertex
+        if isinstance(vertex, int) and 0 <= vertex < graph.vcount():
+            if named != [vertex]:
+                warnings.warn(
+                    f"the vertex {vertex} was taken for an id; the vertex with that name has the "
+                    f"id {named[0]}",
+                    stacklevel=2,
+                )
+            return vertex
+        if len(named) > 1:
+            raise InputError(f"the vertices {named[:9]} are all named {vertex!r}; give an id")
+        return named[0]
+
+    return find
 
 
 def from_rustworkx(graph: Any, bipartite: bool) -> EdgeList:

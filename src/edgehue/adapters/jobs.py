@@ -1,7 +1,8 @@
 """A graph and its conditions, from the arguments that `schedule` and `verify` share."""
 
-from collections.abc import Hashable, Mapping
-from dataclasses import dataclass
+from collections.abc import Hashable, Iterable, Mapping
+from dataclasses import dataclass, replace
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
@@ -9,8 +10,10 @@ import numpy as np
 from edgehue.adapters.conditions import PER_JOB, Conditions, vertex_rules
 from edgehue.adapters.edge_list import EdgeList, Rows
 from edgehue.adapters.file_edges import FileEdges
+from edgehue.adapters.graphs import igraph_finder
 from edgehue.errors import OptionError
 from edgehue.labels import Pairs
+from edgehue.labels.arrays import is_array, to_numpy, unwrapped
 
 
 @dataclass(frozen=True)
@@ -25,21 +28,45 @@ class Jobs:
 
 def conditions_of(original: Any, graph: EdgeList, given: Mapping[str, Any]) -> Conditions:
     """`graph` is `original`, adapted, and `given` has the library's arguments by name."""
+    is_igraph = hasattr(original, "vs") and hasattr(original, "es")
+    find_vertex = igraph_finder(original) if is_igraph else lambda vertex: vertex
+    rules = {name: _plain(given[name], name) for name in ("forbidden", "ports", "exempt")}
+    fields = vertex_rules(**rules)
+    for name in fields.keys() - {"ports"}:
+        fields[name] = [rule._replace(vertex=find_vertex(rule.vertex)) for rule in fields[name]]
     conditions = Conditions(
-        given["capacity"],
-        given["max_rounds"],
-        distance=given["distance"],
+        unwrapped(given["capacity"], "capacity"),
+        unwrapped(given["max_rounds"], "max_rounds"),
+        distance=unwrapped(given["distance"], "distance"),
         balance=bool(given["balance"]),
         is_idle=original.has_node if hasattr(original, "adj") else lambda vertex: False,
-        **vertex_rules(given["forbidden"], given["ports"], given["exempt"]),
+        **fields,
     )
+    if is_igraph:
+        conditions = replace(conditions, is_idle=range(original.vcount()).__contains__)
     for name in PER_JOB:
         values = given[name]
         if isinstance(values, str | int | np.integer):
             values = _column(original, graph, name, values)
+        if is_array(values):
+            values = to_numpy(values, name)
+        elif isinstance(values, list | tuple):
+            values = [v if type(v) in (int, float) else unwrapped(v, name) for v in values]
         if values is not None:
             conditions = conditions.with_values(name, values, len(graph))
     return conditions
+
+
+def _plain(given: Any, name: str) -> Any:
+    """An argument about vertices, with Python's values in the place of tensors."""
+    if hasattr(given, "items"):
+        # No dict, since two tensors that were different keys may be one vertex.
+        items = [(unwrapped(key, name), _plain(value, name)) for key, value in given.items()]
+        return SimpleNamespace(items=lambda: items)
+    given = unwrapped(given, name)
+    if isinstance(given, Iterable) and not isinstance(given, str | bytes):
+        return [unwrapped(item, name) for item in given]
+    return given
 
 
 def jobs_of(graph: Pairs, conditions: Conditions, mirrored: bool, bipartite: bool) -> Jobs:
@@ -72,6 +99,8 @@ def _column(original: Any, graph: EdgeList, option: str, name: Any) -> Any:
         rows = [edge.attributes() for edge in original.es]
     else:
         rows = graph.pick(np.arange(len(graph)))
+        if hasattr(rows, "__dlpack__") and not hasattr(rows, "columns"):
+            rows = to_numpy(rows, "jobs")
     if isinstance(rows, np.ndarray) and not rows.dtype.names:
         if isinstance(name, str) or not 0 <= name < rows.shape[-1]:
             raise OptionError(f"{option}={name!r} is no column; an array's are positions from 0")

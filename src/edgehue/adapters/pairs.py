@@ -11,6 +11,7 @@ import numpy as np
 from edgehue.adapters.edge_list import Columns, EdgeList, picker
 from edgehue.errors import InputError
 from edgehue.labels import Labels, Pairs
+from edgehue.labels.arrays import is_array, to_numpy, unwrapped
 
 Edge: TypeAlias = tuple[Hashable, Hashable]
 
@@ -66,6 +67,7 @@ def _valid(edges: Iterator[Edge]) -> Iterator[Edge]:
                 Labels.of(edge, "edges")
             except (InputError, TypeError) as error:
                 raise type(error)(re.sub(r"row \d", f"row {row}", str(error), count=1)) from None
+            edge = unwrapped(edge, "edges")
         yield edge
 
 
@@ -94,8 +96,12 @@ def _checked_columns(edges: Any, columns: Columns | None) -> Columns | None:
 def _endpoints(edges: Any, columns: Columns | None) -> Iterator[Edge]:
     for row, edge in enumerate(edges):
         try:
-            if type(edge) is not tuple and isinstance(edge, str | bytes):
-                raise TypeError
+            if type(edge) is not tuple and type(edge) is not list:
+                if isinstance(edge, str | bytes):
+                    raise TypeError
+                # A series keeps its names for `columns`.
+                if is_array(edge) and not hasattr(edge, "keys"):
+                    edge = to_numpy(edge, "edges")
             if columns is not None:
                 source, target = edge[columns[0]], edge[columns[1]]
             elif type(edge) is not tuple and isinstance(edge, Mapping):

@@ -1,5 +1,6 @@
-"""NumPy arrays, and pandas, Polars and Arrow tables."""
+"""Arrays and tensors, and pandas, Polars and Arrow tables."""
 
+import contextlib
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import replace
 from numbers import Integral
@@ -20,11 +21,18 @@ _MATRIX_ADVICE = (
 )
 
 
-def from_numpy(array: npt.NDArray[Any], columns: Columns | None) -> EdgeList:
+def from_array(original: Any, array: npt.NDArray[Any], columns: Columns | None) -> EdgeList:
+    """`array` is NumPy's view of `original`."""
     if array.ndim == 1 and (fields := array.dtype.names):
         return _table(fields, lambda place: array[fields[place]], array.__getitem__, columns)
     if array.shape == (0,):
         array = array.reshape(0, 2)
+    if array.ndim == 2 and len(array) == 2 != array.shape[1] and columns is None:
+        raise InputError(
+            f"an array of edges has shape (edges, 2), not {array.shape}; transpose it with .T if "
+            "it is an edge_index, with the sources above the targets. If it is two wide rows, "
+            "choose their ends with columns=(0, 1), or, for an adjacency matrix, " + _MATRIX_ADVICE
+        )
     if array.ndim != 2 or array.shape[1] < 2 or (array.shape[1] > 2 and columns is None):
         raise InputError(
             f"an array of edges has shape (edges, 2), not {array.shape}; transpose it if the edges "
@@ -32,10 +40,18 @@ def from_numpy(array: npt.NDArray[Any], columns: Columns | None) -> EdgeList:
             + _MATRIX_ADVICE
         )
     plain = np.asarray(array) if isinstance(array, np.matrix) else array
+
+    def pick(rows: Rows) -> Any:
+        if original is not array and hasattr(original, "__dlpack__"):
+            # A tensor's rounds stay on its device, if it can be indexed by an array.
+            with contextlib.suppress(TypeError, IndexError):
+                return original[rows]
+        return plain[rows]
+
     if columns is None:
         sources, targets = Labels.of(plain[:, 0], "column 0"), Labels.of(plain[:, 1], "column 1")
-        return EdgeList(sources, targets, plain.__getitem__)
-    return _table(range(array.shape[1]), lambda place: plain[:, place], plain.__getitem__, columns)
+        return EdgeList(sources, targets, pick)
+    return _table(range(array.shape[1]), lambda place: plain[:, place], pick, columns)
 
 
 def from_pandas(frame: Any, columns: Columns | None) -> EdgeList:
@@ -96,12 +112,26 @@ def from_polars(frame: Any, columns: Columns | None) -> EdgeList:
 
 
 def from_arrow(table: Any, columns: Columns | None) -> EdgeList:
-    def column(place: int) -> Any:
-        values = table.column(place)
-        # NumPy's view of a dictionary column may hide its nulls.
-        return values.to_pylist() if values.null_count else values
+    def pick(rows: Rows) -> Any:
+        try:
+            return table.take(rows)
+        except NotImplementedError:
+            taken = [_take(column, rows) for column in table.columns]
+            return type(table).from_arrays(taken, schema=table.schema)
 
-    return _table(table.schema.names, column, table.take, columns)
+    return _table(table.schema.names, table.column, pick, columns)
+
+
+def _take(column: Any, rows: Rows) -> Any:
+    """Arrow cannot take rows of every type, such as views of strings, but it can slice them all."""
+    import pyarrow
+
+    try:
+        return column.take(rows)
+    except NotImplementedError:
+        slices = [column.slice(row, 1) for row in rows.tolist()]
+        parts = [part for piece in slices for part in getattr(piece, "chunks", [piece])]
+        return pyarrow.concat_arrays(parts) if parts else column.slice(0, 0)
 
 
 def _table(

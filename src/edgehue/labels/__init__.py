@@ -9,6 +9,7 @@ from typing import Any, Protocol, Self
 import numpy as np
 import numpy.typing as npt
 
+from edgehue.labels.arrays import is_array, to_numpy
 from edgehue.labels.codec import decode_labels, encode_labels, encode_unsigned
 
 
@@ -33,14 +34,15 @@ class Labels:
             return cls._of_array(values, name)
         if isinstance(values, Labels):
             return values
+        if is_array(values):
+            array = to_numpy(values, name)
+            if np.ma.is_masked(array):
+                return cls(*encode_labels(array.tolist(), name))
+            return cls._of_array(np.asarray(array), name)
         if isinstance(values, str | bytes | Mapping | Set) or not isinstance(values, Iterable):
             raise TypeError(
                 f"{name} must be an array or a sequence of vertices, not {type(values).__name__}"
             )
-        if hasattr(values, "__array__"):
-            if np.ma.is_masked(values):
-                return cls(*encode_labels(np.ma.asarray(values).tolist(), name))
-            return cls._of_array(np.asarray(values), name)
         return cls(*encode_labels(list(values), name))
 
     @classmethod
@@ -58,7 +60,7 @@ class Labels:
             encode_labels(array.tolist(), name)
         raise TypeError(
             f"{name} has dtype {array.dtype}, but vertices are integers or strings; "
-            "convert it, for example with .astype('int64')"
+            "convert it, for example with .astype('int64'), or a tensor with .long()"
         )
 
     def __len__(self) -> int:

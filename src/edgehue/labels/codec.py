@@ -11,6 +11,7 @@ from cython.cimports.cpython.exc import PyErr_CheckSignals
 from cython.cimports.edgehue.primitives.machine import const_i64_column, i64, i64s, u8s
 
 from edgehue.errors import InputError
+from edgehue.labels.arrays import unwrapped
 
 if TYPE_CHECKING:
     from cython.cimports.edgehue.labels.codec import (
@@ -114,6 +115,13 @@ def _append(text: bytearray, span: bytes, name: str, row: i64) -> i64:
 
 def _canonical(label: Any, name: str, row: i64) -> Any:
     """Labels that Python calls equal must be one vertex, whatever their types."""
+    if not _is_plain(label):
+        given, label = label, unwrapped(label, name)
+        if type(label) is list and label is not given:
+            raise TypeError(
+                f"{name}, row {row}: a vertex must be hashable, such as an integer or a string, "
+                f"but this is a whole {type(given).__name__}; pass its elements"
+            )
     if isinstance(label, str):
         return str.__str__(label)
     if isinstance(label, (int, np.integer)):
@@ -133,6 +141,13 @@ def _canonical(label: Any, name: str, row: i64) -> Any:
         if whole == number:
             return whole
     return label
+
+
+def _is_plain(label: Any) -> bool:
+    """Whether it surely holds no tensor. This spares the usual labels a call into Python."""
+    if type(label) is not tuple:
+        return isinstance(label, (int, str, float, bytes, np.generic))
+    return all(type(item) is int or type(item) is str for item in label)
 
 
 def _is_missing(label: Any) -> bool:

@@ -1,6 +1,6 @@
 """Checks colorings. It shares no code with the algorithms, not even the table of vertices."""
 
-from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping
 from dataclasses import replace
 from numbers import Real
 from typing import Any
@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from edgehue.adapters import adapt
-from edgehue.adapters.colors import IncompleteError, color_array
+from edgehue.adapters.colors import IncompleteError, color_array, plain_colors
 from edgehue.adapters.conditions import Integers
 from edgehue.adapters.edge_list import Columns, EdgeList
 from edgehue.adapters.jobs import Jobs, conditions_of, jobs_of
@@ -97,13 +97,14 @@ def _runs(graph: EdgeList, jobs: Jobs, colors: Any) -> Runs:
 
 def _with_gaps(graph: EdgeList, colors: Any) -> Integers:
     """As `color_array`, but -1 may stand for no color."""
-    if hasattr(colors, "items") and not hasattr(colors, "dtype"):
+    colors = plain_colors(colors)
+    if isinstance(colors, dict):
         shifted = {
             key: color + 1 if isinstance(color, Real) else color for key, color in colors.items()
         }
         return color_array(graph, shifted) - 1
-    if isinstance(colors, Sequence | Iterator) or hasattr(colors, "__array__"):
-        array = np.asanyarray(list(colors) if isinstance(colors, Iterator) else colors)
+    if isinstance(colors, list | np.ndarray):
+        array = np.asanyarray(colors)
         if array.dtype.kind in "if":
             return np.where(array == -1, -1, color_array(graph, array + (array == -1)))
         colors = array
