@@ -120,7 +120,7 @@ def test_arrow_views_and_large_types(kind, holder):
     if not hasattr(pa, kind):
         pytest.skip("this Arrow has no views")
     u, v = (pa.array(list(names), getattr(pa, kind)()) for names in ("aac", "bcd"))
-    table = holder({"source": u, "target": v, "note": v})
+    table = holder({"source": u, "target": v, "note": pa.StructArray.from_arrays([v], ["to"])})
     assert color_edges(table).tolist() == Colorer().color_many(u, v).tolist() == [0, 1, 0]
     first, empty, last = rounds(table, [0, 2, 0])
     assert (first.to_pylist(), len(empty)) == (table.to_pylist()[::2], 0)

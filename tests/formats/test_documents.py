@@ -2,6 +2,7 @@
 
 import json
 
+import igraph
 import networkx as nx
 import pytest
 from support.graph_files import colored, read, saved
@@ -104,3 +105,61 @@ def test_a_document_past_the_limit_is_refused_unread(tmp_path, start):
         file.truncate(text.MOST_DOCUMENT_BYTES + 1)
     with pytest.raises(InputError, match="64 MiB at most"):
         read(path)
+
+
+@pytest.mark.parametrize("indent", [None, 1])
+@pytest.mark.parametrize(
+    "document",
+    [
+        {"title": "Cup", "matches": [{"team1": "a", "team2": "b"}, {"team1": "b", "team2": "c"}]},
+        {"name": "chip", "gates": ["x", "cx"], "coupling_map": [["a", "b"], ["b", "c"]]},
+        {"result": {"errors": [], "rows": [["a", "b"], ["b", "c"]]}},
+        {"columns": ["n", "to", "from"], "data": [[1, "b", "a"], [1, "c", "b"]]},
+        [{"data": {"id": "a"}}, *({"data": {"source": u, "target": v}} for u, v in ("ab", "bc"))],
+    ],
+)
+def test_the_only_list_of_rows_is_found(tmp_path, document, indent):
+    path = saved(tmp_path, json.dumps(document, indent=indent))
+    assert read(path)[0] == [("a", "b"), ("b", "c")]
+
+
+@pytest.mark.parametrize(
+    ("document", "message"),
+    [
+        ('{"t": "x", "a": [[1, 2]], "b": {"c": [[3, 4]]}}', "several lists.*'a', 'b.c'"),
+        ('{"title": "Cup", "teams": ["a", "b"]}', "line 1: the field 'teams' holds nested JSON"),
+        ('{"u": 1, "v": 2}\n{"u": 1, "v": {"id": 2}}', "line 2: the field 'v' holds nested JSON"),
+        ('[{"id": 1, "data": {"home": 1, "away": 2}}]', "record 1: the field 'data' holds nested"),
+        ('{"links": [{"source": 1, "target": [2, 3]}]}', "edge 1: the field 'target' holds nested"),
+        ('{"n": 3, "matrix": [[0, 1, 1], [1, 0, 1], [1, 1, 0]]}', "expected a pair in the list"),
+        ('{"a": [["b", 5]], "b": []}', "lists of neighbors"),
+        ('{"home": {"0": "a"}, "away": {"0": "b"}}', r"to_json\(orient='records'\)"),
+        ('{"from": "May", "to": "June", "games": [[1, 2]]}', "one edge, or a document"),
+    ],
+)
+def test_json_that_is_no_list_of_pairs_is_refused(tmp_path, document, message):
+    with pytest.raises(InputError, match=message):
+        read(saved(tmp_path, document))
+
+
+def test_a_tuple_that_is_declared_as_a_node_is_a_vertex(tmp_path):
+    write_json(nx.grid_2d_graph(1, 2), path := tmp_path / "graph")
+    assert read(path)[0] == [("[0, 0]", "[0, 1]")]
+
+
+@pytest.mark.parametrize("write", [nx.write_graphml, nx.write_gml, write_json])
+def test_a_late_attribute_has_its_column(tmp_path, write):
+    graph = nx.path_graph(5000)
+    graph.add_edge(5000, 5001, slot=7)
+    write(graph, path := tmp_path / "graph")
+    assert colored(path).stdout.splitlines()[-1] == "5000,5001,7,0"
+
+
+@pytest.mark.parametrize("format", ["graphml", "gml"])
+def test_the_names_that_igraph_writes_are_the_vertices_if_they_differ(tmp_path, format):
+    graph = igraph.Graph.TupleList([("ann", "bo"), ("ann", "cy")])
+    graph.write(path := str(tmp_path / "graph"), format)
+    assert [sorted(edge) for edge in read(path)[0]] == [["ann", "bo"], ["ann", "cy"]]
+    graph.vs["name"] = ["ann", "bo", "bo"]
+    graph.write(path, format)
+    assert len({vertex for edge in read(path)[0] for vertex in edge}) == 3

@@ -11,6 +11,7 @@ import numpy.typing as npt
 
 from edgehue.adapters.edge_list import Columns, EdgeList, Rows
 from edgehue.errors import InputError, OptionError
+from edgehue.formats.arrow_rows import take_rows
 from edgehue.formats.guessing.names import familiar_pair, rival_pair
 from edgehue.formats.guessing.shapes import is_adjacency
 from edgehue.labels import Labels
@@ -112,26 +113,7 @@ def from_polars(frame: Any, columns: Columns | None) -> EdgeList:
 
 
 def from_arrow(table: Any, columns: Columns | None) -> EdgeList:
-    def pick(rows: Rows) -> Any:
-        try:
-            return table.take(rows)
-        except NotImplementedError:
-            taken = [_take(column, rows) for column in table.columns]
-            return type(table).from_arrays(taken, schema=table.schema)
-
-    return _table(table.schema.names, table.column, pick, columns)
-
-
-def _take(column: Any, rows: Rows) -> Any:
-    """Arrow cannot take rows of every type, such as views of strings, but it can slice them all."""
-    import pyarrow
-
-    try:
-        return column.take(rows)
-    except NotImplementedError:
-        slices = [column.slice(row, 1) for row in rows.tolist()]
-        parts = [part for piece in slices for part in getattr(piece, "chunks", [piece])]
-        return pyarrow.concat_arrays(parts) if parts else column.slice(0, 0)
+    return _table(table.schema.names, table.column, lambda rows: take_rows(table, rows), columns)
 
 
 def _table(

@@ -1,8 +1,8 @@
 """GML: keys with numbers, strings or lists in square brackets. An edge's values are its columns.
 
 NetworkX's parser would put the edges in another order, and refuse repeats. The vertices are the
-nodes' labels if all have different ones, and else their ids. Nodes may follow their edges, so the
-graph is read whole.
+nodes' labels if all have different ones, else likewise their names, as igraph writes them, and else
+their ids. Nodes may follow their edges, so the graph is read whole.
 """
 
 import html
@@ -11,6 +11,7 @@ from collections.abc import Iterator, Mapping
 
 from edgehue.errors import InputError
 from edgehue.formats.grid import RecordGrid, attribute_name, in_runs, tabulated
+from edgehue.formats.sides import oriented
 from edgehue.formats.text import MOST_DEPTH, Text, excerpt
 from edgehue.formats.tokens import tokens
 
@@ -20,34 +21,43 @@ _ENTITY = re.compile(r"&(\w{1,30}|#\d{1,7}|#x[0-9a-fA-F]{1,6});")
 _Item = tuple[int, dict[str, str]]
 
 
-def gml_grid(text: Text, graph: int | None) -> RecordGrid:
-    records = tabulated(in_runs(_edges(text, graph)), ("source", "target"), text.notes)
+def gml_grid(text: Text, graph: int | None, two_sided: bool = False) -> RecordGrid:
+    nodes, items, is_directed = _parse(text, graph)
+    edges = list(_edges(text, nodes, items))
+    if two_sided and not is_directed:
+        edges = list(oriented(edges, text.name))
+    keys = dict.fromkeys(["source", "target", *(key for _, edge in edges for key in edge)])
+    records = tabulated(in_runs(edges), list(keys), text.notes)
     return RecordGrid(text.name, "GML", records, text.notes, has_header=True)
 
 
-def _edges(text: Text, graph: int | None) -> Iterator[tuple[int, Mapping[str, str]]]:
-    nodes, edges = _parse(text, graph)
-    labels = {_id(node.get("id", "")): node.get("label", "") for _, node in nodes}
+def _edges(
+    text: Text, nodes: list[_Item], edges: list[_Item]
+) -> Iterator[tuple[int, Mapping[str, str]]]:
     for line, edge in edges:
         if not (edge.get("source") and edge.get("target")):
             raise InputError(f"{text.name}, line {line}: an edge needs a source and a target")
         edge["source"], edge["target"] = _id(edge["source"]), _id(edge["target"])
-    are_names = len(set(labels.values()) - {""}) == len(labels) and all(
-        edge["source"] in labels and edge["target"] in labels for _, edge in edges
-    )
+    for key in ("label", "name"):
+        labels = {_id(node.get("id", "")): node.get(key, "") for _, node in nodes}
+        are_names = len(set(labels.values()) - {""}) == len(labels) and all(
+            edge["source"] in labels and edge["target"] in labels for _, edge in edges
+        )
+        if are_names:
+            break
     for line, edge in edges:
         ends = {end: edge.pop(end) for end in ("source", "target")}
         ends = {end: labels[node] for end, node in ends.items()} if are_names else ends
         yield line, ends | {attribute_name(key): value for key, value in edge.items()}
 
 
-def _parse(text: Text, wanted: int | None) -> tuple[list[_Item], list[_Item]]:
-    """The nodes and the edges, each with the values that are not lists."""
+def _parse(text: Text, wanted: int | None) -> tuple[list[_Item], list[_Item], bool]:
+    """The nodes and the edges, each with the values that are not lists, and whether directed."""
     text.limit_size("GML")
     found: dict[str, list[_Item]] = {"node": [], "edge": []}
     path: list[str] = []
     item: dict[str, str] | None = None
-    key, graphs = "", 0
+    key, graphs, is_directed = "", 0, False
     for line, token in tokens(text, _TOKEN):
         if token == "\n" or token[0] == "#" or token == "\x1a":
             continue
@@ -74,6 +84,8 @@ def _parse(text: Text, wanted: int | None) -> tuple[list[_Item], list[_Item]]:
                     found[key].append((line, item))
         elif token == "]" or (token[0] == '"' and not token[1:].endswith('"')):
             raise text.error(line, f"a value for {excerpt(key)}", token.encode())
+        elif path == ["graph"] and key == "directed" and graphs == (wanted or 1):
+            is_directed = token.strip('"') == "1"
         elif len(path) == 2 and item is not None:
             if key in item and key in ("source", "target"):
                 raise text.error(line, f"one {key} in an edge", token.encode())
@@ -83,7 +95,7 @@ def _parse(text: Text, wanted: int | None) -> tuple[list[_Item], list[_Item]]:
         raise InputError(f"{text.name} is truncated: it ends inside {excerpt(key or path[-1])}")
     if graphs < (wanted or 1):
         raise InputError(f"{text.name} has no graph {wanted or 1:,}: it holds {graphs:,}")
-    return found["node"], found["edge"]
+    return found["node"], found["edge"], is_directed
 
 
 def _character(entity: re.Match[str]) -> str:

@@ -1,7 +1,8 @@
 """GraphML, streamed through expat. Vertices are the nodes' ids, and an edge's data are its columns.
 
-The edges of nested graphs belong to the graph around them, and ports play no part. A document that
-declares entities is refused, and expat is given no way to fetch anything.
+igraph numbers its nodes n0, n1, ... and keeps their names in the attribute `name`, so there those
+are the vertices. The edges of nested graphs belong to the graph around them, and ports play no
+part. A document that declares entities is refused, and expat is given no way to fetch anything.
 """
 
 from collections import ChainMap
@@ -9,23 +10,57 @@ from collections.abc import Iterator, Mapping
 from xml.parsers import expat
 
 from edgehue.errors import InputError
-from edgehue.formats.grid import RecordGrid, attribute_name, tabulated
+from edgehue.formats.grid import RecordGrid, attribute_name, in_runs, tabulated
+from edgehue.formats.sides import oriented
 from edgehue.formats.text import MOST_DEPTH, MOST_LINE_BYTES, Text, excerpt
 
 _NAMESPACE = "http://graphml.graphdrawing.org/xmlns"
 _OWN_COLUMNS = ["source", "target", "id"]
+_IGRAPH_NAME = "v_name"
 _Run = list[tuple[int, Mapping[str, str]]]
 
 
-def graphml_grid(text: Text, graph: int | None) -> RecordGrid:
+def graphml_grid(text: Text, graph: int | None, two_sided: bool = False) -> RecordGrid:
     document = _Document(text, graph)
-    records = tabulated(document.edges(), document.columns, text.notes)
+    runs = document.edges()
+    if two_sided:  # The sides depend on all the edges, so then they are held.
+        edges = [edge for run in runs for edge in run]
+        runs = in_runs(oriented(edges, text.name) if document.has_undirected else edges)
+    records = tabulated(runs, document.columns, text.notes)
     return RecordGrid(text.name, "GraphML", records, text.notes, has_header=True)
+
+
+class _NodeNames:
+    """The names of the nodes before the first edge, while their ids are igraph's."""
+
+    def __init__(self) -> None:
+        self._names: list[str] = []
+        self._by_id: dict[str, str] | None = None  # set once it is decided
+
+    def begin(self, node: str) -> None:
+        if self._by_id is None and node == f"n{len(self._names)}":
+            self._names.append("")
+        elif self._by_id is None:
+            self._by_id = {}
+
+    def name(self, name: str) -> None:
+        if self._by_id is None and self._names:
+            self._names[-1] = name
+
+    def by_id(self) -> dict[str, str]:
+        """Empty unless every node has a name of its own."""
+        if self._by_id is None:
+            are_names = len(set(self._names) - {""}) == len(self._names)
+            self._by_id = {f"n{n}": name for n, name in enumerate(self._names) if are_names}
+        return self._by_id
 
 
 class _Document:
     def __init__(self, text: Text, graph: int | None) -> None:
         self.columns = ["source", "target"]
+        self.has_undirected = False
+        self._are_directed: list[bool] = []  # the open graphs
+        self._nodes = _NodeNames()
         self._text = text
         self._wanted = graph
         self._graphs = 0
@@ -98,6 +133,8 @@ class _Document:
         )
         self._open.append(name if is_ours or not parent else "other")
         is_wanted = self._graphs == (self._wanted or 1)
+        if self._open[-1] == "graph":
+            self._are_directed.append(attributes.get("edgedefault") == "directed")
         match parent, self._open[-1]:
             case "graphml", "key":
                 self._declare(attributes)
@@ -109,6 +146,10 @@ class _Document:
                     )
             case _, "edge" if is_wanted:
                 self._begin_edge(attributes)
+            case _, "node" if is_wanted:
+                self._nodes.begin(attributes.get("id", ""))
+            case "node", "data" if is_wanted and attributes.get("key") == _IGRAPH_NAME:
+                self._key = "name"
             case "edge", "data" if is_wanted:
                 self._key = self._names.get(attributes.get("key", ""))
             case _, "hyperedge" | "locator" if is_wanted:
@@ -127,6 +168,13 @@ class _Document:
         if not (attributes.get("source") and attributes.get("target")):
             self._refuse("an <edge> needs a source and a target")
         own = {name: attributes[name] for name in _OWN_COLUMNS if name in attributes}
+        is_directed = attributes.get("directed", "true" if any(self._are_directed[-1:]) else "")
+        self.has_undirected |= is_directed not in ("true", "1")
+        if names := self._nodes.by_id():
+            for end in ("source", "target"):
+                if own[end] not in names:
+                    self._refuse(f"the node {excerpt(own[end])} must come before the first edge")
+                own[end] = names[own[end]]
         self._edges.append((self._parser.CurrentLineNumber, own))
 
     def _characters(self, data: str) -> None:
@@ -138,7 +186,11 @@ class _Document:
 
     def _end(self, qualified: str) -> None:
         name = self._open.pop()
-        if self._key is not None and name in ("data", "default"):
+        if name == "graph":
+            self._are_directed.pop()
+        if self._key is not None and name == "data" and self._open[-1] == "node":
+            self._nodes.name("".join(self._value).strip())
+        elif self._key is not None and name in ("data", "default"):
             holder = self._edges[-1][1] if name == "data" and self._edges else self._defaults
             holder[self._key] = "".join(self._value).strip()
         if name in ("data", "key"):

@@ -1,21 +1,30 @@
 """JSON: an object for each edge, on lines or in a list, or a graph of nodes and links."""
 
+import contextlib
 import itertools
 import json
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
-from edgehue.errors import InputError
-from edgehue.formats.grid import RecordGrid, in_runs, tabulated
+from edgehue.errors import InputError, OptionError
+from edgehue.formats import json_lists
+from edgehue.formats.columns import choose_endpoints
+from edgehue.formats.grid import RecordGrid, Records, in_runs, tabulated
+from edgehue.formats.guessing.names import familiar_pair
+from edgehue.formats.opener import Source
+from edgehue.formats.options import ReadOptions
+from edgehue.formats.rows import MOST_COLUMNS
+from edgehue.formats.sides import oriented, wants_sides
 from edgehue.formats.text import MOST_DEPTH, Text, excerpt
 
-_LISTS = ("links", "edges")
+_ENDS = ("source", "target")
 _RENAMED = {"from": "source", "to": "target"}
 _NOT_BRACKETS = bytes(set(range(256)) - set(b"[]{}"))
 _STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"?', re.DOTALL)
+_KEY = re.compile(r'"([^"]*+)"\s*+:')
 _Keyed = tuple[int, Mapping[str, str]]
 
 
@@ -25,25 +34,111 @@ class _Number(str):
     __slots__ = ()
 
 
-def json_grid(text: Text, by_line: bool) -> RecordGrid:
-    if by_line or _starts_with_edge(text):
-        records = tabulated(_lines(text), (), text.notes)
-        return RecordGrid(text.name, "JSON lines", records, text.notes, has_header=True)
-    document = _parsed(text, text.whole("JSON"), 1)
-    if isinstance(document, list):
-        records = tabulated(in_runs(_objects(text, document)), (), text.notes)
-        return RecordGrid(text.name, "JSON", records, text.notes, "record", has_header=True)
-    records = tabulated(in_runs(_links(text, document)), ("source", "target"), text.notes)
-    return RecordGrid(text.name, "node-link JSON", records, text.notes, "edge", has_header=True)
+class _Nested(str):
+    """A list or an object, spelled out. It may be carried along, but is never a vertex."""
+
+    __slots__ = ()
 
 
-def _starts_with_edge(text: Text) -> bool:
-    """Whether the first line is a whole object that is no graph."""
+def json_grid(
+    text: Text, by_line: bool, options: ReadOptions | None = None, source: Source | None = None
+) -> RecordGrid:
+    options = options or ReadOptions()
+    columns = options.columns
+    if by_line or _has_edges_on_lines(text, options):
+        format, unit = "JSON lines", "line"
+        records = tabulated(_lines(text), _keys_ahead(text, source, options), text.notes)
+    else:
+        document = _parsed(text, text.whole("JSON"), 1)
+        if links := json_lists.find_links(document):
+            format, unit, columns = "node-link JSON", "edge", columns or ("1", "2")
+            nodes = links.holder.get("nodes")
+            edges = _links(text, links.items, _node_ids(text, nodes))
+            if wants_sides(options) and _is_undirected(links.holder):
+                edges = oriented(edges, text.name, unit)
+        elif isinstance(document, list):
+            format, unit, edges = "JSON", "record", _objects(text, document)
+        else:
+            found = json_lists.the_list(text.name, document, columns)
+            format, unit = f"JSON, the list {excerpt(found.path)}", "record"
+            edges = _objects(text, _named_rows(text, found, columns))
+            if wants_sides(options) and _is_undirected(found.holder):
+                raise InputError(
+                    f"{text.name} is an undirected graph, whose edges may be written either way "
+                    "round; leave out --bipartite, or call their list 'edges'"
+                )
+        # A document is in memory anyway, so every key can have its column.
+        held = list(edges)
+        keys = dict.fromkeys([*_ENDS * bool(links), *(key for _, edge in held for key in edge)])
+        records = tabulated(in_runs(held), list(keys), text.notes)
+    records = _with_plain_ends(records, f"{text.name}, {unit}", columns)
+    return RecordGrid(text.name, format, records, text.notes, unit, has_header=True)
+
+
+def _has_edges_on_lines(text: Text, options: ReadOptions) -> bool:
+    """Whether the first line is a whole object that is one edge, and no document."""
+    lines = text.sample_lines(2)
     try:
-        first = _parsed(text, "".join(text.sample_lines(1)), 1)
+        first = _parsed(text, "".join(lines[:1]), 1)
     except InputError:
         return False
-    return isinstance(first, dict) and _find_links(first) is None and not _is_adjacency(first)
+    if not isinstance(first, dict) or json_lists.find_links(first):
+        return False
+    if len(lines) > 1 or _is_element(first):
+        return True
+    if (found := next(json_lists.lists_of_rows(first), None)) is None:
+        return not json_lists.is_adjacency(first)
+    plain = [key for key, value in first.items() if isinstance(value, str)]
+    if options.columns:
+        return set(options.columns) <= set(plain)
+    if options.format or not familiar_pair(plain):
+        return False
+    if not text.sample_is_whole:  # A pipe's next line may be yet to come.
+        return True
+    raise InputError(
+        f"{text.name} could be one edge, or a document with the list {excerpt(found.path)}; "
+        "pass --format jsonl for the edge, or pass --format json for the list"
+    )
+
+
+def _keys_ahead(text: Text, source: Source | None, options: ReadOptions) -> list[str]:
+    """The keys of all the lines, from a pass of its own. A pipe allows none."""
+    if source is None or not source.rereadable or text.sample_is_whole:
+        return []
+    keys: dict[str, str] = {}
+    spellings: set[str] = set()
+    # The pass that follows meets any damage again, after the edges before it.
+    with contextlib.ExitStack() as resources, contextlib.suppress(InputError):
+        for lines in Text(Source(source.name, resources), options.encoding).lines():
+            # Parsing is slow, so it is kept for the runs in which something new is a key.
+            found = set(_KEY.findall("".join(line for _, line in lines)))
+            for number, line in () if found <= spellings else lines:
+                keys |= _line(text, number, line)
+            spellings = found | spellings if len(spellings) < MOST_COLUMNS else spellings
+            if len(keys) > MOST_COLUMNS:
+                break
+    return list(keys)
+
+
+def _with_plain_ends(records: Records, place: str, columns: tuple[str, str] | None) -> Records:
+    """The same header and rows, up to the first that has a list or an object for a vertex."""
+    names: list[str] = []
+    ends: Sequence[int] = ()
+    for run in records:
+        if run and not names:
+            names = run[0][1]
+            with contextlib.suppress(InputError, OptionError):  # The table's reader says it.
+                ends = choose_endpoints(place, names, len(names), columns)
+        for row, (number, fields) in enumerate(run):
+            for end in ends:
+                if type(fields[end]) is _Nested:
+                    yield run[:row]
+                    raise InputError(
+                        f"{place} {number}: the field {excerpt(names[end])} holds nested JSON, "
+                        f"{excerpt(fields[end])}, but a vertex is a string or a number; flatten "
+                        "the file to one object for each edge, as pandas.json_normalize does"
+                    )
+        yield run
 
 
 def _lines(text: Text) -> Iterator[list[_Keyed]]:
@@ -51,35 +146,72 @@ def _lines(text: Text) -> Iterator[list[_Keyed]]:
         run: list[_Keyed] = []
         try:
             for number, line in lines:
-                record = _parsed(text, line.removesuffix(","), number)
-                if not isinstance(record, dict):
-                    raise text.error(number, "a JSON object for one edge", line.encode())
-                run.append((number, _flat(record)))
+                run.append((number, _line(text, number, line)))
         except InputError:
             yield run
             raise
         yield run
 
 
+def _line(text: Text, number: int, line: str) -> dict[str, str]:
+    record = _parsed(text, line.removesuffix(","), number)
+    if not isinstance(record, dict):
+        raise text.error(number, "a JSON object for one edge", line.encode())
+    return _flat(record["data"] if _is_element(record) else record)
+
+
+def _is_element(item: Any) -> bool:
+    """Whether it is an edge as Cytoscape writes it, with all its fields under `data`."""
+    data = item.get("data") if isinstance(item, dict) else None
+    return isinstance(data, dict) and all(end in data and end not in item for end in _ENDS)
+
+
 def _objects(text: Text, items: list[Any]) -> Iterator[_Keyed]:
+    are_elements = any(map(_is_element, items))
     for number, item in enumerate(items, 1):
         if not isinstance(item, dict):
             found = excerpt(_spelled(item))
             raise InputError(f"{text.name}, record {number}: expected an object, found {found}")
+        if are_elements and isinstance(data := item.get("data"), dict):
+            if not any(end in data or end in item for end in _ENDS):
+                if item.get("group", "nodes") == "nodes":
+                    continue
+            elif not any(end in item for end in _ENDS):
+                item = data
         yield number, _flat(item)
 
 
-def _links(text: Text, document: Any) -> Iterator[_Keyed]:
-    links = _find_links(document)
-    if links is None:
-        remedy = "save it with networkx.node_link_data"
-        if isinstance(document, dict) and _is_adjacency(document):
-            remedy = f"if it holds lists of neighbors or whole columns, {remedy}, or as CSV"
-        raise InputError(f"{text.name} is JSON without a list 'links' or 'edges'; {remedy}")
-    _check_ids(text, document.get("nodes"))
+def _named_rows(text: Text, found: json_lists.Found, columns: Sequence[str] | None) -> list[Any]:
+    """The items, with objects for those that are lists."""
+    names = found.holder.get("columns")  # as from pandas' to_json(orient="split")
+    if not (isinstance(names, list) and all(isinstance(name, str) for name in names)):
+        names = []
+    rows = []
+    for number, item in enumerate(found.items, 1):
+        if isinstance(item, list):
+            if len(item) == len(set(names)) == len(names):
+                item = dict(zip(names, item, strict=True))
+            elif len(item) == 2 or columns:
+                item = _by_position(item, _ENDS)
+            else:
+                raise InputError(
+                    f"{text.name}, record {number}: expected a pair in the list "
+                    f"{excerpt(found.path)}, found {excerpt(_spelled(item))}; if the rest of a row "
+                    "is no vertex and may share a round, pick the two ends with --columns 1,2"
+                )
+        rows.append(item)
+    return rows
+
+
+def _by_position(values: list[Any], names: Sequence[str]) -> dict[str, Any]:
+    others = (f"column_{place + 1}" for place in range(len(names), len(values)))
+    return dict(zip([*names, *others], values, strict=False))
+
+
+def _links(text: Text, links: Iterable[Any], ids: set[str]) -> Iterator[_Keyed]:
     for number, link in enumerate(links, 1):
         if isinstance(link, list):
-            link = dict(zip(("source", "target", "value"), link, strict=False))
+            link = _by_position(link, (*_ENDS, "value"))
         elif isinstance(link, dict) and "source" not in link:
             link = link["data"] if isinstance(link.get("data"), dict) else link  # Cytoscape's
             link = {_RENAMED.get(key, key): value for key, value in link.items()}
@@ -89,36 +221,31 @@ def _links(text: Text, document: Any) -> Iterator[_Keyed]:
                 f"found {excerpt(_spelled(link))}"
             )
         # D3 puts whole nodes in the place of their ids.
-        ends = {
-            end: link[end].get("id") for end in ("source", "target") if isinstance(link[end], dict)
+        nodes = {
+            end: link[end].get("id", link[end]) for end in _ENDS if isinstance(link[end], dict)
         }
-        yield number, _flat(link | ends)
+        edge = _flat(link | nodes)
+        # NetworkX writes a tuple as a list. Among the nodes' ids, that is a name and no data.
+        yield number, edge | {end: str.__str__(edge[end]) for end in _ENDS if edge[end] in ids}
 
 
-def _check_ids(text: Text, nodes: Any) -> None:
+def _node_ids(text: Text, nodes: Any) -> set[str]:
     """A file's labels are compared as text, which would merge the nodes 1 and "1"."""
     kinds: dict[str, type] = {}
     for node in nodes if isinstance(nodes, list) else ():
         name = node.get("id") if isinstance(node, dict) else None
+        name = _Nested(_spelled(name)) if isinstance(name, list) else name
         if isinstance(name, str) and kinds.setdefault(name, type(name)) is not type(name):
             raise InputError(
                 f"{text.name} has the node {excerpt(name)} both as a number and as a string; "
                 "rename one of them"
             )
+    return set(kinds)
 
 
-def _find_links(document: Any) -> list[Any] | None:
-    if not isinstance(document, dict):
-        return None
-    for holder in (document, document.get("graph"), document.get("elements")):
-        for key in _LISTS:
-            if isinstance(holder, dict) and isinstance(links := holder.get(key), list):
-                return None if "source" in document and "target" in document else links
-    return None
-
-
-def _is_adjacency(document: dict[str, Any]) -> bool:
-    return "adjacency" in document or all(isinstance(v, list | dict) for v in document.values())
+def _is_undirected(graph: dict[str, Any]) -> bool:
+    """One set of nodes is undirected unless it says otherwise. Bare pairs are a table's rows."""
+    return graph.get("directed", "nodes" not in graph) is not True
 
 
 def _parsed(text: Text, source: str, first_line: int) -> Any:
@@ -161,10 +288,13 @@ _DECODER = json.JSONDecoder(
 
 
 def _flat(record: dict[str, Any]) -> dict[str, str]:
-    return {
-        key: value if isinstance(value, str) else "" if value is None else _spelled(value)
-        for key, value in record.items()
-    }
+    return {key: value if isinstance(value, str) else _cell(value) for key, value in record.items()}
+
+
+def _cell(value: Any) -> str:
+    if isinstance(value, list | dict):
+        return _Nested(_spelled(value))
+    return "" if value is None else _spelled(value)
 
 
 def _spelled(value: Any) -> str:
