@@ -226,6 +226,18 @@ def test_a_heavy_pair_is_a_count_and_closing_needs_no_bits_per_color():
     assert run(edges, "buffered", max_degree=3000).state_bytes < 200 * 3000 * 2 // 8
 
 
+@pytest.mark.parametrize(
+    "options", [{"max_degree": 599}, {}, {"max_degree": 599, "constants": "paper"}]
+)
+def test_buffered_stores_no_edge_of_a_heavy_pair_of_groups(options):
+    """In a sorted complete graph most pairs of groups are heavy, and no pair of vertices is."""
+    edges = np.stack(np.triu_indices(600, 1), axis=1)
+    plain, grouped = (run(edges, "buffered", contract=size, **options) for size in (1, 16))
+    assert grouped.state_bytes < plain.state_bytes / 2
+    assert grouped.colors < (4 if options else 9) * 16 * 599
+    assert grouped.fallback_edges > len(edges) / 4
+
+
 def test_buffered_doubles_when_the_degree_is_unknown():
     stats = run(workload("traffic-uniform", vertices=256, edges=400_000), "buffered")
     assert "ever larger palettes" in stats.notes[-1]

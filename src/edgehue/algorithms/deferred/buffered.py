@@ -5,11 +5,13 @@ there, they go as one star to a random copy of the inner algorithm that has not 
 Pairs with many copies are set aside as counts. What is left at the end is colored greedily.
 
 Input: edges of any multigraph, even chosen after seeing the colors. Colors come late and out of
-order. Colors: O(Δ) in Õ(√Δ) bits per vertex with the paper's constants (proven), and about 2Δ to
-3.5Δ with the practical ones (measured).
+order. Colors: O(Δ) in Õ(√Δ) bits per vertex with the paper's constants (proven, with
+probability 1−δ), and about 2Δ to 3.5Δ with the practical ones (measured).
 
 Source: Algorithm 6, through Algorithm 2. The copies are one kernel that sees a fixed vertex once
-for each. An unknown Δ is met by doubling, which keeps the pool.
+for each. An unknown Δ is met by doubling, which keeps the pool. Under `contract`, the edges of a
+heavy pair of groups have ends of their own, so no count can stand for them: they are colored at
+once, as a bundle.
 """
 
 from collections.abc import Callable, Iterator
@@ -72,6 +74,8 @@ class Buffered:
     copies: StarCopies
     pool: TightLists
     heavy: HashMap
+    bundles: FreeColors
+    bundle_palette: Palette
     space: ColorSpace
     spill: Spill
     inside: Kernel
@@ -243,17 +247,35 @@ class Buffered:
         start: i64 = self.pool.start(center)
         stride: i64 = self.pool.stride
         kept: i64 = 0
+        color: i64 = self.color_bundle(center, first) if self.group_size > 1 else NO_COLOR
         edge: i64
         for edge in range(self.pool.length(center)):
             if self.pool.items[start + stride * edge] - first < 2 * self.group_size:
                 pair: i64 = self.pair_at(center, edge)
-                self.heavy.put(pair, self.heavy.get(pair) + 1)
+                if color == NO_COLOR:
+                    self.heavy.put(pair, self.heavy.get(pair) + 1)
+                else:
+                    self.announce(pair >> 32, cython.cast(u32, pair), color + edge - kept)
             else:
                 self.pool.move(start + stride * kept, start + stride * edge, stride)
                 kept += 1
+        assert self.pool.length(center) - kept == self.copies.most_copies + 1, "τ never shrinks"
         self.pool.splice(center, kept, self.pool.length(center) - kept, 0)
         self.set_aside += 1
         return 0
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(-1, check=False)
+    def color_bundle(self, center: i64, first: u32) -> i64:
+        """The first of τ + 1 consecutive colors for as many edges between two groups.
+
+        A group is in at most Δ / (τ + 1) bundles. So first-fit over whole bundles takes under 2Δ
+        colors, and Õ(√Δ) bits for each group.
+        """
+        self.first_fits += self.copies.most_copies + 1
+        fixed: i64 = self.group(first >> 1)
+        return self.bundle_palette.color(self.bundles.take_common(center >> self.part_bits, fixed))
 
     @cython.cfunc
     @cython.nogil
@@ -365,6 +387,10 @@ class Buffered:
             self.began_with_fallback |= self.copies.edges > 0 and bool(self.copies.inner.fallback)
         part = self.settings.inner(f"stage {self.restarts}", self.splitter.part_degree)
         self.copies = StarCopies(part, self.build, self.plan(part), self.splitter.parts, self.space)
+        # A bundle's size depends on the stage.
+        ledger = self.settings.ledger
+        self.bundles = FreeColors(ledger)
+        self.bundle_palette = Palette(ledger, self.space, width=self.copies.most_copies + 1)
 
     @property
     def fallback_edges(self) -> int:
@@ -379,7 +405,8 @@ class Buffered:
             notes.append("greedy colored the first stars, while the degree was small")
         if self.colors and not self.stars:
             cause = "no vertex gathered a star" if self.copies.most_copies else "τ is 0 at this Δ"
-            notes.append(f"buffered stored the edges and colored them greedily, since {cause}")
+            stored = "stored the edges and colored them" if self.group_size == 1 else "colored"
+            notes.append(f"buffered {stored} greedily, since {cause}")
         if self.restarts:
             notes.append(f"Δ was not given, so {self.restarts + 1} ever larger palettes were used")
         return notes

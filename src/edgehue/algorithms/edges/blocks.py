@@ -4,9 +4,9 @@ Input: edges of a simple graph, in any order that does not depend on the seed. O
 proper coloring too, but bursts of one pair cost many colors.
 
 With the paper's constants: 128Δ colors with Δ rounded up to a power of two, and so under 256Δ, in
-O(√(Δ log n)) words per vertex (proven). With the practical ones: about 1.4Δ colors in about 10√Δ
-bits (measured). These use planes in place of random permutations, and plan for the few edges whose
-blocks share no free color: those take colors above the palette.
+O(√(Δ log n)) words per vertex (proven, with probability 1−δ). With the practical ones: about 1.4Δ
+colors in about 10√Δ bits (measured). These use planes in place of random permutations, and plan for
+the few edges whose blocks share no free color: those take colors above the palette.
 
 Source: Algorithm 8. Where it aborts, the edge is spilled.
 """

@@ -1,7 +1,8 @@
 """Both ends of an edge draw colors into their pools until the pools share one.
 
 Input: edges of any multigraph. Colors: at most 2Δ−1 (proven). Memory: Õ(√Δ) per vertex on average
-(conjectured by the paper), and O(Δ) bits at worst.
+(conjectured by the paper), and O(Δ) bits at worst. Measured, it grows as √Δ on shuffled cliques, as
+Δ^0.67 on sorted ones, and as Δ on bursts.
 
 Source: Algorithm 13. Each end follows its own cursor, and goes on alone when the other's is spent.
 """

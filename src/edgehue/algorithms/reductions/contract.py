@@ -1,7 +1,8 @@
 """Trades colors for memory by treating each group of s vertices as one.
 
 The inner algorithm sees a multigraph of n/s vertices and degree sΔ. One that needs √Δ per vertex
-thus takes √s times less memory, for s times the colors (proven).
+thus takes √s times less memory, for s times the colors (proven). That needs its bound to hold on
+multigraphs, as those of `pool` and `blocks` do not. First-fit, with Δ bits, need not gain at all.
 
 Source: Algorithm 5. With the practical constants, an edge inside a group is a loop of the inner
 algorithm, which needs neither the listing's counters nor its second palette.
