@@ -2,20 +2,26 @@
 
 from __future__ import annotations
 
+import functools
 import importlib.util
 import textwrap
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from edgehue.errors import OptionError
 from edgehue.scheduling.problem import Integers, Problem, cell_keys
 
+if TYPE_CHECKING:
+    from edgehue.scheduling.lettering import Lettering
+
 MOST_ROWS = 40
 MOST_BARS = 200_000
 LONGEST_NAME = 18
-WIDEST_INCHES, ROW_INCHES, LETTER_INCHES = 14.0, 0.32, 0.068
+WIDEST_INCHES, ROW_INCHES, INCH = 14.0, 0.32, 72
+# Type sizes and distances, in points.
+CELL_SIZES, ROW_SIZE, MARGIN, LEADING = (8, 7, 6), 9, 3, 1.2
 AWAY: dict[str, Any] = {
     "facecolor": "#f1f3f5",
     "edgecolor": "#adb5bd",
@@ -77,15 +83,20 @@ def draw(chart: Chart, durations: Integers, title: str) -> Any:
     from matplotlib.collections import PolyCollection
     from matplotlib.figure import Figure
 
+    from edgehue.scheduling.lettering import Lettering
+
     rows, rounds, partners, is_pinned = chart.bars.T
-    letters = np.array([len(name) for name in chart.names], np.int64)
-    cell_inches = max(0.4, LETTER_INCHES * (int(letters.max(initial=0)) + 3))
+    lettering = Lettering([*chart.names, *chart.rows, title])
+    names, headings = (list(map(lettering.spelled, texts)) for texts in (chart.names, chart.rows))
+    longest = max(map(lettering.width, names), default=0)
+    cell_inches = max(0.4, (CELL_SIZES[0] * longest + 4 * MARGIN) / INCH)
     inches = min(
         WIDEST_INCHES, max(5.0, cell_inches * len(durations) * (1 + (durations > 1).any()))
     )
     tops, heights = _lanes(rows, rounds)
     row_inches = ROW_INCHES if heights.min(initial=1) == 1 else 1.5 * ROW_INCHES
-    size = (inches + 1.5, 1.6 + row_inches * len(chart.rows))
+    heading_inches = ROW_SIZE * max(map(lettering.width, headings), default=0) / INCH
+    size = (inches + 0.6 + heading_inches, 1.8 + row_inches * len(chart.rows))
     figure = Figure(figsize=size, dpi=130, layout="constrained")
     axes = figure.subplots()
     # A round of length 1 is centered on its number, and longer ones lie along the time.
@@ -106,23 +117,51 @@ def draw(chart: Chart, durations: Integers, title: str) -> Any:
             axes.add_collection(PolyCollection(list(marked), **style))
             axes.fill([], [], label=label, **style)
     widths = durations[rounds] * (inches / max(1, int(durations.sum())))
-    is_legible = (widths >= LETTER_INCHES * (letters[partners] + 1)) & (heights * row_inches > 0.11)
-    for (x, y), partner in zip(boxes[is_legible].mean(axis=1), partners[is_legible], strict=True):
-        axes.text(x, y, chart.names[partner], ha="center", va="center", size=8, parse_math=False)
-    _frame(axes, chart, edges, is_timed)
-    wrapped = textwrap.fill(title, int(11 * inches))
-    axes.set_title(wrapped, loc="left", size=11, weight="bold", parse_math=False)
+    rooms = INCH * np.stack([widths, heights * row_inches], axis=1) - (MARGIN, 0)
+    notes = lettering.notes
+    if blank := _name_bars(axes, lettering, [names[at] for at in partners], boxes, rooms):
+        notes.append(
+            f"{blank:,} of {len(boxes):,} cells are too small for their names. "
+            "The schedule itself has every job."
+        )
+    _frame(axes, chart, edges, is_timed, [textwrap.fill(note, int(13 * inches)) for note in notes])
+    axes.set_yticks(range(len(headings)), headings, size=ROW_SIZE, **lettering.style)
+    wrapped = textwrap.fill(lettering.spelled(title), int(11 * inches))
+    axes.set_title(wrapped, loc="left", size=11, **lettering.style)
     return figure
 
 
-def _frame(axes: Any, chart: Chart, edges: Any, is_timed: bool) -> None:
+def _name_bars(axes: Any, lettering: Lettering, names: list[str], boxes: Any, rooms: Any) -> int:
+    """Write each name that fits its room, a width and a height in points. Count the others."""
+
+    @functools.cache
+    def fitted(name: str, width: float, height: float) -> tuple[str, int] | None:
+        """In the largest type: on one line, or else on two that part at a space or a hyphen."""
+        cuts = [at + 1 for at, letter in enumerate(name[:-1]) if letter in " -"]
+        halves = [[name[:cut].rstrip(), name[cut:]] for cut in cuts]
+        for size in CELL_SIZES:
+            for lines in [name], *halves:
+                across = size * max(map(lettering.width, lines))
+                if across <= width and size * LEADING * len(lines) <= height:
+                    return "\n".join(lines), size
+        return None
+
+    blank = 0
+    for name, (x, y), room in zip(names, boxes.mean(axis=1).tolist(), rooms.tolist(), strict=True):
+        if found := fitted(name, *room):
+            axes.text(x, y, found[0], ha="center", va="center", size=found[1], **lettering.style)
+        blank += not found
+    return blank
+
+
+def _frame(axes: Any, chart: Chart, edges: Any, is_timed: bool, notes: list[str]) -> None:
     from matplotlib.ticker import MaxNLocator
 
     axes.set_xlim(edges[0], max(edges[-1], edges[0] + 1))
     axes.set_ylim(max(len(chart.rows), 1) - 0.5, -0.5)
     axes.xaxis.set_major_locator(MaxNLocator(10 if is_timed else 25, integer=True, min_n_ticks=1))
-    axes.set_yticks(range(len(chart.rows)), chart.rows, size=9, parse_math=False)
-    axes.set_xlabel(f"{'Time' if is_timed else 'Round'} (a cell shows the job's other vertex)")
+    caption = f"{'Time' if is_timed else 'Round'} (a cell shows the job's other vertex)"
+    axes.set_xlabel("\n".join([caption, *notes]))
     if len(chart.rows) < chart.vertex_count:
         axes.set_ylabel(f"The busiest {len(chart.rows)} of {chart.vertex_count:,} vertices")
     axes.tick_params(length=0)
@@ -147,4 +186,7 @@ def _boxes(lefts: Any, rights: Any, tops: Any, heights: Any) -> Any:
 
 
 def _short(name: str) -> str:
-    return name if len(name) <= LONGEST_NAME else name[: LONGEST_NAME - 1] + "…"
+    """Long names often differ only at their ends, as in a team's letter, so the middle goes."""
+    kept = LONGEST_NAME // 3
+    is_short = len(name) <= LONGEST_NAME
+    return name if is_short else f"{name[: LONGEST_NAME - kept - 1]}…{name[-kept:]}"

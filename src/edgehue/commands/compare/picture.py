@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import importlib.util
 import itertools
+import textwrap
 from dataclasses import dataclass
 from pathlib import PurePath
 from typing import IO, Any
@@ -15,6 +16,7 @@ from edgehue.errors import OptionError
 FORMATS = ("png", "svg", "pdf")
 # Runs with more colors than this many Δ are drawn as arrows on the top edge.
 HIGHEST_RATIO = 8
+TITLE_LETTERS = 64
 MARKERS = {"edges": "o", "vertices": "*", "deferred": "D", "offline": "s"}
 ARRIVALS = {
     "edges": "answers each edge at once",
@@ -75,8 +77,14 @@ def draw(panels: list[Panel], file: IO[bytes], kind: str) -> None:
 
 
 def _frame(axes: Any, panel: Panel, top: float) -> None:
+    from edgehue.scheduling.lettering import Lettering
+
     degree = panel.graph.max_degree
-    axes.set_title(f"{panel.title}\n{panel.graph.summary}", fontsize=11, parse_math=False)
+    lines = [panel.title, panel.graph.summary]
+    lettering = Lettering(lines)
+    lines = [*map(lettering.spelled, lines), *lettering.notes]
+    title = "\n".join(textwrap.fill(line, TITLE_LETTERS) for line in lines)
+    axes.set_title(title, fontsize=11, **lettering.style)
     axes.set(xscale="log", yscale="log", ylim=(0.88, top), xlabel="memory, in bytes per vertex")
     axes.margins(x=0.12)
     axes.xaxis.set_major_formatter(lambda value, _: f"{value:,.10g}")
