@@ -71,6 +71,28 @@ def test_reading_and_verifying_share_no_code_with_the_algorithms(imports, part):
     assert not reach(imports, part) & {"algorithms", "run"}
 
 
+def modules_loaded_by(start, without=()):
+    """The modules of the package that `start` can come to import, even inside a function."""
+    paths = {}
+    for path in SOURCE.rglob("*.py"):
+        parts = path.relative_to(SOURCE.parent).with_suffix("").parts
+        paths[".".join(parts).removesuffix(".__init__")] = path
+    seen, waiting = {"edgehue", *without}, [start]
+    while waiting:
+        name = waiting.pop()
+        if name.startswith("edgehue") and name not in seen:
+            seen.add(name)
+            waiting += [name.rpartition(".")[0]]
+            waiting += imported_modules(paths[name]) if name in paths else []
+    return seen
+
+
+def test_verifying_needs_the_vertex_table_only_to_pair_mirrored_rows():
+    table, mirrors = "edgehue.labels.vertex_table", "edgehue.adapters.mirrors"
+    assert table in modules_loaded_by("edgehue.verification")
+    assert table not in modules_loaded_by("edgehue.verification", without=[mirrors])
+
+
 def test_nothing_depends_on_the_command_line(imports):
     assert [part for part, others in imports.items() if "cli" in others] == ["__main__"]
 

@@ -1,4 +1,7 @@
-"""Checks colorings. It shares no code with the algorithms, not even the table of vertices."""
+"""Checks colorings. It shares no code with the algorithms, and tells vertices apart by itself.
+
+Only to pair each row with its reverse, under `mirrored`, does it rely on their table of vertices.
+"""
 
 from collections.abc import Hashable, Iterable, Iterator, Mapping
 from dataclasses import replace
