@@ -276,3 +276,27 @@ def test_a_workbook_resumes_to_the_same_bytes(dies):
     assert dies(5, "graph.txt", "-o", "out.xlsx", *SAVING)
     assert "Resumed" in colored("graph.txt", "-o", "out.xlsx", *SAVING).stderr
     assert Path("out.xlsx").read_bytes() == Path("whole.xlsx").read_bytes()
+
+
+@pytest.mark.skipif(not Path("/proc/self/fd").is_dir(), reason="lists the open files")
+@pytest.mark.parametrize("output", ["out.txt", "out.txt.gz", "out.npy"])
+def test_no_file_is_removed_or_replaced_while_open_as_windows_demands(output, monkeypatch):
+    def as_on_windows(function):
+        def refusing(*paths, **named):
+            held = {os.path.realpath(link) for link in Path("/proc/self/fd").iterdir()}
+            if held & set(map(os.path.realpath, paths)):
+                raise PermissionError(13, "The file is being used by another process")
+            return function(*paths, **named)
+
+        return refusing
+
+    for name in "unlink", "replace", "rename":
+        monkeypatch.setattr(os, name, as_on_windows(getattr(os, name)))
+    monkeypatch.setattr("edgehue.commands.color.locking._REMOVES_OPEN_FILES", False)
+    saved(HERE, "1 2\n2 3\n")
+    colored("graph.txt", "-o", output, *SAVING)
+    saved(HERE, "1 3\n")
+    colored("graph.txt", "-o", output, *SAVING, "--continue")
+    saved(HERE, "1 4\n" * 200 + "5\n")
+    assert "line 201" in refusal("graph.txt", "-o", output, *SAVING, "--continue")
+    assert sorted(os.listdir()) == ["graph.txt", output, "state"]

@@ -1,6 +1,7 @@
 """`exact`: OR-Tools' CP-SAT settles what the search leaves open. Importing this needs `ortools`."""
 
 import math
+import sys
 import threading
 import time
 from collections import Counter, defaultdict
@@ -184,7 +185,9 @@ class _Model:
     def solve(self, workers: int) -> tuple[Integers | None, bool]:
         """A solution or None if there is none, and whether it is proven best."""
         solver: Any = cp_model.CpSolver()
-        solver.parameters.num_workers = workers
+        # On macOS, two workers can deadlock once PyArrow has loaded its own copy of Abseil.
+        # See https://github.com/google/or-tools/issues/5119.
+        solver.parameters.num_workers = 1 if sys.platform == "darwin" else workers
         solver.parameters.random_seed = self._clock.seed % 2**31
         solver.parameters.absolute_gap_limit = 0
         solver.parameters.catch_sigint_signal = False

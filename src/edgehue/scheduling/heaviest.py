@@ -105,12 +105,12 @@ def _heaviest_subgraph(ends: Integers, weights: Integers, limits: Integers, most
     # Equal edges share an arc. Past the right side come a gate for `most`, and the sink, which a
     # left vertex can also reach for nothing.
     arcs, sizes = order[starts], np.diff(starts, append=len(order))
-    vertices, gate, sink = np.arange(count), 2 * count, 2 * count + 1
+    vertices, gate, sink = np.arange(count, dtype=np.int64), 2 * count, 2 * count + 1
     tails = np.concatenate([[gate], count + vertices, vertices, ends[arcs, 0]])
     heads = np.concatenate([[sink], np.repeat([gate, sink], count), count + ends[arcs, 1]])
     capacities = np.concatenate([[most], demands, supplies, sizes])
     costs = np.concatenate([np.zeros(sink, np.int64), -weights[arcs]])
-    potentials = np.repeat([0, -weights.max(initial=0)], [count, count + 2])
+    potentials = np.repeat(np.array([0, -weights.max(initial=0)], np.int64), [count, count + 2])
     supplies = np.concatenate([supplies, np.zeros(count + 2, np.int64)])
     flows = cheapest_flow(tails, heads, capacities, costs, supplies, potentials)[sink:]
     groups = np.cumsum(is_new) - 1

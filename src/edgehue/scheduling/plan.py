@@ -39,9 +39,9 @@ class Plan:
         pick: Callable[[Rows], Any],
         chart: Callable[[], Chart],
     ) -> None:
-        self.assignments: npt.NDArray[np.int64] = outcome.assignments
-        self.durations: npt.NDArray[np.int64] = outcome.durations
-        self.left_out: npt.NDArray[np.int64] = outcome.left_out
+        self.assignments: npt.NDArray[np.int64] = np.asarray(outcome.assignments, np.int64)
+        self.durations: npt.NDArray[np.int64] = np.asarray(outcome.durations, np.int64)
+        self.left_out: npt.NDArray[np.int64] = np.asarray(outcome.left_out, np.int64)
         self.lower_bound: int = outcome.lower_bound
         self.optimal: bool = outcome.optimal
         self.reason: str = outcome.reason

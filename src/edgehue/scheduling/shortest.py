@@ -50,7 +50,7 @@ def shortest(problem: Problem, bound: Bound, effort: Effort, to_beat: int = 0) -
         else:
             colors = fewer
     if not problem.has_dates and not (is_used := np.bincount(colors) > 0).all():
-        colors = np.cumsum(is_used)[colors] - 1
+        colors = np.cumsum(is_used, dtype=np.int64)[colors] - 1
     return Attempt(colors, bound)
 
 

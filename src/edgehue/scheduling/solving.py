@@ -73,7 +73,7 @@ def solve(problem: Problem, given: Conditions, method: Method) -> Outcome:
             f"each run by itself, so it takes {MOST_SINGLE_RUNS:,} runs at most, not {runs:,}; "
             "count in a larger unit"
         )
-    jobs = np.repeat(np.arange(len(problem)), problem.counts)
+    jobs = np.repeat(np.arange(len(problem), dtype=np.int64), problem.counts)
     if given.counts is not None:
         problem = problem.select(jobs)
     if problem.max_rounds is None:

@@ -58,7 +58,7 @@ class _Check:
         sides: list[dict[Hashable, int]] = [{}, {}] if bipartite else [{}]
         self.sources = self._numbered(jobs.sources, sides[0])
         self.targets = self._numbered(jobs.targets, sides[-1])
-        self.ports = np.full(len(self.names), given.ports)
+        self.ports = np.full(len(self.names), given.ports, np.int64)
         for vertex, ports in given.locate(given.own_ports, sides).tolist():
             self.ports[vertex] = ports
         self.is_exempt = np.zeros(len(self.names), bool)

@@ -6,6 +6,9 @@ import sys
 from collections.abc import Iterator
 from pathlib import Path
 
+# Windows removes no file that is open, and anywhere else only the lock's holder may remove it.
+_REMOVES_OPEN_FILES = sys.platform != "win32"
+
 if sys.platform == "win32":
     import msvcrt
 
@@ -34,6 +37,8 @@ def locked(path: Path) -> Iterator[None]:
             try:
                 yield
             finally:
+                if not _REMOVES_OPEN_FILES:
+                    file.close()  # If another run has opened it since, that one will remove it.
                 with contextlib.suppress(OSError):
                     path.unlink()
             return

@@ -39,7 +39,7 @@ class Board:
         loads[self.everyone] = self.palette
         is_heavy = 2 * loads > self.palette
         heavy_count = int(is_heavy.sum())
-        self.rows = np.where(is_heavy, np.cumsum(is_heavy) - 1, -1)
+        self.rows = np.where(is_heavy, np.cumsum(is_heavy, dtype=np.int64) - 1, -1)
         # A free cell holds `BLOCKED - 1 - i`, where `i` is its place among the row's spares.
         places = np.arange(self.palette, dtype=np.int32)
         self.cells = np.tile(np.int32(BLOCKED - 1) - places, heavy_count)

@@ -136,7 +136,7 @@ class _Spacer(Annealer):
         """
         count: i64 = self.colors.shape[0]
         taken: u64s = np.zeros(count, np.uint64)
-        self.before, self.after = np.tile(np.arange(count + 65), (2, 1))
+        self.before, self.after = np.tile(np.arange(count + 65, dtype=np.int64), (2, 1))
         job: i64
         for job in range(count):
             if self.colors[job] == -1:
