@@ -11,7 +11,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
-from support.graph_files import copy_with_row_numbers, read, read_colored, saved
+from support.graph_files import copy_with_row_numbers, invoke, read, read_colored, saved
 
 from edgehue.errors import InputError
 from edgehue.formats.opener import compression_module
@@ -184,3 +184,21 @@ def test_truncated_parquet_is_reported(tmp_path):
     pq.write_table(TABLE, tmp_path / "in")
     with pytest.raises(InputError, match="cannot be read as Parquet"):
         read(saved(tmp_path, (tmp_path / "in").read_bytes()[:-20]))
+
+
+@pytest.mark.parametrize("output", ["out.csv", "out.parquet"])
+@pytest.mark.parametrize("command", ["color", "schedule"])
+def test_parquet_with_views_and_gaps_in_a_dictionary(tmp_path, command, output):
+    pa = pytest.importorskip("pyarrow", "21")
+    columns = {
+        "home": pa.array(["a", "b"], pa.string_view()),
+        "away": pa.array(["b", "c"]).dictionary_encode(),
+        "slot": pa.array(["2", None]).dictionary_encode(),
+        "tags": pa.array([["x"], None], pa.list_(pa.string_view())),
+    }
+    source, output = tmp_path / "in.parquet", tmp_path / output
+    pytest.importorskip("pyarrow.parquet").write_table(pa.table(columns), source)
+    flags = ["--pinned", "slot"] if command == "schedule" else []
+    assert invoke(command, source, "-o", output, *flags).exit_code == 0
+    assert read(source)[0] == [("a", "b"), ("b", "c")]
+    assert invoke("verify", output, "--input", source, *flags).exit_code == 0

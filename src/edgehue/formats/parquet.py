@@ -46,8 +46,10 @@ class ArrowCells:
 
     def __getitem__(self, rows: Picks) -> ArrowCells:
         picks = rows if isinstance(rows, slice) else np.arange(len(self.records))[rows]
-        records = self.records[picks] if isinstance(picks, slice) else self.records.take(picks)
-        return ArrowCells(records, self.endpoints)
+        if isinstance(picks, slice):
+            return ArrowCells(self.records[picks], self.endpoints)
+        arrays = [_taken(array, picks) for array in self.records.columns]
+        return ArrowCells(pa.record_batch(arrays, schema=self.records.schema), self.endpoints)
 
     def columns(self) -> list[Labels]:
         return [_to_labels(column) for column in self.records.columns]
@@ -204,19 +206,33 @@ def _with_marked_ends(schema: Any, endpoints: tuple[int, int]) -> Any:
     return pa.schema(fields, schema.metadata)
 
 
+def _decoded(array: Any) -> Any:
+    """The plain values. Most of Arrow's kernels take neither dictionaries nor views."""
+    if pa.types.is_dictionary(array.type):
+        return _decoded(array.dictionary).take(array.indices)
+    plain = {"string_view": pa.large_string(), "binary_view": pa.large_binary()}
+    return array.cast(plain[str(array.type)]) if str(array.type) in plain else array
+
+
+def _taken(array: Any, picks: Any) -> Any:
+    try:
+        return array.take(picks)
+    except pa.ArrowNotImplementedError:  # for views, at any depth
+        return pa.array(np.fromiter(array.to_pylist(), object)[picks].tolist(), array.type)
+
+
 def _without_nan(array: Any) -> Any:
     """Data frames store an integer column with gaps as floats, which print back as integers."""
-    if not pa.types.is_floating(array.type):
+    if not pa.types.is_floating((array := _decoded(array)).type):
         return array
     return pc.if_else(pc.is_nan(array), None, array)
 
 
 def _to_labels(array: Any) -> Labels:
     """Each value as the text that a CSV file would hold for it. A null is empty."""
+    array = _decoded(array)
     if pa.types.is_integer(array.type) and array.type != pa.uint64() and not array.null_count:
         return Labels(array.to_numpy().astype(np.int64), np.zeros(len(array), np.uint8))
-    if pa.types.is_dictionary(array.type):
-        return _to_labels(array.dictionary_decode())
     if isinstance(array, pa.ExtensionArray):
         return _to_labels(array.storage)
     if pa.types.is_floating(array.type):
