@@ -28,7 +28,10 @@ _SIGNATURES = {
 # Not the system's faults: a damaged zip can ask to seek before its start.
 _NO_FAULTS = (None, 0, errno.EINVAL)
 _OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
-_WORKBOOK_MEMBERS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
+_WORKBOOK_MEMBERS = {
+    *("[Content_Types].xml", "xl/workbook.xml", "xl/workbook.bin"),
+    *("META-INF/manifest.xml", "content.xml"),
+}
 
 
 def split_suffixes(path: str) -> tuple[str, str]:

@@ -1,31 +1,24 @@
-"""Workbooks: .xlsx, .xls and .ods on the way in, and .xlsx on the way out."""
+"""Reads one sheet of a workbook: .xlsx, .xlsb, .xls or .ods."""
 
 import contextlib
-import datetime
 import importlib.util
 import json
 import os
 import subprocess
 import sys
-import tempfile
-import weakref
-from collections.abc import Iterator
-from typing import IO, Any
+from collections.abc import Iterator, Sequence
+from typing import Any
 
 from edgehue.errors import InputError, OptionError
 from edgehue.formats import sheet_worker
-from edgehue.formats.batch import Batch, Layout
-from edgehue.formats.columns import new_color_name
-from edgehue.formats.grid import RecordGrid
+from edgehue.formats.batch import Reader
+from edgehue.formats.grid import RecordGrid, Records
 from edgehue.formats.opener import Source
-from edgehue.formats.row_writer import color_cells
+from edgehue.formats.rows import Dialect, Rows
 from edgehue.formats.text import excerpt
+from edgehue.primitives.wording import counted
 
-MOST_ROWS = 2**20
 _MOST_BYTES = 2**28
-_MOST_COLUMNS = 2**14
-_MOST_CHARACTERS = 2**15 - 1
-_MOST_EXACT = 10**15  # Excel keeps 15 digits.
 
 
 def require(package: str) -> None:
@@ -33,11 +26,93 @@ def require(package: str) -> None:
         raise OptionError("workbooks need pip install 'edgehue[excel]'")
 
 
-def sheet_grid(source: Source, sheet: str | None, keeps_padding: bool) -> RecordGrid:
+class SheetGrid(RecordGrid):
+    """An error cell holds its text, and a formula with no stored value holds `#N/A`."""
+
+    vertex_columns: Sequence[int] | None = None
+
+    def __init__(self, file: str, facts: dict[str, Any], records: Records) -> None:
+        """`facts` is the worker's first message. It counts rows and columns from 0."""
+        self.sheet: str = facts["sheet"]
+        self.types: list[list[str]] = facts["types"]  # the names of those in each column
+        self.others: list[str] = facts["others"]
+        self._facts = facts
+        self._first_row = 0  # below the header
+        name, notes = f"sheet {excerpt(self.sheet)}", []
+        self._place = place = f"{file}, {name}"
+        if others := self.others:
+            notes.append(f"The {name} was read. For {_listed(others)}, pass --sheet NAME.")
+            place += f" (--sheet picks another: {_listed(others)})"
+        super().__init__(place, f"workbook, {name}", records, notes, "row")
+
+    def body(self, header: int | None, dialect: Dialect | None = None) -> Iterator[Rows]:
+        if header is not None:
+            top = int(self.sample.lines[header]) - 1
+            # A header is as tall as its merged cells.
+            ends = (last[0] for first, last in self._facts["merges"] if first[0] <= top)
+            self._first_row = max([top, *ends]) + 1
+        self.refuse_errors(self.vertex_columns)
+        self.notes += self._doubts()
+        for rows in super().body(header, dialect):
+            yield rows[rows.lines > self._first_row]
+
+    def refuse_errors(self, positions: Sequence[int] | None, rows_above: int = 0) -> None:
+        """Below the header and those rows, in these columns or in all."""
+        for row, column, text in self._facts["errors"]:
+            is_needed = positions is None or column - self._facts["left"] in positions
+            if is_needed and row >= max(self._first_row, rows_above):
+                remedy = (
+                    "correct it, or clear the cell"
+                    if text
+                    else "open the workbook in a spreadsheet program, recalculate it and save it"
+                )
+                raise InputError(f"{self._place}: {_fault(row, column, text)}; {remedy}")
+
+    def _doubts(self) -> Iterator[str]:
+        if errors := self._facts["errors"]:
+            more = f", like {counted(len(errors) - 1, 'other')}" * (len(errors) > 1)
+            text = errors[0][2] or "#N/A"
+            yield f"The {_fault(*errors[0])}, and was read as the text {excerpt(text)}{more}."
+        if self._facts["hides_errors"]:
+            yield (
+                "In this format an error such as #N/A looks like an empty cell. "
+                "To have errors found, save the workbook as .xlsx."
+            )
+        merges = (merge for merge in self._facts["merges"] if merge[0][0] >= self._first_row)
+        if merge := next(merges, None):
+            yield (
+                f"Merged cells such as {':'.join(_address(*cell) for cell in merge)} count in "
+                "each of their rows that has another value, and in their first column alone."
+            )
+
+
+def _fault(row: int, column: int, text: str) -> str:
+    what = f"the error {excerpt(text)}" if text else "a formula with no stored value"
+    return f"cell {_address(row, column)} holds {what}"
+
+
+def _address(row: int, column: int) -> str:
+    letters = ""
+    while column >= 0:
+        letters, column = chr(ord("A") + column % 26) + letters, column // 26 - 1
+    return f"{letters}{row + 1}"
+
+
+def sheet_of(reader: Reader) -> SheetGrid | None:
+    grid = getattr(reader, "grid", None)
+    return grid if isinstance(grid, SheetGrid) and reader.layout.is_table else None
+
+
+def sheet_grid(source: Source, sheet: str | None, keeps_padding: bool) -> SheetGrid:
     """The sheet that is asked for, or else the first visible one that has two columns."""
     require("python_calamine")
     messages = _messages(source, sheet)
     answer = next(messages)
+    if "encrypted" in answer:
+        raise InputError(
+            f"{source.name} is protected by a password; open it in a spreadsheet program, and "
+            "save a copy without one"
+        )
     if "damage" in answer:
         raise InputError(
             f"{source.name} cannot be read as a workbook ({answer['damage']}); "
@@ -47,11 +122,6 @@ def sheet_grid(source: Source, sheet: str | None, keeps_padding: bool) -> Record
         raise OptionError(
             f"{source.name} has no sheet {excerpt(sheet or '')}; it has {_listed(answer['sheets'])}"
         )
-    name, notes = f"sheet {excerpt(answer['sheet'])}", []
-    place = f"{source.name}, {name}"
-    if others := answer["others"]:
-        notes.append(f"The {name} was read. For {_listed(others)}, pass --sheet NAME.")
-        place += f" (--sheet picks another: {_listed(others)})"
     runs = (
         [
             (row, cells if keeps_padding else [cell.strip(" \t") for cell in cells])
@@ -60,7 +130,7 @@ def sheet_grid(source: Source, sheet: str | None, keeps_padding: bool) -> Record
         for run in messages
     )
     filled = ([(row, cells) for row, cells in run if any(cells)] for run in runs)
-    return RecordGrid(place, f"workbook, {name}", filled, notes, "row")
+    return SheetGrid(source.name, answer, filled)
 
 
 def _messages(source: Source, sheet: str | None) -> Iterator[Any]:
@@ -94,82 +164,3 @@ def _messages(source: Source, sheet: str | None) -> Iterator[Any]:
 
 def _listed(names: list[str]) -> str:
     return ", ".join(map(excerpt, names[:20])) + ", ..." * (len(names) > 20)
-
-
-class WorkbookWriter:
-    """One sheet with a header. No cell is a formula, and a number is one only if it reads back."""
-
-    def __init__(self, stream: IO[bytes], layout: Layout, is_bipartite: bool) -> None:
-        import xlsxwriter
-
-        if layout.width >= _MOST_COLUMNS:
-            raise OptionError(f"a sheet holds {_MOST_COLUMNS:,} columns; name the output .csv")
-        self._layout = layout
-        # The rows wait in a file there. The folder goes with this object, also after a failure.
-        scratch = tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
-        options = {"constant_memory": True, "tmpdir": scratch.name, "use_zip64": True}
-        self._book = xlsxwriter.Workbook(stream, options)
-        self._book.set_properties({"created": datetime.datetime(2000, 1, 1)})  # for equal bytes
-        self._sheet = self._book.add_worksheet("edges")
-        self._clean_up = weakref.finalize(self, _clean_up, self._sheet, scratch)
-        self._plain = self._book.add_format()
-        self._sheet.freeze_panes(1, 0)
-        names = layout.column_names(is_bipartite)
-        self._row = 0
-        for column, name in enumerate([*names, new_color_name(names)]):
-            self._put_text(column, name)
-
-    def write(self, batch: Batch) -> None:
-        if self._row + len(batch) >= MOST_ROWS:
-            raise OptionError(
-                f"a sheet holds {MOST_ROWS - 1:,} edges at most; name the output .csv or .parquet"
-            )
-        columns = batch.cells.columns() if batch.cells else self._layout.in_file_order(batch)
-        for values in zip(
-            *(c.tolist() for c in [*columns, color_cells(batch.colors)]), strict=True
-        ):
-            self._row += 1
-            for column, value in enumerate(values):
-                if (number := _as_number(value)) is not None:
-                    self._sheet.write_number(self._row, column, number)
-                elif value != "":
-                    self._put_text(column, str(value))
-
-    def finish(self) -> None:
-        from xlsxwriter.exceptions import FileCreateError
-
-        try:
-            self._book.close()
-        except FileCreateError as error:
-            raise error.args[0] from None
-        finally:
-            self._clean_up()
-
-    def _put_text(self, column: int, text: str) -> None:
-        if len(text) > _MOST_CHARACTERS:
-            raise OptionError(
-                f"a cell holds {_MOST_CHARACTERS:,} characters, too few for {excerpt(text)}; "
-                "name the output .csv or .parquet"
-            )
-        if "\0" in text:
-            raise InputError(f"{excerpt(text)} has a NUL character; write .parquet or .npy")
-        if text.startswith("<r>") and text.endswith("</r>"):  # XlsxWriter would take it for markup.
-            self._sheet.write_rich_string(self._row, column, text[:1], self._plain, text[1:])
-        else:
-            self._sheet.write_string(self._row, column, text)
-
-
-def _clean_up(sheet: Any, scratch: tempfile.TemporaryDirectory[str]) -> None:
-    with contextlib.suppress(AttributeError, OSError):
-        sheet.row_data_fh.close()
-    scratch.cleanup()
-
-
-def _as_number(value: object) -> float | None:
-    if isinstance(value, int):
-        return value if abs(value) < _MOST_EXACT else None
-    if isinstance(value, str) and "." in value and len(value) <= 16:
-        with contextlib.suppress(ValueError):
-            if sheet_worker.spelled(number := float(value)) == value:
-                return number
-    return None

@@ -116,9 +116,13 @@ def open_writer(
 
             return ParquetWriter(stream, layout, reader.is_bipartite)
         case "xlsx":
-            from edgehue.formats.workbook import WorkbookWriter
+            from edgehue.formats.workbook import sheet_of
+            from edgehue.formats.workbook_writer import WorkbookWriter
 
-            return WorkbookWriter(stream, layout, reader.is_bipartite)
+            types = sheet.types if (sheet := sheet_of(reader)) else []
+            if types and not layout.is_table:
+                types = [types[p] for p in sorted(reader.layout.endpoints) if p < len(types)]
+            return WorkbookWriter(stream, layout, reader.is_bipartite, types)
     if appending and layout.delimiter and output.delimiter not in (None, _last_delimiter(stream)):
         # Version 1 of the checkpoints kept the input's delimiter, whatever the output's name.
         output = replace(output, delimiter=None)
