@@ -12,6 +12,7 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 import numpy.typing as npt
 
+from edgehue.adapters.numerals import read_numbers
 from edgehue.errors import InputError, OptionError
 
 Integers = npt.NDArray[np.int64]
@@ -82,9 +83,13 @@ class Conditions:
             and self.ports == self.distance == 1
         )
 
-    def with_values(self, name: str, values: Any, jobs: int) -> Self:
-        """With one of `PER_JOB` set, from an array or a sequence."""
-        array = _numbers(values, self.spell(name), self.place)
+    def with_values(self, name: str, values: Any, jobs: int, has_semicolons: bool = False) -> Self:
+        """With one of `PER_JOB` set, from an array or a sequence, as `read_numbers` takes them."""
+        array = _column(values, self.spell(name))
+        if isinstance(array, list):
+            array = read_numbers(
+                array, self.spell(name), self.place, name != "weights", has_semicolons
+            )
         if len(array) != jobs:
             raise InputError(f"{name} has {len(array):,} values, but there are {jobs:,} jobs")
         if name == "pinned":
@@ -100,6 +105,11 @@ class Conditions:
         if not is_valid.all():
             row = int(is_valid.argmin())
             found = "missing" if math.isnan(array[row]) else f"{array[row]:.16g}"
+            if name == "counts" and 0 < array[row] < most:
+                found += (
+                    ". A job cannot run for part of a round: count in a smaller unit, such as "
+                    f"minutes for hours, or use {self.spell('weights')} if this is the job's worth"
+                )
             raise InputError(f"{self.place(row)}: {expected}, but this one is {found}")
         if name == "counts" and array.sum() >= MOST_RUNS:
             raise InputError("the counts add up to 2**53 or more; count in a larger unit")
@@ -183,8 +193,8 @@ def _whole(value: Any, name: str, least: int) -> int:
     return min(int(value), MOST_RUNS)
 
 
-def _numbers(values: Any, name: str, place: Callable[[int], str]) -> npt.NDArray[np.float64]:
-    """Floats, with NaN for a missing value."""
+def _column(values: Any, name: str) -> Any:
+    """An array of floats, or else a list."""
     if isinstance(values, Mapping | set | frozenset) or not isinstance(values, Iterable):
         raise TypeError(
             f"{name} must be a column's name or one value for each job, not {type(values).__name__}"
@@ -198,11 +208,4 @@ def _numbers(values: Any, name: str, place: Callable[[int], str]) -> npt.NDArray
         if values.dtype.kind in "iuf":
             return np.asarray(values, np.float64)
         values = values.tolist()
-    floats = []
-    for row, value in enumerate(values):
-        try:
-            is_missing = value is None or type(value).__name__ == "NAType" or value == ""
-            floats.append(math.nan if is_missing else float(value))
-        except (TypeError, ValueError, OverflowError):
-            raise InputError(f"{place(row)}: {name} needs a number, not {value!r:.60}") from None
-    return np.array(floats, np.float64)
+    return list(values)

@@ -29,10 +29,12 @@ _FLAGS = (
     click.option(
         "--pinned",
         metavar="COLUMN",
-        help="The round that each job must take; empty or -1 where it is free.",
+        help="The round that each job must take; empty, NA or -1 where it is free.",
     ),
     click.option(
-        "--forbidden", metavar="FILE", help="Rows of a vertex and a round in which it is away."
+        "--forbidden",
+        metavar="FILE",
+        help="Rows of a vertex and a round in which it is away. FILE:SHEET names a sheet.",
     ),
     click.option(
         "--ports",

@@ -8,6 +8,7 @@ from typing import Any
 
 import click
 
+from edgehue.commands.schedule.flags import split_sheet
 from edgehue.formats.options import FORMATS, ReadOptions
 
 
@@ -76,6 +77,14 @@ _FLAGS = (
         "--drop-zeros", is_flag=True, help="A zero that a sparse matrix stores is no edge."
     ),
 )
+
+
+def with_sheet(source: str, reading: ReadOptions) -> tuple[str, ReadOptions]:
+    """Take `FILE:SHEET` for `FILE --sheet SHEET`."""
+    path, sheet = split_sheet(source)
+    if sheet and reading.sheet not in (None, sheet):
+        raise click.UsageError(f"{source} names a sheet already; leave out --sheet")
+    return path, dataclasses.replace(reading, sheet=sheet or reading.sheet)
 
 
 def reading_options(function: Callable[..., None]) -> Callable[..., None]:

@@ -3,7 +3,7 @@
 import click
 
 from edgehue.cli.conditions import condition_options
-from edgehue.cli.reading import reading_options
+from edgehue.cli.reading import reading_options, with_sheet
 from edgehue.commands.schedule.flags import ConditionFlags
 from edgehue.formats.options import ReadOptions
 
@@ -59,5 +59,6 @@ def command(
     from edgehue.commands.schedule.one_file import Outputs, schedule_file
     from edgehue.scheduling.solving import Method
 
+    source, reading = with_sheet(source, reading)
     method, outputs = Method.of(seed, time_limit, exact), Outputs(output, plot, report)
     click.echo(schedule_file(source, reading, flags, method, outputs), err=True)

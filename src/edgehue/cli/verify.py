@@ -3,7 +3,7 @@
 import click
 
 from edgehue.cli.conditions import condition_options
-from edgehue.cli.reading import reading_options
+from edgehue.cli.reading import reading_options, with_sheet
 from edgehue.commands.schedule.flags import ConditionFlags
 from edgehue.formats.options import ReadOptions
 
@@ -32,6 +32,8 @@ def command(
     The exit status is 0 if the coloring is proper and complete, 1 if it is not, and 2 if a file
     cannot be read.
     """
+    if original is not None:
+        original, reading = with_sheet(original, reading)
     if flags == ConditionFlags():
         from edgehue.commands.verify.files import verify_file
 

@@ -1,6 +1,14 @@
 """The conditions as they were typed. This module needs no NumPy, so `--help` stays quick."""
 
+import os
 from dataclasses import dataclass
+
+
+def split_sheet(given: str) -> tuple[str, str | None]:
+    """The file and the sheet of `FILE:SHEET`. A file may have a colon in its name; no sheet can."""
+    path, _, sheet = given.rpartition(":")
+    is_split = sheet and not os.path.exists(given) and os.path.isfile(path)
+    return (path, sheet) if is_split else (given, None)
 
 
 @dataclass(frozen=True)

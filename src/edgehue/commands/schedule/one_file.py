@@ -9,9 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from edgehue.commands.compare.picture import picture_format
+from edgehue.commands.schedule.conditions import flag_conditions, side_files, with_files
 from edgehue.commands.schedule.flags import ConditionFlags
 from edgehue.commands.schedule.rows import write_rows
-from edgehue.commands.schedule.table import Table, read_conditions
+from edgehue.commands.schedule.table import Table
 from edgehue.errors import OptionError
 from edgehue.formats.options import ReadOptions
 from edgehue.formats.output import atomic_output, check_writable, refuse_overlaps
@@ -68,9 +69,9 @@ def schedule_file(
     output = Output.named(outputs.rows)
     _check(path, flags, output, outputs)
     started = time.perf_counter()
-    conditions = read_conditions(flags, reading)
+    conditions = flag_conditions(flags, reading)
     table = Table(path, reading)
-    conditions = table.with_columns(conditions, flags)
+    conditions, side_notes = with_files(conditions, flags, table, reading)
     vertices = VertexTable(table.file.bipartite)
     ends = table.joined(lambda batch: vertices.number(batch.sources, batch.targets))
     ends = np.asarray(ends, np.uint32).reshape(-1, 2)
@@ -93,7 +94,7 @@ def schedule_file(
         None if flags.weights is None else float(problem.weights[plan.assignments[:, 0]].sum()),
         method.seed,
         round(time.perf_counter() - started, 6),
-        _notes(table, flags, method, plan, int((problem.counts == 0).sum())),
+        _notes(table, side_notes, flags, method, plan, int((problem.counts == 0).sum())),
     )
     # No file appears unless all can be written.
     with contextlib.ExitStack() as files:
@@ -118,27 +119,31 @@ def _check(path: str, flags: ConditionFlags, output: Output, outputs: Outputs) -
         picture_format(outputs.plot)
     if outputs.report == "-" and outputs.rows in (None, "-"):
         raise OptionError("the report and the rows cannot both go to standard output; pass -o FILE")
-    sources = {
-        "input": path,
-        "file of absences": flags.forbidden,
-        "file of ports": flags.ports_file,
-    }
+    sources = {"input": path} | side_files(flags)
     if list(sources.values()).count("-") > 1:
         raise OptionError("only one file can be standard input")
-    refuse_overlaps(
-        sources | {"output": outputs.rows, "plot": outputs.plot, "report": outputs.report}
-    )
+    targets = {"output": outputs.rows, "plot": outputs.plot, "report": outputs.report}
+    for role, source in sources.items():  # They may be one file, since they are only read.
+        refuse_overlaps({role: source} | targets)
     for target in filter(None, outputs._replace(rows=outputs.rows or "-")):
         check_writable(target)
 
 
-def _notes(table: Table, flags: ConditionFlags, method: Method, plan: Plan, idle: int) -> list[str]:
+def _notes(
+    table: Table,
+    side_notes: list[str],
+    flags: ConditionFlags,
+    method: Method,
+    plan: Plan,
+    idle: int,
+) -> list[str]:
     """The reader's advice is left out where it has been taken."""
     taken = {name for name in ("counts", "pinned", "exempt") if getattr(flags, name)}
     taken |= {"counts"} if flags.weights else set()
     notes = [
         *table.file.notes,
         *(note for name, note in table.file.conditions if name not in taken),
+        *side_notes,
     ]
     if idle:
         notes.append(f"The output has no row for {counted(idle, 'job')} with a count of 0.")

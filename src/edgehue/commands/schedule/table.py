@@ -1,21 +1,20 @@
-"""A file of jobs, read whole, and the conditions that its columns and the flags give."""
+"""A file of jobs, read whole, and the conditions that its columns give."""
 
-import os
-from collections.abc import Callable, Hashable
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from edgehue.adapters.conditions import MOST_RUNS, PER_JOB, Conditions, Rule, label_of
+from edgehue.adapters.conditions import PER_JOB, Conditions
 from edgehue.commands.schedule.flags import ConditionFlags
-from edgehue.errors import InputError, OptionError
+from edgehue.commands.schedule.side_table import has_semicolons
+from edgehue.errors import OptionError
 from edgehue.formats.batch import Batch
 from edgehue.formats.columns import find_name
 from edgehue.formats.graph_file import GraphFile
-from edgehue.formats.guessing.spellings import normalized
 from edgehue.formats.options import ReadOptions
-from edgehue.labels import Labels
+from edgehue.formats.workbook import sheet_of
 
 
 class Table:
@@ -68,55 +67,14 @@ class Table:
         conditions = replace(conditions, place=self.place)
         for name in PER_JOB:
             if (column := getattr(flags, name)) is not None:
-                values = self.values(self.position(column, f"--{name}")) if self.batches else []
-                conditions = conditions.with_values(name, values, len(self))
+                values = self._cells(column, f"--{name}") if self.batches else []
+                conditions = conditions.with_values(
+                    name, values, len(self), has_semicolons(self.file)
+                )
         return conditions
 
-
-def read_conditions(flags: ConditionFlags, options: ReadOptions) -> Conditions:
-    """All but the columns, so that a mistake shows before the jobs are read."""
-
-    def spelled(vertex: Hashable) -> Hashable:
-        return normalized(Labels.of([vertex])).tolist()[0] if options.normalize else vertex
-
-    def rules(path: str | None, noun: str, least: int) -> list[Rule]:
-        found = [] if path is None else _read_rules(path, noun, least)
-        return [rule._replace(vertex=spelled(rule.vertex)) for rule in found]
-
-    if flags.ports_file is not None and not os.path.exists(flags.ports_file):
-        raise OptionError(f"--ports takes a whole number or a file, not {flags.ports!r}")
-    return Conditions(
-        flags.capacity,
-        flags.max_rounds,
-        None if flags.weights is None else np.empty(0),
-        forbidden=rules(flags.forbidden, "a round", 0),
-        ports=1 if flags.ports is None or flags.ports_file is not None else int(flags.ports),
-        own_ports=rules(flags.ports_file, "its ports", 1),
-        exempt=[Rule(spelled(label_of(vertex)), 0, "--exempt") for vertex in flags.exempt],
-        distance=flags.distance,
-        balance=flags.balance,
-        is_command=True,
-    )
-
-
-def _read_rules(path: str, noun: str, least: int) -> list[Rule]:
-    """Rows of a vertex and a number. A first row whose second field has no digit is a header."""
-    table = Table(path, ReadOptions(("1", "2"), header=False))
-    if not table.layout.is_table:
-        raise InputError(f"{table.file.name} should be a table of a vertex and {noun}")
-    has_more = table.layout.width > 2 or table.layout.delimiter is not None
-    extras = table.values(2) if has_more else [""] * len(table)
-    rules = []
-    for row, (vertex, value, extra) in enumerate(
-        zip(*map(table.values, (0, 1)), extras, strict=True)
-    ):
-        if row == 0 and not any(letter.isdigit() for letter in str(value)):
-            continue
-        if not isinstance(value, int) or value < least or extra != "":
-            found = ", ".join(repr(field) for field in (vertex, value, extra) if field != "")
-            raise InputError(
-                f"{table.place(row)}: expected just a vertex and {noun} (a whole number from "
-                f"{least} up), found {found}"
-            )
-        rules.append(Rule(vertex, min(value, MOST_RUNS), table.place(row)))
-    return rules
+    def _cells(self, column: str, flag: str) -> list[Any]:
+        position = self.position(column, flag)
+        if sheet := sheet_of(self.file.reader):
+            sheet.refuse_errors([position])
+        return self.values(position)

@@ -10,8 +10,9 @@ from typing import Any
 import numpy as np
 
 from edgehue.adapters.conditions import PER_JOB, Conditions, Integers
+from edgehue.commands.schedule.conditions import flag_conditions, side_files, with_files
 from edgehue.commands.schedule.flags import ConditionFlags
-from edgehue.commands.schedule.table import Table, read_conditions
+from edgehue.commands.schedule.table import Table
 from edgehue.errors import InputError, OptionError
 from edgehue.formats.batch import Batch
 from edgehue.formats.columns import require_color
@@ -28,14 +29,15 @@ def verify_schedule(
     path: str, input_path: str | None, options: ReadOptions, flags: ConditionFlags
 ) -> tuple[Verdict, list[str]]:
     """The verdict, and notes on how the files were read and what was left unchecked."""
-    if [path, input_path, flags.forbidden, flags.ports_file].count("-") > 1:
+    if [path, input_path, *side_files(flags).values()].count("-") > 1:
         raise OptionError("only one of the files can be standard input")
-    conditions = read_conditions(flags, options)
+    conditions = flag_conditions(flags, options)
     original = None if input_path is None else Table(input_path, options)
     if path.lower().endswith(".npy"):
         if original is None:
             raise OptionError(f"{path} holds colors alone; name its jobs with --input")
-        return _verify_array(path, original, original.with_columns(conditions, flags)), []
+        given, side_notes = with_files(conditions, flags, original, options)
+        return _verify_array(path, original, given), side_notes
     table, colors, width = _read_schedule(path, options, flags, original)
     durations = np.ones(len(table), np.int64)
     if flags.counts is not None and len(table):
@@ -45,8 +47,8 @@ def verify_schedule(
             raise InputError(f"{table.file.name} has no durations; was it made with --counts?")
         durations = _numbers(table, width, "a duration")
     source = table if original is None else original
-    given = source.with_columns(conditions, flags)
-    notes = [f"Read {table.file.name} as {table.file.description}."]
+    given, side_notes = with_files(conditions, flags, source, options)
+    notes = [f"Read {table.file.name} as {table.file.description}.", *side_notes]
     if original is None:
         notes.append("To check that no row is missing or altered, pass --input.")
     width = min(width, source.layout.width) if source.layout.is_table else 0
