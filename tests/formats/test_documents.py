@@ -113,6 +113,8 @@ def test_a_document_past_the_limit_is_refused_unread(tmp_path, start):
     [
         {"title": "Cup", "matches": [{"team1": "a", "team2": "b"}, {"team1": "b", "team2": "c"}]},
         {"name": "chip", "gates": ["x", "cx"], "coupling_map": [["a", "b"], ["b", "c"]]},
+        {"nodes": [{"id": "a"}], "edges": [{"u": "a", "v": "b"}, {"u": "b", "v": "c"}]},
+        {"links": [], "games": [["a", "b"], ["b", "c"]]},
         {"result": {"errors": [], "rows": [["a", "b"], ["b", "c"]]}},
         {"columns": ["n", "to", "from"], "data": [[1, "b", "a"], [1, "c", "b"]]},
         [{"data": {"id": "a"}}, *({"data": {"source": u, "target": v}} for u, v in ("ab", "bc"))],
@@ -127,6 +129,7 @@ def test_the_only_list_of_rows_is_found(tmp_path, document, indent):
     ("document", "message"),
     [
         ('{"t": "x", "a": [[1, 2]], "b": {"c": [[3, 4]]}}', "several lists.*'a', 'b.c'"),
+        ('{"edges": [[1, 2]], "links": [[3, 4]]}', "several lists.*'edges', 'links'"),
         ('{"title": "Cup", "teams": ["a", "b"]}', "line 1: the field 'teams' holds nested JSON"),
         ('{"u": 1, "v": 2}\n{"u": 1, "v": {"id": 2}}', "line 2: the field 'v' holds nested JSON"),
         ('[{"id": 1, "data": {"home": 1, "away": 2}}]', "record 1: the field 'data' holds nested"),

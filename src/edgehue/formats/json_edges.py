@@ -65,7 +65,8 @@ def json_grid(
             if wants_sides(options) and _is_undirected(found.holder):
                 raise InputError(
                     f"{text.name} is an undirected graph, whose edges may be written either way "
-                    "round; leave out --bipartite, or call their list 'edges'"
+                    "round; leave out --bipartite, or give each a source and a target, in a list "
+                    "called 'edges'"
                 )
         # A document is in memory anyway, so every key can have its column.
         held = list(edges)

@@ -18,13 +18,18 @@ class Found(NamedTuple):
 
 
 def find_links(document: Any) -> Found | None:
-    """The list that a graph's document calls its links or edges."""
+    """The list that a graph's document calls its links or edges, unless it has a rival."""
     if not isinstance(document, dict) or ("source" in document and "target" in document):
         return None
     for holder in (document, document.get("graph"), document.get("elements")):
-        for key in ("links", "edges"):
-            if isinstance(holder, dict) and isinstance(holder.get(key), list):
-                return Found(key, holder[key], holder)
+        if isinstance(holder, dict):
+            keys = [key for key in ("links", "edges") if isinstance(holder.get(key), list)]
+            if filled := [key for key in keys if holder[key]]:
+                items = holder[filled[0]]
+                is_sure = items == holder[filled[-1]] and _names_its_ends(items[0])
+                return Found(filled[0], items, holder) if is_sure else None
+            if keys and ("nodes" in holder or not any(lists_of_rows(holder))):
+                return Found(keys[0], [], holder)
     return None
 
 
@@ -73,6 +78,11 @@ def is_frame(document: Any) -> bool:
     """Whether it is an object of objects that all have the same keys."""
     parts = list(document.values()) if isinstance(document, dict) else []
     return bool(parts) and all(isinstance(p, dict) and p.keys() == parts[0].keys() for p in parts)
+
+
+def _names_its_ends(link: Any) -> bool:
+    """Objects with other fields are a table's rows, whose ends are chosen as in any table."""
+    return not isinstance(link, dict) or any(key in link for key in ("source", "from", "data"))
 
 
 def _has_fields(item: Any, columns: Sequence[str]) -> bool:
