@@ -41,6 +41,7 @@ INSERTS = [
     *(bytes([byte]) for byte in b"\0\t\n\r \"#%&'(),-.0:;<=>[\\]{|}~\x1a\xff"),
     *(b"\xef\xbb\xbf", "\u200b".encode(), "٣²".encode(), b"\\ud800", b"&#0;", b"NA", b"BYE"),
     *(b" vs ", b"color", b"source", b"sep=;\n", b"% bip\n", b"<!--", b"graph [", b"null", b'""'),
+    *(b"\n#\n", b"# 1\n", b"Family,Teacher\n"),
 ]
 NUMBERS = [b"0", b"-1", b"007", b"7.0", b"1e99", b"4294967296", b"9" * 18, b"9" * 19, b"9" * 5000]
 WHOLE_SAMPLE = text.SAMPLE_BYTES

@@ -71,7 +71,9 @@ def read_edges(
     notes = [*map(_for_programs, file.notes)]
     for note in notes:
         warnings.warn(f"{file.name}: {note}", stacklevel=2)
-    unheeded = {name: _for_programs(note) for name, note in file.conditions}
+    unheeded: dict[str, str] = {}
+    for name, note in file.conditions:
+        unheeded[name] = f"{unheeded.get(name, '')} {_for_programs(note)}".lstrip()
     return FileEdges(file.reader, batches, file.bipartite, file.description, notes, unheeded)
 
 

@@ -158,7 +158,7 @@ def test_dense_matrices_agree_with_scipy(tmp_path, symmetry):
         symmetry, lower - lower.T
     )
     scipy.io.mmwrite(tmp_path / "a.mtx", matrix, symmetry=symmetry)
-    edges, graph = read(tmp_path / "a.mtx", bipartite=True)
+    edges, graph = read(tmp_path / "a.mtx", bipartite=True, format="mtx")
     assert (sorted(map(list, edges)), graph.notes) == ((np.argwhere(matrix) + 1).tolist(), [])
 
 

@@ -163,7 +163,10 @@ def test_flags_settle_the_doubts(tmp_path):
         ("```\n1 2\n```\n", "code fence"),
         ("a|b\n-|-\n1|2\n\nc|d\n-|-\n3|4\n", "line 5: expected one table"),
         ("1 2 3\n2 3\n3\n", "--format adjlist"),
-        (",a,b,c\na,-,x,\nb,x,-,\nc,,,-\n", "line 2: expected a number in each cell of the matrix"),
+        (
+            ",a,b,c\na,-,far,\nb,far,-,\nc,,,-\n",
+            "line 2: expected a number in each cell",
+        ),
         (",a,b,c\na,0,1,1\nb,1,0,0\nTotal,1,1,1\n", "delete the totals"),
         ("from,to\n1,2,3\n", "name the endpoints with --columns"),
     ],
@@ -222,7 +225,7 @@ def test_a_symmetric_matrix_has_each_edge_once(tmp_path, labels, header, index):
     names = labels if labels and header else range(5)
     assert read(path)[0] == [(names[row], names[row + 1]) for row in range(4)]
     assert said(path) == ""
-    assert len(read(path, bipartite=True)[0]) == 8
+    assert len(read(path, bipartite=True, format="matrix")[0]) == 8
 
 
 def test_a_matrix_larger_than_the_sample(tmp_path):

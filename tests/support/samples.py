@@ -120,6 +120,15 @@ def matrix(rng):
     return saved_as(rng, text), sorted((label(v), label(u)) for u, v in edges)
 
 
+def marks(rng):
+    edges = sorted({(f"row {u}", f"column {v}") for u, v in numbered(rng)[1]})
+    rows, columns = (sorted(set(side)) for side in zip(*edges, strict=True))
+    signs = rng.choice([("", "X"), ("-", "x"), ("no", "yes"), ("✗", "✓")])
+    cells = [[row, *(signs[(row, column) in edges] for column in columns)] for row in rows]
+    text = "\n".join(map(rng.choice(",;\t").join, [[rng.choice(["", "who"]), *columns], *cells]))
+    return saved_as(rng, text), edges
+
+
 def adjlist(rng):
     count, edges = numbered(rng)
     rows = (f"{u}: " + " ".join(str(v) for w, v in edges if w == u) for u in range(1, count + 1))
@@ -241,6 +250,6 @@ SAMPLES = {
     make.__name__.removesuffix("_edges"): make
     for make in (
         *(table, pairs, tuples, markdown, json_edges, graphml, gml, matrix, adjlist, dimacs),
-        *(mtx, metis, graph6, sparse6, npy, parquet, excel, archive),
+        *(marks, mtx, metis, graph6, sparse6, npy, parquet, excel, archive),
     )
 }

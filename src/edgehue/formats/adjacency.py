@@ -11,13 +11,14 @@ import numpy as np
 import numpy.typing as npt
 
 from edgehue.errors import InputError
+from edgehue.formats import two_sided
 from edgehue.formats.batch import Batch, Layout, Reader
 from edgehue.formats.fingerprints import MirrorCheck, are_forward, hash_labels
 from edgehue.formats.grid import Grid
 from edgehue.formats.guessing.names import is_total
-from edgehue.formats.guessing.shapes import Margins
+from edgehue.formats.guessing.shapes import Margins, cell_values
 from edgehue.formats.guessing.spellings import normalized
-from edgehue.formats.numbers import to_floats
+from edgehue.formats.options import ReadOptions
 from edgehue.formats.rows import (
     Integers,
     Rows,
@@ -26,7 +27,7 @@ from edgehue.formats.rows import (
     labels_of_words,
 )
 from edgehue.formats.spans import find_gap
-from edgehue.formats.text import Text
+from edgehue.formats.text import Text, excerpt
 from edgehue.labels import Labels
 
 Floats = npt.NDArray[np.float64]
@@ -56,7 +57,7 @@ class _HeldReader(Reader):
 class MatrixReader(_HeldReader):
     """Each entry that is neither zero nor empty is an edge. Bare vertices count from 0."""
 
-    def __init__(self, grid: Grid, margins: Margins, bipartite: bool) -> None:
+    def __init__(self, grid: Grid, margins: Margins, options: ReadOptions) -> None:
         self.notes = grid.notes
         self.unit = grid.unit
         self._grid = grid
@@ -65,6 +66,7 @@ class MatrixReader(_HeldReader):
         widths = grid.sample.counts[first : first + 1]
         self._width = int(widths[0]) - self._skipped - margins.trailing if len(widths) else 0
         self._trailing = margins.trailing
+        self._marks = margins.marks
         self._height = 0
         self._row_labels: list[Labels] = []
         found = [self._entries(rows) for rows in grid.body(margins.header) if len(rows)]
@@ -78,10 +80,18 @@ class MatrixReader(_HeldReader):
         weights = MirrorCheck()
         for batch, (*_, values) in zip(batches, found, strict=True):
             weights.add(_weighted(batch.sources, values), _weighted(batch.targets, values))
-        self._hold(batches, weights.is_symmetric and not (bipartite or self.is_bipartite))
-        self.format = f"{'symmetric ' * self.drops_mirrors}adjacency matrix in {grid.format}"
         has_lower = any((row > column).any() for row, column, *_ in found)
         has_upper = any((row < column).any() for row, column, *_ in found)
+        is_undirected = weights.is_symmetric or not (has_lower and has_upper)
+        if options.bipartite and is_undirected and found and not self.is_bipartite:
+            halves = None if options.format else two_sided.oriented(batches, self.notes)
+            if halves is not None:
+                batches = halves
+                self.notes.append(two_sided.AS_ONE_GRAPH.format("matrix"))
+            elif weights.is_symmetric and weights.pairs:
+                self.notes.append(two_sided.AS_TWO_KINDS)
+        self._hold(batches, weights.is_symmetric and not (options.bipartite or self.is_bipartite))
+        self.format = f"{'symmetric ' * self.drops_mirrors}adjacency matrix in {grid.format}"
         self.fills_both_triangles = not self.drops_mirrors and (
             (has_lower and has_upper) or row_names != column_names
         )
@@ -97,9 +107,11 @@ class MatrixReader(_HeldReader):
             raise self._grid.unexpected(
                 rows, good, f"{full:,} fields, as in the matrix's first row"
             )
-        values = to_floats(rows.flatten()[0]).reshape(len(rows), full)[:, self._skipped :]
+        values = cell_values(rows.flatten()[0], self._marks)
+        values = values.reshape(len(rows), full)[:, self._skipped :]
         if (good := count_leading(~np.isnan(values).any(axis=1))) < len(rows):
-            raise self._grid.unexpected(rows, good, "a number in each cell of the matrix")
+            entry = f"{excerpt(self._marks[0])} or nothing" if self._marks else "a number"
+            raise self._grid.unexpected(rows, good, f"{entry} in each cell of the matrix")
         if (good := count_leading(~values[:, self._width :].any(axis=1))) < len(rows):
             raise self._grid.unexpected(rows, good, "no entry past the matrix's last column")
         if self._skipped:
@@ -140,8 +152,30 @@ class AdjacencyListReader(_HeldReader):
     def __init__(self, text: Text, bipartite: bool) -> None:
         self.notes = text.notes
         self._text = text
-        self._hold([self._batch(lines) for lines in text.lines()], not bipartite)
+        batches = [self._batch(lines) for lines in text.lines()]
+        self._hold(self._two_sided(batches) if bipartite else batches, not bipartite)
         self.format = "adjacency list" + " with each edge at both ends" * self.drops_mirrors
+
+    def _two_sided(self, batches: list[Batch]) -> list[Batch]:
+        """A list with `1: 1 2` in it numbers each side by itself. Any other is undirected."""
+        if any((hash_labels(b.sources) == hash_labels(b.targets)).any() for b in batches):
+            self.notes.append(
+                "A vertex lists itself, so with --bipartite the first vertices of the lines are "
+                "one side, and their neighbors another. If this is one graph, leave the flag out."
+            )
+            return batches
+        if (halves := two_sided.oriented(batches, self.notes)) is None:
+            raise two_sided.odd_cycle(self._text.name)
+        if any(
+            (hash_labels(half.sources) != hash_labels(batch.sources)).any()
+            for half, batch in zip(halves, batches, strict=True)
+            if len(half) == len(batch)
+        ):
+            self.notes.append(
+                "A label is one vertex wherever it stands, and --bipartite found the two sides. If "
+                "each side has labels of its own, list the edges in a table with a column for each."
+            )
+        return halves
 
     def _batch(self, lines: list[tuple[int, str]]) -> Batch:
         numbers, counts, vertices, neighbors = [], [], [], []

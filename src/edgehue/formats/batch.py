@@ -114,6 +114,7 @@ class Reader:
     is_bipartite = False  # by the file's own word
     drops_mirrors = False  # the format lists each edge twice, and the reader keeps one
     may_list_twice = False  # in this format, `a b` and `b a` are usually one edge
+    is_graph_document = False  # a program saved a graph, so each edge in it is meant
     has_free_labels = False  # people spell them, where other formats number the vertices
     fills_both_triangles = False  # once read: it is a square matrix with entries in each
     titles: tuple[str, ...] | None = None  # the columns' names, even if only a comment has them

@@ -2,13 +2,22 @@
 
 import itertools
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from edgehue.errors import InputError, OptionError
+from edgehue.formats.batch import Layout
 from edgehue.formats.guessing.names import default_pair, familiar_pair, is_index, letter_pair, plain
 from edgehue.formats.text import excerpt
 
 _COLOR_NAME = re.compile(r"color|edgehue_color(_\d+)?")
+_MOST_LISTED = 50
+# What is lost where a job has a third resource. `two_columns` says it in short.
+ONLY_TWO = "Only the two ends are kept apart, so jobs that share anything else may run at once."
+
+
+def two_columns(choice: str = "A,B") -> str:
+    """The flag as any message must advise it: with what it drops."""
+    return f"--columns {choice} (which ignores clashes in all other columns)"
 
 
 def find_name(wanted: str, names: Sequence[str]) -> int | None:
@@ -44,7 +53,7 @@ def choose_endpoints(
     if len(names) < 2:
         raise InputError(f"{file}: an edge needs two columns, but there is only {_listing(names)}")
     raise InputError(
-        f"{file}: which columns hold the endpoints? Choose two with --columns A,B, "
+        f"{file}: which columns hold the endpoints? Choose two with {two_columns()}, "
         f"by name or by position: {_listing(names)}"
     )
 
@@ -68,6 +77,22 @@ def describe_endpoints(names: Sequence[str] | None, endpoints: tuple[int, int]) 
     if names is None:
         return f"columns {endpoints[0] + 1} and {endpoints[1] + 1}"
     return f"columns {excerpt(names[endpoints[0]])} and {excerpt(names[endpoints[1]])}"
+
+
+def further_columns(layout: Layout) -> Iterator[int]:
+    """The positions of the columns that hold no end."""
+    return (place for place in range(layout.width) if place not in layout.endpoints)
+
+
+def describe_column(names: Sequence[str] | None, place: int) -> str:
+    return f"column {excerpt(names[place]) if names and names[place] else place + 1}"
+
+
+def describe_further(layout: Layout, titles: Sequence[str] | None) -> str:
+    places = itertools.islice(further_columns(layout), _MOST_LISTED)
+    shown = ", ".join(describe_column(layout.names or titles, place) for place in places)
+    more = layout.width - 2 - _MOST_LISTED
+    return shown.replace(", column '", ", '") + (f" and {more:,} more" if more > 0 else "")
 
 
 def new_color_name(names: Sequence[str]) -> str:
@@ -113,5 +138,6 @@ def _position(file: str, column: str, names: Sequence[str] | None, width: int) -
 
 
 def _listing(names: Sequence[str]) -> str:
-    shown = ", ".join(f"{place} {excerpt(name)}" for place, name in enumerate(names[:50], 1))
-    return shown + (", ..." if len(names) > 50 else "")
+    numbered = enumerate(names[:_MOST_LISTED], 1)
+    shown = ", ".join(f"{place} {excerpt(name)}" for place, name in numbered)
+    return shown + (", ..." if len(names) > _MOST_LISTED else "")

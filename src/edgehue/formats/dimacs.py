@@ -14,6 +14,7 @@ SIGNATURE = re.compile(
     rb"(?:\s*+[c#%][^\r\n]*+)*+\s*+p[ \t]+[a-z]+[ \t]+\d+[ \t]+\d+[ \t]*(?![^\r\n])"
 )
 _EDGE_KINDS = list(b"ea")  # Shortest-path and flow problems list arcs.
+_DIRECTED_PROBLEMS = (["sp"], ["max"], ["min"], ["asn"])
 _OTHER_KINDS = list(b"ndvx")  # vertex weights, and the parameters of geometric graphs
 
 
@@ -26,6 +27,7 @@ class DimacsReader(DeclaredReader):
         words = self.header.words(0)
         if words[0] != "p":
             raise self.bad_header()
+        self.is_directed = words[1:2] in _DIRECTED_PROBLEMS
         self._vertices, self._edges = self.sizes(words[2:], (2,))
 
     def batches(self) -> Iterator[Batch]:

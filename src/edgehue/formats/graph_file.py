@@ -8,10 +8,12 @@ from typing import Self
 
 from edgehue.errors import InputError, OptionError
 from edgehue.formats.batch import Batch
-from edgehue.formats.columns import describe_endpoints
+from edgehue.formats.columns import describe_endpoints, describe_further
 from edgehue.formats.fingerprints import MirrorCheck, are_forward
 from edgehue.formats.guessing.conditions import Conditions
+from edgehue.formats.guessing.directions import ReversedPairs
 from edgehue.formats.guessing.names import suggests_two_sides
+from edgehue.formats.guessing.resources import Resources
 from edgehue.formats.guessing.spellings import Spellings, normalized
 from edgehue.formats.opener import Source
 from edgehue.formats.options import TABLE_FORMATS, ReadOptions
@@ -64,7 +66,7 @@ class GraphFile:
                     f"--mirrored does not apply to {self.name}: the graph is bipartite, "
                     "so `a b` and `b a` are different edges"
                 )
-            self._resources = resources.pop_all()
+            self._open_files = resources.pop_all()
         self._drops_mirrors = options.mirrored and not self.reader.drops_mirrors
         self._mirrors = MirrorCheck()
         self._checks_mirrors = self._drops_mirrors or (watches and not (colored or self.bipartite))
@@ -72,13 +74,15 @@ class GraphFile:
         self._normalizes = options.normalize and self.reader.has_free_labels
         self._watches = watches and not colored and self.reader.has_free_labels
         self._conditions = Conditions(self.reader)
+        self._resources = Resources(self.reader)
+        self._reversed = ReversedPairs()
         self._spellings = [Spellings() for _ in range(1 + self.bipartite)]
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *exception: object) -> None:
-        self._resources.close()
+        self._open_files.close()
 
     def __iter__(self) -> Iterator[Batch]:
         for batch in self._stamp.checked(self.reader.batches()):
@@ -86,6 +90,7 @@ class GraphFile:
                 self._spellings[0].add(batch.sources)
                 self._spellings[-1].add(batch.targets)
                 self._conditions.add(batch)
+                self._resources.add(batch)
             if self._normalizes:
                 sources, targets = map(normalized, (batch.sources, batch.targets))
                 batch = replace(batch, sources=sources, targets=targets)
@@ -93,6 +98,8 @@ class GraphFile:
                 self._mirrors.add(batch.sources, batch.targets)
             if self._drops_mirrors:
                 batch = batch[are_forward(batch.sources, batch.targets)]
+            elif self._checks_mirrors:
+                self._reversed.add(batch)
             if len(batch):
                 yield batch
         self._ended = True
@@ -122,14 +129,15 @@ class GraphFile:
 
     @property
     def description(self) -> str:
-        """The format and the columns used, as in "text separated by tabs, columns 1 and 2"."""
+        """As in "text separated by tabs, columns 1 and 2; not read as vertices: column 3"."""
         layout = self.reader.layout
         parts = [self.reader.format]
         if layout.is_table or layout.width > 2:
             parts.append(describe_endpoints(layout.names, layout.endpoints))
         if self.bipartite:
             parts.append("bipartite")
-        return ", ".join(parts)
+        further = describe_further(layout, self.reader.titles)
+        return ", ".join(parts) + (further and f"; not read as vertices: {further}")
 
     @property
     def notes(self) -> list[str]:
@@ -155,9 +163,12 @@ class GraphFile:
     def conditions(self) -> list[tuple[str, str]]:
         """Once all is read: signs that the file asks for more than a coloring.
 
-        Each is an option of `schedule` (`counts`, `pinned` or `exempt`) and a note that names it.
+        Each is an option of `schedule` (`counts`, `pinned`, `exempt` or `columns`) and its note.
         """
         found = list(self._conditions.notes())
+        texts = [labels for side in self._spellings for labels in side.remembered]
+        if note := self._resources.note(texts, self.bipartite):
+            found.append(("columns", note))
         for label, uses in (item for side in self._spellings for item in side.placeholders()):
             note = (
                 f"{excerpt(label)} was read as a vertex, so its {uses:,} edges all take different "
@@ -166,11 +177,6 @@ class GraphFile:
             )
             found.append(("exempt", note))
         return found
-
-    @property
-    def formula(self) -> str | None:
-        """A label that starts with `=`, if one has been read."""
-        return next(filter(None, (side.formula for side in self._spellings)), None)
 
     def _direction_notes(self) -> Iterator[str]:
         if self._drops_mirrors:
@@ -182,6 +188,8 @@ class GraphFile:
                 "The matrix is not symmetric, and row i and column i were read as one vertex. If "
                 "rows and columns are different things, like inputs and outputs, pass --bipartite."
             )
+        elif self._ended and not self.reader.is_graph_document:
+            yield from self._reversed.notes(self.reader.unit)
 
     def place(self, line: int) -> str:
         """How a message names one of `Batch.lines`."""

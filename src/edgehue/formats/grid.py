@@ -30,6 +30,7 @@ class Grid:
     is_whole: bool  # the sample has all rows
     unit = "line"
     has_header: bool | None = None  # by the format's own word
+    vertex_columns: Sequence[int] | None = None  # once a reader has chosen; None stands for all
 
     def body(self, header: int | None, dialect: Dialect | None = None) -> Iterator[Rows]:
         """The rows below that row of the sample. `dialect` replaces that of a text."""

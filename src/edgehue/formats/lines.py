@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 
+from edgehue.formats.columns import two_columns
 from edgehue.formats.grid import RecordGrid
 from edgehue.formats.guessing.kinds import is_markdown_rule
 from edgehue.formats.guessing.pairs import Separator, split_pair
@@ -37,7 +38,7 @@ def separated_grid(text: Text, separator: Separator) -> RecordGrid:
     if not separator.is_known:
         text.notes.append(
             f"{shown} stands inside every line, so the vertices were taken from its two sides. "
-            "If it is a value in a table, pass --columns A,B."
+            f"If it is a value in a table, pass {two_columns()}."
         )
     if separator.may_have_suffix:
         text.notes.append(

@@ -1,7 +1,8 @@
 """Matrix Market. Each stored entry of a sparse matrix is an edge, and each nonzero of a dense one.
 
 A rectangular matrix is a bipartite graph of rows and columns. A symmetric one stores each edge
-once, so only when it is read as bipartite are the entries of the other triangle added.
+once. With `--bipartite` it is a graph of two sides if it can be, and otherwise rows against
+columns, with the entries of the other triangle added.
 """
 
 import re
@@ -9,6 +10,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from edgehue.formats import two_sided
 from edgehue.formats.batch import Batch
 from edgehue.formats.declared import DeclaredReader
 from edgehue.formats.numbers import are_zero, to_floats
@@ -40,17 +42,25 @@ class MatrixMarketReader(DeclaredReader):
         self._zeros = 0
 
     def batches(self) -> Iterator[Batch]:
+        if self._symmetry == "general" or not self._options.bipartite:
+            yield from self._stored()
+        elif self._options.format:
+            yield from map(_with_reflections, self._stored())
+        elif (halves := two_sided.oriented(stored := list(self._stored()), self.notes)) is not None:
+            self.notes.append(two_sided.AS_ONE_GRAPH.format("mtx"))
+            yield from halves
+        else:
+            self.notes.append(two_sided.AS_TWO_KINDS)
+            yield from map(_with_reflections, stored)
+
+    def _stored(self) -> Iterator[Batch]:
         is_general = self._symmetry == "general"
         has_lower = has_upper = False
         for rows in self.body:
             for batch in self._dense(rows) if self._is_dense else self._sparse(rows):
                 has_lower = has_lower or bool((batch.sources.keys > batch.targets.keys).any())
                 has_upper = has_upper or bool((batch.sources.keys < batch.targets.keys).any())
-                yield (
-                    _with_reflections(batch)
-                    if self._options.bipartite and not is_general
-                    else batch
-                )
+                yield batch
         self.check_count("entries", self._entries)
         self.fills_both_triangles = is_general and has_lower and has_upper
         if self._zeros and self._options.drop_zeros:

@@ -11,7 +11,7 @@ import numpy.typing as npt
 
 from edgehue.errors import InputError
 from edgehue.formats.batch import BATCH_ROWS, Batch, Layout, Reader, up_to_first_gap
-from edgehue.formats.columns import choose_endpoints
+from edgehue.formats.columns import choose_endpoints, two_columns
 from edgehue.formats.opener import Source
 from edgehue.formats.options import ReadOptions
 from edgehue.formats.spans import labels_of_spans
@@ -116,11 +116,11 @@ class NpyReader(Reader):
         return labels_of_spans(b"".join(words), np.cumsum([0, *map(len, words)], dtype=np.int64))
 
     def _wrong_shape(self, shape: tuple[int, ...]) -> InputError:
-        remedy = "; choose two columns with --columns A,B" if len(shape) == 2 else ""
+        remedy = f"; choose two columns with {two_columns()}" if len(shape) == 2 else ""
         if remedy and shape[0] == shape[1]:
             remedy = (
                 "; if it is an adjacency matrix, save it with np.savetxt, and if each row is an "
-                "edge, choose two columns with --columns A,B"
+                f"edge, choose two columns with {two_columns()}"
             )
         return InputError(
             f"{self._source.name} has shape {shape}, but edges have shape (edges, 2){remedy}"

@@ -6,6 +6,7 @@ from edgehue.errors import InputError, OptionError
 from edgehue.formats import npy
 from edgehue.formats.adjacency import AdjacencyListReader, MatrixReader
 from edgehue.formats.batch import Reader
+from edgehue.formats.columns import two_columns
 from edgehue.formats.dimacs import DimacsReader
 from edgehue.formats.graph6 import Graph6Reader
 from edgehue.formats.grid import Grid, TextGrid
@@ -17,6 +18,7 @@ from edgehue.formats.opener import Source
 from edgehue.formats.options import TABLE_FORMATS, ReadOptions
 from edgehue.formats.table import TableReader
 from edgehue.formats.text import Text
+from edgehue.formats.two_sided import TwoSidedReader
 
 _PARQUET = b"PAR1\x15"  # with the first byte of any page or footer, since PAR1 could be a label
 _WITH_COLUMNS = (
@@ -26,7 +28,6 @@ _WITH_COLUMNS = (
 _FLAG_FORMATS = {
     "columns": _WITH_COLUMNS,
     "graph": ("graph6", "sparse6", "graphml", "gml"),
-    "bipartite": (*_WITH_COLUMNS, "mtx", "dimacs", "matrix", "adjlist"),
     "sheet": ("excel",),
     "separator": ("edgelist",),
     "drop_zeros": ("mtx", "matrix"),
@@ -53,21 +54,29 @@ def open_reader(source: Source, options: ReadOptions, colored: bool) -> Reader:
     _check_flags(source, options, format)
     match format:
         case "dimacs":
-            return DimacsReader(text)
+            reader = DimacsReader(text)
+            return reader if reader.is_directed else _undirected(reader, source, options)
         case "mtx":
             return MatrixMarketReader(text, options)
         case "metis":
-            return MetisReader(text)
+            return _undirected(MetisReader(text), source, options)
         case "graph6" | "sparse6":
-            return Graph6Reader(text, options.graph)
+            return _undirected(Graph6Reader(text, options.graph), source, options)
         case "adjlist":
             return AdjacencyListReader(text, options.bipartite)
-    grid = _parsed_grid(text, format, options)
+    grid = _parsed_grid(source, text, format, options)
     if format in ("tuples", "markdown"):
         return _rows_reader(source, grid, options)
-    if grid.unit == "edge" or format in ("graphml", "gml"):  # The format says which are the ends.
+    is_graph = grid.unit == "edge" or format in ("graphml", "gml")
+    if is_graph:  # The format says which are the ends.
         options = replace(options, columns=options.columns or ("1", "2"))
-    return TableReader(grid, options, colored)
+    table = TableReader(grid, options, colored)
+    table.is_graph_document = is_graph
+    return table
+
+
+def _undirected(reader: Reader, source: Source, options: ReadOptions) -> Reader:
+    return TwoSidedReader(reader, source.name) if options.bipartite else reader
 
 
 def _binary_format(source: Source) -> str | None:
@@ -104,9 +113,9 @@ def _text_grid(text: Text, options: ReadOptions) -> Grid:
     return grid if separator is None or is_table else separated_grid(text, separator)
 
 
-def _parsed_grid(text: Text, format: str, options: ReadOptions) -> Grid:
+def _parsed_grid(source: Source, text: Text, format: str, options: ReadOptions) -> Grid:
     """Their modules load on demand, since most runs need none of them."""
-    from edgehue.formats import gml, graphml, json_edges, tuples
+    from edgehue.formats import gml, graphml, json_edges, sides, tuples
 
     match format:
         case "markdown":
@@ -114,10 +123,10 @@ def _parsed_grid(text: Text, format: str, options: ReadOptions) -> Grid:
         case "tuples":
             return tuples.tuples_grid(text)
         case "graphml":
-            return graphml.graphml_grid(text, options.graph)
+            return graphml.graphml_grid(text, options.graph, sides.wants_sides(options))
         case "gml":
-            return gml.gml_grid(text, options.graph)
-    return json_edges.json_grid(text, by_line=format == "jsonl")
+            return gml.gml_grid(text, options.graph, sides.wants_sides(options))
+    return json_edges.json_grid(text, format == "jsonl", options, source)
 
 
 def _rows_reader(source: Source, grid: Grid, options: ReadOptions) -> Reader:
@@ -134,9 +143,9 @@ def _rows_reader(source: Source, grid: Grid, options: ReadOptions) -> Reader:
     if options.format is None and margins.header is None and not margins.has_row_labels:
         is_spaced = isinstance(grid, TextGrid) and not grid.dialect.delimiter
         if grid.sample.counts[0] < 5:
-            flag = "--format edgelist" if is_spaced else "--columns 1,2"
+            flag = "--format edgelist" if is_spaced else two_columns("1,2")
             grid.notes.append(f"The rows were read as a matrix. If each is an edge, pass {flag}.")
-    return MatrixReader(grid, margins, options.bipartite)
+    return MatrixReader(grid, margins, options)
 
 
 def _check_flags(source: Source, options: ReadOptions, format: str) -> None:

@@ -110,11 +110,6 @@ def lengths(labels: Labels) -> Integers:
     return np.asarray(labels.keys & _LENGTH_MASK, np.int64)
 
 
-def first_bytes(labels: Labels) -> npt.NDArray[np.uint8]:
-    """For labels of text, none of them empty."""
-    return np.take(np.frombuffer(labels.text, np.uint8), labels.keys >> _LENGTH_BITS)
-
-
 def are_within(labels: Labels, least: int, most: int = 2**63 - 1) -> npt.NDArray[np.bool_]:
     """Which labels are integers from `least` to `most`."""
     is_integer: npt.NDArray[np.bool_] = labels.kinds == Kind.INTEGER.value

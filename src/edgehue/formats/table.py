@@ -104,6 +104,7 @@ class TableReader(Reader):
         self.layout = replace(self.layout, is_table=True)
         if isinstance(grid, TextGrid):
             self.layout = self._like_text(self.layout, grid)
+        grid.vertex_columns = self.layout.endpoints
         ends = self.layout.names and tuple(self.layout.names[p] for p in self.layout.endpoints)
         self.is_bipartite = bool(_BIPARTITE.match(self._heading)) or ends == BIPARTITE_NAMES
         if not colored:
@@ -299,7 +300,8 @@ class TableReader(Reader):
             quoting = delimiter and f" (quote any with {delimiter} in it)"
             model = "header" if self.layout.names else "first row"
             expected = f"{width} fields as in the {model}{quoting}"
-            remedy = delimiter and "; to allow more fields, name the endpoints with --columns A,B"
+            flag = columns.two_columns()
+            remedy = delimiter and f"; to allow more fields, name the endpoints with {flag}"
         else:
             where = "last" if self._color_position is None else "color"
             expected = f"a color (a whole number from 0 up) in the {where} column"

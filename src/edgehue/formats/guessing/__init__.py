@@ -7,6 +7,8 @@
     names       what the names of columns say
     spellings   labels that may be one vertex, or no vertex at all
     conditions  columns that ask for more than a coloring
+    resources   signs that a job needs more than its two ends
+    directions  pairs that are listed both ways
 
 The readers do as they are told, and guess nothing.
 """

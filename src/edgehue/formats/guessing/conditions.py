@@ -6,17 +6,21 @@ from collections.abc import Iterator
 import numpy as np
 
 from edgehue.formats.batch import Batch, Reader
-from edgehue.formats.guessing.names import names_counts, names_rounds
+from edgehue.formats.guessing.names import names_counts, names_numbers, names_rounds, names_vertices
 from edgehue.formats.numbers import to_floats
 from edgehue.formats.rows import lengths
 from edgehue.formats.text import excerpt
 from edgehue.labels.codec import Kind
 
 _MOST_WATCHED = 8
+_SMALL_COUNT = 5
 
 
 class Conditions:
-    """Watches the columns whose names suggest it, for as long as they hold whole numbers."""
+    """Watches the columns whose names suggest it, for as long as they hold whole numbers.
+
+    So too a table's only further column, if its name says nothing: it may be in another language.
+    """
 
     def __init__(self, reader: Reader) -> None:
         self._reader = reader
@@ -24,11 +28,13 @@ class Conditions:
         self._watched = [
             (place, name)
             for place, name in titles
-            if (names_counts(name) or names_rounds(name)) and place not in reader.layout.endpoints
+            if place not in reader.layout.endpoints
+            and (names_counts(name) or names_rounds(name) or self._is_unexplained(name))
         ][:_MOST_WATCHED]
         self._rows = 0
         self._filled = dict.fromkeys(self._watched, 0)
         self._other_than_one: set[tuple[int, str]] = set()
+        self._with_small: set[tuple[int, str]] = set()
 
     def add(self, batch: Batch) -> None:
         self._rows += len(batch)
@@ -42,13 +48,17 @@ class Conditions:
             self._filled[column] += len(batch) - int(np.count_nonzero(is_free))
             if (values[~is_free] != 1).any():
                 self._other_than_one.add(column)
+            if (values <= _SMALL_COUNT).any():
+                self._with_small.add(column)
 
     def notes(self) -> Iterator[tuple[str, str]]:
         """Each with the flag of `edgehue schedule` that answers it."""
         for column in self._watched:
             place, name = column
             shown = shlex.quote(name) if self._reader.layout.names else place + 1
-            if names_counts(name) and column in self._other_than_one:
+            is_full = self._filled[column] == self._rows
+            is_like_counts = self._is_unexplained(name) and is_full and column in self._with_small
+            if (names_counts(name) or is_like_counts) and column in self._other_than_one:
                 note = (
                     f"Each row was taken once, whatever its {excerpt(name)}. If that says how "
                     f"often the job runs, use `edgehue schedule --counts {shown}`."
@@ -61,3 +71,8 @@ class Conditions:
                     f"`edgehue schedule --pinned {shown}`."
                 )
                 yield "pinned", note
+
+    def _is_unexplained(self, name: str) -> bool:
+        layout = self._reader.layout
+        is_word = name.replace(" ", "").isalpha() and len(name) > 1
+        return layout.width == 3 and is_word and not (names_numbers(name) or names_vertices(name))

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator, Sequence
 
 from edgehue.formats.batch import Layout
-from edgehue.formats.columns import describe_endpoints
+from edgehue.formats.columns import describe_endpoints, two_columns
 from edgehue.formats.grid import Grid, TextGrid
 from edgehue.formats.guessing import pairs, shapes, tables
 from edgehue.formats.guessing.names import (
@@ -59,7 +59,7 @@ def about_rivals(names: Sequence[str], endpoints: tuple[int, int]) -> list[str]:
         return []
     return [
         f"The ends were taken from {describe_endpoints(names, endpoints)}. If they are in "
-        f"{describe_endpoints(names, rival)}, pass --columns {rival[0] + 1},{rival[1] + 1}."
+        f"{describe_endpoints(names, rival)}, pass {_flag_for(rival)}."
     ]
 
 
@@ -92,7 +92,7 @@ def about_comment(names: Sequence[str]) -> list[str]:
         return []
     return [
         "The ends were taken from the first two columns, which a comment calls "
-        f"{excerpt(names[0])} and {excerpt(names[1])}. To choose others, pass --columns A,B."
+        f"{excerpt(names[0])} and {excerpt(names[1])}. To choose others, pass {two_columns()}."
     ]
 
 
@@ -105,6 +105,10 @@ def has_middle_word(table: Table, width: int) -> bool:
     firsts, thirds = ({row[place] for row in table if len(row) > 2} for place in (0, 2))
     is_weighted = all(map(tables.is_number, thirds)) and not all(map(tables.is_number, firsts))
     return not is_weighted and pairs.is_known_separator(word) and word != "v"
+
+
+def _flag_for(ends: Sequence[int]) -> str:
+    return two_columns(f"{ends[0] + 1},{ends[1] + 1}")
 
 
 def _second_word(table: Table) -> str | None:
@@ -122,7 +126,7 @@ def _about_labels(body: Table, endpoints: tuple[int, int], options: ReadOptions)
         if all(map(pairs.holds_pair, labels)):
             yield (
                 f"Labels such as {excerpt(labels[0])} were each read as one vertex. If each "
-                "is a pair, split it into two columns, and name those with --columns A,B."
+                f"is a pair, split it into two columns, and name those with {two_columns()}."
             )
     if options.format is not None:
         return
@@ -192,10 +196,10 @@ def _about_row_names(
         return
     is_wider = layout.width > len(table[header]) and bool(layout.names and layout.names[0])
     if is_wider and len(body) > 1 and tables.counts_rows(body):
-        source, target = (place + 2 for place in layout.endpoints)
+        shifted = [place + 1 for place in layout.endpoints]
         yield (
             "The rows are wider than the header, which was matched to them from the left. If the "
-            f"first field is a row's number, pass --columns {source},{target}."
+            f"first field is a row's number, pass {_flag_for(shifted)}."
         )
     elif is_wider and tables.widest(body[:1]) <= len(table[header]):
         yield "Some rows are wider than the header. A label that holds the delimiter needs quotes."
@@ -207,7 +211,7 @@ def _about_times(body: Table, layout: Layout) -> list[str]:
         return []
     return [
         f"The ends were taken from {describe_endpoints(layout.names, layout.endpoints)}, which "
-        "may hold times. If the vertices are in other columns, pass --columns A,B."
+        f"may hold times. If the vertices are in other columns, pass {two_columns()}."
     ]
 
 
@@ -260,12 +264,12 @@ def _about_shape(grid: Grid, table: Table, layout: Layout) -> Iterator[str]:
     elif word and layout.width > 2 and not tables.is_number(word):
         yield (
             f"{start} The second is {excerpt(word)} throughout: if that only stands between the "
-            "vertices, pass --columns 1,3."
+            f"vertices, pass {two_columns('1,3')}."
         )
     elif ends := _likelier_ends(table):
         yield (
             f"{start} They share no label, and {describe_endpoints(None, ends)} do: if those "
-            f"are the ends, pass --columns {ends[0] + 1},{ends[1] + 1}."
+            f"are the ends, pass {_flag_for(ends)}."
         )
     elif len(table) == 2 and grid.is_whole and min(map(len, table)) > 3 and _are_alike(table):
         yield f"{start} If each column of the two rows is an edge, transpose them."
@@ -274,5 +278,5 @@ def _about_shape(grid: Grid, table: Table, layout: Layout) -> Iterator[str]:
         if word and not tables.is_number(table[0][0]):
             yield (
                 f"{start} If {excerpt(word)} stands between names that hold spaces, pass "
-                f"--separator {excerpt(word)}; to keep this reading, pass --columns 1,2."
+                f"--separator {excerpt(word)}; to keep this reading, pass {two_columns('1,2')}."
             )

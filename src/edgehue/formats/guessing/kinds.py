@@ -7,6 +7,7 @@ from edgehue.errors import InputError
 from edgehue.formats import dimacs, matrix_market
 from edgehue.formats.graph6 import looks_like_graph6
 from edgehue.formats.guessing import shapes
+from edgehue.formats.guessing.tables import is_number
 from edgehue.formats.metis import looks_like_metis
 from edgehue.formats.options import ReadOptions
 from edgehue.formats.text import Text
@@ -38,6 +39,7 @@ _BRACKETS = re.compile(
     rb"(\w+ ?= ?)?((array|\w*Edge\w*View|EdgeList|tensor)\(?)?\s*[\[({]\s*+[\[({]"
     rb"|[\[({]\s*+[^\s,\])}]++[, \t]++[^\r\n]*[\])}][ \t,;]*+(?![^\r\n])"
 )
+_MOST_LINES = 2**14
 _MARKDOWN_RULE = re.compile(r"[|+]?( *+:?-++:? *+[|+])+( *+:?-++:?)?")
 
 
@@ -52,7 +54,7 @@ def text_format(text: Text, suffix: str, options: ReadOptions) -> str:
         return "dimacs"
     if looks_like_graph6(text):
         return "graph6"
-    _refuse_foreign(text)
+    _refuse_foreign(text, suffix)
     for format, signature in _SIGNATURES.items():
         if re.match(rb"\s*+(%b)" % signature, sample):
             return format
@@ -85,13 +87,50 @@ def _are_tuples(text: Text, lines: list[str]) -> bool:
     return bool(_BRACKETS.match(start)) and not is_labels
 
 
-def _refuse_foreign(text: Text) -> None:
+def _refuse_foreign(text: Text, suffix: str) -> None:
     if text.sample.lstrip().startswith(b"```"):
         raise InputError(f"{text.name} starts with a code fence; delete the lines that have ```")
-    for name, signature in _FOREIGN.items():
-        is_graphml = name == "XML" and b"graphml" in text.sample[:100]
-        if re.match(rb"\s*+(%b)" % signature, text.sample) and not is_graphml:
+    found = {name: bool(re.match(rb"\s*+(%b)" % s, text.sample)) for name, s in _FOREIGN.items()}
+    found["XML"] &= b"graphml" not in text.sample[:100]
+    rows = [words for line in text.sample.splitlines()[:_MOST_LINES] if (words := line.split())]
+    rows = rows if text.sample_is_whole else rows[:-1]
+    found["LGL"] = _is_lgl(rows, suffix == ".lgl")
+    found["TGF (Trivial Graph Format)"] = _is_tgf(rows) or (
+        suffix == ".tgf" and ([b"#"] in rows or not text.sample_is_whole)
+    )
+    for name, is_found in found.items():
+        if is_found:
             raise InputError(
                 f"{text.name} looks like {name}, which edgehue does not read; "
                 "export its edges as CSV, or pass --format if it is an edge list"
             )
+
+
+def _is_lgl(rows: list[list[bytes]], is_named: bool) -> bool:
+    """Whether lines like `# ann` head lists of one neighbor to a line, perhaps with a weight."""
+    if not rows or rows[0][0] != b"#" or any(len(row) > 2 for row in rows):
+        return False
+    heads = [row[-1] for row in rows if row[0] == b"#"]
+    listed = [row for row in rows if row[0] != b"#"]
+    if is_named or not listed or b"#" in heads or any(re.search(b"[,;|]", r[0]) for r in listed):
+        return is_named
+    weights = [row[1] for row in listed if len(row) == 2]
+    if not weights:  # `1-2` is an edge.
+        return not all(re.search(rb".([-:>]|\xe2)", row[0]) for row in listed)
+    # With weights it is like an edge list, but for comments among the rows that name vertices.
+    neighbors = {row[0] for row in listed}
+    is_divided = any(a[0] != b"#" and b[0] == b"#" for a, b in itertools.pairwise(rows))
+    are_weights = all(is_number(weight.decode(errors="replace")) for weight in weights)
+    are_unlike = b"." in b"".join(weights) or not any(map(bytes.isdigit, neighbors))
+    return is_divided and are_weights and (are_unlike or not neighbors.isdisjoint(heads))
+
+
+def _is_tgf(rows: list[list[bytes]]) -> bool:
+    """Whether a lone `#` parts a list of different vertices from edges between them."""
+    if [b"#"] not in rows:
+        return False
+    cut = rows.index([b"#"])
+    above, edges = rows[:cut], rows[cut + 1 :]
+    vertices = {row[0] for row in above if not row[0].startswith((b"#", b"%"))}
+    are_known = all(len(row) > 1 and vertices.issuperset(row[:2]) for row in edges)
+    return len(vertices) == len(above) > 0 and len(edges) > 0 and are_known

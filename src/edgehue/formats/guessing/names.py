@@ -20,6 +20,8 @@ _TWO_SIDED = _pairs(
     "customer/product customer/item author/paper actor/movie student/course teacher/class "
     "worker/task job/machine client/server mapper/reducer input/output row/col row/column"
 )
+_END_WORDS = {word for pair in _ONE_SIDED for word in pair}
+_KIND_WORDS = _END_WORDS.union(*_TWO_SIDED)
 # These also name times, scores and sides, so they count only alone or beside a word for a vertex.
 _WEAK = _pairs("1/2 0/1 a/b u/v i/j start/end left/right first/second")
 _FIRST_WORDS = {first for first, _ in _ONE_SIDED + _TWO_SIDED}
@@ -39,6 +41,12 @@ _COUNTS = re.compile(
     r"(games|matches|meetings|lessons|periods|sessions|hours|times)((per|a)week)?|"
     r"(edge|game|match|job|pair)count"
 )
+# English names a count by the plural of what is counted, or by a word like `number` beside it.
+_COUNTED = re.compile(
+    r".*[a-z]{2}[^\W\dsui]s(( per| a| each)? (day|week|month|year))?|"
+    r"(n|nb|nr|no|num|number|total|#) .+|.+ (count|cnt|qty)"
+)
+_IDENTIFIER = re.compile(r"(.* )?(id|key|code|index|no|nr|number)")
 _ROUNDS = re.compile(
     r"(edgehue)?colou?r\d*|pinned|"
     r"(fixed|pinned)?(round|slot|timeslot|period|week|day|matchday|layer)(no|nr|number|id)?"
@@ -126,7 +134,24 @@ def names_measure(name: str) -> bool:
 
 
 def names_counts(name: str) -> bool:
-    return bool(_COUNTS.fullmatch(plain(name)))
+    if _COUNTS.fullmatch(plain(name)):
+        return True
+    # The likes of `home_shots` describe one end, and not the job.
+    words = _words(name)
+    is_sided = not _END_WORDS.isdisjoint(words.split()[:-1])
+    return bool(_COUNTED.fullmatch(words)) and not is_sided and "goals" not in words
+
+
+def names_numbers(name: str) -> bool:
+    """Whether a name says what the numbers below it are."""
+    is_id = is_index(name) or (_IDENTIFIER.fullmatch(_words(name)) and not names_vertices(name))
+    return bool(is_id) or names_measure(name) or names_counts(name) or names_rounds(name)
+
+
+def names_vertices(name: str) -> bool:
+    """Whether it has a word for a kind of vertex, like `teacher` or `Host name`."""
+    words = (word.removesuffix("s") for word in _words(name).split() if word not in ("id", "to"))
+    return any(word in _KIND_WORDS or _VERTEX_WORDS.fullmatch(word) for word in words)
 
 
 def names_rounds(name: str) -> bool:
@@ -139,6 +164,12 @@ def is_total(label: str) -> bool:
 
 def plain(name: str) -> str:
     return re.sub(r"[\W_]", "", name[:100].casefold())
+
+
+def _words(name: str) -> str:
+    """In lower case, with one blank between words, also where a capital started one."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=#)", " ", name[:100])
+    return " ".join(re.findall(r"[^\W_]+|#", spaced.casefold()))
 
 
 def _surroundings(name: str, word: str) -> list[tuple[str, str]]:

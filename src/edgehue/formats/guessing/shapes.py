@@ -1,7 +1,7 @@
 """Tells an adjacency matrix, or lists of neighbors, from a table of edges."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -12,11 +12,15 @@ from edgehue.formats.guessing.spellings import normal_form
 from edgehue.formats.numbers import to_floats
 from edgehue.formats.rows import MOST_COLUMNS, Rows
 from edgehue.formats.text import SAMPLE_BYTES
+from edgehue.labels import Labels
 
 _NETWORKX_HEADING = re.compile(rb"#[^\r\n]*[\r\n]+# GMT ")
 _MOST_TITLE_ROWS = 10
 _MOST_TRAILING = 100
 _WIDE = 8
+_NO = re.compile(r"no?|f|false|[-–—.·☐]")
+_YES = re.compile(r"x|y|yes|t|true|[^\w\s?]\ufe0f?")
+_CROSS = re.compile("[x✗✘❌]")  # It says no beside a tick, and yes alone.
 
 
 @dataclass(frozen=True)
@@ -26,6 +30,7 @@ class Margins:
     header: int | None  # the row of the sample that names the columns
     has_row_labels: bool
     trailing: int = 0  # empty columns after the last
+    marks: tuple[str, ...] = ()  # the cell that stands for 1, and any that stands for 0
 
 
 def find_matrix(grid: Grid) -> Margins | None:
@@ -36,6 +41,8 @@ def find_matrix(grid: Grid) -> Margins | None:
     names, labels, values = _parts(grid, margins)
     if names and familiar_pair(names):
         return None
+    if margins.marks and len(set(labels)) == len(labels) > 1:
+        return margins
     if (
         values is None or np.isnan(values).any()
     ):  # The reader will say that such a table needs numbers.
@@ -103,7 +110,32 @@ def find_margins(grid: Grid) -> Margins:
         cell != "" for cell in edge.column(last - 1 - trailing).tolist()
     ):
         trailing += 1
-    return Margins(top if has_header else None, lacks_corner or has_words, trailing)
+    margins = Margins(top if has_header else None, lacks_corner or has_words, trailing)
+    if has_header and margins.has_row_labels:
+        return replace(margins, marks=_find_marks(below, sample.words(top)))
+    return margins
+
+
+def cell_values(cells: Labels, marks: tuple[str, ...]) -> Any:
+    """As `to_floats`, with 1 and 0 for the marks."""
+    values = to_floats(cells)
+    if marks:
+        places = np.flatnonzero(np.isnan(values))
+        meanings = dict(zip(marks, (1, 0), strict=False))
+        words = cells[places].tolist()
+        values[places] = [meanings.get(str(word).casefold(), np.nan) for word in words]
+    return values
+
+
+def _find_marks(body: Rows, names: list[str]) -> tuple[str, ...]:
+    """The one sign that ticks cells, like `X`, and the one that may fill the others."""
+    cells, _, places = body[:100].flatten()
+    words = {str(cell).casefold() for cell in cells[places > 0].tolist()} - {""}
+    if len(words) > 2 or len(names) < 2 or words.issuperset(map(str.casefold, names[1:])):
+        return ()
+    noes = [*filter(_NO.fullmatch, words)] or [*filter(_CROSS.fullmatch, words)][: len(words) - 1]
+    yeses = [*filter(_YES.fullmatch, words.difference(noes))]
+    return (*yeses, *noes) if len(yeses) == 1 and len(noes) == len(words) - 1 else ()
 
 
 def could_be_matrix(grid: Grid) -> bool:
@@ -190,7 +222,7 @@ def _parts(grid: Grid, margins: Margins) -> tuple[list[str], list[str], Any]:
         return [], [], None
     skipped = int(margins.has_row_labels)
     names = [] if margins.header is None else grid.sample.words(margins.header)
-    values = to_floats(body.flatten()[0]).reshape(len(body), -1)[:, skipped:]
+    values = cell_values(body.flatten()[0], margins.marks).reshape(len(body), -1)[:, skipped:]
     labels = list(map(str, body.column(0).tolist())) if skipped else []
     values = values[:, : values.shape[1] - margins.trailing]
     names = names[: len(names) - margins.trailing]

@@ -11,7 +11,7 @@ import numpy as np
 
 from edgehue.formats.fingerprints import hash_labels
 from edgehue.formats.guessing.seen import SeenHashes, SeenIntegers, folded_hashes
-from edgehue.formats.rows import first_bytes, joined, labels_of_words, lengths
+from edgehue.formats.rows import joined, labels_of_words, lengths
 from edgehue.formats.text import excerpt
 from edgehue.labels import Labels
 from edgehue.labels.codec import Kind
@@ -68,12 +68,11 @@ class Spellings:
     """The labels of one name space."""
 
     def __init__(self) -> None:
-        self.formula: str | None = None  # a label that a spreadsheet would run
         self._pair: tuple[str, str] | None = None
         self._integers = SeenIntegers()
         self._spellings = SeenHashes(MOST_REMEMBERED)
         self._normal_forms = SeenHashes(MOST_REMEMBERED)
-        self._remembered: list[Labels] = []
+        self.remembered: list[Labels] = []  # the different labels of text
         self._numbers: dict[int, str] = {}  # whole numbers that are not spelled as integers
         self._suspects: dict[str, np.uint64] = {}
         self._uses: Counter[str] = Counter()
@@ -119,7 +118,7 @@ class Spellings:
                     f"{counted(uses, 'edge')}. Drop or fill those rows."
                 )
         if not self._uses and 0 < self._text_uses <= 2 and self._integer_uses >= 8:
-            label = str(self._remembered[0].tolist()[0])
+            label = str(self.remembered[0].tolist()[0])
             if not _NUMBER.fullmatch(normal_form(label)):
                 yield f"{excerpt(label)} was read as a vertex, though the others are numbers."
 
@@ -138,8 +137,8 @@ class Spellings:
         for label in map(str, labels[_SIEVE[(hashes >> np.uint64(48)).view(np.int64)]].tolist()):
             if (label in _MISSING or label.lower() in _PLACEHOLDERS) and len(self._suspects) < 50:
                 self._suspects[label] = hash_labels(labels_of_words([label]))[0]
-        if self.formula is None and len(rows := np.flatnonzero(first_bytes(labels) == ord("="))):
-            self.formula = str(labels[rows[:1]].tolist()[0])
+        if has_room:
+            self.remembered.append(joined([labels]))
         if self._pair:
             return
         # Each of these costs a call in Python, and those not remembered come again and again.
@@ -151,8 +150,6 @@ class Spellings:
             for row in np.flatnonzero(is_number).tolist():
                 self._numbers.setdefault(int(normal.keys[row]), spellings[row])
             hashes[is_odd] = np.where(is_number, hash_labels(normal), folded_hashes(normal)[0])
-        if has_room:
-            self._remembered.append(joined([labels]))
         # `a` and `A` are often two vertices on purpose.
         rows = np.flatnonzero(lengths(labels) > 1)
         is_new = np.zeros(len(rows), np.bool_)
@@ -162,7 +159,7 @@ class Spellings:
 
     def _partner(self, label: str) -> tuple[str, str]:
         normal = normal_form(label)
-        others = (str(other) for labels in self._remembered for other in labels.tolist())
+        others = (str(other) for labels in self.remembered for other in labels.tolist())
         found = (other for other in others if other != label and normal_form(other) == normal)
         return next(found, normal), label
 

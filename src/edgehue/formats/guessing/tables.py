@@ -11,7 +11,13 @@ import numpy as np
 
 from edgehue.formats.columns import find_color, find_name
 from edgehue.formats.grid import Grid, TextGrid
-from edgehue.formats.guessing.names import default_pair, familiar_pair, is_index, letter_pair
+from edgehue.formats.guessing.names import (
+    default_pair,
+    familiar_pair,
+    is_index,
+    letter_pair,
+    names_vertices,
+)
 from edgehue.formats.options import ReadOptions
 from edgehue.formats.rows import MOST_COLUMNS, Dialect, Rows
 from edgehue.formats.text import Text
@@ -19,6 +25,8 @@ from edgehue.formats.text import Text
 DELIMITERS = {".csv": b",", ".tsv": b"\t"}
 _SAMPLE_ROWS = 100
 _MOST_TITLE_ROWS = 10
+_RARE = 0.07  # A first row that is less likely than this as an edge is a header.
+_TELLING = 0.2  # how much less likely a word for a kind of vertex, or an odd form, makes it
 _CANDIDATES = {None: "\t;,|", "csv": "\t;,|", "tsv": "\t", "edgelist": ""}
 _NUMBER = re.compile(r"[-+$€£]?\.?\d[-+\d.,:/ eETZ%]*")
 _INTEGER = re.compile(r"-?\d+")
@@ -121,9 +129,9 @@ def find_header(table: Table, options: ReadOptions, colored: bool) -> int | None
     first = next((index for index, row in enumerate(table) if _filled(row) > 1), 0)
     if options.header:
         return first
-    if first < _MOST_TITLE_ROWS and stands_out(table[first], table[first + 1 :]):
-        return first
-    return None
+    row, below = table[first], table[first + 1 :]
+    is_header = stands_out(row, below) or _names_roles(row, below)
+    return first if first < _MOST_TITLE_ROWS and is_header else None
 
 
 def could_be_header(table: Table) -> bool:
@@ -243,6 +251,33 @@ def stands_out(row: Sequence[str], below: Table) -> bool:
             return True
     is_lettered = [name.lower() for name in row[:2]] == ["u", "v"]
     return is_lettered and any(len(word) > 1 for other in below for word in other[:2])
+
+
+def _names_roles(row: Sequence[str], below: Table) -> bool:
+    """Whether a row like `Family,Teacher` is too unlike the names below it to be an edge.
+
+    Its words occur once. The share of labels in each column that do so too is the chance of that.
+    """
+    pairs = [other[:2] for other in below if len(other) > 1 and other != row]
+    if len(row) < 2 or len(pairs) < 2 or not _is_wordy(row) or _recurs(row, below):
+        return False
+    if any(len(word) < 2 or _series(word) for word in row[:2]):
+        return False
+    uses = Counter(label for pair in pairs for label in pair)
+    columns = [set(column) for column in zip(*pairs, strict=True)]
+    chance, signs = 1.0, 0
+    for word, labels in zip(row, columns, strict=False):
+        chance *= (sum(uses[label] == 1 for label in labels) + 1) / (len(labels) + 2)
+        forms = set(map(_form, labels))
+        is_odd = len(labels) > 2 and len(forms) == 1 and _form(word) not in forms
+        signs += is_odd or (names_vertices(word) and not any(map(names_vertices, labels)))
+    # Among vertices of one kind, a pair that keeps to itself is no surprise.
+    is_open = signs > 0 or columns[0].isdisjoint(columns[1])
+    return is_open and chance * _TELLING**signs < _RARE
+
+
+def _form(label: str) -> tuple[bool, ...]:
+    return " " in label, "@" in label, label[:1].isupper(), any(map(str.isdigit, label[:100]))
 
 
 def _is_wordy(row: Sequence[str]) -> bool:
