@@ -21,7 +21,7 @@ _ENTITY = re.compile(r"&(\w{1,30}|#\d{1,7}|#x[0-9a-fA-F]{1,6});")
 _Item = tuple[int, dict[str, str]]
 
 
-def gml_grid(text: Text, graph: int | None, two_sided: bool = False) -> RecordGrid:
+def gml_grid(text: Text, graph: int | None, two_sided: bool) -> RecordGrid:
     nodes, items, is_directed = _parse(text, graph)
     edges = list(_edges(text, nodes, items))
     if two_sided and not is_directed:

@@ -20,7 +20,7 @@ _IGRAPH_NAME = "v_name"
 _Run = list[tuple[int, Mapping[str, str]]]
 
 
-def graphml_grid(text: Text, graph: int | None, two_sided: bool = False) -> RecordGrid:
+def graphml_grid(text: Text, graph: int | None, two_sided: bool) -> RecordGrid:
     document = _Document(text, graph)
     runs = document.edges()
     if two_sided:  # The sides depend on all the edges, so then they are held.

@@ -40,10 +40,7 @@ class _Nested(str):
     __slots__ = ()
 
 
-def json_grid(
-    text: Text, by_line: bool, options: ReadOptions | None = None, source: Source | None = None
-) -> RecordGrid:
-    options = options or ReadOptions()
+def json_grid(text: Text, by_line: bool, options: ReadOptions, source: Source) -> RecordGrid:
     columns = options.columns
     if by_line or _has_edges_on_lines(text, options):
         format, unit = "JSON lines", "line"
@@ -102,9 +99,9 @@ def _has_edges_on_lines(text: Text, options: ReadOptions) -> bool:
     )
 
 
-def _keys_ahead(text: Text, source: Source | None, options: ReadOptions) -> list[str]:
+def _keys_ahead(text: Text, source: Source, options: ReadOptions) -> list[str]:
     """The keys of all the lines, from a pass of its own. A pipe allows none."""
-    if source is None or not source.rereadable or text.sample_is_whole:
+    if not source.rereadable or text.sample_is_whole:
         return []
     keys: dict[str, str] = {}
     spellings: set[str] = set()
