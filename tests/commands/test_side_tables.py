@@ -66,6 +66,12 @@ def test_absences_that_could_be_misread_are_refused(text, message):
     assert message in refused("--forbidden", "away")
 
 
+@pytest.mark.parametrize("text", ["", "team,round\n"])
+def test_a_failed_export_is_noted(text):
+    Path("away").write_text(text)
+    assert "There is no row" in scheduled("--forbidden", "away")["notes"][-1]
+
+
 def test_an_accent_may_be_a_character_of_its_own():
     Path("away").write_text("E\u0301mus,0\n", "utf-8")
     assert scheduled("--forbidden", "away", jobs="home,away\n\xc9mus,Bats\n")["rounds"] == 2

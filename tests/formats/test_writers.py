@@ -114,3 +114,12 @@ def test_unnamed_columns_do_not_hide_the_ends_of_a_parquet_output(tmp_path):
     source = saved(tmp_path, ",red,blue,\n,ann,bob,\n,bob,cy,\n", "graph.csv")
     colored(source, "-o", tmp_path / "out.parquet", "--header")
     assert invoke("verify", tmp_path / "out.parquet").exit_code == 0
+
+
+def test_a_formula_that_a_stopped_run_wrote_is_noted(tmp_path):
+    draft, output = io.BytesIO(b"from,to,color\n@ann,bo,0\n"), Output.named("out.csv")
+    end = draft.seek(0, io.SEEK_END)
+    with GraphFile(str(saved(tmp_path, "from,to\n@ann,bo\n"))) as graph:
+        open_writer(draft, output, graph.reader, appending=True)
+    assert "'@ann'" in next(output.notes(graph.reader))
+    assert draft.tell() == end

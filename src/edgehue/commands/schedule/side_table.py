@@ -60,12 +60,16 @@ class SideTable:
         with GraphFile(path, ReadOptions(("1", "2"), header=False, sheet=sheet)) as self.file:
             self.sheet = sheet_of(self.file.reader)
             self._rows = self._read()
+        sheet_name = f", sheet {excerpt(self.sheet.sheet)}" if self.sheet else ""
+        self._name = self.file.name + sheet_name
         self._notes = [note for note in self.file.reader.notes if "--sheet" not in note]
         if self.sheet and sheet is None and self.sheet.others:
             self._notes.append(
                 f"The sheet {excerpt(self.sheet.sheet)} was read. For another, write {path}:SHEET."
             )
         self._header = self._take_header()
+        if not self._rows:
+            self.note(f"There is no row with {self._wanted}.")
         positions = self._choose_columns() if self._rows else [0] * len(fields)
         if self.sheet and self._rows:
             self.sheet.refuse_errors(positions, self._rows[0].line - 1)
@@ -73,21 +77,16 @@ class SideTable:
 
     @property
     def notes(self) -> list[str]:
-        return [f"{self.file.name}: {note}" for note in self._notes]
+        return [f"{self._name}: {note}" for note in self._notes]
 
     def note(self, text: str) -> None:
         self._notes.append(text)
 
     def place(self, row: int) -> str:
-        return self._place(self._rows[row])
+        return f"{self._name}, {self.file.reader.unit} {self._rows[row].line}"
 
     def unexpected(self, row: int, expected: str) -> InputError:
         return InputError(f"{self.place(row)}: expected {expected}, found {self._rows[row]}")
-
-    def _place(self, row: _Row) -> str:
-        place = f"{self.file.reader.unit} {row.line}"
-        sheet = f"sheet {excerpt(self.sheet.sheet)}, " if self.sheet else ""
-        return f"{self.file.name}, {sheet}{place}"
 
     def _read(self) -> list[_Row]:
         """All rows that hold something, the header among them."""
@@ -164,7 +163,7 @@ class SideTable:
                 self._refuse_more_values(best[1:])
                 shown = " and ".join(excerpt(header.at(position)) for position in best)
                 raise InputError(
-                    f"{self.file.name}: which of the columns {shown} holds {field.noun}? Name that "
+                    f"{self._name}: which of the columns {shown} holds {field.noun}? Name that "
                     f"one {field.names.partition('|')[0]!r}, or leave just {self._wanted} in a row"
                 )
             chosen.insert(0, best[-1])
