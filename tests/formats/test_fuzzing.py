@@ -4,8 +4,9 @@ import subprocess
 import sys
 
 import fuzz_readers
+import numpy as np
 import pytest
-from support.graph_files import EDGEHUE, saved
+from support.graph_files import EDGEHUE, copy_with_row_numbers, read_colored, saved
 from support.samples import SAMPLES
 
 
@@ -23,3 +24,10 @@ def test_a_line_just_below_the_limit_is_read_in_two_gigabytes(tmp_path, unit):
     command = ["sh", "-c", 'ulimit -v 1953125; "$@"', "sh", *EDGEHUE, "color", str(path)]
     result = subprocess.run(command, capture_output=True)
     assert result.stdout == path.read_bytes()[:-1] + b" 0\n", result.stderr
+
+
+@pytest.mark.parametrize("output", ["out.txt", "out.csv"])
+def test_a_byte_order_mark_in_a_binary_label_reads_back(tmp_path, output):
+    np.save(tmp_path / "a.npy", np.array([["\ufeffa", "a"], ["\ufeff", "b\ufeff"]]))
+    digests = copy_with_row_numbers(tmp_path / "a.npy", tmp_path / output)
+    assert read_colored(tmp_path / output) == ([0, 1], digests)

@@ -74,9 +74,9 @@ def markdown(rng):
 def json_edges(rng):
     edges = either(rng)
     links = [{"source": u, "target": v, "data": [0.5, {"a": None}]} for u, v in edges]
-    document = json.dumps(
-        rng.choice([links, {"nodes": [], "links": links}]), indent=rng.choice([None, 1])
-    )
+    forms = [links, {"nodes": [], "links": links}, {"title": "t", "result": {"rows": links}}]
+    forms.append([{"data": link} for link in links])
+    document = json.dumps(rng.choice(forms), indent=rng.choice([None, 1]))
     return saved_as(rng, rng.choice([document, "\n".join(map(json.dumps, links))])), edges
 
 
@@ -188,8 +188,15 @@ def sparse6(rng):
     return b":" + six_bits(count, bits, "1") + b"\n", edges
 
 
+def binary_labels(rng):
+    """Only a binary format can hold the likes of a byte-order mark."""
+    if rng.random() < 0.8:
+        return either(rng)
+    return [(rng.choice(["\ufeff", "#", " ", '"']) + u, v + "\ufeff") for u, v in named(rng)]
+
+
 def npy(rng):
-    edges = either(rng)
+    edges = binary_labels(rng)
     file = io.BytesIO()
     np.save(file, np.array(edges, order=rng.choice("CF")))
     return file.getvalue(), edges
@@ -199,10 +206,9 @@ def parquet(rng):
     import pyarrow as pa
     import pyarrow.parquet as pq
 
-    edges = either(rng)
-    kind = rng.choice(
-        [pa.string(), pa.binary()] if edges[0][0] in NAMES else [pa.int32(), pa.float64()]
-    )
+    edges = binary_labels(rng)
+    texts = [pa.string(), pa.binary()] if edges[0][0] in NAMES else [pa.string()]
+    kind = rng.choice(texts if isinstance(edges[0][0], str) else [pa.int32(), pa.float64()])
     sources, targets = (pa.array(column, kind) for column in zip(*edges, strict=True))
     file = io.BytesIO()
     pq.write_table(pa.table({"src": sources, "dst": targets}), file, compression="none")

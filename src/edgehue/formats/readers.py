@@ -41,7 +41,7 @@ def open_reader(source: Source, options: ReadOptions, colored: bool) -> Reader:
     if format in ("npy", "parquet", "excel"):
         _check_flags(source, options, format)
         return _binary_reader(source, format, options, colored)
-    text = Text(source, options.encoding)
+    text = Text(source, options.encoding, colored)
     if colored:
         return TableReader(tables.text_grid(text, format, colored, source.suffix), options, colored)
     if options.separator:

@@ -218,6 +218,8 @@ def _put_text(output: u8s, at: i64, text: const_u8s, start: i64, end: i64, separ
     if start < end:
         # A leading # or % would make a comment, and blanks at either end would be padding.
         is_quoted = text[start] in (32, 35, 37) or text[end - 1] == 32
+        # At the start of a file, U+FEFF would be a byte-order mark.
+        is_quoted |= end - start > 2 and text[start] == 0xEF and text[start + 1] == 0xBB
     place: i64
     for place in range(start, end):
         # Any byte that could be taken for the delimiter when the file is next opened.

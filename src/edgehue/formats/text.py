@@ -49,7 +49,7 @@ def excerpt(text: bytes | str) -> str:
 class Text:
     """The text of a source. `sample` is its start, and stays unread until `pieces` or `rows`."""
 
-    def __init__(self, source: Source, encoding: str | None) -> None:
+    def __init__(self, source: Source, encoding: str | None, colored: bool = False) -> None:
         self.name = source.name
         self.notes: list[str] = []
         self.ended = False
@@ -59,6 +59,9 @@ class Text:
             (code for mark, code in _BYTE_ORDER_MARKS.items() if head.startswith(mark)), None
         )
         self.has_byte_order_mark = marked is not None
+        # Files that were joined end to end have byte-order marks in the middle. In an output that
+        # starts without one, they belong to labels from a binary input.
+        self._dropped = "\ufeff" if marked or not colored else ""
         self._encoding = (
             marked or encoding or _unmarked_utf16(head) or _xml_encoding(head) or "utf-8"
         )
@@ -198,8 +201,7 @@ class Text:
 
     def _recode(self, data: bytes) -> bytes:
         try:
-            # Files that were joined end to end have byte-order marks in the middle.
-            text = self._decoder.decode(data, self.ended).replace("\ufeff", "")
+            text = self._decoder.decode(data, self.ended).replace(self._dropped, "")
             if self._decoder.errors != "strict":
                 text = text.translate(_WINDOWS_1252)
             return text.encode()
