@@ -112,6 +112,12 @@ def test_a_cell_without_a_value_neither_drops_a_job_nor_frees_a_pin(tmp_path, st
     assert f"cell C4 holds {fault}" in result.stderr
 
 
+def test_an_error_in_another_column_is_carried_and_noted(tmp_path):
+    result = colored(drawn(tmp_path, GAMES, C4="#DIV/0!"))
+    assert 'b,c,"#DIV/0!",1' in result.stdout
+    assert "cell C4 holds the error '#DIV/0!'" in result.stderr
+
+
 def test_a_formula_is_its_stored_value(tmp_path):
     assert read(drawn(tmp_path, GAMES, A3="x", B3=7))[0] == [("a", "b"), ("x", 7), ("b", "c")]
 
@@ -166,9 +172,11 @@ def test_the_main_part_may_have_any_name(tmp_path, folder):
     def renamed(text):
         return text.replace("workbook.xml", "main2.xml").replace("xl/", f"{folder}/")
 
-    members = members_of(drawn(tmp_path, [*GAMES, ["", "d"]], ["A4:A5"]))
+    members = members_of(drawn(tmp_path, [*GAMES, ["", "d"]], ["A4:A5"], C2="#REF!"))
     moved = {renamed(name): renamed(content.decode()) for name, content in members.items()}
-    assert read(saved(tmp_path, zipped(moved)))[0] == [("a", "b"), ("b", "c"), ("b", "d")]
+    edges, graph = read(saved(tmp_path, zipped(moved)))
+    assert edges == [("a", "b"), ("b", "c"), ("b", "d")]
+    assert any("cell C2 holds the error" in note for note in graph.notes)
 
 
 @pytest.mark.parametrize(

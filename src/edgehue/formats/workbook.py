@@ -29,8 +29,6 @@ def require(package: str) -> None:
 class SheetGrid(RecordGrid):
     """An error cell holds its text, and a formula with no stored value holds `#N/A`."""
 
-    vertex_columns: Sequence[int] | None = None
-
     def __init__(self, file: str, facts: dict[str, Any], records: Records) -> None:
         """`facts` is the worker's first message. It counts rows and columns from 0."""
         self.sheet: str = facts["sheet"]
