@@ -81,6 +81,11 @@ def test_a_column_like_counts_gets_a_note(tmp_path, name):
     assert said(tmp_path, f"src,dst,{name}\na,b,0.5\nb,c,12\n") == ""
 
 
+def test_a_missing_count_does_not_hide_the_others(tmp_path):
+    assert "--counts" in said(tmp_path, "src,dst,packets\na,b,n/a\nb,c,12\n")
+    assert said(tmp_path, "src,dst,remarks\na,b,late\nb,c,\n") == ""
+
+
 @pytest.mark.parametrize(
     "text",
     [

@@ -43,6 +43,8 @@ class Conditions:
             values = to_floats(cells)
             is_empty = (cells.kinds != Kind.INTEGER.value) & (lengths(cells) == 0)
             is_free = is_empty | (values == -1)
+            if names_counts(column[1]):  # A stray `n/a` leaves the others counts.
+                is_free |= np.isnan(values)
             if not (is_free | ((values >= 0) & (values == np.floor(values)))).all():
                 self._watched.remove(column)
             self._filled[column] += len(batch) - int(np.count_nonzero(is_free))
