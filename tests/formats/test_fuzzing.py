@@ -26,7 +26,7 @@ def test_a_line_just_below_the_limit_is_read_in_two_gigabytes(tmp_path, unit):
     assert result.stdout == path.read_bytes()[:-1] + b" 0\n", result.stderr
 
 
-@pytest.mark.parametrize("output", ["out.txt", "out.csv"])
+@pytest.mark.parametrize("output", ["out.txt", "out.csv", "out.xlsx"])
 def test_a_byte_order_mark_in_a_binary_label_reads_back(tmp_path, output):
     np.save(tmp_path / "a.npy", np.array([["\ufeffa", "a"], ["\ufeff", "b\ufeff"]]))
     digests = copy_with_row_numbers(tmp_path / "a.npy", tmp_path / output)

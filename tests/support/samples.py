@@ -215,8 +215,11 @@ def parquet(rng):
     return file.getvalue(), edges
 
 
-def workbook(sheets):
-    """An .xlsx file with these rows in each sheet. Text is never a formula."""
+def workbook(sheets, titled=False):
+    """An .xlsx file with these rows in each sheet. Text is never a formula.
+
+    With `titled`, the first cell is merged with the second, and is a formula's stored value.
+    """
     import xlsxwriter
 
     file = io.BytesIO()
@@ -225,12 +228,16 @@ def workbook(sheets):
             sheet = book.add_worksheet(name)
             for number, row in enumerate(rows):
                 sheet.write_row(number, 0, row)
+            if titled:
+                sheet.merge_range("A1:B1", "")
+                sheet.write_formula(0, 0, "=Z9", None, rows[0][0])
     return file.getvalue()
 
 
 def excel(rng):
     edges = either(rng)
-    return workbook({"Games": [["Season"], [], ["home", "away"], *edges]}), edges
+    rows = [["Season"], [], ["home", "away"], *edges]
+    return workbook({"Games": rows}, titled=rng.random() < 0.7), edges
 
 
 def zipped(members):

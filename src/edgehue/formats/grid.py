@@ -97,7 +97,7 @@ class RecordGrid(Grid):
         lines = np.array([line for line, _ in records], np.int64)
         counts = np.array([len(fields) for _, fields in records], np.int64)
         words = [field for _, fields in records for field in fields]
-        joined = "\0".join([*words, ""]).replace("\ufeff", "")
+        joined = "\0".join([*words, ""])
         try:
             text = joined.encode()
         except UnicodeEncodeError:

@@ -122,7 +122,7 @@ def sheet_grid(source: Source, sheet: str | None, keeps_padding: bool) -> SheetG
         )
     runs = (
         [
-            (row, cells if keeps_padding else [cell.strip(" \t") for cell in cells])
+            (row, cells if keeps_padding else [c.replace("\ufeff", "").strip(" \t") for c in cells])
             for row, cells in run
         ]
         for run in messages
