@@ -31,3 +31,9 @@ def test_a_byte_order_mark_in_a_binary_label_reads_back(tmp_path, output):
     np.save(tmp_path / "a.npy", np.array([["\ufeffa", "a"], ["\ufeff", "b\ufeff"]]))
     digests = copy_with_row_numbers(tmp_path / "a.npy", tmp_path / output)
     assert read_colored(tmp_path / output) == ([0, 1], digests)
+
+
+@pytest.mark.parametrize(("name", "seed"), [("table", "2-939"), ("parquet", "2-13896")])
+def test_what_a_long_run_found(tmp_path, name, seed):
+    """A title above a header with tabs, and a first label that starts as Parquet does."""
+    fuzz_readers.try_one(name, seed, tmp_path)

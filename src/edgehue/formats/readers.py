@@ -83,7 +83,9 @@ def _binary_format(source: Source) -> str | None:
     head = source.head()
     if head.startswith(npy.SIGNATURE):
         return "npy"
-    return "parquet" if head.startswith(_PARQUET) else "excel" if source.is_workbook else None
+    if head.startswith(_PARQUET) and (0 in head or b"\n" not in head):  # Else it is a row of text.
+        return "parquet"
+    return "excel" if source.is_workbook else None
 
 
 def _binary_reader(source: Source, format: str, options: ReadOptions, colored: bool) -> Reader:

@@ -163,8 +163,11 @@ class TableReader(Reader):
         return self.layout.width if is_filled else max(self.layout.endpoints) + 1
 
     def _like_text(self, layout: Layout, grid: TextGrid) -> Layout:
-        first = grid.sample.text(0) if len(grid.sample) else b""
+        first = grid.sample.text(self._header or 0) if len(grid.sample) else b""
         is_tabbed = b"\t" in first and b" " not in first.strip()
+        # Without its title the output may be split at tabs alone, so its rows are written anew.
+        if self._header and b"\t" in first and not self.dialect.delimiter:
+            layout = replace(layout, header=None)
         return replace(
             layout,
             delimiter=self.dialect.delimiter or (b"\t" if is_tabbed else b" "),
