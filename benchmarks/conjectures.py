@@ -9,7 +9,7 @@ import numpy as np
 from benchmarks.common import section, stream, table
 from benchmarks.measure import size_of
 from edgehue.generators.pairs import Edges
-from edgehue.labels import Labels
+from edgehue.labels import Labels, Pairs
 from edgehue.run.online import start_online
 from edgehue.run.options import Options
 
@@ -78,7 +78,7 @@ def _pools(algorithm: str, edges: Edges, seed: int) -> tuple[float, float]:
     degree, one_sided = size_of(edges)[1], algorithm == "star-pool"
     given = {"max_degree": degree, "constants": "paper", "seed": seed, "bipartite": one_sided}
     run = start_online(Options.resolve(algorithm, given))
-    run.color(*map(Labels.of, edges.T))
+    run.color(Pairs(*map(Labels.of, edges.T)))
     pools = run.engine.kernel.pools  # type: ignore[attr-defined]
     unit = math.log2(degree) if one_sided else math.sqrt(degree)
     return pools.most_held / pools.owners / unit, pools.largest / unit

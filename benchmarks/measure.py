@@ -48,7 +48,7 @@ def color_all(
 ) -> tuple[Colors, edgehue.Stats]:
     pairs = Pairs(sources, targets)
     run = start_run(Options.resolve(algorithm, options), lambda: pairs.batches(BATCH))
-    return run.color(sources, targets), run.stats
+    return run.color(pairs), run.stats
 
 
 def measure(
@@ -70,7 +70,7 @@ def _streamed(algorithm: str, columns: list[Labels], options: dict[str, Any]) ->
     start = time.perf_counter()
     run = start_run(Options.resolve(algorithm, options))
     for first in range(0, len(columns[0]), BATCH):
-        run.push(*(column[first : first + BATCH] for column in columns))
+        run.push(Pairs(*columns)[first : first + BATCH])
     for _ in run.drain():
         pass
     return time.perf_counter() - start

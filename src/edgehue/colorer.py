@@ -10,7 +10,7 @@ from typing import Literal, Self, Unpack
 import numpy as np
 
 from edgehue.errors import BudgetError, InputError, OptionError
-from edgehue.labels import Labels
+from edgehue.labels import Labels, Pairs
 from edgehue.primitives.free_colors import MOST_COLORS
 from edgehue.run.base import Colors
 from edgehue.run.checkpoint import Checkpoint
@@ -110,7 +110,7 @@ class Colorer:
                 f"sources and targets must be equally long, but have {len(columns[0]):,} "
                 f"and {len(columns[1]):,} vertices"
             )
-        return self._run.color(*columns)
+        return self._run.color(Pairs(*columns))
 
     def color_star(self, center: Hashable, neighbors: Iterable[Hashable]) -> Colors:
         """The colors of the edges from a vertex that arrives to each of its `neighbors`, as int64.
@@ -120,7 +120,7 @@ class Colorer:
         """
         source = Labels.of([center], "center")
         targets = Labels.of(neighbors, "neighbors")
-        return self._run.color(source[np.zeros(len(targets), np.intp)], targets)
+        return self._run.color(Pairs(source[np.zeros(len(targets), np.intp)], targets))
 
     def colors_since(self, edges: int) -> Colors:
         """The colors of the edges after the first `edges`, which must all be of the latest call.

@@ -168,10 +168,10 @@ def rounds(
 
 def _colors(graph: EdgeList, options: Options, mirrored: bool | None) -> Colors:
     if not mirrored:
-        return _start(graph, options).color(graph.sources, graph.targets)
+        return _start(graph, options).color(graph.jobs)
     kept, twins = pair_mirrors(graph.sources, graph.targets)
     halved = graph[kept]
-    return _start(halved, options).color(halved.sources, halved.targets)[twins]
+    return _start(halved, options).color(halved)[twins]
 
 
 def _start(graph: Pairs, options: Options) -> Run:

@@ -44,7 +44,7 @@ def color_all(edges, algorithm, **options):
     """The colors and the stats of an array of edges."""
     pairs = Pairs(*map(Labels.of, edges.T))
     run = start_run(Options.resolve(algorithm, options), lambda: [pairs])
-    return run.color(pairs.sources, pairs.targets), run.stats
+    return run.color(pairs), run.stats
 
 
 def for_each(entries):

@@ -8,7 +8,7 @@ import numpy as np
 from support.cases import assert_proper, degrees
 
 from edgehue import Colorer
-from edgehue.labels import Labels
+from edgehue.labels import Labels, Pairs
 from edgehue.run import start_run
 from edgehue.run.options import Options
 
@@ -31,7 +31,7 @@ def assert_any_batching_agrees(case, colors, stats, seed):
     run = start_run(Options.resolve(case.entry.name, case.options))
     cuts = np.random.default_rng(seed).integers(len(case.edges) + 1, size=5)
     batches = np.split(case.edges, np.sort([*cuts, cuts[0] + 1]))
-    answers = [run.push(*map(Labels.of, batch.T)) for batch in batches]
+    answers = [run.push(Pairs(*map(Labels.of, batch.T))) for batch in batches]
     answers += run.drain()
     batched = np.concatenate([np.empty(0, np.int64), *(part.colors for part in answers)])
     if case.entry.arrival == "deferred":

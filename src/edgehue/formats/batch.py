@@ -13,7 +13,7 @@ from edgehue.errors import InputError
 from edgehue.formats.fingerprints import hash_edges
 from edgehue.formats.rows import Integers, Picks
 from edgehue.formats.spans import find_gap
-from edgehue.labels import Labels
+from edgehue.labels import Labels, Pairs
 
 BATCH_ROWS = 16384
 # As a header, they declare a table bipartite where a `% bip` line would spoil its format.
@@ -46,6 +46,10 @@ class Batch:
         cls, sources: npt.NDArray[Any], targets: npt.NDArray[Any], lines: Integers
     ) -> Batch:
         return cls(Labels.of(sources), Labels.of(targets), lines)
+
+    @property
+    def jobs(self) -> Pairs:
+        return Pairs(self.sources, self.targets)
 
     def __len__(self) -> int:
         return len(self.lines)

@@ -12,6 +12,7 @@ cdef class VertexTable:
     cdef u64 salt
     cdef i64s keys
     cdef u8s tags
+    cdef u32s spaces
     cdef u8s text
     cdef i64 text_size
     cdef u32s slots

@@ -5,7 +5,8 @@ array, with a place for each integer. Otherwise open addressing holds the number
 lie in arrays indexed by number, so memory follows the count of labels and not their size. The table
 moves between the two forms as labels come, and its numbers do not depend on that.
 
-A label is a key and a tag, `kind << 1 | side`. Equal keys with different tags are two vertices.
+A label is a key and a tag, `kind << 1 | side`. Equal keys with different tags are two vertices. The
+name spaces past the two sides stand in a tag's higher bits, and are stored only once one is used.
 """
 
 import random
@@ -31,6 +32,7 @@ from cython.cimports.edgehue.primitives.machine import (
     const_i64s,
     const_u8s,
     i64,
+    i64s,
     mix,
     prefetch,
     scale,
@@ -44,7 +46,7 @@ from cython.cimports.edgehue.primitives.machine import (
 from cython.cimports.libc.string import memcmp, memcpy
 
 from edgehue.errors import InputError
-from edgehue.labels import Labels
+from edgehue.labels import Jobs, Labels
 from edgehue.primitives.archive import Archive
 from edgehue.primitives.ledger import require_initialized, roomy
 
@@ -61,6 +63,10 @@ DENSE_PLACES = cython.declare(i64, 3)
 MOST_PLACES = cython.declare(i64, 4)
 FREE_PLACES = cython.declare(i64, 16384)
 UNPLACEABLE = cython.declare(i64, 2**40)
+
+SPACE_SHIFT = cython.declare(i64, 8)
+# Up to this size, a job is searched for repeats pair by pair.
+SMALL_JOB = cython.declare(i64, 12)
 
 _SALTS = random.Random()
 
@@ -82,6 +88,7 @@ class VertexTable:
         self.salt = _SALTS.getrandbits(64)
         self.keys = self.ledger.zeros("q")
         self.tags = self.ledger.zeros("B")
+        self.spaces = self.ledger.zeros("I")
         self.text = self.ledger.zeros("B", 1)
         self.text_size = 0
         self.slots = self.ledger.zeros("I")
@@ -128,6 +135,44 @@ class VertexTable:
                 ends[2 * row + 1] = _number(self, target_keys[row], tag, target_text)
         return ends_array.reshape(-1, 2)
 
+    def number_jobs(self, jobs: Jobs) -> tuple[Any, Any]:
+        """The jobs' resources as uint32 numbers, and their offsets. None is twice in one job."""
+        require_initialized(self.ledger)
+        jobs.require_sizes()
+        keys: const_i64s = self._keys_of(jobs.resources)
+        kinds: const_u8s = np.ascontiguousarray(jobs.resources.kinds)
+        text: const_u8s = jobs.resources.text or b"\0"
+        spaces: const_i64s = jobs.name_spaces() if self.target_side else keys
+        count: i64 = keys.shape[0]
+        number_array, offset_array = np.empty(count, np.uint32), jobs.offsets.astype(np.int64)
+        numbers: u32s = number_array
+        fetched: i64 = 0
+        since: i64 = 0
+        at: i64
+        if spaces.shape[0] != count:
+            raise ValueError("each resource needs a column")
+        with cython.nogil:
+            for at in range(count):
+                since = heed_signals(at if at & 0xFC0 == 0xFC0 else 0, since)
+                if not self.slots.shape[0]:
+                    later: u64 = keys[min(at + LOOK_AHEAD, count - 1)] << self.target_side
+                    if later < cython.cast(u64, self.places.shape[0]):
+                        prefetch(cython.address(self.places[later]))
+                elif at >= fetched and self.count > MANY_LABELS:
+                    fetched = min(count, at + LOOK_AHEAD)
+                    _fetch(self, keys, kinds, text, 0, at, fetched)
+                space: u32 = spaces[at] if self.target_side else 0
+                tag: i64 = space if space < 2 else cython.cast(i64, space) << SPACE_SHIFT
+                numbers[at] = _number(self, keys[at], tag | kinds[at] << 1, text)
+        return number_array[: _drop_repeats(numbers, offset_array, self.count)], offset_array
+
+    def name_spaces(self, numbers: Any) -> Any:
+        """The name space of each of these vertices, which without `bipartite` is 0."""
+        require_initialized(self.ledger)
+        self.keep_keys()
+        sides = (np.asarray(self.tags)[: self.count][numbers] & 1).astype(np.int64)
+        return sides + np.asarray(self.spaces)[numbers] if self.spaces.shape[0] else sides
+
     def number_one(self, label: Labels, is_target: bool) -> int:
         """The number of the first label in a column."""
         tag: i64 = label.kinds[0] << 1 | (self.target_side if is_target else 0)
@@ -173,7 +218,7 @@ class VertexTable:
                 slot = _after(self, slot)
             self.slots[slot] = 0
             end: i64 = (key >> LENGTH_BITS) + (key & LENGTH_MASK)
-            if (tag >> 1 == TEXT or tag >> 1 == DIGITS) and end == self.text_size:
+            if _is_span(tag) and end == self.text_size:
                 self.text_size = key >> LENGTH_BITS
 
     def transfer(self, archive: Archive) -> None:
@@ -188,6 +233,9 @@ class VertexTable:
         self.tags = archive.array("tags", self.ledger, self.tags, self.keys.shape[0])
         self.text = archive.array("text", self.ledger, self.text)
         self.count = archive.integer("count", self.count, self.keys.shape[0])
+        if archive.version > 2:
+            self.spaces = archive.array("spaces", self.ledger, self.spaces)
+            archive.require(len(self.spaces) in (0, len(self.keys)), "a label has no name space")
         self.text_size = archive.integer("text_size", self.text_size, self.text.shape[0] - 1)
         kinds = np.asarray(self.tags)[: self.count] >> 1
         if not archive.loading:
@@ -200,10 +248,9 @@ class VertexTable:
         number: i64
         for number in range(self.count):
             key: i64 = self.keys[number]
-            tag: i64 = self.tags[number]
-            is_span: cython.bint = tag >> 1 == TEXT or tag >> 1 == DIGITS
+            tag: i64 = _tag_of(self, number)
             end: i64 = (key >> LENGTH_BITS) + (key & LENGTH_MASK)
-            if is_span and (key < 0 or end > self.text_size):
+            if _is_span(tag) and (key < 0 or end > self.text_size):
                 archive.require(False, "a label lies outside the text")
             self.top = max(self.top, _place_of(self, key, tag) + 1)
         self.rebuild()
@@ -246,7 +293,7 @@ class VertexTable:
                 self.rebuild()
         slot: i64 = scale(mix((key ^ self.salt) + tag), self.slots.shape[0])
         number: i64 = cython.cast(i64, self.slots[slot]) - 1
-        while number >= 0 and (self.keys[number] != key or self.tags[number] != tag):
+        while number >= 0 and (self.keys[number] != key or _tag_of(self, number) != tag):
             slot = _after(self, slot)
             number = cython.cast(i64, self.slots[slot]) - 1
         return self.add(key, tag, slot) if number < 0 else number
@@ -270,7 +317,7 @@ class VertexTable:
             number: i64 = self.slots[slot] - 1
             key: i64 = self.keys[number]
             if (
-                self.tags[number] == tag
+                _tag_of(self, number) == tag
                 and key & LENGTH_MASK == length
                 and memcmp(cython.address(self.text[key >> LENGTH_BITS]), span, length) == 0
             ):
@@ -307,6 +354,11 @@ class VertexTable:
                     self.tags = self.ledger.resized(self.tags, self.keys.shape[0])
             self.keys[self.count] = key
             self.tags[self.count] = tag
+            if tag >> SPACE_SHIFT or self.spaces.shape[0]:
+                if self.spaces.shape[0] < self.tags.shape[0]:
+                    with cython.gil:
+                        self.spaces = self.ledger.resized(self.spaces, self.tags.shape[0])
+                self.spaces[self.count] = tag >> SPACE_SHIFT
         self.top = max(self.top, _place_of(self, key, tag) + 1)
         self.count += 1
         return 0
@@ -329,8 +381,8 @@ class VertexTable:
 
     def home_of(self, number: i64) -> i64:
         key: i64 = self.keys[number]
-        tag: i64 = self.tags[number]
-        if tag >> 1 == TEXT or tag >> 1 == DIGITS:
+        tag: i64 = _tag_of(self, number)
+        if _is_span(tag):
             span = cython.cast(cython.p_char, cython.address(self.text[key >> LENGTH_BITS]))
             return scale(self.hash_span(span, key & LENGTH_MASK, tag), self.slots.shape[0])
         return scale(mix((key ^ self.salt) + tag), self.slots.shape[0])
@@ -380,6 +432,7 @@ class VertexTable:
             self.places[self.keys[number] << self.target_side | self.tags[number]] = number + 1
         self.keys = self.ledger.resized(self.keys, 0)
         self.tags = self.ledger.resized(self.tags, 0)
+        self.spaces = self.ledger.resized(self.spaces, 0)
         self.has_keys = False
         return 0
 
@@ -391,6 +444,59 @@ class VertexTable:
 def _place_of(table: VertexTable, key: i64, tag: i64) -> i64:
     is_placeable: cython.bint = tag <= table.target_side and 0 <= key < UNPLACEABLE
     return key << table.target_side | tag if is_placeable else UNPLACEABLE
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _tag_of(table: VertexTable, number: i64) -> i64:
+    space: i64 = table.spaces[number] if table.spaces.shape[0] else 0
+    tag: i64 = table.tags[number]
+    return space << SPACE_SHIFT | tag
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _is_span(tag: i64) -> cython.bint:
+    return tag >> 1 & 127 == TEXT or tag >> 1 & 127 == DIGITS
+
+
+@cython.cfunc
+def _drop_repeats(numbers: u32s, offsets: i64s, vertices: i64) -> i64:
+    """Keep the first of equal numbers in each job, in place. Returns how many are left."""
+    seen: u8s = None
+    kept: i64 = 0
+    start: i64 = 0
+    job: i64
+    at: i64
+    other: i64
+    for job in range(1, offsets.shape[0]):
+        stop: i64 = offsets[job]
+        first: i64 = kept
+        if not start <= stop <= numbers.shape[0]:
+            raise ValueError("the offsets of jobs must rise, within their resources")
+        if stop - start <= SMALL_JOB:
+            for at in range(start, stop):
+                is_new: cython.bint = True
+                for other in range(first, kept):
+                    is_new &= numbers[other] != numbers[at]
+                numbers[kept] = numbers[at]
+                kept += is_new
+        else:
+            if seen is None:
+                seen = np.zeros((vertices >> 3) + 1, np.uint8)
+            for at in range(start, stop):
+                number: u32 = numbers[at]
+                numbers[kept] = number
+                kept += ~seen[number >> 3] >> (number & 7) & 1
+                seen[number >> 3] |= 1 << (number & 7)
+            for at in range(first, kept):
+                seen[numbers[at] >> 3] = 0
+        start, offsets[job] = stop, kept
+    return kept
 
 
 @cython.cfunc
@@ -497,7 +603,7 @@ def _fetch(
 def _number(table: VertexTable, key: i64, tag: i64, text: const_u8s) -> i64:
     if tag >> 1 == INTEGER:
         return _number_key(table, key, tag)
-    if tag >> 1 != TEXT and tag >> 1 != DIGITS:
+    if not _is_span(tag):
         return table.probe_key(key, tag)
     start: i64 = key >> LENGTH_BITS
     if start < 0 or start + (key & LENGTH_MASK) > text.shape[0]:

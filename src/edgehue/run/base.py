@@ -7,7 +7,7 @@ import numpy as np
 import numpy.typing as npt
 
 from edgehue.errors import OptionError
-from edgehue.labels import Labels, Pairs
+from edgehue.labels import AnyJobs, Pairs
 from edgehue.run.options import Options
 from edgehue.stats import Stats
 
@@ -43,7 +43,7 @@ class Run:
         self.options = options
         self.entry = options.entry
 
-    def push(self, sources: Labels, targets: Labels) -> Answers:
+    def push(self, jobs: AnyJobs) -> Answers:
         """The answers that these edges make possible."""
         raise NotImplementedError
 
@@ -51,7 +51,7 @@ class Run:
         """End the stream, and give the answers that are still owed."""
         return iter(())
 
-    def color(self, sources: Labels, targets: Labels) -> Colors:
+    def color(self, jobs: AnyJobs) -> Colors:
         """The colors of these edges in their order. A run that answers late ends with them."""
         raise NotImplementedError
 

@@ -11,7 +11,7 @@ from cython.cimports.edgehue.primitives.interrupts import heed_signals
 from cython.cimports.edgehue.primitives.machine import const_u32s, i64, u8s
 
 from edgehue.errors import SpillError
-from edgehue.labels import HasEnds, Labels
+from edgehue.labels import HasJobs, Labels, ends_of
 from edgehue.primitives.archive import LARGEST, Archive
 from edgehue.primitives.ledger import require_initialized
 from edgehue.stats import Stats
@@ -113,8 +113,8 @@ class Census:
             self.table.ledger.peak = peak
 
 
-def census_of(batches: Iterable[HasEnds], bipartite: bool) -> Census:
+def census_of(batches: Iterable[HasJobs], bipartite: bool) -> Census:
     census = Census(bipartite)
     for batch in batches:
-        census.count(census.table.number(batch.sources, batch.targets))
+        census.count(census.table.number(*ends_of(batch.jobs, "a scan", bipartite)))
     return census

@@ -5,10 +5,10 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import Generic, TypeVar
 
 from edgehue.errors import EdgehueError
-from edgehue.labels import HasEnds, Pairs
+from edgehue.labels import HasJobs, Pairs
 from edgehue.run.base import Answers, Colors, Run
 
-Rows = TypeVar("Rows", bound=HasEnds)
+Rows = TypeVar("Rows", bound=HasJobs)
 
 
 class Joiner(Generic[Rows]):
@@ -26,7 +26,7 @@ class Joiner(Generic[Rows]):
 
     def push(self, rows: Rows) -> Iterator[tuple[Rows | Pairs, Colors]]:
         self._waiting.append(rows)
-        yield from self._joined(lambda: [self._run.push(rows.sources, rows.targets)])
+        yield from self._joined(lambda: [self._run.push(rows.jobs)])
         if not self._keeps_rows:
             self._first_waiting += len(self._waiting.pop())
 

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from edgehue.errors import BudgetError, CheckpointError, OptionError
-from edgehue.labels import Labels
+from edgehue.labels import AnyJobs, Labels, ends_of
 from edgehue.primitives.archive import Archive
 from edgehue.run.assembly import assemble, working_budget
 from edgehue.run.base import NO_ANSWERS, NO_ENDS, Answers, Colors, Ends, Run
@@ -37,10 +37,11 @@ class OnlineRun(Run):
         self._advice = 0, ""
         guard_against_forks(self.engine)
 
-    def push(self, sources: Labels, targets: Labels) -> Answers:
-        return Answers(self.color(sources, targets))
+    def push(self, jobs: AnyJobs) -> Answers:
+        return Answers(self.color(jobs))
 
-    def color(self, sources: Labels, targets: Labels) -> Colors:
+    def color(self, jobs: AnyJobs) -> Colors:
+        sources, targets = ends_of(jobs, self.entry.name, self.options.bipartite)
         engine, size, began = self.engine, len(sources), False
         try:
             with engine:
@@ -118,7 +119,8 @@ class StarRun(OnlineRun):
         super().__init__(options)
         self._waiting = [NO_ENDS]
 
-    def push(self, sources: Labels, targets: Labels) -> Answers:
+    def push(self, jobs: AnyJobs) -> Answers:
+        sources, targets = ends_of(jobs, self.entry.name, self.options.bipartite)
         ends = self.engine.table.number(sources, targets)
         if not len(ends):
             return NO_ANSWERS

@@ -9,12 +9,12 @@ import numpy as np
 
 from edgehue.algorithms.edges.lane_shape import GROUP, LaneShape
 from edgehue.errors import BudgetError
-from edgehue.labels import HasEnds
+from edgehue.labels import HasJobs
 from edgehue.run.census import census_of
 from edgehue.run.online import OnlineRun
 from edgehue.run.options import Options
 
-Read: TypeAlias = Callable[[], Iterable[HasEnds]]
+Read: TypeAlias = Callable[[], Iterable[HasJobs]]
 
 # Another pass is not worth a smaller share of the colors than this.
 LEAST_GAIN = 0.01
@@ -57,7 +57,7 @@ def _tried(options: Options, read: Read, most_colors: float) -> OnlineRun:
     """A run over the stream, which stops once it has so many colors."""
     run = OnlineRun(options)
     for batch in read():
-        run.color(batch.sources, batch.targets)
+        run.color(batch.jobs)
         if run.engine.colors >= most_colors:
             break
     return run

@@ -9,7 +9,7 @@ import numpy as np
 from edgehue.algorithms.catalog import CATALOG
 from edgehue.algorithms.deferred.dealer import Dealer
 from edgehue.errors import SpillError
-from edgehue.labels import Labels, Pairs
+from edgehue.labels import AnyJobs, Labels, Pairs, ends_of
 from edgehue.run.assembly import settings_of
 from edgehue.run.base import NO_ANSWERS, NO_ENDS, Answers, Colors, Ends, Run
 from edgehue.run.census import Census
@@ -55,7 +55,8 @@ class OfflineRun(_WaitingRun):
         self._batches = [NO_ENDS]
         self._solution: Any = None
 
-    def push(self, sources: Labels, targets: Labels) -> Answers:
+    def push(self, jobs: AnyJobs) -> Answers:
+        sources, targets = ends_of(jobs, self.entry.name, self.options.bipartite)
         self._admit(sources, targets)
         return NO_ANSWERS
 
@@ -68,7 +69,8 @@ class OfflineRun(_WaitingRun):
         )
         yield Answers(self._solution.colors.view(np.int64))
 
-    def color(self, sources: Labels, targets: Labels) -> Colors:
+    def color(self, jobs: AnyJobs) -> Colors:
+        sources, targets = ends_of(jobs, self.entry.name, self.options.bipartite)
         self._admit(sources, targets)
         return next(self.drain()).colors
 
@@ -90,7 +92,8 @@ class DeferredRun(_WaitingRun):
         self.stream = self.entry.build(self.settings, inner, options.bipartite, options.contract)
         self._announced: list[tuple[Ends, Colors]] = []
 
-    def push(self, sources: Labels, targets: Labels) -> Answers:
+    def push(self, jobs: AnyJobs) -> Answers:
+        sources, targets = ends_of(jobs, self.entry.name, self.options.bipartite)
         before = len(self._announced)
         for start in range(0, max(1, len(sources)), CHUNK):
             self._admit(sources[start : start + CHUNK], targets[start : start + CHUNK])
@@ -102,7 +105,8 @@ class DeferredRun(_WaitingRun):
             yield self._named(*self._announced.pop())
         yield from (self._named(*batch) for batch in self.stream.drain())
 
-    def color(self, sources: Labels, targets: Labels) -> Colors:
+    def color(self, jobs: AnyJobs) -> Colors:
+        sources, targets = ends_of(jobs, self.entry.name, self.options.bipartite)
         dealer = Dealer(len(sources))
         for start in range(0, len(sources), CHUNK):
             rows = slice(start, start + CHUNK)

@@ -20,7 +20,7 @@ import numpy.typing as npt
 from dask.delayed import Delayed, delayed
 from dask.highlevelgraph import HighLevelGraph
 
-from edgehue.labels import Labels
+from edgehue.labels import Labels, Pairs
 from edgehue.run.checkpoint import Checkpoint
 from edgehue.run.online import restore, start_online
 from edgehue.sharding.dealer import Dealer
@@ -117,7 +117,7 @@ def _deal(dealer: Dealer, span: range, keys: Keys) -> list[Keys]:
 def _step(plan: Plan, checkpoint: bytes | None, hands: list[Keys]) -> list[bytes | Colors]:
     """The next checkpoint, and then the colors of each hand."""
     run = restore(Checkpoint.parse(checkpoint)) if checkpoint else start_online(plan.options)
-    answers = [_narrowed(run.color(*map(Labels.of, hand.T))) for hand in hands]
+    answers = [_narrowed(run.color(Pairs(*map(Labels.of, hand.T)))) for hand in hands]
     return [run.as_bytes(), *answers]
 
 

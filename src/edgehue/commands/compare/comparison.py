@@ -114,7 +114,9 @@ def _attempt(graph: Graph, entry: Entry, memory: int | None, time_limit: float) 
             if run.stats.state_bytes > MOST_STATE_BYTES:
                 return Skip(entry, memory, f"its state passed {format_size(MOST_STATE_BYTES)}")
             start = time.perf_counter()
-            answers += run.drain() if batch is None else [run.push(batch.sources, batch.targets)]
+            answers += (
+                run.drain() if batch is None else [run.push(Pairs(batch.sources, batch.targets))]
+            )
             seconds += time.perf_counter() - start
     except ArrivalError:
         return Skip(entry, memory, "the edges are not grouped by their first column")

@@ -14,6 +14,7 @@ from edgehue.commands.inspect.profile import Profile, profile
 from edgehue.commands.replay import Replay
 from edgehue.formats.fingerprints import are_forward
 from edgehue.formats.options import ReadOptions
+from edgehue.labels import Pairs
 from edgehue.primitives.sizes import format_size
 from edgehue.primitives.wording import counted, paragraph
 from edgehue.run import start_run
@@ -55,7 +56,7 @@ def _trial(replay: Replay, halves: bool, algorithm: str, **options: object) -> S
     run = start_run(Options.resolve(algorithm, options | {"bipartite": replay.file.bipartite}))
     for sources, targets, *_ in replay:
         kept = are_forward(sources, targets) if halves else slice(None)
-        run.push(sources[kept], targets[kept])
+        run.push(Pairs(sources[kept], targets[kept]))
     list(run.drain())
     return run.stats
 
