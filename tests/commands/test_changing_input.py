@@ -42,6 +42,7 @@ def changing(monkeypatch):
     """Runs a command, and makes a change before its n-th read. None if it reads less often."""
     monkeypatch.setattr(text, "SAMPLE_BYTES", 20_000)
     monkeypatch.setattr(text, "CHUNK_BYTES", 60_000)
+    monkeypatch.setattr("edgehue.commands.color.hints.MOST_TRIED_EDGES", 0)
     read = Source.read
 
     def changing(moment, change, *command):
@@ -122,4 +123,4 @@ def test_a_single_pass_may_read_a_file_that_grows(changing):
         with open("graph.txt", "a") as file:
             file.write("1 2\n")
 
-    assert changing(1, grow, "color", saved(HERE, GRAPH)).stdout.endswith("\n1 2 0\n")
+    assert "\n1 2 " in changing(1, grow, "color", saved(HERE, GRAPH)).stdout[-12:]

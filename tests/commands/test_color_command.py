@@ -15,6 +15,7 @@ from support.graph_files import EDGEHUE, colored, invoke, refusal, saved, star_t
 
 import edgehue
 from edgehue.algorithms.catalog import CATALOG
+from edgehue.primitives.sizes import parse_size
 
 HERE = Path()
 TRIANGLE = "a b\nb c\nc a\n"
@@ -100,10 +101,9 @@ def test_a_hint_never_changes_the_question():
     assert "note" not in colored(saved(HERE, TRIANGLE)).stderr
     clique = "".join(f"{u} {v}\n" for u in range(10) for v in range(u))
     hints = colored(saved(HERE, clique)).stderr
-    assert "`edgehue schedule`" in hints
-    assert "--max-degree scan" in hints
+    assert "`-a offline`" in hints
     assert "--max-degree" not in colored(saved(HERE, clique), "--max-degree", "scan").stderr
-    assert "schedule" not in colored("-", input=clique).stderr
+    assert "offline" not in colored("-", input=clique).stderr
 
 
 def test_a_closed_standard_input_is_refused():
@@ -123,9 +123,32 @@ def test_a_wrong_degree_bound_is_counted_or_refused():
 
 @pytest.mark.parametrize("algorithm", [name for name in CATALOG if CATALOG[name].needs_degree])
 def test_scanning_is_suggested_where_it_helps(algorithm):
-    source = saved(HERE, star_text(60, degree=150))
-    assert "--max-degree scan" in colored(source, "-a", algorithm).stderr
-    assert "--max-degree" not in colored(source, "-a", algorithm, "--max-degree", "scan").stderr
+    flags = saved(HERE, star_text(60, degree=150)), "-a", algorithm
+    plain, scanned = colored(*flags).stderr, colored(*flags, "--max-degree", "scan").stderr
+    before, after = (re.search(r"with ([\d,]+) colors", text)[1] for text in (plain, scanned))
+    helps = int(after.replace(",", "")) < int(before.replace(",", "")) > 1.1 * 150
+    assert (f"it takes {after} colors" in plain, "--max-degree" in plain) == (helps, helps)
+    assert "--max-degree" not in scanned
+
+
+def test_a_large_file_gets_only_the_advice_that_its_plan_supports(monkeypatch):
+    monkeypatch.setattr("edgehue.commands.color.hints.MOST_TRIED_EDGES", 0)
+    monkeypatch.setattr("edgehue.commands.color.hints.MOST_OFFLINE_BYTES", 10**6)
+    np.save("clique.npy", np.transpose(np.tril_indices(400, -1)))
+    flags = "clique.npy", "-o", "out.npy", "--memory"
+    summary = colored(*flags, "16kB").stderr
+    assert "offline" not in summary
+    colored(*flags, "16kB", "--max-degree", "scan")
+    assert np.load("out.npy").max() < int(re.search(r"would plan for (\d+)", summary)[1]) < 500
+
+
+@pytest.mark.filterwarnings("default")
+def test_lanes_say_at_once_that_the_budget_is_too_small():
+    flags = "-a", "lanes", "--max-degree", 400, "--vertices", 401, "--memory"
+    result = invoke("color", "-", *flags, "2kB", input="1 2\n" * 5000 + "oops\n")
+    assert result.stderr.startswith("edgehue: warning: in 2kB, lanes may take many times Δ")
+    advised = re.search(r"need (\w+)", result.stderr)[1]
+    assert "warning" not in colored("-", *flags, advised, input="1 2\n").stderr
 
 
 @pytest.mark.parametrize("algorithm", names("vertices"))
@@ -156,7 +179,9 @@ def test_a_budget_error_names_a_budget_for_the_whole_file(algorithm):
     flags = "pairs.npy", "-a", algorithm, "-o", "out.npy", "--memory"
     message = refusal(*flags, "20kB")
     assert "200,000 vertices" in message
-    colored(*flags, re.search(r"--memory (\w+)", message)[1])
+    colored(*flags, advised := re.search(r"--memory (\w+)", message)[1])
+    if algorithm == "auto":
+        assert "too small" in refusal(*flags, 2 * parse_size(advised) // 3)
 
 
 def test_a_failed_run_keeps_the_old_output_and_leaves_nothing():

@@ -55,8 +55,8 @@ def test_vertex_arrivals_are_skipped_on_other_orders():
 
 
 def test_a_wrong_coloring_is_reported(monkeypatch):
-    def careless(run, sources, targets, push=OnlineRun.push):
-        return Answers(push(run, sources, targets).colors * (run.entry.name != "ordered"))
+    def careless(run, jobs, push=OnlineRun.push):
+        return Answers(push(run, jobs).colors * (run.entry.name != "ordered"))
 
     monkeypatch.setattr(OnlineRun, "push", careless)
     status, output = run("path.txt")

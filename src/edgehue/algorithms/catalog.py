@@ -56,7 +56,7 @@ class Entry:
     @property
     def uses_degree(self) -> bool:
         """Whether `max_degree` can save colors."""
-        return self.needs_degree or self.name in ("auto", "lanes")
+        return self.needs_degree or self.name in ("auto", "lanes", "random")
 
     @functools.cached_property
     def build(self) -> Any:
@@ -87,12 +87,12 @@ _ENTRIES = (
         name="auto",
         arrival="edges",
         module="edges.auto",
-        source="first-fit that forgets, or `lanes`",
-        purpose="The default: first-fit within a budget, or `lanes` where first-fit loses",
-        proven="Keeps to `memory`; 2Δ−1 colors until it first forgets or hands over",
+        source="first-fit that forgets, `random` or `lanes`",
+        purpose="The default: first-fit within a budget, or `random` or `lanes` where it loses",
+        proven="Keeps to `memory`; 2Δ−1 colors until it first forgets or goes to `lanes`",
         measured=(
-            "Near Δ on shuffled streams, and in any order with a scan; otherwise mostly under 3Δ "
-            "on simple graphs in 2.5√Δ bytes per vertex"
+            "Near Δ on most streams; mostly under 2.5Δ on simple graphs in 2√Δ bytes per vertex, "
+            "and near Δ there with a scan"
         ),
         bound=_greedy_bound,
         extra_options=("memory", "contract"),
@@ -121,6 +121,17 @@ _ENTRIES = (
             "Near Δ on most streams, and up to 2Δ on sorted dense ones; under 2Δ bits per vertex "
             "from Δ ≈ 1,000"
         ),
+        bound=_greedy_bound,
+        extra_options=("contract", "split"),
+    ),
+    Entry(
+        name="random",
+        arrival="edges",
+        module="edges.random_fit",
+        source="Dudeja, Goswami and Saks",
+        purpose="Near Δ colors in any order, in a bit per color for each vertex",
+        proven="2Δ−1 colors, for the Δ that it is given if that is larger",
+        measured="Given Δ, at most Δ + 4√Δ; else 1.0Δ to 1.5Δ",
         bound=_greedy_bound,
         extra_options=("contract", "split"),
     ),

@@ -8,6 +8,7 @@ cdef class Kernel:
     cdef readonly i64 usual_size
     cdef public str fallback
     cdef i64 reached
+    cdef bint is_due
 
     cdef i64 color(self, i64 u, i64 v) except -1 nogil
     cdef i64 color_run(

@@ -1,6 +1,7 @@
 """What every online algorithm and reduction looks like from outside."""
 
 from collections.abc import Callable
+from typing import Any
 
 import cython
 from cython.cimports.edgehue.primitives.interrupts import heed_signals
@@ -31,6 +32,7 @@ class Kernel:
         self.palette_size = palette_size
         self.usual_size = palette_size
         self.fallback = ""
+        self.is_due = False
 
     def color(self, u: i64, v: i64) -> i64:
         return NO_COLOR
@@ -51,7 +53,7 @@ class Kernel:
                 self.fetch(ends[near + 1], ends[far + 1])
             colors[edge] = self.color(ends[2 * edge], ends[2 * edge + 1])
             self.reached = edge + 1
-            if not 0 <= colors[edge] < limit:
+            if not 0 <= colors[edge] < limit or self.is_due:
                 break
         return 0
 
@@ -67,6 +69,12 @@ class Kernel:
             since = heed_signals(edge, since)
             colors[edge] = self.color(center, neighbors[edge])
         return 0
+
+    def review(self, census: Any) -> None:
+        """A kernel that ends a run with `is_due` set gets to see the degrees before the next edge.
+
+        Only the engine calls this, so inside a reduction the kernel goes on without.
+        """
 
     def fetch(self, near: i64, far: i64) -> cython.void:
         """A hint that `near` comes in a few edges, and `far` as many again after that."""

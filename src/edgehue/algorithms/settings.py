@@ -32,7 +32,7 @@ class Settings:
     seen: int = 0
     # Nobody asked for `memory`, so it may grow with the vertices.
     elastic: bool = False
-    # What a scan chose for `auto`: "first-fit", or a shape of lanes.
+    # What a scan chose for `auto`: "first-fit", "random", or a shape of lanes.
     choice: object = None
 
     def inner(self, name: str, degree: int) -> Settings:

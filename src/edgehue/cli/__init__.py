@@ -10,6 +10,7 @@ import os
 import signal
 import sys
 import threading
+import warnings
 from collections.abc import Iterator
 
 import click
@@ -49,7 +50,8 @@ class _Commands(click.Group):
         # Nothing here multiplies matrices, and starting those threads slows NumPy's import.
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
         try:
-            with _unwinding_on_termination():
+            with _unwinding_on_termination(), warnings.catch_warnings():
+                warnings.showwarning = _show_warning
                 super().invoke(ctx)
             if sys.stdout:
                 sys.stdout.flush()
@@ -88,6 +90,10 @@ def _unwinding_on_termination() -> Iterator[None]:
         for number in heeded:
             stack.callback(signal.signal, number, signal.signal(number, unwind))
         yield
+
+
+def _show_warning(message: Warning | str, *where: object, **more: object) -> None:
+    click.echo(f"edgehue: warning: {message}", err=True)
 
 
 def _drop_output() -> None:

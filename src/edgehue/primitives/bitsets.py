@@ -1,9 +1,11 @@
 # cython: initializedcheck=False
-"""The colors used at each vertex as plain bits, for as long as there are at most 256 colors.
+"""The colors used at each vertex as plain bits: a row of `width` words for each.
 
-Up to there this is smaller than lists of free colors, and several times faster. A vertex has
-`width` words, which doubles as the colors grow. After `move_to`, it holds and takes nothing.
+For first-fit, this is smaller than lists of free colors up to 256 colors, and several times faster.
+The state can move to such lists and back, a slice at a time, so that a budget need not hold both.
 """
+
+from typing import TYPE_CHECKING
 
 import cython
 from cython.cimports.edgehue.primitives.free_colors import FreeColors
@@ -13,7 +15,6 @@ from cython.cimports.edgehue.primitives.machine import (
     NO_COLOR,
     bit,
     const_u32s,
-    i32,
     i64,
     i64s,
     lowest_bit,
@@ -27,9 +28,14 @@ from cython.cimports.edgehue.primitives.machine import (
 from edgehue.primitives.archive import Archive
 from edgehue.primitives.ledger import require_initialized
 
+if TYPE_CHECKING:
+    from cython.cimports.edgehue.primitives.bitsets import free_in
+
 MOST_WIDTH = cython.declare(i64, 4)
 # Growing by a sixteenth alone would take a small graph longer than coloring it.
 LEAST_STEP = cython.declare(i64, 32)
+# A move frees one kind of state and fills the other in so many steps.
+SLICES = cython.declare(i64, 64)
 
 
 def most_vertices_within(budget: int) -> int:
@@ -59,7 +65,7 @@ class Bitsets:
         if color == 64 * MOST_WIDTH:
             return NO_COLOR
         if color == 64 * self.width:
-            self.widen()
+            self.reshape(self.words.shape[0] // self.width, 2 * self.width)
         _mark(self, u, v, color)
         return color
 
@@ -84,50 +90,68 @@ class Bitsets:
             self.owners = max(self.owners, u + 1, v + 1)
         return stop
 
-    def widen(self) -> cython.int:
+    def reshape(self, room: i64, width: i64) -> cython.int:
+        """Have rows for `room` vertices, which must be `owners` at least, and no narrower ones."""
         with cython.gil:
-            self.words = self.ledger.resized(self.words, 2 * self.words.shape[0])
+            self.words = self.ledger.resized(self.words, room * width)
         vertex: i64
         word: i64
-        for vertex in range(self.owners - 1, -1, -1):
-            for word in range(self.width):
-                self.words[(2 * vertex + 1) * self.width + word] = 0
-                self.words[2 * vertex * self.width + word] = self.words[vertex * self.width + word]
-        self.width *= 2
+        for vertex in range(self.owners - 1 if width > self.width else -1, -1, -1):
+            for word in range(width - 1, -1, -1):
+                kept: u64 = self.words[vertex * self.width + word] if word < self.width else 0
+                self.words[vertex * width + word] = kept
+        self.width = width
         return 0
 
     def move_to(self, sets: FreeColors) -> cython.int:
-        """Write every vertex's free colors into empty lists."""
-        vertex: i64
-        key: i64
-        for vertex in range(self.owners):
-            sets.admit(vertex)
-            sets.clear(vertex)
-            run: u32 = 0
-            for key in range(2 * self.width + 1):
-                used: u64 = (
-                    self.words[vertex * self.width + key // 2] if key < 2 * self.width else 0
-                )
-                free: u32 = ~used >> 32 * (key & 1)
-                if free != run:
-                    at: i64 = sets.append(vertex)
-                    sets.items[at] = key
-                    sets.items[at + 1] = free
-                run = cython.cast(i32, free) >> 31
-        self.owners = 0
+        """Give every vertex to empty lists."""
+        vertices: i64 = self.owners
         self.most_owners = 0
+        _reverse(self)
+        while self.owners:
+            with cython.gil:
+                self.words = self.ledger.resized(self.words, self.owners * self.width)
+                sets.lend(8 * self.words.shape[0])
+            for _ in range(min(self.owners, vertices // SLICES + 1)):
+                vertex: i64 = vertices - self.owners
+                self.owners -= 1
+                sets.admit(vertex)
+                key: i64
+                for key in range(2 * self.width):
+                    used: u32 = self.words[self.owners * self.width + key // 2] >> 32 * (key & 1)
+                    sets.assign_word(vertex, key, used, False)
         with cython.gil:
             self.words = self.ledger.resized(self.words, 0)
+            return sets.lend(0)
+
+    def move_from(self, sets: FreeColors, width: i64) -> cython.int:
+        """Take every vertex from lists in which all colors from 64·`width` on are free."""
+        step: i64 = sets.owners // SLICES + 1
+        self.width = width
+        while sets.owners:
+            count: i64 = min(step, sets.owners)
+            sets.lend(8 * width * (self.owners + count))
+            self.reshape(self.owners + count, width)
+            vertex: i64
+            word: i64
+            for vertex in range(sets.owners - 1, sets.owners - count - 1, -1):
+                for word in range(width):
+                    self.words[self.owners * width + word] = ~free_in(sets, vertex, word)
+                self.owners += 1
+            sets.keep_first(sets.owners - count)
+        sets.compact()
+        sets.items = self.ledger.resized(sets.items, 0)
+        _reverse(self)
         return 0
 
-    def transfer(self, archive: Archive) -> None:
+    def transfer(self, archive: Archive, most_width: i64 = MOST_WIDTH) -> None:
         require_initialized(self.ledger)
         self.most_owners = archive.integer("most_owners", self.most_owners, self.most_owners)
-        self.width = archive.integer("width", self.width, MOST_WIDTH, 1)
+        self.width = archive.integer("width", self.width, most_width, 1)
         self.words = archive.array("words", self.ledger, self.words)
         most: i64 = min(self.most_owners, self.words.shape[0] // self.width)
         self.owners = archive.integer("owners", self.owners, most)
-        archive.require(MOST_WIDTH % self.width == 0, "the width is no power of two")
+        archive.require(most_width != MOST_WIDTH or self.width != 3, "the width is wrong")
 
 
 @cython.cfunc
@@ -154,3 +178,17 @@ def _mark(sets: Bitsets, u: i64, v: i64, color: i64) -> cython.void:
     assert color == _lowest_free(sets, u, v) < 64 * sets.width, "the color is free, and has a bit"
     sets.words[u * sets.width + (color >> 6)] |= bit(color & 63)
     sets.words[v * sets.width + (color >> 6)] |= bit(color & 63)
+
+
+@cython.cfunc
+@cython.nogil
+@cython.exceptval(check=False)
+def _reverse(sets: Bitsets) -> cython.void:
+    """Turn the order of the rows, since arrays can grow and shrink only at their ends."""
+    vertex: i64
+    word: i64
+    for vertex in range(sets.owners // 2):
+        for word in range(sets.width):
+            low: i64 = vertex * sets.width + word
+            high: i64 = (sets.owners - 1 - vertex) * sets.width + word
+            sets.words[low], sets.words[high] = sets.words[high], sets.words[low]

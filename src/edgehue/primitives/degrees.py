@@ -11,7 +11,7 @@ from edgehue.primitives.archive import LARGEST, Archive
 from edgehue.primitives.ledger import require_initialized
 
 if TYPE_CHECKING:
-    from cython.cimports.edgehue.primitives.degrees import degree_of, read_cell, write_cell
+    from cython.cimports.edgehue.primitives.degrees import read_cell, write_cell
 
 # By the 16-bit words of a counter.
 _TYPES = {1: np.uint16, 2: np.uint32, 4: np.int64}
@@ -50,17 +50,6 @@ class Degrees:
         """A view of the counters, which is void once they grow."""
         require_initialized(self.ledger)
         return np.asarray(self.words).view(_TYPES[self.width])
-
-    def spread(self, vertices: i64) -> tuple[int, float]:
-        """The least degree of the first vertices, and the pairs of edges that meet at them."""
-        least: i64 = self.most
-        pairs: cython.double = 0
-        vertex: i64
-        for vertex in range(min(vertices, self.size)):
-            degree: i64 = degree_of(self, vertex)
-            least = min(least, degree)
-            pairs += cython.cast(cython.double, degree * min(degree - 1, 0x3FFFFFFF) >> 1)
-        return least, pairs
 
     def transfer(self, archive: Archive) -> None:
         require_initialized(self.ledger)

@@ -68,6 +68,7 @@ class ForgettingColors(FreeColors):
             self.most_debt = MOST_DEBT
         self.budget = budget
         self.bonus = bonus
+        self.lent = 0
         self.level = UNLIMITED
         self.forgotten = 0
         self.waited = 0
@@ -176,20 +177,28 @@ class ForgettingColors(FreeColors):
             if (self.owners + 1) * RECORD > self.records.shape[0]:
                 # The records grow at the cost of the lists, which must give way first.
                 records: i64 = roomy_count(self.owners) * RECORD
-                self.most_words = self.room_beside(records)
-                if self.top > self.most_words:
-                    self.sweep()
                 with cython.gil:
-                    if self.items.shape[0] > self.most_words + GUARD:
-                        self.items = self.ledger.resized(self.items, self.most_words + GUARD)
+                    self.fit_beside(records)
                     self.records = self.ledger.resized(self.records, records)
             if self.top + 2 > self.most_words:
                 self.sweep()
             FreeColors.admit(self, self.owners)
         return 0
 
+    def lend(self, size: i64) -> cython.int:
+        self.lent = size
+        return self.fit_beside(self.records.shape[0])
+
+    def fit_beside(self, record_words: i64) -> cython.int:
+        self.most_words = self.room_beside(record_words)
+        if self.top > self.most_words:
+            self.sweep()
+        if self.items.shape[0] > self.most_words + GUARD:
+            self.items = self.ledger.resized(self.items, self.most_words + GUARD)
+        return 0
+
     def room_beside(self, record_words: i64) -> i64:
-        words: i64 = (self.budget + self.bonus * (record_words // RECORD)) // 4
+        words: i64 = (self.budget - self.lent + self.bonus * (record_words // RECORD)) // 4
         return min(words - record_words, cython.cast(i64, bit(32) - 1)) - GUARD
 
     def transfer(self, archive: Archive) -> None:

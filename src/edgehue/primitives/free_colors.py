@@ -26,6 +26,7 @@ from cython.cimports.edgehue.primitives.lists import (
 from cython.cimports.edgehue.primitives.machine import (
     LOOK_AHEAD,
     const_u32s,
+    highest_bit,
     i32,
     i64,
     i64s,
@@ -88,14 +89,18 @@ class FreeColors(Lists):
         return 0
 
     def is_free(self, vertex: i64, color: i64) -> cython.bint:
+        return self.free_word(vertex, color >> 5) >> (color & 31) & 1
+
+    def free_word(self, vertex: i64, key: i64) -> u32:
+        """A bit for each free color from 32·`key` on."""
         if vertex >= self.owners:
-            return True
+            return ALL_FREE
         start: i64 = self.start(vertex)
         end: i64 = start + 2 * self.length(vertex)
-        at: i64 = _seek(self, start, end, color >> 5)
-        if at < end and self.items[at] == color >> 5:
-            return self.items[at + 1] >> (color & 31) & 1
-        return _run_before(self, start, at) != 0
+        at: i64 = _seek(self, start, end, key)
+        if at < end and self.items[at] == key:
+            return self.items[at + 1]
+        return _run_before(self, start, at)
 
     def first_free(self, vertex: i64) -> i64:
         at: i64 = self.start(vertex)
@@ -126,7 +131,10 @@ class FreeColors(Lists):
 
     def assign(self, vertex: i64, color: i64, free: cython.bint) -> cython.int:
         """Mark one color as free or used."""
-        key: i64 = color >> 5
+        return self.assign_word(vertex, color >> 5, cython.cast(u32, 1) << (color & 31), free)
+
+    def assign_word(self, vertex: i64, key: i64, flags: u32, free: cython.bint) -> cython.int:
+        """Mark the colors of one word that have a bit in `flags`."""
         if key >= LAST_KEY:
             with cython.gil:
                 raise InputError(f"the colors have reached their limit of {MOST_COLORS:,}")
@@ -139,8 +147,7 @@ class FreeColors(Lists):
             before: u32 = _run_before(self, start, at)
             has_word: cython.bint = at < end and self.items[at] == key
             old: u32 = self.items[at + 1] if has_word else before
-            flag: u32 = cython.cast(u32, 1) << (color & 31)
-            word: u32 = old | flag if free else old & ~flag
+            word: u32 = old | flags if free else old & ~flags
             if word == old:
                 return 0
             # The word's top bit speaks for the next word, whose entry may therefore come or go.
@@ -152,7 +159,7 @@ class FreeColors(Lists):
             growth: i64 = keeps_word + keeps_next - has_word - has_next
             if growth <= self.records[vertex * RECORD + EXTRA] & SPARE_MASK:
                 break
-            self.make_room(vertex, growth, color)
+            self.make_room(vertex, growth, 32 * key + highest_bit(flags))
         at = self.splice(vertex, (at - start) >> 1, has_word + has_next, keeps_word + keeps_next)
         if keeps_word:
             self.items[at] = key
@@ -161,6 +168,21 @@ class FreeColors(Lists):
         if keeps_next:
             self.items[at] = key + 1
             self.items[at + 1] = following
+        return 0
+
+    def lend(self, size: i64) -> cython.int:
+        """From now on, leave so many bytes of the budget, if there is one, to other state."""
+        return 0
+
+    def keep_first(self, vertices: i64) -> cython.int:
+        """Drop the later vertices."""
+        vertex: i64
+        for vertex in range(vertices, self.owners):
+            spare: i64 = self.records[vertex * RECORD + EXTRA] & SPARE_MASK
+            self.garbage += 2 * (self.length(vertex) + spare)
+        self.owners = min(self.owners, vertices)
+        self.records = self.ledger.resized(self.records, self.owners * RECORD)
+        self.last_pair = -1
         return 0
 
     def reset(self, vertex: i64) -> cython.int:
@@ -197,7 +219,9 @@ class FreeColors(Lists):
             archive.require(np.all(lengths > 0), "a vertex has no free colors")
             last = np.cumsum(lengths) - 1
             archive.require(np.all(entries[last, 1] >> 31), "a vertex's free colors have an end")
-            ranks = np.repeat(np.arange(len(lengths)), lengths) << 32 | entries[:, 0]
+            ranks = (
+                np.repeat(np.arange(len(lengths), dtype=np.int64), lengths) << 32 | entries[:, 0]
+            )
             archive.require(np.all(np.diff(ranks) > 0), "free colors are out of order")
 
 

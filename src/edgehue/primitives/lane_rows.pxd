@@ -21,7 +21,7 @@ cdef class LaneRows:
 
     cdef i64 take(self, i64 u, i64 v, i64 skip_u, i64 skip_v) noexcept nogil
     cdef void rebase(self, i64 vertex, i64 group) noexcept nogil
-    cdef object marks(self, object heights, i64 vertices)
+    cdef object marks(self, object heights, i64 bits, i64 vertices)
     cdef i64 close_marked(self, i64 vertex) noexcept nogil
     cdef void fetch(self, i64 vertex) noexcept nogil
     cdef int resize(self, i64 owners) except -1

@@ -125,9 +125,9 @@ class LaneRows:
             self.words[at] = word - least * (ones & ~closed)
         self.words[_base_at(self, row, group)] += least
 
-    def marks(self, heights: Any, vertices: i64) -> Any:
+    def marks(self, heights: Any, bits: i64, vertices: i64) -> Any:
         """Before there are rows: a bit for each lane of each vertex, in the rows' own array."""
-        self.lay_out(heights, self.bits)
+        self.lay_out(heights, bits)
         self.words = self.ledger.resized(self.words, vertices * self.groups)
         return self.words
 

@@ -1,5 +1,6 @@
 """Sizes in bytes, as people write them."""
 
+import math
 import re
 
 from edgehue.errors import OptionError
@@ -28,3 +29,10 @@ def format_size(size: float) -> str:
             break
         size /= 1000
     return f"{size:.3g}{prefix}B" if size < 999.5 else f"{size:.0f}{prefix}B"
+
+
+def rounded_up(size: float) -> int:
+    """For advice: a whole number of kB, MB or the like, with two digits at most that are not 0."""
+    digits = int(math.log10(size))
+    unit: int = 10 ** (digits - (digits % 3 > 0))
+    return math.ceil(size / unit) * unit

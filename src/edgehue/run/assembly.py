@@ -1,6 +1,5 @@
 """Wraps an algorithm in the reductions that its options call for."""
 
-import math
 from dataclasses import replace
 from functools import partial
 
@@ -9,7 +8,7 @@ from edgehue.algorithms.reductions.contract import contract
 from edgehue.algorithms.reductions.doubling import Doubling
 from edgehue.algorithms.reductions.split import Split, split_stars
 from edgehue.algorithms.settings import MOST_PLANNED_DEGREE, Settings, derived_seed
-from edgehue.primitives.sizes import format_size
+from edgehue.primitives.sizes import format_size, rounded_up
 from edgehue.run.options import Options
 
 AMPLE_MEMORY = 2**50
@@ -45,20 +44,22 @@ def assemble(options: Options) -> Kernel:
 
 
 def working_budget(options: Options, vertices: int, degree: int) -> str:
-    """A budget for these vertices and some more, found by trying the algorithm itself.
+    """The least budget for these vertices and an eighth more, found by trying the algorithm itself.
 
     A budget that it meets only by trading colors away, which its notes would tell, is poor advice.
     """
-    memory = options.memory or 1
 
     def trial(memory: int, bound: int | None) -> list[str] | None:
         kernel = assemble(replace(options, memory=memory, max_degree=bound))
-        return kernel.notes() if kernel.holds(vertices) else None
+        return kernel.notes() if kernel.holds(vertices + vertices // 8) else None
 
-    # An unknown Δ costs counters now and larger palettes later. Twice the dearer pays for both.
+    memory = options.memory or 1
+    # An unknown Δ costs counters now and larger palettes later.
     for bound in (options.max_degree, options.max_degree or 4 * degree + 64):
         at_ease = trial(AMPLE_MEMORY, bound)
-        while memory < AMPLE_MEMORY and trial(memory, bound) != at_ease:
-            memory += memory // 2 + 1
-    unit = 10 ** int(math.log10(2 * memory))
-    return format_size(math.ceil(2 * memory / unit) * unit)
+        for step in (2, 16):
+            while (more := memory + memory // step + 1) < AMPLE_MEMORY:
+                if trial(more, bound) == at_ease:
+                    break
+                memory = more
+    return format_size(rounded_up(more))

@@ -1,6 +1,5 @@
 cimport cython
 
-from edgehue.algorithms.edges.auto cimport Auto
 from edgehue.algorithms.kernel cimport Kernel
 from edgehue.algorithms.reductions.spill cimport Spill
 from edgehue.run.census cimport Census
@@ -16,7 +15,6 @@ cdef class Engine(Census):
     cdef readonly Spill spill
     cdef cython.pymutex lock
     cdef unsigned long holder
-    cdef Auto reviewed
     cdef i64 pace
     # The latest call: its thread, its first edge, and its array or its one color.
     cdef unsigned long caller

@@ -9,7 +9,6 @@ import numpy as np
 from cython.cimports.cpython.exc import PyErr_CheckSignals
 from cython.cimports.cpython.pythread import PyThread_get_thread_ident
 from cython.cimports.cpython.time import monotonic_ns
-from cython.cimports.edgehue.algorithms.edges.auto import Auto
 from cython.cimports.edgehue.algorithms.kernel import Kernel
 from cython.cimports.edgehue.algorithms.reductions.spill import Spill
 from cython.cimports.edgehue.primitives.degrees import degree_of, read_cell, set_degree, write_cell
@@ -49,7 +48,6 @@ class Engine(Census):
         self.latest_start = 0
         self.latest_color = 0
         self.is_coloring = False
-        self.reviewed = kernel if isinstance(kernel, Auto) else None
         self.space = ColorSpace()
         self.palette = Palette(kernel.ledger, self.space, kernel.palette_size)
         self.spill = Spill(kernel.ledger, self.space, frugal=options.memory is not None)
@@ -68,8 +66,8 @@ class Engine(Census):
             if number_v < 0:
                 number_v = self.table.number_one(Labels.of([v], "v"), True)
             excess: cython.bint = is_excess(self, number_u, number_v)
-            if self.reviewed is not None and self.reviewed.is_due():
-                self.reviewed.review(self)
+            if self.kernel.is_due:
+                self.kernel.review(self)
             color: i64 = self.kernel.color(number_u, number_v)
             self.latest_color = self.settle(number_u, number_v, color, excess)
             return self.latest_color
@@ -78,6 +76,12 @@ class Engine(Census):
             raise
         finally:
             self.leave()
+
+    def heed_kernel(self) -> None:
+        """Give the kernel the review that it may be due for, without waiting for an edge."""
+        require_initialized(self.table)
+        if self.kernel.is_due:
+            self.kernel.review(self)
 
     def begin(self, size: i64) -> Any:
         """An array for the colors of a call. If the call fails, its error carries those given."""
@@ -106,9 +110,9 @@ class Engine(Census):
         began: i64
         with cython.nogil:
             while start < count:
-                if self.reviewed is not None and self.reviewed.is_due():
+                if self.kernel.is_due:
                     with cython.gil:
-                        self.reviewed.review(self)
+                        self.kernel.review(self)
                 size: i64 = self.pace
                 if self.vertices > MANY_VERTICES:
                     self.fetch_degrees(flat, start, min(start + size, count))

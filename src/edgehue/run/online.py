@@ -36,6 +36,7 @@ class OnlineRun(Run):
         self.engine = self.engine_kind(assemble(options), options)
         self._advice = 0, ""
         guard_against_forks(self.engine)
+        self.engine.heed_kernel()
 
     def push(self, jobs: AnyJobs) -> Answers:
         return Answers(self.color(jobs))

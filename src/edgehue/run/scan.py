@@ -3,13 +3,17 @@
 import math
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
+from edgehue.algorithms.edges.handover import bits_size, holds_bits
 from edgehue.algorithms.edges.lane_shape import GROUP, LaneShape
+from edgehue.algorithms.edges.random_fit import palette_for
 from edgehue.errors import BudgetError
-from edgehue.labels import HasJobs
+from edgehue.labels import HasJobs, Labels, Pairs, ends_of
+from edgehue.labels.vertex_table import VertexTable
+from edgehue.run.assembly import settings_of
 from edgehue.run.census import census_of
 from edgehue.run.online import OnlineRun
 from edgehue.run.options import Options
@@ -18,49 +22,73 @@ Read: TypeAlias = Callable[[], Iterable[HasJobs]]
 
 # Another pass is not worth a smaller share of the colors than this.
 LEAST_GAIN = 0.01
+# Lanes that were not tried must plan for this share fewer colors than first-fit took.
+UNTRIED_GAIN = 0.05
 # In units of √Δ: the lanes worth having where the budget allows, the slack that a regular graph
 # needs with them, and the least slack for any graph.
 AMPLE_LANES, TIGHT_SLACK, LEAST_SLACK = 3.5, 2.8, 1
 
 
+class _Candidate(NamedTuple):
+    choice: LaneShape | str
+    colors: int  # as planned
+    size: int
+
+
 def scanned(options: Options, read: Read) -> Options:
     """The options with the stream's counts. For `auto`, trials also choose what will run.
 
-    The counting pass tries first-fit. Only if lanes could beat it do they get up to three more.
-    So the result is known beforehand, and is never worse than first-fit's.
+    The counting pass tries first-fit. Only if something could beat it is there a second pass.
     """
     if options.algorithm == "auto" and options.contract == 1:
-        trial = replace(options, scans=False, strict=False, choice="first-fit")
+        run = OnlineRun(replace(options, scans=False, strict=False, choice="first-fit"))
         try:
-            run = _tried(trial, read, math.inf)
+            for batch in read():
+                run.color(batch.jobs)
         except BudgetError:
-            pass  # The run itself will fail too, and say where.
+            del run  # The run itself will fail too, and say where.
         else:
-            stats, degrees = run.stats, run.engine.all_degrees()
-            has_bursts = run.engine.kernel.has_bursts  # type: ignore[attr-defined]
-            del run
-            options = replace(
-                options.after_scan(stats.vertices, stats.max_degree), choice="first-fit"
-            )
-            fewest = stats.colors
-            for shape in _shapes(degrees, options.memory or 0, has_bursts):
-                if shape.colors < (1 - LEAST_GAIN) * fewest:
-                    trial = replace(options, choice=shape)
-                    if (colors := _tried(trial, read, fewest).stats.colors) < fewest:
-                        options, fewest = trial, colors
-            return options
+            stats, kernel = run.stats, run.engine.kernel
+            options = options.after_scan(stats.vertices, stats.max_degree)
+            candidates = [
+                candidate
+                for candidate in _candidates(options, run.engine.all_degrees(), kernel)
+                if candidate.colors < (1 - LEAST_GAIN) * stats.colors
+            ]
+            del run, kernel
+            return replace(options, choice=_best(options, read, candidates, stats.colors))
     census = census_of(read(), options.bipartite)
     return options.after_scan(census.vertices, census.max_degree)
 
 
-def _tried(options: Options, read: Read, most_colors: float) -> OnlineRun:
-    """A run over the stream, which stops once it has so many colors."""
-    run = OnlineRun(options)
-    for batch in read():
-        run.color(batch.jobs)
-        if run.engine.colors >= most_colors:
+def _best(options: Options, read: Read, candidates: list[_Candidate], first_fit: int) -> object:
+    """Try as many side by side as the budget holds. The others are judged by their plans."""
+    results: dict[object, int] = {"first-fit": first_fit}
+    room, runs = options.memory or 0, {}
+    for choice, colors, size in candidates:
+        if size <= room:
+            room -= size
+            runs[choice] = OnlineRun(replace(options, choice=choice, bipartite=False, strict=False))
+        elif choice != "random" and colors < (1 - UNTRIED_GAIN) * first_fit:
+            results[choice] = colors
+    table = VertexTable(options.bipartite)
+    for batch in read() if runs else ():
+        ends = table.number(*ends_of(batch.jobs, "a trial", options.bipartite))
+        for run in runs.values():
+            run.color(Pairs(*map(Labels.of, ends.T)))
+        if not (runs := {key: run for key, run in runs.items() if run.engine.colors < first_fit}):
             break
-    return run
+    results = {choice: run.engine.colors for choice, run in runs.items()} | results
+    return min(results, key=results.__getitem__)
+
+
+def _candidates(options: Options, degrees: Any, auto: Any) -> Iterator[_Candidate]:
+    """The most daring first."""
+    settings, vertices = settings_of(options), len(degrees)
+    for shape in _shapes(degrees, options.memory or 0, auto.order.has_bursts):
+        yield _Candidate(shape, shape.colors, shape.size(vertices))
+    if holds_bits(settings, vertices, (colors := palette_for(settings.degree)) + 1):
+        yield _Candidate("random", colors, bits_size(settings, vertices, colors + colors // 4))
 
 
 def _shapes(degrees: Any, budget: int, has_bursts: bool) -> Iterator[LaneShape]:

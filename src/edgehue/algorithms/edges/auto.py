@@ -1,26 +1,26 @@
-"""First-fit that forgets free colors to stay in its budget, and hands over to `lanes` if it loses.
+"""First-fit that forgets free colors to stay in its budget, until the order makes it lose.
 
 Input: edges of any multigraph. Until it forgets or hands over, this is `greedy`. That is the best
 on shuffled streams and skewed graphs, but a dense graph in sorted order can cost it many times Δ.
-`handover` judges when to leave: at the first signs if Δ and the vertices are given, or if the
-budget is filling and little would be lost; otherwise once forgetting has cost colors. Streams that
-repeat their pairs stay with first-fit for longer. A scan chooses before the first edge.
+`handover` has the rules for leaving it, for random greedy or for lanes. A scan chooses before the
+first edge.
 """
 
-import math
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from functools import partial
+from typing import Any
 
 import cython
 from cython.cimports.edgehue.algorithms.edges.lanes import Lanes
+from cython.cimports.edgehue.algorithms.edges.random_fit import RandomFit
 from cython.cimports.edgehue.algorithms.kernel import Kernel
 from cython.cimports.edgehue.algorithms.reductions.stages import Stages
 from cython.cimports.edgehue.primitives.forgetting import ForgettingColors
-from cython.cimports.edgehue.primitives.machine import const_u32s, i64, i64s
+from cython.cimports.edgehue.primitives.machine import NO_COLOR, const_u32s, i64, i64s
 
+from edgehue.algorithms.edges import handover
 from edgehue.algorithms.edges.greedy import FirstFit
-from edgehue.algorithms.edges.handover import BURST_RARITY, DRIFT_ROWS, FIRST_LOOK, Scene
-from edgehue.algorithms.edges.inheritance import close_lanes, lowest_free
+from edgehue.algorithms.edges.inheritance import close_lanes
 from edgehue.algorithms.edges.lane_shape import LaneShape
 from edgehue.algorithms.settings import Settings
 from edgehue.primitives.archive import LARGEST, Archive
@@ -28,83 +28,76 @@ from edgehue.primitives.bitsets import most_vertices_within
 from edgehue.primitives.lane_rows import table_bytes
 from edgehue.primitives.ledger import require_initialized
 
-if TYPE_CHECKING:
-    from cython.cimports.edgehue.algorithms.edges.auto import PERIOD
-
 FIRST_FIT = cython.declare(i64, 0)
 LANES = cython.declare(i64, 1)
+RANDOM = cython.declare(i64, 2)
 NEVER = cython.declare(i64, LARGEST)
-# A budget that the user did not set grows by this for each vertex, so that no stream outgrows it.
-ELASTIC_BYTES = 32
-# The share of the budget at which first-fit's exact state can still be handed over.
-PRESSURE = 0.7
-# The fewest edges between two looks at the budget.
-POLL_EDGES = cython.declare(i64, 128)
+FIRST_REVIEW = cython.declare(i64, handover.LEAST_DEGREE)
+# One edge in so many is sampled. No common length of a burst is a multiple.
+PERIOD = cython.declare(i64, 17)
 
 
+@cython.final
+@cython.cclass
 class Auto(Stages):
-    """The engine calls `review` before an edge whenever `is_due`, since it has the degrees.
+    """First-fit is due for a review once its colors or its edges reach a mark that the last set."""
 
-    That is when the stage's colors or edges reach `review_colors` or `review_edges`. Under
-    `contract` nobody calls, and this is first-fit alone.
-    """
+    settings: Any
+    sets: ForgettingColors
+    lanes: Lanes
+    review_colors: i64
+    review_edges: i64
+    last_pair: i64
+    repeats: i64
+    adjacent: i64
+    newest: i64
+    newest_at: i64
+    handovers: i64
 
     def __init__(self, settings: Settings) -> None:
         self.settings = settings
-        self.sets: ForgettingColors = None  # type: ignore[assignment]
-        self.lanes: Lanes = None  # type: ignore[assignment]
-        self.awaits_pressure: cython.bint = True
-        self.earlier_look = 0
-        self.earlier_pairs = 0
-        self.earlier_colors = 0
-        self.repeats = 0
-        self.nearness = 0
-        self.anchor = 0
-        self.newest = 0
-        self.newest_at = 0
-        self.handovers = 0
-        Stages.__init__(self, settings.ledger, FIRST_FIT)
-        self.pressure = int(PRESSURE * (settings.memory or 0))
+        Stages.__init__(self, settings.ledger, RANDOM if settings.choice == "random" else FIRST_FIT)
         self.last_pair = NEVER
-        self.review_colors = FIRST_LOOK if settings.choice is None else NEVER
-        self.review_edges = NEVER
+        self.watch(FIRST_REVIEW if settings.choice is None else NEVER, NEVER)
         if isinstance(settings.choice, LaneShape):
-            self.hand_over(settings.choice, 0, None)
+            self.go_to_lanes(settings.choice, 0, None)
 
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(-1, check=False)
     def color(self, u: i64, v: i64) -> i64:
         # Lanes that overflow by a quarter were planned for another stream than this one.
         if self.stage == LANES and (
             max(u, v) >= self.lanes.capacity
             or 4 * self.lanes.overflow_colors > self.lanes.rows.palette_size
         ):
-            with cython.gil:
-                self.begin_again()
-        color: i64 = self.shifted(self.current.color(u, v))
+            self.return_to_first_fit()
+        color: i64 = self.current.color(u, v)
+        if color == NO_COLOR:
+            self.return_to_first_fit()
+            color = self.current.color(u, v)
+        color = self.shifted(color)
         if self.stage_edges % PERIOD == 0:
             self.sample(u << 32 | v, self.last_pair, self.stage_edges)
         self.last_pair = u << 32 | v
+        self.watch(self.review_colors, self.review_edges)
         return color
 
-    def sample(self, pair: i64, before: i64, edges: i64) -> cython.void:
-        """Compare an edge with the one before it, and with an old one."""
-        self.repeats += pair == before
-        u: i64 = pair >> 32
-        near: i64 = max(u - (before >> 32), (before >> 32) - u)
-        far: i64 = max(u - self.anchor, self.anchor - u)
-        self.nearness += (near < far) - (far < near)
-        if edges % (PERIOD * PERIOD) == 0:
-            self.anchor = u
-        later: i64 = max(u, pair - (u << 32))
-        if later > self.newest:
-            self.newest, self.newest_at = later, edges
-
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(-1, check=False)
     def color_run(self, ends: const_u32s, colors: i64s, start: i64, stop: i64, limit: i64) -> i64:
-        if self.stage == LANES:
-            # One edge at a time, so that a return to first-fit cannot run past a review.
-            return Stages.color_run(self, ends, colors, start, stop, self.offset + self.span)
+        edge: i64
+        if self.stage != FIRST_FIT:
+            self.reached = start
+            for edge in range(start, stop):
+                colors[edge] = self.color(ends[2 * edge], ends[2 * edge + 1])
+                self.reached = edge + 1
+                if self.stage == FIRST_FIT or colors[edge] >= limit:
+                    break
+            return 0
         stop = min(stop, start + max(1, self.review_edges - self.stage_edges))
         limit = min(limit - self.offset, self.review_colors - 1)
-        edge: i64
         try:
             return self.current.color_run(ends, colors, start, stop, limit)
         finally:
@@ -112,164 +105,133 @@ class Auto(Stages):
             highest: i64 = self.span - 1
             for edge in range(start, self.reached):
                 highest = max(highest, colors[edge])
+            for edge in range(start, self.reached if self.offset else start):
+                colors[edge] += self.offset
             edge = start + PERIOD - 1 - self.stage_edges % PERIOD
             while edge < self.reached:
                 before: i64 = _pair(ends, edge - 1) if edge > start else self.last_pair
                 self.sample(_pair(ends, edge), before, self.stage_edges + edge + 1 - start)
                 edge += PERIOD
-            for edge in range(start, self.reached if self.offset else start):
-                colors[edge] += self.offset
             self.span = highest + 1
             if self.reached > start:
                 self.last_pair = _pair(ends, self.reached - 1)
             self.stage_edges += self.reached - start
+            self.watch(self.review_colors, self.review_edges)
 
-    def is_due(self) -> cython.bint:
-        if self.stage_edges >= self.review_edges:
-            if not self.awaits_pressure or self.ledger.used >= self.pressure:
-                return True
-            self.review_edges += max(POLL_EDGES, self.sets.owners >> 3)
-        return self.span >= self.review_colors
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def sample(self, pair: i64, before: i64, edges: i64) -> cython.void:
+        """Look for bursts, for rows, and for vertices that are new."""
+        u: i64 = pair >> 32
+        v: i64 = pair - (u << 32)
+        self.repeats += pair == before
+        self.adjacent += u == before >> 32 or v == before - (before >> 32 << 32)
+        later: i64 = max(u, v)
+        if later > self.newest:
+            self.newest, self.newest_at = later, edges
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def watch(self, colors: i64, edges: i64) -> cython.void:
+        self.review_colors, self.review_edges = colors, edges
+        self.is_due = self.span >= colors or self.stage_edges >= edges
 
     def review(self, census: Any) -> None:
         require_initialized(self.sets)
-        scene = self.scene(census)
-        is_exact = not self.sets.forgotten
-        is_pressed = is_exact and self.ledger.used >= self.pressure
-        fresh = None if is_exact and scene.repeats_pairs else scene.fresh_lanes()
-        colors = scene.colors + scene.colors // 8
-        if fresh and (not is_exact or scene.may_forget_too_late(self.ledger.used)):
-            if scene.colors >= scene.most_colors(fresh):
-                self.hand_over(fresh, scene.colors, None)
-                return
-            colors = scene.most_colors(fresh)
-        elif fresh and scene.degree:
-            colors = min(colors, max(scene.colors + 1, scene.most_colors(fresh)))
-        edges: i64 = max(POLL_EDGES, scene.vertices >> 3)
-        is_informed = (
-            scene.degree and scene.declared and not self.restarts and not scene.repeats_pairs
+        scene = handover.Scene(
+            self.settings, census, self.current, self.sets, self.span, self.order
         )
-        # With Δ and the vertices given, it pays to leave only for lanes that come near Δ.
-        is_watched = (
-            is_informed and fresh and fresh.sharing == 1 and fresh.colors < 2 * scene.degree
-        )
-        can_wait = is_exact and not is_pressed and scene.has_room_to_watch
-        if is_watched:
-            is_lost = scene.is_uneven_and_dense and (
-                scene.is_in_order if can_wait else not scene.is_steady
-            )
-            if is_lost and self.leave_early(scene, census, fresh):
-                return
-            colors = min(colors, max(scene.most_lead, scene.colors + math.isqrt(scene.colors)))
-            edges = max(edges, DRIFT_ROWS * scene.largest)
-        elif (
-            fresh and is_pressed and scene.is_lost_unaided and self.leave_early(scene, census, None)
-        ):
-            return
-        if scene.can_show_drift or not scene.earlier_edges or (is_watched and not can_wait):
-            self.earlier_look, self.earlier_pairs = scene.edges, scene.pairs
-            self.earlier_colors = scene.colors
-        self.review_colors = colors
-        self.awaits_pressure = not (is_watched and can_wait and scene.colors >= scene.most_lead)
-        is_over = self.awaits_pressure and (is_pressed or not is_exact)
-        self.review_edges = NEVER if is_over else self.stage_edges + edges
+        move = handover.next_move(scene)
+        del scene  # First-fit's memory must be free before the lanes take theirs.
+        if isinstance(move, handover.Stay):
+            self.watch(move.colors, self.stage_edges + move.edges)
+        elif isinstance(move, handover.ToLanes):
+            self.go_to_lanes(move.shape, move.floor, census.degrees)
+        else:
+            self.current.leave_bitsets()  # type: ignore[attr-defined]
+            sets: ForgettingColors = self.sets
+            random: RandomFit = cython.cast(RandomFit, self.kernel_for(RANDOM))
+            random.take_from(sets, self.span, census.degrees)
+            self.current, self.stage = random, RANDOM
+            self.handovers += 1
+            self.watch(NEVER, NEVER)
 
-    def scene(self, census: Any) -> Scene:
-        settings, vertices = self.settings, census.vertices
-        least, pairs = census.degrees.spread(vertices)
-        is_settled = 2 * self.newest_at < self.stage_edges and not self.restarts
-        has_all = vertices == settings.vertices or (vertices > settings.vertices and is_settled)
-        return Scene(
-            degree=settings.degree if census.max_degree <= settings.degree else 0,
-            declared=settings.vertices if vertices <= settings.vertices else 0,
-            budget=settings.memory or 0,
-            vertices=vertices,
-            largest=census.max_degree,
-            least=least if has_all else 0,
-            colors=self.span,
-            edges=census.edges,
-            pairs=min(int(pairs), LARGEST),
-            earlier_edges=self.earlier_look,
-            earlier_pairs=self.earlier_pairs,
-            earlier_colors=self.earlier_colors,
-            samples=self.stage_edges // PERIOD,
-            nearness=self.nearness,
-            has_bursts=self.has_bursts,
-        )
-
-    def leave_early(self, scene: Scene, census: Any, fresh: LaneShape | None) -> bool:
-        """Hand over among first-fit's colors if that loses little, or else to `fresh` lanes."""
-        require_initialized(self.sets)
-        # No local may hold first-fit, whose memory must be free before the lanes take theirs.
-        self.current.leave_bitsets()  # type: ignore[attr-defined]
-        degree, floor = scene.degree or scene.largest, lowest_free(self.sets)
-        # A vertex that has yet to come loses the colors below the floor.
-        least_loss = -floor if scene.vertices == scene.declared else 0
-        shape = scene.lanes(least_loss, floor)
-        if shape:
-            loss = max(least_loss, close_lanes(self.sets, census.degrees, shape.heights(), floor))
-            shape = scene.lanes(loss, floor) if 4 * (floor + loss) < degree else None
-        if shape and shape.sharing == 1 and floor + shape.colors >= scene.colors:
-            marks = 2 * shape.groups * scene.vertices + table_bytes(shape.groups)
-            is_better = not fresh or floor + shape.colors < scene.colors + fresh.colors
-            if is_better and self.ledger.used + marks <= scene.budget:
-                self.hand_over(shape, floor, census.degrees)
-                return True
-        # Exact first-fit stays under 2Δ, which is no worse than this would be.
-        if fresh and (self.sets.forgotten or scene.colors + fresh.colors < 2 * degree):
-            self.hand_over(fresh, scene.colors, None)
-        return self.stage == LANES
-
-    def hand_over(self, shape: LaneShape, floor: i64, degrees: Any) -> cython.int:
+    @cython.cfunc
+    def go_to_lanes(self, shape: LaneShape, floor: i64, degrees: Any) -> cython.int:
         """Lanes take over from the color `floor` up. Below first-fit's last, they inherit."""
         lanes: Lanes = Lanes(self.settings, shape)
         span: i64 = self.span
-        heirs: i64 = self.sets.owners if floor < span else 0
-        if heirs:
+        vertices: i64 = self.sets.owners if floor < span else 0
+        if vertices:
             heights = shape.heights()
-            close_lanes(self.sets, degrees, heights, floor, lanes.rows.marks(heights, heirs))
+            self.sets.lend(2 * shape.groups * vertices + table_bytes(shape.groups))
+            if self.sets.forgotten:  # Making that room has lost what the lanes were planned on.
+                self.watch(self.span + 1, NEVER)
+                return self.sets.lend(0)
+            marks = lanes.rows.marks(heights, shape.bits, vertices)
+            close_lanes(self.sets, degrees, heights, floor, marks)
+            del marks
         self.lanes = lanes
         self.restart(LANES)
         self.offset -= span - floor
         self.span = span - floor
-        self.review_colors = self.review_edges = NEVER
+        self.watch(NEVER, NEVER)
         self.handovers += span > 0
-        return lanes.inherit(heirs)
+        return lanes.inherit(vertices)
 
-    def begin_again(self) -> cython.int:
-        self.restart(FIRST_FIT)
-        self.review_colors = FIRST_LOOK
-        self.repeats = self.nearness = 0
+    @cython.cfunc
+    @cython.nogil
+    def return_to_first_fit(self) -> cython.int:
+        """Random greedy hands its colors back. Above lanes, first-fit begins again."""
+        with cython.gil:
+            if self.stage == LANES:
+                self.restart(FIRST_FIT)
+                self.repeats = self.adjacent = self.newest_at = 0
+            else:
+                random: RandomFit = cython.cast(RandomFit, self.current)
+                self.current, self.stage = self.kernel_for(FIRST_FIT), FIRST_FIT
+                self.current.leave_bitsets()  # type: ignore[attr-defined]
+                random.give_to(self.sets)
+                self.offset += random.floor
+                self.span -= random.floor
+            self.watch(max(FIRST_REVIEW, self.span + 1), NEVER)
         return 0
 
     @property
-    def has_bursts(self) -> bool:
-        return BURST_RARITY * PERIOD * self.repeats > self.stage_edges
+    def order(self) -> handover.Order:
+        samples = max(1, self.stage_edges // PERIOD)
+        is_settled = 2 * self.newest_at < self.stage_edges
+        return handover.Order(
+            float(self.repeats) / samples, float(self.adjacent) / samples, is_settled
+        )
 
     def kernel_for(self, stage: i64) -> Kernel:
-        settings = self.settings
-        bonus = ELASTIC_BYTES if settings.elastic else 0
-        sets = ForgettingColors(self.ledger, settings.memory or 0, bonus, hurries=True)
+        settings, budget = self.settings, self.settings.memory or 0
+        sets = ForgettingColors(self.ledger, budget, handover.bonus_of(settings), hurries=True)
         if stage == LANES:
-            self.lanes = self.lanes or Lanes(settings, LaneShape(1))
-            self.sets = sets
-            return self.lanes
-        kernel = FirstFit(sets, most_vertices_within(settings.memory or 0))
-        self.sets, self.lanes = sets, None  # type: ignore[assignment]
+            kernel: Kernel = self.lanes or Lanes(settings, LaneShape(1))
+        elif stage == RANDOM:
+            kernel = RandomFit(settings, partial(handover.room_for_bits, settings))
+        else:
+            kernel = FirstFit(sets, most_vertices_within(budget))
+        self.sets, self.lanes = sets, cython.cast(Lanes, kernel if stage == LANES else None)
         return kernel
 
     def stage_range(self) -> tuple[int, int]:
-        return FIRST_FIT, LANES
+        return FIRST_FIT, RANDOM
 
     def notes(self) -> list[str]:
         require_initialized(self.sets)
+        name = "lanes" if self.stage == LANES else "random greedy"
         notes = []
-        if self.handovers:
-            notes.append("first-fit was losing on this order, so auto handed over to lanes")
-        elif self.stage == LANES:
-            notes.append("lanes took fewer colors than first-fit in the scan, so auto chose them")
-        if self.stage == FIRST_FIT and self.offset:
+        if self.stage == FIRST_FIT and (self.handovers or self.offset):
             notes.append("the stream outgrew its palette or its budget, so first-fit began again")
+        elif self.handovers:
+            notes.append(f"first-fit was losing on this order, so auto handed over to {name}")
+        elif self.stage != FIRST_FIT:
+            notes.append(f"the scan showed that first-fit would lose, so auto chose {name}")
         return notes + self.current.notes()
 
     def transfer(self, archive: Archive) -> None:
@@ -278,19 +240,17 @@ class Auto(Stages):
             self.migrate(archive)
             return
         Stages.transfer(self, archive)
-        self.review_colors = archive.integer("review_colors", self.review_colors)
-        self.review_edges = archive.integer("review_edges", self.review_edges)
-        self.awaits_pressure = archive.integer("awaits_pressure", self.awaits_pressure, 1)
-        self.earlier_look = archive.integer("earlier_look", self.earlier_look)
-        self.earlier_pairs = archive.integer("earlier_pairs", self.earlier_pairs)
-        self.earlier_colors = archive.integer("earlier_colors", self.earlier_colors)
         self.last_pair = archive.integer("last_pair", self.last_pair, 2**63 - 1)
         self.repeats = archive.integer("repeats", self.repeats, 2**53)
-        self.nearness = archive.integer("nearness", self.nearness, 2**61, -(2**61))
-        self.anchor = archive.integer("anchor", self.anchor, 2**32)
+        if archive.version > 2:
+            self.adjacent = archive.integer("adjacent", self.adjacent)
         self.newest = archive.integer("newest", self.newest)
         self.newest_at = archive.integer("newest_at", self.newest_at, 2**61)
         self.handovers = archive.integer("handovers", self.handovers)
+        colors = archive.integer("review_colors", self.review_colors)
+        self.watch(colors, archive.integer("review_edges", self.review_edges))
+        is_watched = min(self.review_colors, self.review_edges) < NEVER
+        archive.require(self.stage == FIRST_FIT or not is_watched, "only first-fit is reviewed")
 
     def migrate(self, archive: Archive) -> None:
         """Version 1 had no stages without Δ, and its second stage was `blocks`, which ends here."""

@@ -1,182 +1,225 @@
-"""When `auto` should leave first-fit for lanes, judged from the degrees so far.
+"""When `auto` leaves first-fit, and for what. Each function in `RULES` is one reason to leave.
 
 First-fit takes Δ colors on shuffled streams, and on graphs in which few vertices come near Δ. It
-fails where a dense graph comes in some order. That shows early, long before it costs colors: some
-vertex lags far behind the colors used, while the recent edges land on vertices near the lead.
+loses where a dense graph comes in some order, and loses more once it has to forget.
 """
 
 import math
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any, Literal, NamedTuple, TypeAlias
 
+import numpy as np
+
+from edgehue.algorithms.edges.inheritance import close_lanes, lowest_free
 from edgehue.algorithms.edges.lane_shape import GROWING_SLACK, LaneShape
+from edgehue.algorithms.edges.random_fit import palette_for
+from edgehue.algorithms.settings import Settings
+from edgehue.primitives.forgetting import LEAST_BYTES_PER_VERTEX
 
-# On shuffled dense streams, no vertex lagged by more than 7.3√colors.
-MOST_LEAD = 9
-# The mean degree at the recent edges' ends, as a share of the largest. A sorted row gives a
-# quarter, and graphs with power-law degrees about a tenth.
+# Below this degree, first-fit's colors say nothing about the order.
+LEAST_DEGREE = 64
+# A budget that the user did not set grows by this for each vertex, so that no stream outgrows it.
+ELASTIC_BYTES = 32
+# A draw can pass over the whole palette, so this bounds the time for an edge.
+MOST_RANDOM_COLORS = 2**16
+# More repeats of the pair before than this share of the edges is a stream of bursts.
+BURST_SHARE = 1 / 16
+# With this share of the budget used in its first rows, first-fit will not stay exact.
+PRESSURE = 0.25
+# The mean degree at the edges' ends, as a share of the largest. Rows of equal length give a half,
+# and graphs with power-law degrees about a tenth.
 DENSE_SHARE = 0.2
-# In a shuffled stream that mean grows in step with the edges, to well within this share.
-MOST_DRIFT = 0.2
-# A drift means something only over this many times the largest degree in edges.
-DRIFT_ROWS = 3
-# Nor do its colors rise this many times faster than they have, or pass the largest degree by so
-# many times their root.
-MOST_PACE, MOST_EXCESS = 2, 3
-# And an edge is as often far from the one before it as near, to within this share.
-MOST_NEARNESS = 0.15
-# The first look comes before any lead can be too long, so that the second can compare.
-FIRST_LOOK = 64
-# First-fit has proved itself on an order if it keeps up until the mean degree is this share of Δ.
-PROVEN_SHARE = 0.25
-# More repeats of the last pair than one edge in this many is a stream of bursts.
-BURST_RARITY = 16
-# The share of the budget from which exact first-fit is not trusted to stay exact.
-EARLY_PRESSURE = 0.5
-# Lanes that grow must have the budget for this many times the largest degree so far in colors.
-HEADROOM = 2.5
-# With Δ given, first-fit goes on as long as lanes could still finish within this many Δ.
-MOST_WITH_DEGREE = 2.45
-# Where the budget makes the lanes' own palette larger than this many Δ, that is out of reach.
-DEAR_PALETTE = 1.4
-# Without Δ, likewise for the largest degree so far.
-MOST_WITHOUT_DEGREE = 3
-# The mean degree at all edges' ends, as a share of the largest, is a half after a few rows of equal
-# length. Shuffled bursts and skewed traffic stay below this.
-FIRST_ROWS_SHARE = 0.4
-# Repeated traffic may leave first-fit in its first rows if lanes will finish within this many Δ.
-MOST_FROM_FIRST_ROWS = 1.8
+# The most that lanes may lose by going on among first-fit's colors, as a share of the degree.
+MOST_LOSS = 0.25
+
+
+class Order(NamedTuple):
+    """What a sample of the edges shows, each compared with the edge before it."""
+
+    repeats: float  # the share with the same pair
+    adjacent: float  # the share with the same first or the same second vertex
+    is_settled: bool  # no vertex was new in the later half of the stream
+
+    @property
+    def has_bursts(self) -> bool:
+        return self.repeats > BURST_SHARE
+
+    @property
+    def has_rows(self) -> bool:
+        return 2 * (self.adjacent - self.repeats) > 1 - self.repeats
+
+
+class Stay(NamedTuple):
+    """Review again once first-fit has so many colors, or after so many more edges."""
+
+    colors: int
+    edges: int
+
+
+class ToLanes(NamedTuple):
+    shape: LaneShape
+    floor: int  # their first color
+
+
+Move: TypeAlias = ToLanes | Literal["random"]
 
 
 @dataclass(frozen=True)
 class Scene:
-    """A stream so far. `pairs` counts the pairs of edges that meet at a vertex."""
+    """A stream so far. `colors` are those of `first_fit`, since it last began."""
 
-    degree: int  # Δ, or 0 if it is unknown or has been passed
-    declared: int  # the vertices, or 0 likewise
-    budget: int
-    vertices: int
-    largest: int
-    least: int  # 0 while more vertices are likely to come
-    colors: int  # first-fit's, since it last began
-    edges: int
-    pairs: int
-    earlier_edges: int  # at the last look
-    earlier_pairs: int
-    earlier_colors: int
-    samples: int
-    nearness: int  # samples nearer to the edge before than to an old one, less those farther
-    has_bursts: bool
+    settings: Settings
+    census: Any
+    first_fit: Any
+    sets: Any
+    colors: int
+    order: Order
+
+    @property
+    def largest(self) -> int:
+        return int(self.census.max_degree)
+
+    @property
+    def given_degree(self) -> int:
+        """Δ, or 0 if it is unknown or has been passed."""
+        return self.settings.degree if self.largest <= self.settings.degree else 0
+
+    @property
+    def given_vertices(self) -> int:
+        return self.settings.vertices if self.census.vertices <= self.settings.vertices else 0
+
+    @property
+    def degree(self) -> int:
+        return self.given_degree or self.largest
 
     @property
     def repeats_pairs(self) -> bool:
-        """Bursts, or twice the degree that a simple graph could have."""
-        return self.has_bursts or self.largest >= 2 * self.vertices
+        return bool(self.largest >= self.census.vertices)
 
     @property
-    def most_lead(self) -> int:
-        """The colors at which the least degree lags too far: c − MOST_LEAD·√c = least."""
-        return math.ceil((MOST_LEAD / 2 + math.sqrt(MOST_LEAD**2 / 4 + self.least)) ** 2)
+    def is_young(self) -> bool:
+        """Whether the mean degree is under half of Δ."""
+        return bool(4 * self.census.edges < self.degree * self.census.vertices)
 
     @property
-    def is_uneven_and_dense(self) -> bool:
-        return self.colors >= self.most_lead and self._recent_degree >= DENSE_SHARE * self.largest
+    def most_colors(self) -> int:
+        """First-fit stays within this on a stream that suits it. An odd clique needs d/n more."""
+        degree = max(self.largest, LEAST_DEGREE)
+        return int(degree + math.isqrt(degree) + degree // max(2, self.census.vertices - 1))
 
     @property
-    def can_show_drift(self) -> bool:
-        return self.edges - self.earlier_edges >= DRIFT_ROWS * self.largest
+    def is_behind(self) -> bool:
+        return self.largest >= LEAST_DEGREE and self.colors > self.most_colors
 
     @property
-    def is_in_order(self) -> bool:
-        """In a shuffled stream, the pairs grow as the square of the edges."""
-        if not (self.earlier_edges and self.can_show_drift):
-            return False
-        expected = (
-            self.earlier_pairs * (self.edges + self.earlier_edges) / self.earlier_edges**2 / 2
-        )
-        return abs(self._recent_degree - expected) > MOST_DRIFT * expected
+    def suits_random(self) -> bool:
+        """Whether the budget holds a bit for each color at each vertex, twice where those may grow.
 
-    @property
-    def is_steady(self) -> bool:
-        """Whether the colors keep pace with the edges and the largest degree, as when shuffled."""
-        is_local = self.nearness > MOST_NEARNESS * self.samples + 3 * math.sqrt(self.samples)
-        if is_local or self.earlier_edges < DRIFT_ROWS * self.colors or self.is_in_order:
-            return False
-        usual_rise = self.earlier_colors * (self.edges - self.earlier_edges) / self.earlier_edges
-        most_rise = MOST_PACE * usual_rise + math.sqrt(self.colors) / 2
-        return self._keeps_up and self.colors - self.earlier_colors <= most_rise
+        Bursts do better with first-fit.
+        """
+        vertices = self.given_vertices or self.census.vertices
+        if not (self.given_vertices or self.order.is_settled):
+            # A simple graph that reaches Δ has more than Δ vertices.
+            vertices = 2 * max(vertices, 0 if self.repeats_pairs else self.given_degree)
+        colors = max(self.colors, palette_for(self.degree)) + 1
+        colors *= 2 if self.repeats_pairs and not self.given_degree else 1
+        return not self.order.has_bursts and holds_bits(self.settings, vertices, colors)
 
-    @property
-    def is_lost_unaided(self) -> bool:
-        """Both signs at once. A Δ that no degree is near may be loose, and its palette wasted."""
-        is_proven = self._keeps_up and 2 * self.edges > PROVEN_SHARE * self.largest * self.vertices
-        is_lost = self.is_uneven_and_dense and self.is_in_order and not is_proven
-        return is_lost and 2 * self.largest > self.degree
+    def lanes(self, need: int, may_grow: bool) -> LaneShape | None:
+        """The lanes that the budget holds, with `need` places for each vertex."""
+        budget, seen = self.settings.memory or 0, self.census.vertices
+        if may_grow and not self.given_degree:
+            shape = LaneShape.growing(int(GROWING_SLACK * need))
+            if shape.size(self.given_vertices or seen) <= budget:
+                return replace(shape, is_lean=self.repeats_pairs)
+        fixed = LaneShape.within(max(1, need), self.given_vertices or seen + seen // 8, budget)
+        if fixed and (self.order.has_bursts or fixed.is_crowded(self.largest, seen)):
+            return fixed.for_bursts(need)
+        return fixed
 
-    @property
-    def has_room_to_watch(self) -> bool:
-        """Whether the budget holds a dozen sorted rows exactly, with room to hand them over."""
-        return self.budget > (160 + math.sqrt(self.degree)) * self.declared
 
-    def may_forget_too_late(self, used: int) -> bool:
-        """Whether exact first-fit could fill the budget once fresh lanes no longer fit above it."""
-        holds_all = 4 * self.budget >= self.degree * self.vertices  # 2Δ bits each
-        return not holds_all and used >= EARLY_PRESSURE * self.budget
+def falling_behind(scene: Scene) -> Move | None:
+    """First-fit has passed d + √d colors. Random greedy goes on from its state, and loses none."""
+    return "random" if scene.is_behind and scene.suits_random else None
 
-    def lanes(self, loss: int, floor: int) -> LaneShape | None:
-        """Lanes above the color `floor`, where a vertex lacks `loss` places more than its edges."""
-        vertices = self.declared or self.vertices + self.vertices // 8
-        need = max(1, (self.degree or self.largest) + loss)
-        if not self.degree:
-            shape = LaneShape.growing(max(int(GROWING_SLACK * need), self.colors - floor))
-            later = LaneShape.growing(max(shape.colors, int(HEADROOM * need)))
-            if later.size(self.declared or self.vertices) <= self.budget:
-                return shape
-        # A simple graph that reaches Δ has more than Δ vertices.
-        roomy = LaneShape.within(need, max(vertices, self.degree + 1), self.budget)
-        is_whole = roomy and roomy.sharing == 1 and not self.declared
-        return roomy if is_whole else LaneShape.within(need, vertices, self.budget)
 
-    def fresh_lanes(self) -> LaneShape | None:
-        """Lanes above all of first-fit's colors."""
-        shape = self.lanes(-self.least if self.degree else 0, self.colors)
-        if shape and shape.grows:
-            return LaneShape.growing()
-        is_crowded = shape and self.repeats_pairs and shape.is_crowded(self.largest, self.vertices)
-        if shape and (self.has_bursts or is_crowded):
-            return shape.for_bursts(self.degree - self.least if self.degree else self.largest)
-        return shape
+def dense_rows(scene: Scene) -> Move | None:
+    """A dense graph comes by rows, and will fill the budget. Lanes can inherit only early."""
+    settings, census = scene.settings, scene.census
+    # A simple graph's first row shows about what Δ will be, but only once it has ended.
+    has_degree = scene.given_degree or scene.repeats_pairs or census.edges > scene.largest
+    if not (
+        settings.ledger.used >= PRESSURE * (settings.memory or 0)
+        and scene.order.has_rows
+        and scene.is_young
+        and has_degree
+        and (scene.given_degree or not scene.order.has_bursts)
+        and not scene.sets.forgotten
+        and not scene.suits_random
+    ):
+        return None
+    degrees = census.all_degrees().astype(np.float64)
+    if np.square(degrees).sum() < DENSE_SHARE * scene.largest * degrees.sum():
+        return None
+    scene.first_fit.leave_bitsets()
+    floor = lowest_free(scene.sets)
+    # A vertex that has yet to come loses the colors below the floor.
+    loss = -floor if census.vertices == scene.given_vertices else 0
+    if shape := scene.lanes(scene.degree + loss, scene.repeats_pairs):
+        loss = max(loss, close_lanes(scene.sets, census.degrees, shape.heights(), floor))
+        shape = scene.lanes(scene.degree + loss, scene.repeats_pairs)
+    is_cheap = floor + loss < MOST_LOSS * scene.degree
+    if shape and is_cheap and shape.sharing == 1 and floor + shape.colors >= scene.colors:
+        return ToLanes(shape, floor)
+    return None
 
-    def most_colors(self, shape: LaneShape) -> int:
-        """First-fit's colors at which these fresh lanes may be the lesser evil."""
-        degree = self.degree or self.largest
-        is_dear = not shape.grows and shape.colors > DEAR_PALETTE * degree
-        if self.repeats_pairs:
-            if not is_dear and self.colors + shape.colors <= MOST_FROM_FIRST_ROWS * self.degree:
-                return self.colors + (0 if self._is_lost_in_first_rows else 1 + self.colors // 16)
-            # First-fit often ends under 2Δ here. Past that, it is lost if much is still to come.
-            is_young = 2 * self.edges < PROVEN_SHARE * degree * self.vertices
-            return 2 * degree + (0 if is_young and not is_dear else max(degree, shape.colors))
-        if is_dear:
-            return max(shape.colors, int(MOST_WITH_DEGREE * degree))
-        if self.degree:
-            total = int(MOST_WITH_DEGREE * degree)
-            most = max(degree + 1, total - shape.colors)
-            # Past that moment only first-fit can still finish within the total.
-            return most if self.colors <= most + math.sqrt(degree) else total
-        palette = LaneShape.growing(int(GROWING_SLACK * degree)).colors
-        return int(max(degree + 4 * math.sqrt(degree), MOST_WITHOUT_DEGREE * degree - palette))
 
-    @property
-    def _keeps_up(self) -> bool:
-        return self.colors <= self.largest + MOST_EXCESS * math.sqrt(self.colors)
+def lost(scene: Scene) -> Move | None:
+    """Forgetting has cost too many colors, so fresh lanes begin above them.
 
-    @property
-    def _is_lost_in_first_rows(self) -> bool:
-        """Few vertices hold half of all ends, and first-fit is behind already."""
-        is_early = 2 * self.edges < PROVEN_SHARE * self.largest * self.vertices
-        has_rows = self.pairs > FIRST_ROWS_SHARE * self.largest * self.edges
-        return is_early and has_rows and not self._keeps_up
+    Those cost a whole palette, so first-fit gets 2d colors, or 3d if the stream may soon end. On
+    traffic that has outgrown earlier lanes, it gets no second chance.
+    """
+    most = 2 if scene.is_young and not scene.order.has_bursts else 3
+    is_over = scene.sets.forgotten and scene.colors > most * scene.largest
+    is_second = scene.repeats_pairs and scene.census.colors - scene.colors > scene.largest
+    if scene.largest < LEAST_DEGREE or not (is_over or (is_second and not scene.order.has_bursts)):
+        return None
+    # Part of each vertex's edges have come, and lanes that grow need room only for the rest.
+    if (shape := scene.lanes(scene.degree // 2, True)) and shape.grows:
+        return ToLanes(replace(LaneShape.growing(), is_lean=shape.is_lean), scene.colors)
+    return ToLanes(shape, scene.colors) if (shape := scene.lanes(scene.degree, False)) else None
 
-    @property
-    def _recent_degree(self) -> float:
-        return (self.pairs - self.earlier_pairs) / max(1, 2 * (self.edges - self.earlier_edges))
+
+RULES: list[Callable[[Scene], Move | None]] = [falling_behind, dense_rows, lost]
+
+
+def next_move(scene: Scene) -> Move | Stay:
+    for rule in RULES:
+        if move := rule(scene):
+            return move
+    step = scene.most_colors - max(scene.largest, LEAST_DEGREE)
+    colors = scene.colors + step if scene.colors > scene.most_colors else scene.most_colors + 1
+    return Stay(colors, max(LEAST_DEGREE, scene.census.edges // 8))
+
+
+def bonus_of(settings: Settings) -> int:
+    return ELASTIC_BYTES if settings.elastic else 0
+
+
+def room_for_bits(settings: Settings, vertices: int, colors: int) -> int:
+    """The bytes that random greedy may take. The rest is for handing its state back."""
+    budget = (settings.memory or 0) + bonus_of(settings) * vertices
+    if colors > MOST_RANDOM_COLORS or budget < LEAST_BYTES_PER_VERTEX * vertices + 64:
+        return 0
+    return budget - budget // 32 - 256
+
+
+def bits_size(settings: Settings, vertices: int, colors: int) -> int:
+    """Random greedy's bytes. Without Δ it counts the degrees too."""
+    return vertices * (8 * -(-colors // 64) + (0 if settings.degree else 4))
+
+
+def holds_bits(settings: Settings, vertices: int, colors: int) -> bool:
+    return bits_size(settings, vertices, colors) <= room_for_bits(settings, vertices, colors)

@@ -10,9 +10,11 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, replace
 
+from edgehue.algorithms.settings import Settings
 from edgehue.primitives.archive import Archive
 from edgehue.primitives.lane_rows import MOST_GROUPS, MOST_HEIGHT, row_bytes, table_bytes
 from edgehue.primitives.ledger import SLACK
+from edgehue.primitives.sizes import format_size, rounded_up
 
 GROUP = 16
 # In units of √Δ: the lanes to aim for, the fewest that are safe, and the palette's slack.
@@ -32,7 +34,7 @@ USUAL_SKIP, HEAVY_SKIP = 6, 32
 # the root of the palette, which is kept at GROWING_SLACK times the largest degree or more.
 # Less slack saves colors on easy orders, but costs more than it saves on the worst.
 FIRST_HEIGHT, HEIGHT_STEP, GROWING_SLACK = 5, 4, 1.42
-# With wide fields, the places lost count beside the degree, so less slack will do.
+# Less will do with wide fields, where the places lost count beside the degree, and for lean lanes.
 WIDE_SLACK = 1.25
 # They open this many lanes at a time.
 GROWTH_STEP = 8
@@ -52,6 +54,7 @@ class LaneShape:
     skip: int = HEAVY_SKIP
     sharing: int = 1
     unopened: int = 0  # lanes of the last group that hold no colors yet
+    is_lean: bool = False  # they grow for traffic that repeats its pairs, which skips less
 
     @classmethod
     def usual(cls, degree: int) -> LaneShape:
@@ -126,7 +129,7 @@ class LaneShape:
     @property
     def load_limit(self) -> int:
         """The load at a vertex for which growing lanes have room."""
-        return int(self.colors / (GROWING_SLACK if self.bits == 4 else WIDE_SLACK))
+        return int(self.colors / (WIDE_SLACK if self.is_lean or self.bits > 4 else GROWING_SLACK))
 
     def heights(self) -> list[int]:
         lanes = range(GROUP * self.groups)
@@ -159,8 +162,23 @@ class LaneShape:
             archive.integer("skip", self.skip, HEAVY_SKIP),
             archive.integer("sharing", self.sharing, MOST_SHARING, 1),
             unopened,
+            archive.version > 2 and bool(archive.integer("is_lean", self.is_lean, 1)),
         )
 
 
 def _height(group: int) -> int:
     return FIRST_HEIGHT + group * HEIGHT_STEP
+
+
+def shortage(settings: Settings, vertices: int, degree: int) -> str | None:
+    """A warning if the budget is too small for lanes on this stream, which may have just begun."""
+    vertices, degree = max(vertices, settings.vertices), max(degree, settings.degree, 1)
+    shape = LaneShape.usual(degree) if settings.degree else LaneShape.growing(2 * degree)
+    if not settings.memory or (size := SLACK * shape.size(vertices + 1)) <= settings.memory:
+        return None
+    is_final = settings.degree and settings.vertices
+    return (
+        f"in {format_size(settings.memory)}, lanes may take many times Δ colors: "
+        f"{vertices:,} vertices of degree {degree:,} need {format_size(rounded_up(size))}"
+        + ("" if is_final else ", or more if the stream goes on growing")
+    )

@@ -12,6 +12,7 @@ vertices walk one long order each, and keep a pool of what they passed.
 """
 
 import math
+import warnings
 from dataclasses import replace
 from typing import Any
 
@@ -21,7 +22,7 @@ from cython.cimports.edgehue.primitives.lane_rows import LaneRows, lost
 from cython.cimports.edgehue.primitives.machine import NO_COLOR, i64, roomy_count, u32s
 
 from edgehue.algorithms.edges.greedy import fall_back
-from edgehue.algorithms.edges.lane_shape import HEAVY_SKIP, LaneShape
+from edgehue.algorithms.edges.lane_shape import HEAVY_SKIP, LaneShape, shortage
 from edgehue.algorithms.settings import Settings
 from edgehue.errors import BudgetError, InputError
 from edgehue.primitives.archive import LARGEST, Archive
@@ -33,6 +34,8 @@ LEAST_DEGREE = 64
 NEVER = cython.declare(i64, LARGEST)
 # If so many new lanes all fail one edge, its ends stand too far apart for 4 bits in any lane.
 MOST_GROWTHS = cython.declare(i64, 8)
+# Overflow colors are worth a note from one for so many of the palette.
+OVERFLOW_RARITY = cython.declare(i64, 20)
 MOST_OVERFLOW = cython.declare(i64, 2**32 - 1)
 
 
@@ -132,6 +135,7 @@ class Lanes(Kernel):
         self.rows, self.expected = rows, expected
         self.seen = self.opening = self.overflow_colors = 0
         self.restarts += 1
+        self.is_due = True
         return 0
 
     def inherit(self, vertices: i64) -> cython.int:
@@ -201,6 +205,7 @@ class Lanes(Kernel):
         self.counters[u] = color + 1
         self.counters[v] = color + 1
         self.overflowed += 1
+        self.is_due |= color == self.overflow_colors == self.rows.palette_size // OVERFLOW_RARITY
         self.overflow_colors = max(self.overflow_colors, color + 1)
         return self.rows.palette_size + color
 
@@ -232,6 +237,13 @@ class Lanes(Kernel):
     def fetch(self, near: i64, far: i64) -> cython.void:
         self.rows.fetch(far)
 
+    def review(self, census: Any) -> None:
+        """Warn as soon as the budget is known to cost many colors."""
+        require_initialized(self.rows)
+        self.is_due = False
+        if warning := shortage(self.settings, census.vertices, census.max_degree):
+            warnings.warn(warning, stacklevel=2)
+
     def fallback_edges(self, edges: int) -> int:
         return self.overflowed
 
@@ -247,7 +259,7 @@ class Lanes(Kernel):
             notes.append(
                 f"to keep to the budget, {self.sharing:,} vertices shared each row of lanes"
             )
-        if 20 * self.overflow_colors > self.rows.palette_size:
+        if OVERFLOW_RARITY * self.overflow_colors > self.rows.palette_size:
             notes.append(
                 f"{self.overflowed:,} edges fitted no lane and took colors above the palette; "
                 "more memory, or a larger max_degree, would save colors"
@@ -286,4 +298,6 @@ def build(settings: Settings) -> Kernel:
     if degree < LEAST_DEGREE and memory is None:
         return fall_back(settings, "lanes", LEAST_DEGREE)
     fitted = LaneShape.within(degree, settings.vertices, memory) if memory else None
-    return Lanes(settings, fitted or LaneShape.usual(degree), math.isqrt(degree) // 2)
+    lanes: Lanes = Lanes(settings, fitted or LaneShape.usual(degree), math.isqrt(degree) // 2)
+    lanes.is_due = lanes.shape.colors > 1.25 * LaneShape.usual(degree).colors
+    return lanes

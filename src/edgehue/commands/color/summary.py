@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Iterator
 from dataclasses import asdict, dataclass
 
+from edgehue.commands.color.hints import hints
 from edgehue.commands.color.job import Job
 from edgehue.formats.graph_file import GraphFile
 from edgehue.formats.writers import Output
@@ -13,9 +13,6 @@ from edgehue.primitives.sizes import format_size
 from edgehue.primitives.wording import counted
 from edgehue.run.base import Run
 from edgehue.stats import Stats
-
-# Past this multiple of Δ, a run is well above it.
-_WELL_ABOVE = 1.15
 
 
 @dataclass(frozen=True)
@@ -46,7 +43,7 @@ class Summary:
                 *(note for _, note in graph.conditions),
                 *stats.notes,
                 *output.notes(graph.reader, endpoints_only=run.entry.arrival == "deferred"),
-                *_hints(job, graph, run, stats),
+                *hints(job, graph, run.options, stats),
             ),
         )
 
@@ -78,26 +75,3 @@ class Summary:
             f"{counted(stats.colors, 'color')}, by {self.algorithm} in {self.seconds:.2f} s."
         )
         return "\n".join([heading, *(f"  {name:8}{text}" for name, text in rows)])
-
-
-def _hints(job: Job, graph: GraphFile, run: Run, stats: Stats) -> Iterator[str]:
-    """Ways to fewer colors for the same jobs. Each says what it gives up."""
-    entry, given_degree = run.entry, run.options.max_degree
-    if stats.colors <= stats.max_degree + 1 or entry.name == "ordered":
-        return
-    is_well_above = stats.colors > _WELL_ABOVE * stats.max_degree
-    # A continued run has edges of earlier files, which neither hint would see.
-    can_reread = graph.rereadable and not job.continues
-    if is_well_above and can_reread and entry.arrival != "offline":
-        yield (
-            "If the graph fits in memory and no color is needed before the last edge is read, "
-            "`edgehue schedule` usually takes only Δ colors."
-        )
-    would_gain = entry.needs_degree or (entry.uses_degree and is_well_above)
-    lacks_degree = stats.max_degree > given_degree if given_degree else would_gain
-    # `auto` learns more from a scan than Δ: how the degrees are spread, and the edges' order.
-    lacks_scan = entry.name == "auto" and is_well_above and job.options.get("max_degree") != "scan"
-    if can_reread and (lacks_degree or lacks_scan):
-        yield "At the cost of reading the file again, --max-degree scan can save colors."
-    elif lacks_degree:
-        yield f"Knowing Δ in advance can save colors: pass --max-degree {stats.max_degree}."
