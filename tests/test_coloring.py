@@ -128,7 +128,7 @@ def test_the_stars_before_a_second_arrival_are_yielded(algorithm, rest):
 
 
 @pytest.mark.parametrize("function", [color_edges, color_stream])
-@pytest.mark.parametrize("options", [{"algorithm": "best"}, {"memory": "lots"}, {"columns": "ab"}])
+@pytest.mark.parametrize("options", [{"algorithm": "best"}, {"memory": "lots"}, {"columns": ()}])
 def test_bad_options_are_refused_before_an_edge_is_taken(function, options):
     edges = iter(EDGES)
     with pytest.raises(OptionError):

@@ -1,18 +1,21 @@
 """Coloring in one call, for every algorithm and every accepted kind of graph."""
 
+import operator
 from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping
 from dataclasses import replace
+from itertools import pairwise
 from typing import Any, TypeAlias, Unpack
 
 import numpy as np
 
-from edgehue.adapters import adapt, adapt_container, is_batch_reader, pairs
+from edgehue.adapters import adapt, adapt_container, is_batch_reader, rows
+from edgehue.adapters.choice import choice_of
 from edgehue.adapters.colors import color_array
 from edgehue.adapters.edge_list import Columns, EdgeList
 from edgehue.adapters.fitting import settle_sides
 from edgehue.adapters.mirrors import pair_mirrors
 from edgehue.errors import EdgehueError, InputError
-from edgehue.labels import Pairs
+from edgehue.labels import AnyJobs, Pairs
 from edgehue.primitives.sorting import stable_order
 from edgehue.run import start_run
 from edgehue.run.base import Colors, Run
@@ -20,7 +23,7 @@ from edgehue.run.joining import Joiner
 from edgehue.run.online import CHUNK, OnlineRun
 from edgehue.run.options import ColorOptions, Options
 
-ColoredEdge: TypeAlias = tuple[Hashable, Hashable, int]
+ColoredEdge: TypeAlias = tuple[Any, ...]  # the resources, and then the color
 
 # The edges that `color_stream` takes at a time, where it may read ahead.
 BATCH = 4096
@@ -94,18 +97,20 @@ def color_stream(
     checked = Options.resolve(algorithm, options)
     if is_batch_reader(edges) and not (checked.scans or mirrored or drop_zeros):
         tables = (adapt(batch, columns) for batch in edges)
-        return _answered(start_run(checked), (rows for t in tables for rows in t.batches(BATCH)))
+        return _answered(
+            start_run(checked), (part for t in tables for part in t.jobs.batches(BATCH))
+        )
     graph = adapt_container(edges, columns, checked.bipartite, drop_zeros)
     if graph is None and (mirrored or (checked.scans and isinstance(edges, Collection))):
         graph = adapt(edges, columns)
     if graph is not None:
         checked = _fitted(graph, checked, options, mirrored)
-        kept = graph[pair_mirrors(graph.sources, graph.targets)[0]] if mirrored else graph
+        kept = graph.jobs[pair_mirrors(graph.sources, graph.targets)[0]] if mirrored else graph.jobs
         return _answered(_start(kept, checked), kept.batches(BATCH))
-    ends, run = pairs.endpoints(edges, columns), start_run(checked)
+    ends, run = rows.endpoints(edges, choice_of(columns)), start_run(checked)
     if isinstance(run, OnlineRun) and run.entry.arrival == "edges":
         return _edge_by_edge(run, ends)
-    return _answered(run, pairs.batched(ends, BATCH, by_star=run.entry.arrival == "vertices"))
+    return _answered(run, rows.batched(ends, BATCH, by_star=run.entry.arrival == "vertices"))
 
 
 def color_mapping(
@@ -163,22 +168,24 @@ def rounds(
         )
     order = stable_order(array)
     stops = np.cumsum(np.bincount(array, minlength=1))[:count]
-    return [graph.pick(rows) for rows in np.split(order, stops)[:-1]]
+    gathered = graph.pick(order)
+    by_position = getattr(gathered, "iloc", gathered)
+    return [by_position[start:stop] for start, stop in pairwise([0, *stops.tolist()])]
 
 
 def _colors(graph: EdgeList, options: Options, mirrored: bool | None) -> Colors:
     if not mirrored:
-        return _start(graph, options).color(graph.jobs)
+        return _start(graph.jobs, options).color(graph.jobs)
     kept, twins = pair_mirrors(graph.sources, graph.targets)
-    halved = graph[kept]
+    halved = graph.jobs[kept]
     return _start(halved, options).color(halved)[twins]
 
 
-def _start(graph: Pairs, options: Options) -> Run:
+def _start(graph: AnyJobs, options: Options) -> Run:
     return start_run(options, lambda: graph.batches(16 * CHUNK))
 
 
-def _edge_by_edge(run: OnlineRun, edges: Iterable[pairs.Edge]) -> Iterator[ColoredEdge]:
+def _edge_by_edge(run: OnlineRun, edges: Iterable[rows.Edge]) -> Iterator[ColoredEdge]:
     for position, (source, target) in enumerate(edges):
         try:
             color = run.color_one(source, target)
@@ -188,9 +195,9 @@ def _edge_by_edge(run: OnlineRun, edges: Iterable[pairs.Edge]) -> Iterator[Color
         yield source, target, color
 
 
-def _answered(run: Run, batches: Iterable[Pairs]) -> Iterator[ColoredEdge]:
+def _answered(run: Run, batches: Iterable[AnyJobs]) -> Iterator[ColoredEdge]:
     """A failure is raised only once the edges before it have their colors."""
-    joiner = Joiner[Pairs](run)
+    joiner = Joiner[Any](run)
     try:
         for batch in batches:
             yield from _triples(joiner.push(batch))
@@ -200,9 +207,14 @@ def _answered(run: Run, batches: Iterable[Pairs]) -> Iterator[ColoredEdge]:
     yield from _triples(joiner.drain())
 
 
-def _triples(joined: Iterable[tuple[Pairs, Colors]]) -> Iterator[ColoredEdge]:
+def _triples(joined: Iterable[tuple[AnyJobs, Colors]]) -> Iterator[ColoredEdge]:
     for edges, colors in joined:
-        yield from zip(edges.sources.tolist(), edges.targets.tolist(), colors.tolist(), strict=True)
+        if isinstance(edges, Pairs):
+            yield from zip(
+                edges.sources.tolist(), edges.targets.tolist(), colors.tolist(), strict=True
+            )
+        else:
+            yield from map(operator.add, edges.tolist(), zip(colors.tolist()))
 
 
 def _fitted(

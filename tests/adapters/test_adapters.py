@@ -137,7 +137,7 @@ def test_bipartite_turns_the_edges_of_an_undirected_graph_one_way(library):
         (np.ma.array([[1, 2]], mask=[[0, 1]]), None, InputError, "missing"),
         (pd.DataFrame({"a": [1]}), None, InputError, "two columns"),
         (pd.DataFrame([[1, 2, 3]], columns=list("aab")), ("a", "b"), OptionError, "2 columns"),
-        (pd.DataFrame(), "ab", OptionError, "two different names"),
+        (pd.DataFrame(), "ab", OptionError, "no column 'ab'"),
         (nx.Graph(), (0, 1), OptionError, "no columns"),
     ],
 )

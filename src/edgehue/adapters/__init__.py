@@ -1,4 +1,4 @@
-"""Turns the objects that people hold graphs in into two columns of labels.
+"""Turns the objects that people hold graphs and jobs in into columns of labels.
 
 None of the libraries is imported here: an object of one can only exist once it is loaded.
 """
@@ -8,7 +8,8 @@ import sys
 from collections.abc import Iterable
 from typing import Any
 
-from edgehue.adapters import graphs, pairs, tables
+from edgehue.adapters import graphs, rows, tables
+from edgehue.adapters.choice import All, choice_of
 from edgehue.adapters.edge_list import Columns, EdgeList
 from edgehue.adapters.file_edges import FileEdges, from_file
 from edgehue.errors import OptionError
@@ -40,9 +41,13 @@ def adapt(
     bipartite: bool = False,
     drop_zeros: bool | None = None,
 ) -> EdgeList:
-    """All the edges of any accepted object. An iterator is used up."""
+    """All the jobs of any accepted object. An iterator is used up.
+
+    `columns` is the public argument, or an `All` that leaves some columns out.
+    """
+    columns = choice_of(columns)
     whole = adapt_container(edges, columns, bipartite, drop_zeros)
-    return pairs.from_iterable(edges, columns) if whole is None else whole
+    return rows.from_iterable(edges, columns) if whole is None else whole
 
 
 def is_batch_reader(edges: Any) -> bool:
@@ -56,19 +61,16 @@ def adapt_container(
     kind = _kind_of(edges.__class__)
     if drop_zeros and kind != "sparse":
         raise OptionError(f"drop_zeros is for a sparse matrix, not a {type(edges).__name__}")
-    if columns is not None and (
-        not isinstance(columns, tuple | list) or len(columns) != 2 or columns[0] == columns[1]
-    ):
-        raise OptionError(
-            f"columns must be two different names or positions, like ('from', 'to'), "
-            f"not {columns!r}"
-        )
+    columns = choice_of(columns)
+    takes_all = isinstance(columns, All)
+    if takes_all and (lists := tables.from_lists(edges)) is not None:
+        return lists
     match kind:
         case None if is_array(edges):
             array = to_numpy(edges, "edges")
             if array.ndim != 1 or array.dtype != object:
                 return tables.from_array(edges, array, columns)
-            return None if isinstance(edges, Iterable) else pairs.from_iterable(array, columns)
+            return None if isinstance(edges, Iterable) else rows.from_iterable(array, columns)
         case "pandas":
             return tables.from_pandas(edges, columns)
         case "polars":
@@ -79,13 +81,15 @@ def adapt_container(
             return tables.from_arrow(edges, columns)
         case "arrow reader":
             return tables.from_arrow(edges.read_all(), columns)
+        case "sparse" if takes_all:
+            return graphs.from_sparse_rows(edges, drop_zeros)
         case "sparse":
             graph = graphs.from_sparse(edges, drop_zeros)
         case "file":
             graph = from_file(edges)
         case "igraph":
             graph = graphs.from_igraph(edges, bipartite)
-        case "networkx view" if columns is None:
+        case "networkx view" if columns is None or takes_all:
             graph = graphs.from_networkx_view(edges, bipartite)
         case "networkx":
             graph = graphs.from_networkx(edges, bipartite)
@@ -93,7 +97,7 @@ def adapt_container(
             graph = graphs.from_rustworkx(edges, bipartite)
         case _:
             return None
-    if columns is not None:
+    if columns is not None and not takes_all:
         raise OptionError(f"a {type(edges).__name__} has no columns to choose from")
     return graph
 

@@ -66,7 +66,7 @@ def _is_color(value: Any) -> bool:
 def _in_edge_order(edges: EdgeList, colors: Mapping[Any, Any]) -> list[Any]:
     keys: Iterable[Hashable] | None = edges.keys
     if keys is None:
-        keys = zip(edges.sources.tolist(), edges.targets.tolist(), strict=True)
+        keys = edges.jobs.tolist()
     ordered = []
     for key in keys:
         if key not in colors and edges.undirected and isinstance(key, tuple):

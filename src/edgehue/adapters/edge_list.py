@@ -7,18 +7,25 @@ from typing import Any, TypeAlias
 import numpy as np
 import numpy.typing as npt
 
-from edgehue.labels import Labels, Pairs
+from edgehue.errors import OptionError
+from edgehue.labels import AnyJobs, Labels, Pairs
 
-Columns: TypeAlias = Sequence[Any]
+Columns: TypeAlias = Sequence[Any] | Hashable
 Rows: TypeAlias = npt.NDArray[np.intp]
+Getter: TypeAlias = Callable[[Any, str], Any]
+
+
+def _no_column(name: Hashable, option: str) -> Any:
+    raise OptionError(f"{option}={name!r}, but the jobs have no columns; pass the values instead")
 
 
 @dataclass
-class EdgeList(Pairs):
-    """An object's edges, in the order that their colors take."""
+class EdgeList:
+    """An object's jobs, in the order that their colors take. They are `Pairs` where they can be."""
 
+    jobs: AnyJobs
     pick: Callable[[Rows], Any]
-    """Some of the edges, in the form that the object's owner expects."""
+    """Some of the jobs, in the form that the object's owner expects."""
     keys: Sequence[Hashable] | None = None
     """What a graph library calls each edge."""
     undirected: bool = False
@@ -32,6 +39,33 @@ class EdgeList(Pairs):
     """Other ways to read the object, each with the option that settles it."""
     unheeded: Mapping[str, str] | None = None
     """Warnings of columns that ask for more, by the argument of `schedule` that heeds each."""
+    names: Sequence[Hashable] = ()
+    """The chosen columns, as `Jobs.columns` counts them. One without a name has its position."""
+    column: Getter = _no_column
+    """`column(name, option)` has each job's value in any column or attribute, chosen or not. An
+    error names the `option` that asked."""
+
+    def __len__(self) -> int:
+        return len(self.jobs)
+
+    def pairs(self, taker: str) -> Pairs:
+        """The jobs, for something that takes only pairs."""
+        pairs = self.jobs if isinstance(self.jobs, Pairs) else self.jobs.as_pairs(False)
+        if pairs is None:
+            sizes = self.jobs.as_jobs().sizes
+            row = int((sizes != 2).argmax())
+            raise OptionError(
+                f"{taker} takes only jobs of two resources, but row {row} has {sizes[row]:,}"
+            )
+        return pairs
+
+    @property
+    def sources(self) -> Labels:
+        return self.pairs("this call").sources
+
+    @property
+    def targets(self) -> Labels:
+        return self.pairs("this call").targets
 
 
 def picker(items: Sequence[Any]) -> Callable[[Rows], list[Any]]:
@@ -39,4 +73,4 @@ def picker(items: Sequence[Any]) -> Callable[[Rows], list[Any]]:
 
 
 def pair_picker(sources: Labels, targets: Labels) -> Callable[[Rows], list[Any]]:
-    return lambda rows: list(zip(sources[rows].tolist(), targets[rows].tolist(), strict=True))
+    return lambda rows: Pairs(sources, targets)[rows].tolist()

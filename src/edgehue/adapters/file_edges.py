@@ -8,6 +8,7 @@ from edgehue.formats.batch import Batch, Reader
 from edgehue.formats.columns import find_name
 from edgehue.formats.numbers import to_floats
 from edgehue.formats.rows import joined
+from edgehue.labels import Pairs
 
 
 class FileEdges:
@@ -68,5 +69,10 @@ def from_file(edges: FileEdges) -> EdgeList:
     sources, targets = edges._sources, edges._targets
     pick = pair_picker(sources, targets)
     return EdgeList(
-        sources, targets, pick, two_sided=edges.bipartite, is_vetted=True, unheeded=edges._unheeded
+        Pairs(sources, targets),
+        pick,
+        column=lambda name, _: edges.column(str(name)),
+        two_sided=edges.bipartite,
+        is_vetted=True,
+        unheeded=edges._unheeded,
     )

@@ -6,6 +6,7 @@ from collections.abc import Container
 from edgehue.adapters.edge_list import EdgeList
 from edgehue.adapters.mirrors import is_mirrored
 from edgehue.errors import OptionError
+from edgehue.labels import Pairs
 
 
 def settle_sides(
@@ -28,9 +29,12 @@ def settle_sides(
             "mirrored=True does not apply to a bipartite graph, where (a, b) and (b, a) are "
             "different edges"
         )
+    if mirrored:
+        graph.pairs("mirrored=True")
     doubts = list(graph.doubts)
     doubts += [note for name, note in (graph.unheeded or {}).items() if name not in heeded]
     is_open = not (two_sided or graph.is_vetted or graph.undirected) and mirrored is None
+    is_open &= isinstance(graph.jobs, Pairs)
     if is_open and graph.is_matrix and bipartite is None:
         doubts += _about_square(graph)
     elif is_open and not graph.is_matrix and is_mirrored(graph.sources, graph.targets):

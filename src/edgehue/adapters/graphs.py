@@ -7,17 +7,20 @@ from typing import Any
 
 import numpy as np
 
+from edgehue.adapters.cells import checked
 from edgehue.adapters.conditions import SIDES
 from edgehue.adapters.edge_list import EdgeList, pair_picker, picker
-from edgehue.errors import InputError
-from edgehue.labels import Labels
+from edgehue.adapters.rows import field_getter
+from edgehue.errors import InputError, OptionError
+from edgehue.labels import Jobs, Labels, Pairs
 from edgehue.primitives.wording import counted
 
 
 def from_networkx(graph: Any, bipartite: bool) -> EdgeList:
     """The edges in the order of `graph.edges`, with their keys in a multigraph."""
     keys = list(graph.edges)
-    return replace(_from_tuples(keys, not graph.is_directed(), bipartite), keys=keys)
+    column = field_getter(lambda: [edge[2] for edge in graph.edges(data=True)])
+    return replace(_from_tuples(keys, not graph.is_directed(), bipartite), keys=keys, column=column)
 
 
 def from_networkx_view(view: Any, bipartite: bool) -> EdgeList:
@@ -39,7 +42,12 @@ def _from_tuples(items: Sequence[Any], undirected: bool, bipartite: bool) -> Edg
         )
     sources = Labels.of([edge[0] for edge in ends], "edges")
     targets = Labels.of([edge[1] for edge in ends], "edges")
-    return EdgeList(sources, targets, picker(items), undirected=undirected)
+    return EdgeList(
+        Pairs(sources, targets),
+        picker(items),
+        undirected=undirected,
+        column=field_getter(lambda: items),
+    )
 
 
 def from_igraph(graph: Any, bipartite: bool) -> EdgeList:
@@ -48,7 +56,9 @@ def from_igraph(graph: Any, bipartite: bool) -> EdgeList:
     undirected = not graph.is_directed()
     if bipartite and undirected:
         ends = _oriented(pairs, graph.is_bipartite(return_types=True)[1])
-    return _from_indices(ends, pairs, range(len(pairs)), undirected)
+    return _from_indices(
+        ends, pairs, range(len(pairs)), undirected, lambda: [edge.attributes() for edge in graph.es]
+    )
 
 
 def igraph_finder(graph: Any) -> Callable[[Hashable], Hashable]:
@@ -91,35 +101,64 @@ def from_rustworkx(graph: Any, bipartite: bool) -> EdgeList:
     indices = graph.edge_indices()
     has_gaps = len(indices) and indices[-1] >= len(indices)
     keys = np.asarray(indices).tolist() if has_gaps else range(len(indices))
-    return _from_indices(ends, pairs, keys, undirected)
+    return _from_indices(ends, pairs, keys, undirected, graph.edges)
 
 
-def _from_indices(ends: Any, pairs: Any, keys: Sequence[int], undirected: bool) -> EdgeList:
+def _from_indices(
+    ends: Any, pairs: Any, keys: Sequence[int], undirected: bool, data: Callable[[], Any]
+) -> EdgeList:
     columns = np.asarray(ends).reshape(-1, 2).T.astype(np.int64, "C")
-    return EdgeList(Labels.of(columns[0]), Labels.of(columns[1]), picker(pairs), keys, undirected)
+    jobs = Pairs(Labels.of(columns[0]), Labels.of(columns[1]))
+    return EdgeList(jobs, picker(pairs), keys, undirected, column=field_getter(data))
 
 
 def from_sparse(matrix: Any, drop_zeros: bool | None) -> EdgeList:
     """One edge from row to column for each stored entry, in the order of `matrix.tocoo()`."""
-    if len(matrix.shape) != 2:
-        raise InputError(f"a sparse matrix must have two dimensions, not shape {matrix.shape}")
-    entries = matrix.tocoo()
+    entries = _flat(matrix).tocoo()
     kept = entries.data != 0 if drop_zeros else slice(None)
     sources, targets = Labels.of(entries.row[kept]), Labels.of(entries.col[kept])
-    doubts = []
-    if drop_zeros is None and (zeros := len(entries.data) - np.count_nonzero(entries.data)):
-        doubts.append(
-            f"the matrix stores {counted(int(zeros), 'zero')}, and each counts as an edge; pass "
-            "drop_zeros=True if a zero means no edge, or drop_zeros=False to keep them"
-        )
+
+    def column(name: Hashable, option: str) -> Any:
+        if name not in ("data", "weight"):
+            raise OptionError(f"the values of a sparse matrix are {option}='data', not {name!r}")
+        return entries.data[kept]
+
     return EdgeList(
-        sources,
-        targets,
+        Pairs(sources, targets),
         pair_picker(sources, targets),
         two_sided=matrix.shape[0] != matrix.shape[1],
         is_matrix=True,
-        doubts=doubts,
+        doubts=_about_zeros(entries.data, drop_zeros, "edge"),
+        column=column,
     )
+
+
+def from_sparse_rows(matrix: Any, drop_zeros: bool | None) -> EdgeList:
+    """A job for each row, which needs the columns that it stores. They are one name space."""
+    rows = stored = _flat(matrix).tocsr()
+    if drop_zeros:
+        stored = rows.copy()
+        stored.eliminate_zeros()
+    size = stored.indptr[-1]
+    resources, offsets = Labels.of(stored.indices[:size]), stored.indptr.astype(np.int64)
+    jobs = checked(Jobs(resources, offsets, np.zeros(size, np.uint8)))
+    doubts = _about_zeros(stored.data[:size], drop_zeros, "entry")
+    return EdgeList(jobs, lambda picks: rows[picks, :], doubts=doubts)
+
+
+def _flat(matrix: Any) -> Any:
+    if len(matrix.shape) != 2:
+        raise InputError(f"a sparse matrix must have two dimensions, not shape {matrix.shape}")
+    return matrix
+
+
+def _about_zeros(values: Any, drop_zeros: bool | None, noun: str) -> list[str]:
+    if drop_zeros is not None or not (zeros := len(values) - np.count_nonzero(values)):
+        return []
+    return [
+        f"the matrix stores {counted(int(zeros), 'zero')}, and each counts as an {noun}; pass "
+        f"drop_zeros=True if a zero means no {noun}, or drop_zeros=False to keep them"
+    ]
 
 
 def _oriented(edges: Sequence[Any], sides: Mapping[Any, int] | None) -> list[tuple[Any, Any]]:

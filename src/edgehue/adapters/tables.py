@@ -3,18 +3,19 @@
 import contextlib
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import replace
-from numbers import Integral
+from functools import partial
 from typing import Any
 
 import numpy as np
 import numpy.typing as npt
 
-from edgehue.adapters.edge_list import Columns, EdgeList, Rows
+from edgehue.adapters import cells
+from edgehue.adapters.choice import All, Choice, find, is_pair, listed, places_of, wider_advice
+from edgehue.adapters.edge_list import EdgeList, Rows
 from edgehue.errors import InputError, OptionError
-from edgehue.formats.arrow_rows import take_rows
+from edgehue.formats.arrow_rows import take_rows, take_values
 from edgehue.formats.guessing.names import familiar_pair, rival_pair
 from edgehue.formats.guessing.shapes import is_adjacency
-from edgehue.labels import Labels
 
 _MATRIX_ADVICE = (
     "pass np.argwhere(matrix) with bipartite=True if its rows and columns are different things, "
@@ -22,7 +23,7 @@ _MATRIX_ADVICE = (
 )
 
 
-def from_array(original: Any, array: npt.NDArray[Any], columns: Columns | None) -> EdgeList:
+def from_array(original: Any, array: npt.NDArray[Any], columns: Choice) -> EdgeList:
     """`array` is NumPy's view of `original`."""
     if array.ndim == 1 and (fields := array.dtype.names):
         return _table(fields, lambda place: array[fields[place]], array.__getitem__, columns)
@@ -32,12 +33,14 @@ def from_array(original: Any, array: npt.NDArray[Any], columns: Columns | None) 
         raise InputError(
             f"an array of edges has shape (edges, 2), not {array.shape}; transpose it with .T if "
             "it is an edge_index, with the sources above the targets. If it is two wide rows, "
-            "choose their ends with columns=(0, 1), or, for an adjacency matrix, " + _MATRIX_ADVICE
+            f"{wider_advice((0, 1))}. For an adjacency matrix, {_MATRIX_ADVICE}"
         )
-    if array.ndim != 2 or array.shape[1] < 2 or (array.shape[1] > 2 and columns is None):
+    if array.ndim != 2 and columns is not None:
+        raise InputError(f"an array of jobs has shape (jobs, resources), not {array.shape}")
+    if array.ndim != 2 or (array.shape[1] != 2 and columns is None):
         raise InputError(
             f"an array of edges has shape (edges, 2), not {array.shape}; transpose it if the edges "
-            "run across, choose from wider rows with columns=(0, 1), or, for an adjacency matrix, "
+            f"run across. If each row is a job, {wider_advice((0, 1))}. For an adjacency matrix, "
             + _MATRIX_ADVICE
         )
     plain = np.asarray(array) if isinstance(array, np.matrix) else array
@@ -49,22 +52,60 @@ def from_array(original: Any, array: npt.NDArray[Any], columns: Columns | None) 
                 return original[rows]
         return plain[rows]
 
+    count, width = array.shape
+
+    def column(name: Hashable, option: str) -> Any:
+        if not isinstance(name, int | np.integer) or not 0 <= name < width:
+            raise OptionError(f"{option}={name!r} is no column; an array's are positions from 0")
+        return plain[:, name]
+
     if columns is None:
-        sources, targets = Labels.of(plain[:, 0], "column 0"), Labels.of(plain[:, 1], "column 1")
-        return EdgeList(sources, targets, pick)
-    return _table(range(array.shape[1]), lambda place: plain[:, place], pick, columns)
+        jobs = cells.of_columns(
+            [cells.ends(plain[:, end], f"column {end}", False) for end in (0, 1)]
+        )
+        return EdgeList(jobs, pick, names=(0, 1), column=column)
+    if columns == All():
+        jobs = cells.of_rows(plain.reshape(-1), np.arange(count + 1, dtype=np.int64) * width)
+        return EdgeList(jobs, pick, doubts=_about_flags(plain), names=range(width), column=column)
+    edges = _table(range(width), lambda place: plain[:, place], pick, columns)
+    return replace(edges, column=column)
 
 
-def from_pandas(frame: Any, columns: Columns | None) -> EdgeList:
+def _about_flags(array: npt.NDArray[Any]) -> list[str]:
+    """Jobs that name only the resources 0 and 1, over and over, are likely an incidence matrix."""
+    if array.shape[1] < 3 or not len(array) or array.dtype.kind not in "iuf":
+        return []
+    if not all(((part == 0) | (part == 1)).all() for part in (array[:8], array)):
+        return []
+    return [
+        "the array holds only 0 and 1, which were taken for two resources; if each column is a "
+        "resource, and 1 marks the jobs that need it, pass scipy.sparse.csr_array(array)"
+    ]
+
+
+def from_lists(column: Any) -> EdgeList | None:
+    """A column of Polars or Arrow with a job in each cell, or None if its type is not a list."""
+    lists = cells.flattened(column)
+    if lists is None:
+        return None
+
+    def pick(rows: Rows) -> Any:
+        return column[rows] if hasattr(column, "explode") else take_values(column, rows)
+
+    return EdgeList(cells.of_rows(*lists), pick, names=range(np.diff(lists[1]).max(initial=0)))
+
+
+def from_pandas(frame: Any, columns: Choice) -> EdgeList:
     """The levels of the index count as columns after the others, where those lack the ends."""
     names, levels = list(frame.columns), list(frame.index.names)
     if columns is None and _is_matrix(frame):
         raise InputError(
             "the frame looks like an adjacency matrix; for matrix = frame.to_numpy(), "
-            f"{_MATRIX_ADVICE}. If each row is an edge, name its ends with columns="
+            f"{_MATRIX_ADVICE}. If each row is a job, {wider_advice(tuple(names[:2]))}"
         )
     if columns is not None:
-        uses_index = any(name in levels and name not in names for name in columns)
+        named = columns.besides if isinstance(columns, All) else columns
+        uses_index = any(name in levels and name not in names for name in named)
     else:
         uses_index = _familiar(names) is None and _familiar([*names, *levels]) is not None
     doubts = []
@@ -76,15 +117,21 @@ def from_pandas(frame: Any, columns: Columns | None) -> EdgeList:
         )
         if len(names) != 2:
             raise InputError(f"cannot tell which columns hold the endpoints; {advice}")
-        doubts.append(f"the ends were taken from the columns {_listed(names)}; {advice}")
+        doubts.append(f"the ends were taken from the columns {listed(names)}; {advice}")
 
     def column(place: int) -> Any:
         if place < len(names):
             return frame.iloc[:, place]
         return frame.index.get_level_values(place - len(names))
 
+    def any_column(name: Hashable, option: str) -> Any:
+        is_level = name in levels and name not in names
+        return column(find(names + levels * is_level, name, option))
+
+    if isinstance(columns, All):
+        columns, uses_index = All(tuple(n for n in named if n in names or n not in levels)), False
     edges = _table(names + levels * uses_index, column, frame.take, columns)
-    return replace(edges, doubts=[*edges.doubts, *doubts])
+    return replace(edges, doubts=[*edges.doubts, *doubts], column=any_column)
 
 
 def _is_matrix(frame: Any) -> bool:
@@ -108,11 +155,11 @@ def _familiar(names: Sequence[Hashable]) -> tuple[int, int] | None:
     return familiar_pair([str(name) for name in names])
 
 
-def from_polars(frame: Any, columns: Columns | None) -> EdgeList:
+def from_polars(frame: Any, columns: Choice) -> EdgeList:
     return _table(frame.columns, frame.to_series, frame.__getitem__, columns)
 
 
-def from_arrow(table: Any, columns: Columns | None) -> EdgeList:
+def from_arrow(table: Any, columns: Choice) -> EdgeList:
     return _table(table.schema.names, table.column, lambda rows: take_rows(table, rows), columns)
 
 
@@ -120,45 +167,44 @@ def _table(
     names: Sequence[Hashable],
     column: Callable[[int], Any],
     pick: Callable[[Rows], Any],
-    columns: Columns | None,
+    columns: Choice,
 ) -> EdgeList:
-    places = _guess(names) if columns is None else [_find(names, name) for name in columns]
-    if places[0] == places[1]:
-        raise OptionError(f"columns={columns!r} names one column twice")
-    sources, targets = (Labels.of(column(place), f"column {names[place]!r}") for place in places)
+    places = _guess(names) if columns is None else places_of(names, columns)
+    if not places:
+        raise InputError("the table has no column that could hold resources")
+    chosen = tuple(names[place] for place in places)
+    read = partial(cells.ends, takes_lists=bool(columns)) if is_pair(columns) else cells.cells
+    jobs = cells.of_columns([read(column(place), f"column {names[place]!r}") for place in places])
     doubts = []
     if columns is None and (rival := rival_pair([str(name) for name in names], places)):
-        taken, other = (tuple(names[place] for place in pair) for pair in (places, rival))
+        other = tuple(names[place] for place in rival)
         doubts.append(
-            f"the ends were taken from columns={taken!r}; say so, or pass columns={other!r}"
+            f"the ends were taken from columns={chosen!r}; say so, or pass columns={other!r}. "
+            "Either ignores clashes in all other columns; list more, or pass columns='all', if a "
+            "job needs those too"
         )
-    return EdgeList(sources, targets, pick, doubts=doubts)
+    elif columns is None and len(names) > 2 and _familiar(names) is None:
+        doubts.append(f"the ends were taken from the first two columns; {wider_advice(chosen)}")
+    return EdgeList(
+        jobs,
+        pick,
+        doubts=doubts,
+        names=chosen,
+        column=lambda name, option: column(find(names, name, option)),
+    )
 
 
 def _guess(names: Sequence[Hashable]) -> Sequence[int]:
     if len(names) < 2:
-        raise InputError(f"a table of edges needs two columns, but this has {len(names)}")
+        raise InputError(
+            f"a table of edges needs two columns, but this has {len(names)}; pass columns='all' if "
+            "each cell holds a job's resources"
+        )
     if pair := _familiar(names):
         return pair
     if len(names) == 2 or list(names) == list(range(len(names))):
         return 0, 1
     raise InputError(
-        f"cannot tell which columns hold the endpoints among {_listed(names)}; "
-        f"name them, like columns={tuple(names[:2])!r}, or, for an adjacency matrix, "
-        + _MATRIX_ADVICE
+        f"cannot tell which columns hold the endpoints among {listed(names)}; "
+        f"{wider_advice(tuple(names[:2]))}. For an adjacency matrix, {_MATRIX_ADVICE}"
     )
-
-
-def _find(names: Sequence[Hashable], wanted: Hashable) -> int:
-    places = [place for place, name in enumerate(names) if name == wanted]
-    if len(places) == 1:
-        return places[0]
-    if places:
-        raise OptionError(f"{len(places)} columns are named {wanted!r}; give a position, from 0")
-    if isinstance(wanted, Integral) and 0 <= int(wanted) < len(names):
-        return int(wanted)
-    raise OptionError(f"there is no column {wanted!r} among {_listed(names)}")
-
-
-def _listed(names: Sequence[Hashable]) -> str:
-    return ", ".join(map(repr, names[:40])) + (", ..." if len(names) > 40 else "")

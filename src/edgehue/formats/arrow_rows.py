@@ -10,11 +10,11 @@ def take_rows(table: Any, rows: npt.NDArray[Any]) -> Any:
     try:
         return table.take(rows)
     except NotImplementedError:
-        taken = [_take(column, rows) for column in table.columns]
+        taken = [take_values(column, rows) for column in table.columns]
         return type(table).from_arrays(taken, schema=table.schema)
 
 
-def _take(column: Any, rows: npt.NDArray[Any]) -> Any:
+def take_values(column: Any, rows: npt.NDArray[Any]) -> Any:
     import pyarrow
 
     kind = column.type

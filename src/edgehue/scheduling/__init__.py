@@ -78,7 +78,9 @@ def schedule(
     graph = adapt(jobs, columns, bool(bipartite), drop_zeros)
     heeded = [name for name, value in arguments.items() if value is not None]
     bipartite = settle_sides(graph, bipartite, mirrored, heeded=heeded)
-    given = jobs_of(graph, conditions_of(jobs, graph, arguments), bool(mirrored), bipartite)
+    given = jobs_of(
+        graph.pairs("schedule"), conditions_of(jobs, graph, arguments), bool(mirrored), bipartite
+    )
     table = VertexTable(bipartite)
     ends = table.number(given.pairs.sources, given.pairs.targets)
     problem = Problem.of(ends, table, bipartite, given.conditions)

@@ -16,6 +16,7 @@ from edgehue.adapters.conditions import Integers
 from edgehue.adapters.edge_list import Columns, EdgeList
 from edgehue.adapters.jobs import Jobs, conditions_of, jobs_of
 from edgehue.errors import OptionError
+from edgehue.labels import Pairs
 from edgehue.verification.clashes import Colored, survey
 from edgehue.verification.schedules import Runs, check_schedule
 from edgehue.verification.verdict import Verdict
@@ -73,7 +74,12 @@ def verify(
     try:
         if conditions.are_plain and not mirrored and not hasattr(colors, "assignments"):
             return _verify_coloring(graph, color_array(graph, colors), bipartite)
-        jobs = jobs_of(graph, conditions, bool(mirrored), bipartite)
+        jobs = jobs_of(
+            graph.pairs("mirrored=True" if mirrored else "a condition"),
+            conditions,
+            bool(mirrored),
+            bipartite,
+        )
         return check_schedule(jobs.pairs, bipartite, jobs.conditions, _runs(graph, jobs, colors))
     except IncompleteError as error:
         return Verdict(len(graph), 0, f"not complete: {error}")
@@ -116,10 +122,11 @@ def _with_gaps(graph: EdgeList, colors: Any) -> Integers:
 
 def _verify_coloring(graph: EdgeList, array: Integers, bipartite: bool) -> Verdict:
     def read() -> Iterator[Colored]:
-        for start in range(0, len(graph), BATCH):
-            rows = slice(start, min(start + BATCH, len(graph)))
-            places = np.arange(rows.start, rows.stop)
-            yield Colored(graph.sources[rows], graph.targets[rows], array[rows], places)
+        stop = 0
+        for jobs in graph.jobs.batches(BATCH):
+            start, stop = stop, stop + len(jobs)
+            yield Colored(jobs, array[start:stop], np.arange(start, stop))
 
-    found = survey(read, bipartite, min(2 * len(graph), MOST_KEYS_IN_MEMORY))
+    ends = 2 * len(graph) if isinstance(graph.jobs, Pairs) else len(graph.jobs.resources)
+    found = survey(read, bipartite, min(ends, MOST_KEYS_IN_MEMORY))
     return replace(Verdict.of(found, "edges {} and {}".format), is_complete=True)

@@ -1,4 +1,4 @@
-"""Finds two edges of one color at one vertex.
+"""Finds two jobs of one color at one vertex. Each resource that a job names is an *end* of it.
 
 One pass marks each (vertex, color) in a `Grid`, and tallies a hash of those that it cannot hold. If
 none repeats, the coloring is proper. If some do, a second pass compares the labels themselves, so a
@@ -12,19 +12,19 @@ from typing import Any, NamedTuple
 import numpy as np
 import numpy.typing as npt
 
-from edgehue.labels import Labels
+from edgehue.labels import AnyJobs, Jobs, Labels, Pairs
 from edgehue.primitives.tally import Keys, Tally
 from edgehue.verification import fingerprints
 from edgehue.verification.grid import Grid
 
 MOST_SUSPECTS = 1 << 16
+_SPACING = np.uint64(0x9E3779B97F4A7C15)  # odd, so that no two name spaces shift a hash alike
 
 
 class Colored(NamedTuple):
-    """A batch of colored edges. `places` says where each one stands, for messages."""
+    """A batch of colored jobs. `places` says where each one stands, for messages."""
 
-    sources: Labels
-    targets: Labels
+    jobs: AnyJobs
     colors: npt.NDArray[np.integer[Any]]
     places: npt.NDArray[np.integer[Any]]
 
@@ -46,7 +46,7 @@ class Survey(NamedTuple):
     clash: Clash | None
 
     def hints(self, bipartite: bool) -> list[str]:
-        """A clash between the two columns may only be a flag that was left out."""
+        """A clash between two columns may only be a flag that was left out."""
         if self.clash and not self.clash.same_column and not bipartite:
             return ["If the graph was colored with --bipartite, pass that here too."]
         return []
@@ -60,7 +60,7 @@ def survey(
     with Tally(capacity) as tally:
         grid = Grid(tally.bytes // 2, bipartite)
         for batch in read():
-            if (copies := grid.mark(batch.sources, batch.targets, batch.colors)).any():
+            if (copies := grid.mark(batch.jobs, batch.colors)).any():
                 _tally_ends(tally, batch, copies, bipartite)
             edges += len(batch.colors)
             colors = max(colors, int(batch.colors.max(initial=-1)) + 1)
@@ -74,12 +74,11 @@ def survey(
 def _tally_ends(
     tally: Tally, batch: Colored, copies: npt.NDArray[np.uint8], bipartite: bool
 ) -> None:
-    """Add each source and each target as often as `copies` says."""
-    at_source, at_target, loops = _end_hashes(batch, bipartite)
-    copies[1, loops] = 0
-    for hashes, counts in zip((at_source, at_target), copies, strict=True):
-        for least in range(1, counts.max() + 1):
-            tally.add(hashes if counts.min() >= least else hashes[counts >= least])
+    """Add each end as often as `copies` says."""
+    hashes, again = _end_hashes(batch.jobs, batch.colors, bipartite)
+    copies[again] = 0
+    for least in range(1, copies.max() + 1):
+        tally.add(hashes if copies.min() >= least else hashes[copies >= least])
 
 
 def _grouped(blocks: Iterable[Keys]) -> Iterator[Keys]:
@@ -101,34 +100,62 @@ def among(hashes: Keys, suspects: Keys) -> npt.NDArray[np.bool_]:
     return found
 
 
-def _end_hashes(batch: Colored, bipartite: bool) -> tuple[Keys, Keys, npt.NDArray[np.bool_]]:
-    """The hashes of (source, color) and (target, color), and which edges are loops."""
-    sources = fingerprints.of_labels(batch.sources)
-    targets = fingerprints.of_labels(batch.targets, bipartite)
-    loops = np.zeros(len(sources), bool)
-    if not bipartite:
-        alike = np.flatnonzero(sources == targets)
-        labels = zip(batch.sources[alike].tolist(), batch.targets[alike].tolist(), strict=True)
-        loops[alike] = [source == target for source, target in labels]
-    return (
-        fingerprints.of_pairs(sources, batch.colors),
-        fingerprints.of_pairs(targets, batch.colors),
-        loops,
-    )
+def _end_hashes(jobs: AnyJobs, colors: Any, bipartite: bool) -> tuple[Keys, Any]:
+    """The hash of each end with its color, in the order of `Grid.mark`, and the positions of the
+    ends that their job has named before."""
+    if isinstance(jobs, Jobs):
+        spaces = jobs.name_spaces() if bipartite else np.zeros(len(jobs.resources), np.int64)
+        vertices = _vertex_hashes(jobs.resources, spaces if bipartite else None)
+        rows = np.repeat(np.arange(len(jobs)), jobs.sizes)
+        again = _named_again(jobs.resources, rows, spaces, fingerprints.of_pairs(vertices, rows))
+        return fingerprints.of_pairs(vertices, colors[rows]), again
+    sources = _vertex_hashes(jobs.sources, None)
+    targets = _vertex_hashes(jobs.targets, np.ones(1, np.int64) if bipartite else None)
+    alike = np.flatnonzero(sources == targets)[: 0 if bipartite else None]
+    loops = alike[[source == target for source, target in jobs[alike].tolist()]]
+    hashes = [fingerprints.of_pairs(vertices, colors) for vertices in (sources, targets)]
+    return np.concatenate(hashes), len(jobs) + loops
+
+
+def _vertex_hashes(labels: Labels, spaces: npt.NDArray[np.int64] | None) -> Keys:
+    hashes: Keys = fingerprints.of_labels(labels)
+    if spaces is not None:
+        hashes += spaces.view(np.uint64) * _SPACING
+    return hashes
+
+
+def _named_again(labels: Labels, rows: Any, spaces: Any, hashes: Keys) -> list[int]:
+    """The positions at which a (row, name space, label) recurs. `hashes` are of those triples."""
+    ordered = np.sort(hashes)
+    repeated = ordered[1:][ordered[1:] == ordered[:-1]]
+    if not len(repeated):
+        return []
+    alike = np.flatnonzero(repeated.take(repeated.searchsorted(hashes), mode="clip") == hashes)
+    ends = zip(rows[alike].tolist(), spaces[alike].tolist(), labels[alike].tolist(), strict=True)
+    firsts: dict[Hashable, int] = {}
+    places = zip(alike.tolist(), ends, strict=True)
+    return [place for place, end in places if firsts.setdefault(end, place) != place]
 
 
 def _confirm(batches: Iterable[Colored], suspects: Keys, bipartite: bool) -> Clash | None:
     """The first true clash among the ends whose hashes are suspect."""
-    seen: dict[tuple[bool, Hashable, int], tuple[int, int]] = {}
+    seen: dict[tuple[int, Hashable, int], tuple[int, int]] = {}
     for batch in batches:
-        at_source, at_target, loops = _end_hashes(batch, bipartite)
-        hits = np.stack([among(at_source, suspects), among(at_target, suspects) & ~loops], axis=1)
-        for row, is_target in np.argwhere(hits).tolist():
-            (vertex,) = (batch.targets if is_target else batch.sources)[row : row + 1].tolist()
+        hashes, again = _end_hashes(batch.jobs, batch.colors, bipartite)
+        is_suspect = among(hashes, suspects)
+        is_suspect[again] = False
+        if not is_suspect.any():
+            continue
+        if isinstance(batch.jobs, Pairs):
+            is_suspect = is_suspect.reshape(2, -1).T.ravel()
+        jobs, hits = batch.jobs.as_jobs(), np.flatnonzero(is_suspect)
+        rows, columns = jobs.offsets.searchsorted(hits, "right") - 1, jobs.name_spaces()[hits]
+        for hit, row, column in zip(hits.tolist(), rows.tolist(), columns.tolist(), strict=True):
+            (vertex,) = jobs.resources[hit : hit + 1].tolist()
             color, place = int(batch.colors[row]), int(batch.places[row])
-            end = (bipartite and is_target == 1, vertex, color)
+            end = (column if bipartite else 0, vertex, color)
             if end in seen:
-                first, was_target = seen[end]
-                return Clash(vertex, color, first, place, is_target == was_target)
-            seen[end] = place, is_target
+                first, first_column = seen[end]
+                return Clash(vertex, color, first, place, column == first_column)
+            seen[end] = place, column
     return None

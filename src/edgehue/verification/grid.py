@@ -12,7 +12,7 @@ import numpy as np
 from cython.cimports.edgehue.labels.codec import INTEGER
 from cython.cimports.edgehue.primitives.machine import bit, const_i64s, const_u8s, i64, u8, u8s, u64
 
-from edgehue.labels import Labels
+from edgehue.labels import AnyJobs, Jobs, Pairs
 
 # What `mark` says of an end. Each is also how often to tally it, for a repeat to show there.
 NEW = cython.declare(u8, 0)
@@ -28,7 +28,8 @@ class Grid:
     bits: u8s
     size: u64
     shift: i64
-    sides: i64
+    bipartite: cython.bint
+    space_bits: i64  # of a column, for its name space; the first batch settles them
     highest: u64  # color, of those marked
     is_fixed: cython.bint
 
@@ -36,10 +37,50 @@ class Grid:
         self.bits = np.zeros(most_bytes, np.uint8)
         self.size = 8 * most_bytes
         self.shift = 3
-        self.sides = bipartite
+        self.bipartite = bipartite
+        self.space_bits = -1 if bipartite else 0
 
-    def mark(self, sources: Labels, targets: Labels, colors: Any) -> Any:
-        """A uint8 array of shape (2, edges). The second end of an integer's loop counts as NEW."""
+    def mark(self, jobs: AnyJobs, colors: Any) -> Any:
+        """A uint8 for each end: of all sources and then all targets, or as `Jobs` has them.
+
+        An integer that a job names twice does not repeat itself.
+        """
+        if isinstance(jobs, Pairs):
+            return self._mark_pairs(jobs, colors)
+        return self._mark_jobs(jobs, colors)
+
+    def _mark_jobs(self, jobs: Jobs, colors: Any) -> Any:
+        keys: const_i64s = np.ascontiguousarray(jobs.resources.keys, np.int64)
+        kinds: const_u8s = np.ascontiguousarray(jobs.resources.kinds)
+        offsets: const_i64s = np.ascontiguousarray(jobs.offsets, np.int64)
+        numbers: const_i64s = np.ascontiguousarray(colors, np.int64)
+        count: i64 = keys.shape[0]
+        if len(jobs) != len(colors) or (jobs.sizes < 0).any() or jobs.offsets[0]:
+            raise ValueError("each job needs its ends and one color")
+        name_spaces = jobs.name_spaces() if self.bipartite else np.zeros(count, np.int64)
+        if {len(name_spaces), kinds.shape[0], jobs.offsets[len(jobs)]} != {count}:
+            raise ValueError("each end needs a kind, a column and a job")
+        spaces: const_i64s = name_spaces
+        if self.space_bits < 0:
+            self.space_bits = int(name_spaces.max(initial=1)).bit_length()
+        result = np.zeros(count, np.uint8)
+        found: u8s = result
+        row: i64
+        end: i64
+        with cython.nogil:
+            for row in range(numbers.shape[0]):
+                for end in range(offsets[row], offsets[row + 1]):
+                    column: u64 = self.column(keys[end], kinds[end], spaces[end])
+                    found[end] = self.look(column, numbers[row])
+                for end in range(offsets[row], offsets[row + 1]):
+                    if found[end] == NEW:
+                        self.put(self.column(keys[end], kinds[end], spaces[end]), numbers[row])
+        return result
+
+    def _mark_pairs(self, pairs: Pairs, colors: Any) -> Any:
+        sources, targets = pairs.sources, pairs.targets
+        if self.space_bits < 0:
+            self.space_bits = 1
         source_keys: const_i64s = np.ascontiguousarray(sources.keys, np.int64)
         target_keys: const_i64s = np.ascontiguousarray(targets.keys, np.int64)
         source_kinds: const_u8s = np.ascontiguousarray(sources.kinds)
@@ -54,26 +95,32 @@ class Grid:
         with cython.nogil:
             for row in range(count):
                 u: u64 = self.column(source_keys[row], source_kinds[row], 0)
-                v: u64 = self.column(target_keys[row], target_kinds[row], self.sides)
-                found[row] = self.mark_end(u, numbers[row])
-                if u != v or v == self.size:
-                    found[count + row] = self.mark_end(v, numbers[row])
-        return result.reshape(2, count)
+                v: u64 = self.column(target_keys[row], target_kinds[row], self.bipartite)
+                at_source: u8 = self.look(u, numbers[row])
+                at_target: u8 = self.look(v, numbers[row])
+                if at_source == NEW:
+                    self.put(u, numbers[row])
+                if at_target == NEW:
+                    self.put(v, numbers[row])
+                found[row], found[count + row] = at_source, at_target
+        return result
 
     @cython.cfunc
     @cython.inline
     @cython.nogil
     @cython.exceptval(check=False)
-    def column(self, key: u64, kind: u8, side: i64) -> u64:
+    def column(self, key: u64, kind: u8, space: u64) -> u64:
         """`size` for a label that no row could hold."""
-        fits: cython.bint = kind == INTEGER and key < self.size >> self.sides
-        return key << self.sides | side if fits else self.size
+        fits: cython.bint = kind == INTEGER and key < self.size >> self.space_bits
+        if not fits or space >> self.space_bits:
+            return self.size
+        return key << self.space_bits | space
 
     @cython.cfunc
     @cython.inline
     @cython.nogil
     @cython.exceptval(-1, check=False)
-    def mark_end(self, column: u64, color: u64) -> cython.int:
+    def look(self, column: u64, color: u64) -> cython.int:
         if column == self.size:
             return OUTSIDE
         if column >> self.shift and not self.is_fixed:
@@ -84,9 +131,16 @@ class Grid:
             return OUTSIDE
         self.highest = max(self.highest, color)
         place: u64 = color << self.shift | column
-        byte: u8 = self.bits[place >> 3]
-        self.bits[place >> 3] = byte | 1 << (place & 7)
-        return REPEATED if byte >> (place & 7) & 1 else NEW
+        return REPEATED if self.bits[place >> 3] >> (place & 7) & 1 else NEW
+
+    @cython.cfunc
+    @cython.inline
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def put(self, column: u64, color: u64) -> cython.void:
+        """Mark an end that `look` has found inside."""
+        place: u64 = color << self.shift | column
+        self.bits[place >> 3] |= 1 << (place & 7)
 
     @cython.cfunc
     def widen(self, column: Any) -> None:

@@ -16,6 +16,7 @@ from edgehue.formats.fingerprints import MirrorCheck
 from edgehue.formats.graph_file import GraphFile
 from edgehue.formats.npy import StoredColors
 from edgehue.formats.options import ReadOptions
+from edgehue.labels import Pairs
 from edgehue.verification.clashes import Colored, Survey, survey
 from edgehue.verification.verdict import Verdict
 
@@ -86,7 +87,7 @@ def _verify_array(colors: StoredColors, original: Replay) -> tuple[Verdict, list
             if uncolored is None and (own < 0).any():
                 uncolored = original.file.place(int(lines[(own < 0).argmax()]))
             if uncolored is None and len(own) == len(lines):
-                yield Colored(sources, targets, own, lines)
+                yield Colored(Pairs(sources, targets), own, lines)
 
     bipartite = original.file.bipartite
     verdict, notes = _judged(survey(read, bipartite), original.file, bipartite)
@@ -119,7 +120,7 @@ def _colors_alone(path: str) -> StoredColors | None:
 
 def _colored(record: Record) -> Colored:
     assert record.colors is not None
-    return Colored(record.sources, record.targets, record.colors, record.lines)
+    return Colored(Pairs(record.sources, record.targets), record.colors, record.lines)
 
 
 def _judged(found: Survey, file: GraphFile, bipartite: bool) -> tuple[Verdict, list[str]]:

@@ -1,0 +1,248 @@
+"""Iterables of rows, such as tuples, lists, sets and dicts, each of which is a job."""
+
+import itertools
+import os
+import re
+import reprlib
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence, Set
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from edgehue.adapters import cells
+from edgehue.adapters.choice import All, Choice, is_pair, wider_advice
+from edgehue.adapters.edge_list import EdgeList, Getter, picker
+from edgehue.errors import InputError, OptionError
+from edgehue.labels import MOST_RESOURCES, AnyJobs, Labels, Pairs
+from edgehue.labels.arrays import is_array, to_numpy, unwrapped
+
+Edge: TypeAlias = tuple[Hashable, Hashable]
+# A row's cells, and the column of each unless that is its position.
+Fields: TypeAlias = tuple[Sequence[Any], Sequence[int] | None]
+
+_PLAIN = (int, str, np.integer)
+_ABSENT = object()
+
+
+def from_iterable(edges: Any, columns: Choice) -> EdgeList:
+    require_rows(edges)
+    names: Sequence[Hashable]
+    if columns is None or (isinstance(columns, tuple) and is_pair(columns)):
+        items, names = list(edges), columns or (0, 1)
+        sources, targets = [], []
+        for source, target in _endpoints(items, columns):
+            sources.append(source)
+            targets.append(target)
+        jobs = cells.of_columns([cells.ends(c, "edges", bool(columns)) for c in (sources, targets)])
+    else:
+        reader = RowReader(columns)
+        items, jobs = reader.read(edges)
+        reader.require_columns()
+        names = reader.names
+    return EdgeList(jobs, picker(items), names=names, column=field_getter(lambda: items))
+
+
+class RowReader:
+    """Finds the cells of rows. Each key of a dict keeps its column for the whole stream."""
+
+    def __init__(self, columns: tuple[Any, ...] | All) -> None:
+        self.columns = columns
+        self.rows = 0
+        self.unseen = [] if isinstance(columns, All) else list(columns)
+        self._takes_all = columns == All()
+        self._keys: dict[Hashable, int] = {}
+        self._width = 0
+
+    @property
+    def names(self) -> Sequence[Hashable]:
+        if not isinstance(self.columns, All):
+            return self.columns
+        return tuple(self._keys) or range(self._width)
+
+    def read(self, rows: Iterable[Any]) -> tuple[list[Any], AnyJobs]:
+        """The rows, with a list in the place of each that was an iterator, and their jobs."""
+        first, places = self.rows, None
+        if self._takes_all and type(rows) is list and set(map(type, rows)) <= {tuple, list}:
+            items = held = rows.copy()
+            self.rows += len(rows)
+        else:
+            items, held, numbered = [], [], []
+            for row in rows:
+                values, columns = self.fields(row)
+                is_spent = type(row) is not tuple and isinstance(row, Iterator)
+                items.append(values if is_spent else row)
+                held.append(values)
+                numbered.append(columns)
+            if any(numbered):
+                each = (c or range(len(v)) for v, c in zip(held, numbered, strict=True))
+                places = np.fromiter(itertools.chain.from_iterable(each), np.int64)
+        sizes = np.fromiter(map(len, held), np.int64, len(held))
+        self._width = max(self._width, int(sizes.max(initial=0)))
+        flat = list(itertools.chain.from_iterable(held))
+        return items, cells.of_rows(flat, cells.offsets_of(sizes), places, first)
+
+    def fields(self, row: Any) -> Fields:
+        """The next row's."""
+        self.rows += 1
+        if self._takes_all and type(row) in (tuple, list) and len(row) <= MOST_RESOURCES:
+            return row, None
+        if isinstance(row, str | bytes) or not _is_row(row):
+            raise self._not_a_row(row)
+        if not isinstance(self.columns, All):
+            if not hasattr(row, "__getitem__") and not is_array(row):
+                raise self._not_a_row(row)
+            row = to_numpy(row, "edges") if is_array(row) and not hasattr(row, "keys") else row
+            values = [_field(row, name) for name in self.columns]
+            if self.unseen:
+                self.unseen = [name for name in self.unseen if _field(row, name) is _ABSENT]
+            return [None if value is _ABSENT else value for value in values], None
+        besides = self.columns.besides
+        if hasattr(row, "keys") or (besides and hasattr(row, "_asdict")):
+            named = row if hasattr(row, "keys") else row._asdict()
+            keys = [key for key in named.keys() if key not in besides]  # noqa: SIM118
+            columns = [self._keys.setdefault(key, len(self._keys)) for key in keys]
+            return [named[key] for key in keys], columns
+        values = cells.members(row, lambda: f"edges, row {self.rows - 1}")
+        if isinstance(row, Set):  # Its members have no places, and so are one name space.
+            return values, [0] * len(values)
+        return [value for place, value in enumerate(values) if place not in besides], None
+
+    def require_columns(self) -> None:
+        """Some rows may lack a column, but one that all lack is misspelled."""
+        if self.unseen and self.rows:
+            raise OptionError(f"there is no column {self.unseen[0]!r} in any row")
+
+    def _not_a_row(self, row: Any) -> InputError:
+        expected = "a list of resources"
+        if not isinstance(self.columns, All):
+            expected = f"a row with the columns {self.columns!r}"
+        return InputError(
+            f"edges, row {self.rows - 1}: expected {expected}, but found {reprlib.repr(row)}"
+        )
+
+
+def _is_row(row: Any) -> bool:
+    if is_array(row):
+        return bool(getattr(row, "ndim", 1))
+    return isinstance(row, Iterable) or (hasattr(row, "__len__") and hasattr(row, "__getitem__"))
+
+
+def field_getter(read: Callable[[], Iterable[Any]]) -> Getter:
+    """`EdgeList.column`, for the rows or the edges' attributes that `read` gives."""
+
+    def column(name: Hashable, option: str) -> list[Any]:
+        values = [_field(row, name) for row in read()]
+        if values and all(value is _ABSENT for value in values):
+            raise OptionError(f"{option}={name!r}, but no job has such a field or attribute")
+        return [None if value is _ABSENT else value for value in values]
+
+    return column
+
+
+def _field(row: Any, name: Hashable) -> Any:
+    if isinstance(name, str) and not hasattr(row, "keys"):
+        # NetworkX's `edges(data=True)` puts the attributes last.
+        if not (isinstance(row, tuple) and row and isinstance(row[-1], Mapping)):
+            value = getattr(row, name, _ABSENT)
+            return _ABSENT if callable(value) else value
+        row = row[-1]
+    try:
+        return row[name]
+    except (LookupError, TypeError):
+        return _ABSENT
+
+
+def endpoints(edges: Any, columns: Any) -> Iterator[Edge]:
+    """Each edge's two ends, without reading ahead. `edges` itself is checked at the call."""
+    require_rows(edges)
+    return _valid(_endpoints(edges, columns))
+
+
+def batched(edges: Iterable[Edge], size: int, by_star: bool) -> Iterator[Pairs]:
+    """With `by_star`, a batch ends at the first edge of each star, which closes the star before."""
+    held: list[Edge] = []
+    center: Hashable = None  # None is never a vertex.
+    try:
+        for edge in edges:
+            held.append(edge)
+            if len(held) == size or (by_star and not _same(edge[0], center)):
+                full, held = held, []
+                yield _columns(full)
+            center = edge[0]
+    except Exception:
+        yield _columns(held)
+        raise
+    yield _columns(held)
+
+
+def _same(first: Hashable, second: Hashable) -> bool:
+    # A NumPy integer compared with a tuple gives an array, so unequal hashes must answer first.
+    return hash(first) == hash(second) and first == second
+
+
+def _columns(edges: list[Edge]) -> Pairs:
+    sources, targets = [u for u, _ in edges], [v for _, v in edges]
+    return Pairs(Labels.of(sources, "edges"), Labels.of(targets, "edges"))
+
+
+def _valid(edges: Iterator[Edge]) -> Iterator[Edge]:
+    for row, edge in enumerate(edges):
+        if not (isinstance(edge[0], _PLAIN) and isinstance(edge[1], _PLAIN)):
+            try:
+                Labels.of(edge, "edges")
+            except (InputError, TypeError) as error:
+                raise type(error)(re.sub(r"row \d", f"row {row}", str(error), count=1)) from None
+            edge = unwrapped(edge, "edges")
+        yield edge
+
+
+def require_rows(edges: Any) -> None:
+    if isinstance(edges, str | bytes | os.PathLike):
+        raise TypeError(
+            "edges must be a graph, not a name; edgehue.read_edges(path) reads a file, "
+            "and `edgehue color FILE` colors one"
+        )
+    if isinstance(edges, Mapping):
+        raise TypeError(
+            "edges is a mapping; pass its keys() if they are pairs, a data frame if it holds "
+            "columns, or networkx.Graph(edges) if it holds neighbors"
+        )
+    try:
+        # Sequences by protocol alone, such as rustworkx's lists, are not `Iterable`.
+        isinstance(edges, Iterable) or iter(edges)
+    except TypeError:
+        raise TypeError(
+            "edges must be pairs, an array, a table, a sparse matrix or a graph, "
+            f"not {type(edges).__name__}"
+        ) from None
+
+
+def _endpoints(edges: Any, columns: Any) -> Iterator[Edge]:
+    for row, edge in enumerate(edges):
+        try:
+            if type(edge) is not tuple and type(edge) is not list:
+                if isinstance(edge, str | bytes):
+                    raise TypeError
+                # A series keeps its names for `columns`.
+                if is_array(edge) and not hasattr(edge, "keys"):
+                    edge = to_numpy(edge, "edges")
+            if columns is not None:
+                source, target = edge[columns[0]], edge[columns[1]]
+            elif type(edge) is not tuple and isinstance(edge, Mapping):
+                raise ValueError
+            else:
+                source, target = edge
+        except (TypeError, ValueError, LookupError) as error:
+            raise _not_an_edge(edge, row, columns, isinstance(error, ValueError)) from None
+        yield source, target
+
+
+def _not_an_edge(edge: Any, row: int, columns: Any, has_fields: bool) -> InputError:
+    expected = "a pair of vertices" if columns is None else f"a row with the columns {columns!r}"
+    message = f"edges, row {row}: expected {expected}, but found {reprlib.repr(edge)}"
+    if has_fields and row == 0:
+        pair = tuple(edge)[:2] if isinstance(edge, Mapping) else (0, 1)
+        message += f"; {wider_advice(pair)}; or pair two lists with zip(sources, targets)"
+    elif has_fields:
+        message += "; pass columns='all' if jobs may need any number of resources"
+    return InputError(message)
