@@ -12,28 +12,29 @@ from edgehue.commands.schedule.flags import split_sheet
 from edgehue.formats.options import FORMATS, ReadOptions
 
 
-def _two_columns(
+def _columns(
     context: click.Context, parameter: click.Parameter, value: str | None
-) -> tuple[str, str] | None:
+) -> tuple[str, ...] | None:
     if value is None:
         return None
     names = [name.strip() for name in next(csv.reader([value.replace("\n", " ")]), [])]
-    if len(names) != 2 or not all(names):
-        raise click.BadParameter("give two names or positions, as in source,target or 3,5")
-    return names[0], names[1]
+    if not (names and all(names)):
+        raise click.BadParameter("give names or positions, as in source,target or 3,5,6, or all")
+    return tuple(names)
 
 
 _FLAGS = (
     click.option(
         "--columns",
-        metavar="A,B",
-        callback=_two_columns,
-        help="The endpoint columns, by header name or by position from 1.",
+        metavar="A,B,...|all",
+        callback=_columns,
+        help="The columns that hold a job's resources, by header name or by position from 1. "
+        "With all, every field does, and rows may differ in length.",
     ),
     click.option(
         "--bipartite",
         is_flag=True,
-        help="The two columns are separate name spaces, such as users and items.",
+        help="The columns are separate name spaces, such as users and items.",
     ),
     click.option(
         "--mirrored",
@@ -92,7 +93,8 @@ def reading_options(function: Callable[..., None]) -> Callable[..., None]:
 
     @functools.wraps(function)
     def with_reading(*arguments: Any, **flags: Any) -> None:
-        values = {field.name: flags.pop(field.name) for field in dataclasses.fields(ReadOptions)}
+        names = (field.name for field in dataclasses.fields(ReadOptions))
+        values = {name: flags.pop(name) for name in names if name in flags}
         function(*arguments, reading=ReadOptions(**values), **flags)
 
     for flag in reversed(_FLAGS):

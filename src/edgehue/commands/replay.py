@@ -60,7 +60,7 @@ class Replay(ExitStack):
         return records if self.file.rereadable else self._recorded(records)
 
     def _record(self, batch: Batch) -> Record:
-        digests = None if self._extras is None else batch.digests(self._extras)
+        digests = None if self._extras is None else batch.digests(self._extras, self.file.bipartite)
         return Record(batch.sources, batch.targets, batch.lines, batch.colors, digests)
 
     def _reopened(self) -> Iterator[Record]:

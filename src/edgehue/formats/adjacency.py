@@ -76,7 +76,9 @@ class MatrixReader(_HeldReader):
         self.is_bipartite = bool(found) and (
             row_names.isdisjoint(column_names) if is_labelled else self._height != self._width
         )
-        batches = [Batch(rows[row], columns[column], lines) for row, column, lines, _ in found]
+        batches = [
+            Batch.of_pairs(rows[row], columns[column], lines) for row, column, lines, _ in found
+        ]
         weights = MirrorCheck()
         for batch, (*_, values) in zip(batches, found, strict=True):
             weights.add(_weighted(batch.sources, values), _weighted(batch.targets, values))
@@ -192,7 +194,7 @@ class AdjacencyListReader(_HeldReader):
             neighbors += others
         owners = np.repeat(np.arange(len(counts)), np.array(counts, np.int64))
         places = np.array(numbers, np.int64)[owners]
-        return Batch(labels_of_words(vertices)[owners], labels_of_words(neighbors), places)
+        return Batch.of_pairs(labels_of_words(vertices)[owners], labels_of_words(neighbors), places)
 
 
 def _split_list(line: str) -> tuple[str, list[str]]:

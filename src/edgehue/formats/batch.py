@@ -1,8 +1,8 @@
-"""What every reader gives: batches of edges, and the layout of the rows they came from."""
+"""What every reader gives: batches of jobs, and the layout of the rows they came from."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Protocol
 
@@ -10,14 +10,18 @@ import numpy as np
 import numpy.typing as npt
 
 from edgehue.errors import InputError
-from edgehue.formats.fingerprints import hash_edges
+from edgehue.formats.fingerprints import hash_cells, hash_edges
+from edgehue.formats.job_cells import as_columns
 from edgehue.formats.rows import Integers, Picks
 from edgehue.formats.spans import find_gap
-from edgehue.labels import Labels, Pairs
+from edgehue.labels import AnyJobs, Labels, Pairs, ends_of
 
 BATCH_ROWS = 16384
 # As a header, they declare a table bipartite where a `% bip` line would spoil its format.
 BIPARTITE_NAMES = ("bipartite_source", "bipartite_target")
+LIST_MARK = "[]"  # At the end of a column's name, it declares that the cells are lists.
+RESOURCES = "resources" + LIST_MARK  # A table with this column needs no `--columns`.
+_PAST_ALL_COLUMNS = 2**32
 
 
 class Cells(Protocol):
@@ -35,21 +39,28 @@ class Cells(Protocol):
 
 @dataclass(frozen=True)
 class Batch:
-    sources: Labels
-    targets: Labels
-    lines: Integers  # where each edge stands in its file, counted from 1
-    cells: Cells | None = None  # None when the rows are the endpoints alone
+    jobs: AnyJobs  # `Pairs` if the layout `has_pairs`
+    lines: Integers  # where each job stands in its file, counted from 1
+    cells: Cells | None = None  # None when the rows are the resources alone
     colors: Integers | None = None
+
+    @classmethod
+    def of_pairs(cls, sources: Labels, targets: Labels, lines: Integers) -> Batch:
+        return cls(Pairs(sources, targets), lines)
 
     @classmethod
     def of_numbers(
         cls, sources: npt.NDArray[Any], targets: npt.NDArray[Any], lines: Integers
     ) -> Batch:
-        return cls(Labels.of(sources), Labels.of(targets), lines)
+        return cls.of_pairs(Labels.of(sources), Labels.of(targets), lines)
 
     @property
-    def jobs(self) -> Pairs:
-        return Pairs(self.sources, self.targets)
+    def sources(self) -> Labels:
+        return ends_of(self.jobs, "this command", bipartite=True)[0]
+
+    @property
+    def targets(self) -> Labels:
+        return ends_of(self.jobs, "this command", bipartite=True)[1]
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -57,11 +68,19 @@ class Batch:
     def __getitem__(self, rows: Picks) -> Batch:
         cells = None if self.cells is None else self.cells[rows]
         colors = None if self.colors is None else self.colors[rows]
-        return Batch(self.sources[rows], self.targets[rows], self.lines[rows], cells, colors)
+        return Batch(self.jobs[rows], self.lines[rows], cells, colors)
 
-    def digests(self, extras: bool = True) -> npt.NDArray[np.uint64]:
+    def digests(self, extras: bool = True, bipartite: bool = False) -> npt.NDArray[np.uint64]:
         """A hash of each row's values, its color aside. Quoting and padding do not change it."""
-        digests: npt.NDArray[np.uint64] = hash_edges(self.sources, self.targets)
+        digests: npt.NDArray[np.uint64]
+        if isinstance(jobs := self.jobs, Pairs):
+            digests = hash_edges(jobs.sources, jobs.targets)
+        else:
+            # An output may hold in one list what stood in several columns.
+            places = (jobs if bipartite else replace(jobs, columns=None)).name_spaces()
+            sums = np.zeros(len(places) + 1, np.uint64)
+            np.cumsum(hash_cells(jobs.resources, places + _PAST_ALL_COLUMNS), out=sums[1:])
+            digests = np.diff(sums[jobs.offsets])
         if extras and self.cells is not None:
             digests += self.cells.extra_digests()
         return digests
@@ -72,11 +91,15 @@ class Layout:
     """The columns of a file's rows. The defaults describe a format that has only edges."""
 
     width: int = 2  # without the color column of a colored file
-    endpoints: tuple[int, int] = (0, 1)
+    endpoints: Sequence[int] = (0, 1)  # the columns that hold the resources
     names: tuple[str, ...] | None = None
     is_table: bool = False  # batches have `cells`
     has_integer_labels: bool = False
     schema: Any = None  # Arrow's, for a Parquet file
+    has_pairs: bool = True
+    is_ragged: bool = False  # any fields past `width` are resources too
+    is_one_list: bool = False  # a row is its resources alone, and their places mean nothing
+    list_columns: tuple[int, ...] = ()  # those of `endpoints` that are declared to hold lists
     # The rest is set for tables of text, and lets the output look like the input.
     delimiter: bytes | None = None
     is_loose: bool = False  # some rows may be separated by other blanks than `delimiter`
@@ -87,25 +110,41 @@ class Layout:
     def column_names(self, says_bipartite: bool = False) -> tuple[str, ...]:
         """The names, which are made up if the file has none."""
         pair = BIPARTITE_NAMES if says_bipartite else ("source", "target")
-        ends = dict(zip(self.endpoints, pair, strict=True))
+        ends = dict(zip(self.endpoints, pair, strict=True)) if self.has_pairs else {}
         return self.names or tuple(ends.get(p, f"column_{p + 1}") for p in range(self.width))
 
     def of_endpoints(self) -> Layout:
         """The layout without the other columns. The order stays, so that `--columns` still fits."""
-        first, second = sorted(self.endpoints)
+        kept = sorted(self.endpoints)
         return replace(
             self,
-            width=2,
-            endpoints=(0, 1) if self.endpoints[0] == first else (1, 0),
-            names=self.names and (self.names[first], self.names[second]),
+            width=len(kept),
+            endpoints=ranks(self.endpoints),
+            names=self.names and tuple(self.names[place] for place in kept),
             is_table=False,
             schema=None,
             header=None,
         )
 
+    def of_list(self) -> Layout:
+        """A table of `ListCells`, for an output that cannot hold rows of different lengths."""
+        numbered = self.has_integer_labels
+        return Layout(1, (0,), (RESOURCES,), True, numbered, has_pairs=False, list_columns=(0,))
+
     def in_file_order(self, batch: Batch) -> list[Labels]:
-        ends = [batch.sources, batch.targets]
-        return ends if self.endpoints[0] < self.endpoints[1] else ends[::-1]
+        if isinstance(jobs := batch.jobs, Pairs):
+            ends = [jobs.sources, jobs.targets]
+        else:
+            ends = as_columns(jobs, self.width)
+        return [ends[place] for place in np.argsort(self.endpoints).tolist()]
+
+
+ONE_LIST = Layout(1, (0,), has_pairs=False, is_ragged=True, is_one_list=True)
+
+
+def ranks(positions: Sequence[int]) -> tuple[int, ...]:
+    """Where these columns stand once all others are gone."""
+    return tuple(np.argsort(np.argsort(positions)).tolist())
 
 
 class Reader:
@@ -131,9 +170,10 @@ class Reader:
         raise NotImplementedError
 
 
-def up_to_first_gap(batch: Batch, file: str) -> Iterator[Batch]:
+def up_to_first_gap(batch: Batch, file: str, good: int | None = None) -> Iterator[Batch]:
     """The rows of a binary table before the first that lacks an endpoint, and then its error."""
-    good = min(find_gap(batch.sources), find_gap(batch.targets))
+    if good is None:
+        good = min(find_gap(batch.sources), find_gap(batch.targets))
     yield batch[:good]
     if good < len(batch):
         raise InputError(f"{file}, row {batch.lines[good]}: a vertex is missing; drop or fill it")

@@ -1,23 +1,30 @@
-"""Which columns of a table hold the endpoints, and which the color."""
+"""Which columns of a table hold the resources, and which the color."""
 
+import contextlib
 import itertools
 import re
 from collections.abc import Iterator, Sequence
 
 from edgehue.errors import InputError, OptionError
-from edgehue.formats.batch import Layout
+from edgehue.formats.batch import LIST_MARK, RESOURCES, Layout, ranks
 from edgehue.formats.guessing.names import default_pair, familiar_pair, is_index, letter_pair, plain
+from edgehue.formats.options import ReadOptions
 from edgehue.formats.text import excerpt
 
 _COLOR_NAME = re.compile(r"color|edgehue_color(_\d+)?")
 _MOST_LISTED = 50
 # What is lost where a job has a third resource. `two_columns` says it in short.
-ONLY_TWO = "Only the two ends are kept apart, so jobs that share anything else may run at once."
+ONLY_TWO = (
+    "Only the two ends are kept apart, so jobs that share anything else may run at once. To take "
+    "more columns, pass --columns A,B,C or --columns all."
+)
 
 
 def two_columns(choice: str = "A,B") -> str:
     """The flag as any message must advise it: with what it drops."""
-    return f"--columns {choice} (which ignores clashes in all other columns)"
+    return (
+        f"--columns {choice} (which ignores clashes in all other columns; --columns all heeds them)"
+    )
 
 
 def find_name(wanted: str, names: Sequence[str]) -> int | None:
@@ -26,21 +33,22 @@ def find_name(wanted: str, names: Sequence[str]) -> int | None:
         return names.index(wanted)
     folded = [name.strip().casefold() for name in names]
     wanted = wanted.strip().casefold()
-    return folded.index(wanted) if wanted in folded else None
+    return next((folded.index(n) for n in (wanted, wanted + LIST_MARK) if n in folded), None)
 
 
 def choose_endpoints(
-    file: str,
-    names: Sequence[str] | None,
-    width: int,
-    wanted: tuple[str, str] | None,
-) -> tuple[int, int]:
-    """The endpoints among `width` columns: those `wanted`, a familiar pair, or the only two."""
-    if wanted:
-        source, target = (_position(file, column, names, width) for column in wanted)
-        if source == target:
-            raise OptionError("--columns must name two different columns")
-        return source, target
+    file: str, names: Sequence[str] | None, width: int, options: ReadOptions
+) -> Sequence[int]:
+    """Among `width` columns: those asked for, a familiar pair, or the only two."""
+    if options.named_columns:
+        chosen = tuple(_position(file, column, names, width) for column in options.named_columns)
+        if len(set(chosen)) < len(chosen):
+            raise OptionError(f"--columns must name {'two ' * (len(chosen) == 2)}different columns")
+        return chosen
+    if names and RESOURCES in names:
+        return (names.index(RESOURCES),)
+    if options.takes_all:
+        return _all_columns(file, names, width, options.spared)
     if names is None or len(names) == 2:
         return (names and familiar_pair(names)) or (0, 1)
     if pair := familiar_pair(names) or letter_pair(names) or default_pair(names):
@@ -51,37 +59,58 @@ def choose_endpoints(
     if len(others) == 2:
         return others[0], others[1]
     if len(names) < 2:
-        raise InputError(f"{file}: an edge needs two columns, but there is only {_listing(names)}")
+        raise InputError(
+            f"{file}: an edge needs two columns, but there is only {_listing(names)}; if it holds "
+            "all that a job needs, pass --columns all"
+        )
     raise InputError(
-        f"{file}: which columns hold the endpoints? Choose two with {two_columns()}, "
-        f"by name or by position: {_listing(names)}"
+        f"{file}: which columns hold the endpoints? Choose two with {two_columns()} or any "
+        f"other number, by name or by position: {_listing(names)}"
     )
 
 
 def choose_colored_endpoints(
-    file: str, names: Sequence[str] | None, width: int, wanted: tuple[str, str] | None
-) -> tuple[int, int]:
+    file: str, names: Sequence[str] | None, width: int, options: ReadOptions
+) -> Sequence[int]:
     """As `choose_endpoints`, for an output that may have kept only the endpoints, in file order."""
-    if width == 2 and wanted and all(column.isdecimal() for column in wanted):
-        return (0, 1) if int(wanted[0]) < int(wanted[1]) else (1, 0)
-    if (
-        wanted
-        and tuple(names or ()) == ("source", "target")
-        and find_name(wanted[0], names or ()) is None
-    ):
+    wanted = options.named_columns
+    if width == len(wanted) and all(column.isdecimal() and len(column) < 10 for column in wanted):
+        return ranks([int(column) for column in wanted])
+    is_made_up = tuple(names or ()) == ("source", "target")
+    if wanted and is_made_up and find_name(wanted[0], names or ()) is None:
         return 0, 1  # An empty input has no header to keep, so the writer made this one up.
-    return choose_endpoints(file, names, width, wanted)
+    return choose_endpoints(file, names, width, options)
 
 
-def describe_endpoints(names: Sequence[str] | None, endpoints: tuple[int, int]) -> str:
-    if names is None:
-        return f"columns {endpoints[0] + 1} and {endpoints[1] + 1}"
-    return f"columns {excerpt(names[endpoints[0]])} and {excerpt(names[endpoints[1]])}"
+def _all_columns(
+    file: str, names: Sequence[str] | None, width: int, spared: Sequence[str]
+) -> Sequence[int]:
+    """But for a data frame's index, the colors of earlier runs, and those `spared`."""
+    others = {
+        place
+        for place, name in enumerate(names or ())
+        if _is_color(name) or (is_index(name) and (not place or name.startswith("__")))
+    }
+    for column in spared:
+        with contextlib.suppress(OptionError):  # Whoever wants the column says that it is missing.
+            others.add(_position(file, column, names, width))
+    if others and len(others) >= width:
+        raise InputError(f"{file} has no column of resources; name them with --columns A,B,C")
+    return tuple(p for p in range(width) if p not in others) if others else range(width)
+
+
+def describe_endpoints(names: Sequence[str] | None, endpoints: Sequence[int]) -> str:
+    shown = [str(p + 1) if names is None else excerpt(names[p]) for p in endpoints[:_MOST_LISTED]]
+    if len(endpoints) > _MOST_LISTED:
+        shown.append(f"{len(endpoints) - _MOST_LISTED:,} more")
+    *firsts, last = shown
+    return f"columns {', '.join(firsts)} and {last}" if firsts else f"column {last}"
 
 
 def further_columns(layout: Layout) -> Iterator[int]:
-    """The positions of the columns that hold no end."""
-    return (place for place in range(layout.width) if place not in layout.endpoints)
+    """The positions of the columns that hold no resource."""
+    ends = set(layout.endpoints) if len(layout.endpoints) < layout.width else None
+    return iter(()) if ends is None else (p for p in range(layout.width) if p not in ends)
 
 
 def describe_column(names: Sequence[str] | None, place: int) -> str:
@@ -91,7 +120,7 @@ def describe_column(names: Sequence[str] | None, place: int) -> str:
 def describe_further(layout: Layout, titles: Sequence[str] | None) -> str:
     places = itertools.islice(further_columns(layout), _MOST_LISTED)
     shown = ", ".join(describe_column(layout.names or titles, place) for place in places)
-    more = layout.width - 2 - _MOST_LISTED
+    more = layout.width - len(layout.endpoints) - _MOST_LISTED
     return shown.replace(", column '", ", '") + (f" and {more:,} more" if more > 0 else "")
 
 

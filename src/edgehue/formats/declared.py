@@ -51,7 +51,7 @@ class DeclaredReader(Reader):
         is_good = are_within(sources, 1, bounds[0]) & are_within(targets, 1, bounds[1])
         good = count_leading(is_good & (rows.counts >= width))
         self.listed += good
-        yield Batch(sources, targets, rows.lines)[:good]
+        yield Batch.of_pairs(sources, targets, rows.lines)[:good]
         if good < len(rows):
             raise self.text.unexpected(rows, good, form)
 

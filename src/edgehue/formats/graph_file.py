@@ -2,7 +2,7 @@
 
 import contextlib
 import shlex
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import Self
 
@@ -18,14 +18,17 @@ from edgehue.formats.guessing.spellings import Spellings, normalized
 from edgehue.formats.opener import Source
 from edgehue.formats.options import TABLE_FORMATS, ReadOptions
 from edgehue.formats.readers import open_reader
+from edgehue.formats.rows import count_leading
 from edgehue.formats.stamps import Stamp
 from edgehue.formats.text import excerpt
+from edgehue.labels import MOST_RESOURCES, AnyJobs, Pairs, too_many_resources
 
 BOTH_WAYS = (
     "Every edge is listed in both directions, which doubles the colors. If `a b` and `b a` are one "
     "job, pass --mirrored, which leaves out half the rows; not if they are two, like a home and an "
     "away game."
 )
+_MOST_WATCHED_SPACES = 8
 
 
 class GraphFile:
@@ -54,6 +57,7 @@ class GraphFile:
                 format=format,
                 header=options.header,
                 normalize=options.normalize,
+                spared=options.spared,
             )
         self._stamp = stamp or Stamp(path)
         with contextlib.ExitStack() as resources:
@@ -61,6 +65,12 @@ class GraphFile:
                 self.source = Source(path, resources)
                 self.reader = open_reader(self.source, options, colored)
             self.bipartite = options.bipartite or self.reader.is_bipartite
+            layout = self.reader.layout
+            if options.mirrored and not layout.has_pairs:
+                raise OptionError(
+                    f"--mirrored applies only to pairs, but the jobs of {self.name} may have any "
+                    "number of resources; leave it out"
+                )
             if options.mirrored and self.bipartite:
                 raise OptionError(
                     f"--mirrored does not apply to {self.name}: the graph is bipartite, "
@@ -69,14 +79,16 @@ class GraphFile:
             self._open_files = resources.pop_all()
         self._drops_mirrors = options.mirrored and not self.reader.drops_mirrors
         self._mirrors = MirrorCheck()
-        self._checks_mirrors = self._drops_mirrors or (watches and not (colored or self.bipartite))
+        may_be_mirrored = layout.has_pairs and not (colored or self.bipartite)
+        self._checks_mirrors = self._drops_mirrors or (watches and may_be_mirrored)
         self._ended = False
         self._normalizes = options.normalize and self.reader.has_free_labels
         self._watches = watches and not colored and self.reader.has_free_labels
         self._conditions = Conditions(self.reader)
         self._resources = Resources(self.reader)
         self._reversed = ReversedPairs()
-        self._spellings = [Spellings() for _ in range(1 + self.bipartite)]
+        spaces = 2 if layout.has_pairs else _MOST_WATCHED_SPACES
+        self._spellings = [Spellings() for _ in range(spaces if self.bipartite else 1)]
 
     def __enter__(self) -> Self:
         return self
@@ -85,15 +97,13 @@ class GraphFile:
         self._open_files.close()
 
     def __iter__(self) -> Iterator[Batch]:
-        for batch in self._stamp.checked(self.reader.batches()):
+        for batch in self._within_limit(self._stamp.checked(self.reader.batches())):
             if self._watches:
-                self._spellings[0].add(batch.sources)
-                self._spellings[-1].add(batch.targets)
+                self._watch_spellings(batch.jobs)
                 self._conditions.add(batch)
                 self._resources.add(batch)
             if self._normalizes:
-                sources, targets = map(normalized, (batch.sources, batch.targets))
-                batch = replace(batch, sources=sources, targets=targets)
+                batch = replace(batch, jobs=_normalized(batch.jobs))
             if self._checks_mirrors:
                 self._mirrors.add(batch.sources, batch.targets)
             if self._drops_mirrors:
@@ -109,6 +119,27 @@ class GraphFile:
                 "directions, so --mirrored would lose it; run without --mirrored"
             )
 
+    def _within_limit(self, batches: Iterable[Batch]) -> Iterator[Batch]:
+        for batch in batches:
+            jobs = batch.jobs
+            if not isinstance(jobs, Pairs) and len(jobs.resources) > MOST_RESOURCES:
+                good = count_leading(jobs.sizes <= MOST_RESOURCES)
+                if good < len(batch):
+                    yield batch[:good]
+                    raise too_many_resources(self.place(batch.lines[good]))
+            yield batch
+
+    def _watch_spellings(self, jobs: AnyJobs) -> None:
+        if isinstance(jobs, Pairs):
+            self._spellings[0].add(jobs.sources)
+            self._spellings[-1].add(jobs.targets)
+        elif self.bipartite:
+            spaces = jobs.name_spaces()
+            for space, side in enumerate(self._spellings[: spaces.max(initial=-1) + 1]):
+                side.add(jobs.resources[spaces == space])
+        else:
+            self._spellings[0].add(jobs.resources)
+
     @property
     def name(self) -> str:
         return self.source.name
@@ -120,7 +151,8 @@ class GraphFile:
     @property
     def has_extras(self) -> bool:
         """Whether rows hold more than their endpoints and their color."""
-        return self.reader.layout.is_table and self.reader.layout.width > 2
+        layout = self.reader.layout
+        return layout.is_table and layout.width > len(layout.endpoints)
 
     @property
     def looks_mirrored(self) -> bool:
@@ -132,7 +164,9 @@ class GraphFile:
         """As in "text separated by tabs, columns 1 and 2; not read as vertices: column 3"."""
         layout = self.reader.layout
         parts = [self.reader.format]
-        if layout.is_table or layout.width > 2:
+        if layout.is_ragged and not layout.names:
+            parts.append("every field of a row" if layout.is_table else "jobs of any size")
+        elif layout.is_table or layout.width > 2:
             parts.append(describe_endpoints(layout.names, layout.endpoints))
         if self.bipartite:
             parts.append("bipartite")
@@ -144,7 +178,7 @@ class GraphFile:
         """What was guessed or skipped, and flags worth a try. It is complete once all is read."""
         notes = list(self.reader.notes)
         layout = self.reader.layout
-        if layout.names and not self.bipartite:
+        if layout.names and layout.has_pairs and not self.bipartite:
             source, target = (layout.names[position] for position in layout.endpoints)
             if suggests_two_sides(source, target):
                 notes.append(
@@ -194,3 +228,9 @@ class GraphFile:
     def place(self, line: int) -> str:
         """How a message names one of `Batch.lines`."""
         return f"{self.name}, {self.reader.unit} {line}"
+
+
+def _normalized(jobs: AnyJobs) -> AnyJobs:
+    if isinstance(jobs, Pairs):
+        return Pairs(normalized(jobs.sources), normalized(jobs.targets))
+    return replace(jobs, resources=normalized(jobs.resources))

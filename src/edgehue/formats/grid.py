@@ -30,6 +30,8 @@ class Grid:
     is_whole: bool  # the sample has all rows
     unit = "line"
     has_header: bool | None = None  # by the format's own word
+    may_be_ragged = False
+    list_columns: Sequence[int] = ()  # by the format's own word
     vertex_columns: Sequence[int] | None = None  # once a reader has chosen; None stands for all
 
     def body(self, header: int | None, dialect: Dialect | None = None) -> Iterator[Rows]:
@@ -43,6 +45,8 @@ class Grid:
 
 class TextGrid(Grid):
     """Text with a delimiter. `preamble` is Excel's `sep=` line, where an output will need it."""
+
+    may_be_ragged = True
 
     def __init__(self, text: Text, delimiter: bytes, first_line: int, preamble: bytes) -> None:
         self.text = text
@@ -131,22 +135,35 @@ def in_runs(records: Iterable[Record]) -> Iterator[list[Record]]:
     yield run
 
 
-def tabulated(runs: KeyedRecords, known: Sequence[str], notes: list[str]) -> Records:
-    """A header and rows. The columns are those `known`, and the keys of the first run."""
+def tabulated(
+    runs: KeyedRecords, known: Sequence[str], notes: list[str], needs_all: str = ""
+) -> Records:
+    """A header and rows. The columns are those `known`, and the keys of the first run.
+
+    A later key is left out, unless `needs_all` is set, to the words before a record's number.
+    """
     runs = filter(None, runs)
     first = next(runs, [])
     keys = itertools.chain(known, *(record for _, record in first))
     names = list(dict.fromkeys(keys))[: _most_columns(first)] or ["source", "target"]
     header, columns, is_noted = [(0, names)], set(names), False
     for run in itertools.chain([first], runs):
-        for start in range(0, max(1, len(run)), RECORDS_AT_ONCE):
-            part = run[start : start + RECORDS_AT_ONCE]
+        late = next(((n, key) for n, record in run for key in record if key not in columns), None)
+        kept = [record for record in run if record[0] < late[0]] if late and needs_all else run
+        for start in range(0, max(1, len(kept)), RECORDS_AT_ONCE):
+            part = kept[start : start + RECORDS_AT_ONCE]
             yield header + [(line, [row.get(name, "") for name in names]) for line, row in part]
             header = []
-        late = (key for _, record in run for key in record if key not in columns)
-        if not is_noted and (key := next(late, None)) is not None:
+        if late and needs_all:
+            raise InputError(
+                f"{needs_all} {late[0]}: the first jobs lack the field {excerpt(late[1])}; give it "
+                "to them as null, or put each job's resources in one list"
+            )
+        if late and not is_noted:
             is_noted = True
-            notes.append(f"The first edges lack the field {excerpt(key)}, so the output does too.")
+            notes.append(
+                f"The first edges lack the field {excerpt(late[1])}, so the output does too."
+            )
 
 
 def attribute_name(name: str) -> str:

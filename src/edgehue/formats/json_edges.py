@@ -5,12 +5,14 @@ import itertools
 import json
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from edgehue.errors import InputError, OptionError
 from edgehue.formats import json_lists
+from edgehue.formats.batch import RESOURCES
 from edgehue.formats.columns import choose_endpoints
 from edgehue.formats.grid import RecordGrid, Records, in_runs, tabulated
 from edgehue.formats.guessing.names import familiar_pair
@@ -35,16 +37,18 @@ class _Number(str):
 
 
 class _Nested(str):
-    """A list or an object, spelled out. It may be carried along, but is never a vertex."""
+    """A list or an object, spelled out. It is never one vertex."""
 
     __slots__ = ()
 
 
 def json_grid(text: Text, by_line: bool, options: ReadOptions, source: Source) -> RecordGrid:
     columns = options.columns
+    needs_all = f"{text.name}, " * options.takes_all
     if by_line or _has_edges_on_lines(text, options):
         format, unit = "JSON lines", "line"
-        records = tabulated(_lines(text), _keys_ahead(text, source, options), text.notes)
+        known = _keys_ahead(text, source, options)
+        records = tabulated(_lines(text), known, text.notes, needs_all and needs_all + unit)
     else:
         document = _parsed(text, text.whole("JSON"), 1)
         if links := json_lists.find_links(document):
@@ -56,9 +60,9 @@ def json_grid(text: Text, by_line: bool, options: ReadOptions, source: Source) -
         elif isinstance(document, list):
             format, unit, edges = "JSON", "record", _objects(text, document)
         else:
-            found = json_lists.the_list(text.name, document, columns)
+            found = json_lists.the_list(text.name, document, options.named_columns)
             format, unit = f"JSON, the list {excerpt(found.path)}", "record"
-            edges = _objects(text, _named_rows(text, found, columns))
+            edges = _objects(text, _named_rows(text, found, options))
             if wants_sides(options) and _is_undirected(found.holder):
                 raise InputError(
                     f"{text.name} is an undirected graph, whose edges may be written either way "
@@ -68,9 +72,16 @@ def json_grid(text: Text, by_line: bool, options: ReadOptions, source: Source) -
         # A document is in memory anyway, so every key can have its column.
         held = list(edges)
         keys = dict.fromkeys([*_ENDS * bool(links), *(key for _, edge in held for key in edge)])
-        records = tabulated(in_runs(held), list(keys), text.notes)
-    records = _with_plain_ends(records, f"{text.name}, {unit}", columns)
-    return RecordGrid(text.name, format, records, text.notes, unit, has_header=True)
+        records = tabulated(in_runs(held), list(keys), text.notes, needs_all and needs_all + unit)
+    takes_lists = bool(options.columns) and unit != "edge"
+    lists: list[int] = []
+    chosen = replace(options, columns=columns)
+    records = _with_plain_ends(
+        records, f"{text.name}, {unit}", chosen, lists if takes_lists else None
+    )
+    grid = RecordGrid(text.name, format, records, text.notes, unit, has_header=True)
+    grid.list_columns = lists
+    return grid
 
 
 def _has_edges_on_lines(text: Text, options: ReadOptions) -> bool:
@@ -85,10 +96,10 @@ def _has_edges_on_lines(text: Text, options: ReadOptions) -> bool:
     if len(lines) > 1 or _is_element(first):
         return True
     if (found := next(json_lists.lists_of_rows(first), None)) is None:
-        return not json_lists.is_adjacency(first)
+        return bool(options.columns) or not json_lists.is_adjacency(first)
     plain = [key for key, value in first.items() if isinstance(value, str)]
-    if options.columns:
-        return set(options.columns) <= set(plain)
+    if options.named_columns:
+        return set(options.named_columns) <= set(plain if options.wants_pairs else first)
     if options.format or not familiar_pair(plain):
         return False
     if not text.sample_is_whole:  # A pipe's next line may be yet to come.
@@ -118,18 +129,26 @@ def _keys_ahead(text: Text, source: Source, options: ReadOptions) -> list[str]:
     return list(keys)
 
 
-def _with_plain_ends(records: Records, place: str, columns: tuple[str, str] | None) -> Records:
-    """The same header and rows, up to the first that has a list or an object for a vertex."""
+def _with_plain_ends(
+    records: Records, place: str, options: ReadOptions, lists: list[int] | None
+) -> Records:
+    """The same header and rows, up to the first that has an object for a vertex, or a list.
+
+    Unless `lists` is None, it gets the columns that start with lists, and those are let through.
+    """
     names: list[str] = []
     ends: Sequence[int] = ()
     for run in records:
         if run and not names:
             names = run[0][1]
             with contextlib.suppress(InputError, OptionError):  # The table's reader says it.
-                ends = choose_endpoints(place, names, len(names), columns)
+                ends = choose_endpoints(place, names, len(names), options)
+            if lists is not None:
+                lists += (end for end in ends if any(_is_list(row[end]) for _, row in run))
+        takes_lists = bool(lists) or not options.wants_pairs
         for row, (number, fields) in enumerate(run):
             for end in ends:
-                if type(fields[end]) is _Nested:
+                if type(fields[end]) is _Nested and not (takes_lists and _is_list(fields[end])):
                     yield run[:row]
                     raise InputError(
                         f"{place} {number}: the field {excerpt(names[end])} holds nested JSON, "
@@ -137,6 +156,10 @@ def _with_plain_ends(records: Records, place: str, columns: tuple[str, str] | No
                         "the file to one object for each edge, as pandas.json_normalize does"
                     )
         yield run
+
+
+def _is_list(field: str) -> bool:
+    return type(field) is _Nested and field.startswith("[")
 
 
 def _lines(text: Text) -> Iterator[list[_Keyed]]:
@@ -179,7 +202,7 @@ def _objects(text: Text, items: list[Any]) -> Iterator[_Keyed]:
         yield number, _flat(item)
 
 
-def _named_rows(text: Text, found: json_lists.Found, columns: Sequence[str] | None) -> list[Any]:
+def _named_rows(text: Text, found: json_lists.Found, options: ReadOptions) -> list[Any]:
     """The items, with objects for those that are lists."""
     names = found.holder.get("columns")  # as from pandas' to_json(orient="split")
     if not (isinstance(names, list) and all(isinstance(name, str) for name in names)):
@@ -189,13 +212,16 @@ def _named_rows(text: Text, found: json_lists.Found, columns: Sequence[str] | No
         if isinstance(item, list):
             if len(item) == len(set(names)) == len(names):
                 item = dict(zip(names, item, strict=True))
-            elif len(item) == 2 or columns:
+            elif options.takes_all and not options.bipartite:
+                item = {RESOURCES: item}
+            elif len(item) == 2 or options.columns:
                 item = _by_position(item, _ENDS)
             else:
                 raise InputError(
                     f"{text.name}, record {number}: expected a pair in the list "
                     f"{excerpt(found.path)}, found {excerpt(_spelled(item))}; if the rest of a row "
-                    "is no vertex and may share a round, pick the two ends with --columns 1,2"
+                    "is no vertex and may share a round, pick the two ends with --columns 1,2, "
+                    "and otherwise pass --columns all"
                 )
         rows.append(item)
     return rows

@@ -2,26 +2,30 @@
 
 A rectangular matrix is a bipartite graph of rows and columns. A symmetric one stores each edge
 once. With `--bipartite` it is a graph of two sides if it can be, and otherwise rows against
-columns, with the entries of the other triangle added.
+columns, with the entries of the other triangle added. With `--columns all`, each row is a job that
+needs its columns.
 """
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from edgehue.formats import two_sided
-from edgehue.formats.batch import Batch
+from edgehue.formats.batch import BATCH_ROWS, ONE_LIST, Batch
 from edgehue.formats.declared import DeclaredReader
 from edgehue.formats.numbers import are_zero, to_floats
 from edgehue.formats.options import ReadOptions
 from edgehue.formats.rows import Dialect, Integers, Rows, count_leading
 from edgehue.formats.text import Text
+from edgehue.labels import Jobs, Labels
 from edgehue.primitives.wording import counted
 
 SIGNATURE = re.compile(rb"\s*%%?MatrixMarket\b([^\r\n]*)", re.IGNORECASE)
 _VALUES = {"pattern": 0, "integer": 1, "unsigned-integer": 1, "real": 1, "double": 1, "complex": 2}
 _SYMMETRIES = ("general", "symmetric", "skew-symmetric", "hermitian")
+_MOST_EMPTY_ROWS = 2**20
 
 
 class MatrixMarketReader(DeclaredReader):
@@ -113,6 +117,34 @@ class MatrixMarketReader(DeclaredReader):
         ends = np.cumsum(lengths)
         columns = np.searchsorted(ends, entries, side="right")
         return self._height - (ends[columns] - entries), columns
+
+
+class MatrixRowsReader(MatrixMarketReader):
+    """Entries stand in any order, so they are held until all are read."""
+
+    format = "Matrix Market, by row"
+    unit = "row"
+    layout = replace(ONE_LIST, has_integer_labels=True)
+
+    def __init__(self, text: Text, options: ReadOptions) -> None:
+        super().__init__(text, options)
+        self.is_bipartite = False
+
+    def batches(self) -> Iterator[Batch]:
+        stored = self._stored()
+        parts = stored if self._symmetry == "general" else map(_with_reflections, stored)
+        entries = [np.stack([part.sources.keys, part.targets.keys]) for part in parts]
+        rows, columns = np.concatenate([np.empty((2, 0), np.int64), *entries], axis=1)
+        self.fills_both_triangles = False
+        if self._height > 2 * self.listed + _MOST_EMPTY_ROWS:
+            expected = f"at most {_MOST_EMPTY_ROWS:,} rows more than the entries can fill"
+            raise self.text.unexpected(self.header, 0, expected)
+        sizes = np.bincount(rows - 1, minlength=self._height)
+        jobs = Jobs.of_sizes(Labels.of(columns[np.argsort(rows, kind="stable")]), sizes)
+        done = 0
+        for some in jobs.batches(BATCH_ROWS):
+            yield Batch(some, np.arange(done + 1, done + len(some) + 1, dtype=np.int64))
+            done += len(some)
 
 
 def _read_banner(text: Text) -> tuple[bool, int, str]:

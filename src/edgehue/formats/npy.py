@@ -1,8 +1,9 @@
-"""NumPy's `.npy`: a row for each edge on the way in, and the colors alone on the way out."""
+"""NumPy's `.npy`: a row for each job on the way in, and the colors alone on the way out."""
 
 import io
 import os
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import IO, Any
 
@@ -10,19 +11,21 @@ import numpy as np
 import numpy.typing as npt
 
 from edgehue.errors import InputError
-from edgehue.formats.batch import BATCH_ROWS, Batch, Layout, Reader, up_to_first_gap
+from edgehue.formats.batch import BATCH_ROWS, ONE_LIST, Batch, Layout, Reader, up_to_first_gap
 from edgehue.formats.columns import choose_endpoints, two_columns
+from edgehue.formats.job_cells import resources_in, side_by_side
 from edgehue.formats.opener import Source
 from edgehue.formats.options import ReadOptions
 from edgehue.formats.spans import labels_of_spans
 from edgehue.formats.stamps import Stamp
-from edgehue.labels import Labels
+from edgehue.labels import Jobs, Labels
 
 SIGNATURE = b"\x93NUMPY"
 COLORS_HEADER_BYTES = 128
 _MOST_HEADER_BYTES = 10_000
 _MOST_ROW_BYTES = 2**24 - 1
 _BATCH_BYTES = 2**20
+_MOST_OUTPUT_COLUMNS = 1024  # Wider rows are written as lists.
 
 Array = npt.NDArray[Any]
 
@@ -51,8 +54,10 @@ class NpyReader(Reader):
         elif shape[1] != 2 and not options.columns:
             raise self._wrong_shape(shape)
         self._count, width = shape
-        endpoints = choose_endpoints(source.name, names, width, options.columns)
-        types = [self._dtype[place] if names else self._dtype for place in endpoints]
+        if not width:
+            raise self._wrong_shape(shape)
+        endpoints = choose_endpoints(source.name, names, width, options)
+        types = [self._dtype[place] for place in endpoints] if names else [self._dtype]
         if wrong := [kind for kind in types if kind.kind not in "iuUS" or not kind.itemsize]:
             raise InputError(
                 f"{source.name} has dtype {wrong[0]}, but vertices are integers or strings; "
@@ -63,25 +68,49 @@ class NpyReader(Reader):
             raise InputError(f"{source.name}: a row may take less than 16 MiB")
         self._step = max(1, min(BATCH_ROWS, _BATCH_BYTES // self._row_bytes))
         fits = all(np.can_cast(kind, np.int64) for kind in types)
-        self.layout = Layout(width, endpoints, names, has_integer_labels=fits)
+        self._endpoints, self._width = endpoints, width
+        layout = Layout(width, endpoints, names, has_pairs=options.wants_pairs)
+        if options.takes_all and width > _MOST_OUTPUT_COLUMNS and not options.bipartite:
+            layout = ONE_LIST
+        self.layout = replace(layout, has_integer_labels=fits)
 
     def batches(self) -> Iterator[Batch]:
         take = self._column_taker() if self._by_column else self._take_rows
+        has_padding = False
         for done in range(0, self._count, self._step):
             size = min(self._step, self._count - done)
-            sources, targets = map(self._labels, take(done, size))
-            batch = Batch(sources, targets, np.arange(done + 1, done + size + 1))
-            yield from up_to_first_gap(batch, self._source.name)
+            lines = np.arange(done + 1, done + size + 1)
+            if self.layout.has_pairs:
+                sources, targets = map(self._labels, take(done, size))
+                yield from up_to_first_gap(
+                    Batch.of_pairs(sources, targets, lines), self._source.name
+                )
+            else:
+                jobs = resources_in(self._cells(take(done, size), size))
+                has_padding = has_padding or bool((jobs.resources.keys == -1).any())
+                yield Batch(jobs, lines)
+        if has_padding:
+            self.notes.append(
+                "-1 was read as a resource, so the jobs that have it all take different colors. If "
+                "it only fills short rows, use `edgehue schedule --exempt=-1`."
+            )
         if not self._by_column and self._source.read(1):
             raise self._excess()
 
-    def _take_rows(self, done: int, size: int) -> list[Array]:
+    def _cells(self, columns: list[Array] | Array, size: int) -> Jobs:
+        if self._dtype.names:
+            return side_by_side([self._labels(column) for column in columns])
+        return Jobs.of_width(self._labels(np.asarray(columns).T.ravel()), size, len(columns))
+
+    def _take_rows(self, done: int, size: int) -> list[Array] | Array:
         rows = self._items(
             self._source.read_exactly(size * self._row_bytes), size * self._row_bytes
         )
-        if self.layout.names:
-            return [rows[self.layout.names[place]] for place in self.layout.endpoints]
-        return [rows[place :: self.layout.width] for place in self.layout.endpoints]
+        if names := self._dtype.names:
+            return [rows[names[place]] for place in self._endpoints]
+        columns = rows.reshape(size, self._width).T
+        is_all = self._endpoints == range(self._width)
+        return columns if is_all else [columns[place] for place in self._endpoints]
 
     def _column_taker(self) -> Callable[[int, int], list[Array]]:
         file = self._source.random_access()
@@ -95,7 +124,7 @@ class NpyReader(Reader):
             file.seek(start + (place * self._count + done) * item)
             return self._items(file.read(size * item), size * item)
 
-        return lambda done, size: [column(place, done, size) for place in self.layout.endpoints]
+        return lambda done, size: [column(place, done, size) for place in self._endpoints]
 
     def _items(self, data: bytes, size: int) -> Array:
         if len(data) < size:

@@ -9,13 +9,14 @@ FORMATS = (
     *TABLE_FORMATS,
     *("dimacs", "mtx", "metis", "graph6", "npy", "parquet"),
     *("matrix", "adjlist", "tuples", "markdown", "jsonl", "json", "graphml", "gml", "sparse6"),
-    "excel",
+    *("excel", "hgr"),
 )
+ALL_COLUMNS = ("all",)
 
 
 @dataclass(frozen=True)
 class ReadOptions:
-    columns: tuple[str, str] | None = None  # header names, or positions counted from 1
+    columns: tuple[str, ...] | None = None  # header names, positions from 1, or `ALL_COLUMNS`
     bipartite: bool = False
     mirrored: bool = False
     format: str | None = None
@@ -27,6 +28,19 @@ class ReadOptions:
     separator: str | None = None  # what stands between the two vertices, like "vs"
     normalize: bool = False
     drop_zeros: bool = False
+    spared: tuple[str, ...] = ()  # columns with another use, which `ALL_COLUMNS` leaves out
+
+    @property
+    def takes_all(self) -> bool:
+        return self.columns == ALL_COLUMNS
+
+    @property
+    def named_columns(self) -> tuple[str, ...]:
+        return () if self.takes_all else self.columns or ()
+
+    @property
+    def wants_pairs(self) -> bool:
+        return self.columns is None or len(self.columns) == 2
 
     def __post_init__(self) -> None:
         if self.format not in (None, *FORMATS):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import IO, Any
 
@@ -13,15 +13,25 @@ import numpy.typing as npt
 
 from edgehue.errors import InputError, OptionError
 from edgehue.formats import columns
-from edgehue.formats.batch import BATCH_ROWS, Batch, Layout, Reader, up_to_first_gap
+from edgehue.formats.arrow_rows import take_rows
+from edgehue.formats.batch import (
+    BATCH_ROWS,
+    LIST_MARK,
+    RESOURCES,
+    Batch,
+    Layout,
+    Reader,
+    up_to_first_gap,
+)
 from edgehue.formats.fingerprints import hash_cells
-from edgehue.formats.guessing.doubts import about_rivals
+from edgehue.formats.guessing.doubts import about_all_columns, about_rivals
+from edgehue.formats.job_cells import ListCells, as_lists, resources_in, side_by_side
 from edgehue.formats.opener import Source
 from edgehue.formats.options import ReadOptions
 from edgehue.formats.row_writer import color_cells, format_rows
 from edgehue.formats.rows import Integers, Picks, are_within, count_leading
-from edgehue.formats.spans import labels_of_spans, pack_text
-from edgehue.labels import Labels
+from edgehue.formats.spans import find_gap, labels_of_spans, pack_text
+from edgehue.labels import Jobs, Labels, Pairs
 from edgehue.labels.codec import Kind
 
 try:
@@ -32,7 +42,7 @@ except ImportError:
     raise OptionError("Parquet files need pip install 'edgehue[parquet]'") from None
 
 _BIPARTITE_KEY = b"edgehue.bipartite"
-# In the metadata of the two fields that were colored as the ends.
+# In the metadata of the fields that were colored: the ends of pairs, or else numbers from 0.
 _END_KEY, _ENDS = b"edgehue.end", (b"source", b"target")
 _NOT_TEXT = re.compile("[\\x00-\\x1f\ufeff]|^\\\\x")
 _GROUP_ROWS = 2**18
@@ -42,23 +52,23 @@ _GROUP_BYTES = 2**25
 @dataclass(frozen=True)
 class ArrowCells:
     records: Any
-    endpoints: tuple[int, int]
+    layout: Layout
 
     def __getitem__(self, rows: Picks) -> ArrowCells:
-        picks = rows if isinstance(rows, slice) else np.arange(len(self.records))[rows]
-        if isinstance(picks, slice):
-            return ArrowCells(self.records[picks], self.endpoints)
-        arrays = [_taken(array, picks) for array in self.records.columns]
-        return ArrowCells(pa.record_batch(arrays, schema=self.records.schema), self.endpoints)
+        if isinstance(rows, slice):
+            return ArrowCells(self.records[rows], self.layout)
+        return ArrowCells(take_rows(self.records, np.arange(len(self.records))[rows]), self.layout)
 
     def columns(self) -> list[Labels]:
-        return [_to_labels(column) for column in self.records.columns]
+        return [
+            as_lists(_to_jobs(column)) if place in self.layout.list_columns else _to_labels(column)
+            for place, column in enumerate(self.records.columns)
+        ]
 
     def extra_digests(self) -> npt.NDArray[np.uint64]:
         digests = np.zeros(len(self.records), np.uint64)
-        for position, column in enumerate(self.records.columns):
-            if position not in self.endpoints:
-                digests += hash_cells(_to_labels(column), position)
+        for position in columns.further_columns(self.layout):
+            digests += hash_cells(_to_labels(self.records.column(position)), position)
         return digests
 
     def as_text(self, colors: Integers, delimiter: bytes) -> bytes:
@@ -84,12 +94,20 @@ class ParquetReader(Reader):
             schema = schema.remove(self._color)
             del names[self._color]
         choose = columns.choose_colored_endpoints if colored else columns.choose_endpoints
-        marked = _marked_ends(schema) if colored and not options.columns else None
-        endpoints = marked or choose(source.name, names, len(names), options.columns)
+        marked = _marked_ends(schema) if colored else None
+        if marked and (options.named_columns or (options.takes_all and marked[1])):
+            marked = None
+        endpoints = marked[0] if marked else choose(source.name, names, len(names), options)
+        types = [schema.field(position).type for position in endpoints]
+        lists = tuple(
+            place
+            for place, kind in zip(endpoints, types, strict=True)
+            if _is_list(kind) or names[place].endswith(LIST_MARK)
+        )
+        has_pairs = options.wants_pairs and len(endpoints) == 2 and not (lists and options.columns)
+        has_pairs = marked[1] if marked else has_pairs
+        self._needs_both = options.wants_pairs and len(endpoints) == 2 and not marked
         self.titles = tuple(names)
-        if not (colored or options.columns):
-            self.notes += about_rivals(names, endpoints)
-        types = [schema.types[position] for position in endpoints]
         self.layout = Layout(
             len(names),
             endpoints,
@@ -97,7 +115,18 @@ class ParquetReader(Reader):
             is_table=True,
             has_integer_labels=all(pa.types.is_signed_integer(kind) for kind in types),
             schema=schema,
+            has_pairs=has_pairs,
+            list_columns=() if has_pairs else lists,
         )
+        if not colored and has_pairs and not options.columns:
+            self.notes += about_rivals(names, endpoints)
+            if lists:
+                self.notes.append(
+                    f"Each list in {columns.describe_column(names, lists[0])} was read as one "
+                    "vertex. If its items are resources, pass --columns A,B."
+                )
+        elif not colored and options.takes_all:
+            self.notes += about_all_columns(self.layout)
 
     def batches(self) -> Iterator[Batch]:
         done = 0
@@ -126,12 +155,19 @@ class ParquetReader(Reader):
                 )
             colors = np.asarray(column.keys, np.int64)
             records = records.select([p for p in range(records.num_columns) if p != self._color])
-        sources, targets = (
-            _to_labels(_without_nan(records.column(p))) for p in self.layout.endpoints
-        )
+        ends = [records.column(place) for place in self.layout.endpoints]
         lines = np.arange(done + 1, done + len(records) + 1)
-        batch = Batch(sources, targets, lines, ArrowCells(records, self.layout.endpoints), colors)
-        yield from up_to_first_gap(batch, self._name)
+        cells = ArrowCells(records, self.layout)
+        if self.layout.has_pairs:
+            pairs = Pairs(*(_to_labels(_without_nan(end)) for end in ends))
+            yield from up_to_first_gap(Batch(pairs, lines, cells, colors), self._name)
+            return
+        if self.layout.list_columns:
+            jobs = Jobs.of_columns([_to_jobs(end) for end in ends])
+        else:
+            jobs = resources_in(side_by_side([_to_labels(_without_nan(end)) for end in ends]))
+        whole = min(map(_find_gap, ends)) if self._needs_both else len(jobs)
+        yield from up_to_first_gap(Batch(jobs, lines, cells, colors), self._name, whole)
 
     @contextlib.contextmanager
     def _reporting_damage(self) -> Iterator[None]:
@@ -151,8 +187,16 @@ class ParquetWriter:
         schema = layout.schema
         if schema is None:
             kind = pa.int64() if layout.has_integer_labels else pa.string()
-            schema = pa.schema([(name, kind) for name in _distinct(layout.column_names())])
-        schema = _with_marked_ends(schema, layout.endpoints)
+            names = _distinct(layout.column_names())
+            names = [name.removesuffix(LIST_MARK) if name == RESOURCES else name for name in names]
+            schema = pa.schema(
+                (name, pa.large_list(kind) if place in layout.list_columns else kind)
+                for place, name in enumerate(names)
+            )
+            if layout.is_table:  # Whether labels are integers says nothing of the other columns.
+                for place in columns.further_columns(layout):
+                    schema = schema.set(place, schema.field(place).with_type(pa.string()))
+        schema = _with_marked_ends(schema, layout)
         schema = schema.append(pa.field(columns.new_color_name(schema.names), pa.int64()))
         if is_bipartite:
             schema = schema.with_metadata({**(schema.metadata or {}), _BIPARTITE_KEY: b"true"})
@@ -164,6 +208,9 @@ class ParquetWriter:
     def write(self, batch: Batch) -> None:
         if isinstance(batch.cells, ArrowCells):
             arrays = batch.cells.records.columns
+        elif isinstance(cells := batch.cells, ListCells):
+            others = map(_to_arrow, cells.others, self._schema.types[1:])
+            arrays = [_to_arrow_lists(cells.jobs, self._schema.types[0]), *others]
         else:
             labels = batch.cells.columns() if batch.cells else self._layout.in_file_order(batch)
             arrays = list(map(_to_arrow, labels, self._schema.types))
@@ -190,15 +237,25 @@ class ParquetWriter:
         self._group, self._group_rows, self._group_bytes = [], 0, 0
 
 
-def _marked_ends(schema: Any) -> tuple[int, int] | None:
+def _marked_ends(schema: Any) -> tuple[tuple[int, ...], bool] | None:
+    """The columns that were colored, and whether as pairs."""
     marks = [(field.metadata or {}).get(_END_KEY) for field in schema]
-    is_whole = all(marks.count(end) == 1 for end in _ENDS)
-    return (marks.index(_ENDS[0]), marks.index(_ENDS[1])) if is_whole else None
+    places = {mark: place for place, mark in enumerate(marks) if mark}
+    for are_pairs in (True, False):
+        ends = _end_marks(len(marks) - marks.count(None), are_pairs)
+        if places and places.keys() == set(ends) and len(marks) - marks.count(None) == len(ends):
+            return tuple(places[end] for end in ends), are_pairs
+    return None
 
 
-def _with_marked_ends(schema: Any, endpoints: tuple[int, int]) -> Any:
+def _end_marks(count: int, are_pairs: bool) -> Sequence[bytes]:
+    return _ENDS if are_pairs else [b"%d" % place for place in range(count)]
+
+
+def _with_marked_ends(schema: Any, layout: Layout) -> Any:
     """The marks of an earlier coloring are dropped."""
-    marks = {place: {_END_KEY: end} for place, end in zip(endpoints, _ENDS, strict=True)}
+    ends = _end_marks(len(layout.endpoints), layout.has_pairs)
+    marks = {place: {_END_KEY: end} for place, end in zip(layout.endpoints, ends, strict=True)}
     fields = []
     for place, field in enumerate(schema):
         kept = {key: value for key, value in (field.metadata or {}).items() if key != _END_KEY}
@@ -214,11 +271,23 @@ def _decoded(array: Any) -> Any:
     return array.cast(plain[str(array.type)]) if str(array.type) in plain else array
 
 
-def _taken(array: Any, picks: Any) -> Any:
-    try:
-        return array.take(picks)
-    except pa.ArrowNotImplementedError:  # for views, at any depth
-        return pa.array(np.fromiter(array.to_pylist(), object)[picks].tolist(), array.type)
+def _is_list(kind: Any) -> bool:
+    return hasattr(kind, "value_field") and not pa.types.is_map(kind)
+
+
+def _to_jobs(array: Any) -> Jobs:
+    """The resources in each cell of a column."""
+    if not _is_list(array.type):
+        return resources_in(side_by_side([_to_labels(_without_nan(array))]))
+    sizes = pc.list_value_length(array).fill_null(0).to_numpy()
+    items = Jobs.of_sizes(_to_labels(_without_nan(array.flatten())), sizes)
+    return resources_in(items, opens_lists=False)
+
+
+def _find_gap(array: Any) -> int:
+    if _is_list(array.type):
+        return count_leading(array.is_valid().to_numpy(zero_copy_only=False))
+    return find_gap(_to_labels(_without_nan(array)))
 
 
 def _without_nan(array: Any) -> Any:
@@ -273,7 +342,14 @@ def _spelled_bytes(value: bytes) -> str:
     return f"\\x{value.hex()}"
 
 
+def _to_arrow_lists(jobs: Jobs, kind: Any) -> Any:
+    items = _to_arrow(jobs.resources, kind.value_type)
+    return pa.LargeListArray.from_arrays(jobs.offsets, items).cast(kind)
+
+
 def _to_arrow(labels: Labels, kind: Any) -> Any:
+    if _is_list(kind):
+        return _to_arrow_lists(resources_in(side_by_side([labels])), kind)
     is_integer = labels.kinds == Kind.INTEGER.value
     numbers = pa.array(np.ascontiguousarray(labels.keys))
     if is_integer.all():

@@ -11,8 +11,9 @@ from edgehue.formats.dimacs import DimacsReader
 from edgehue.formats.graph6 import Graph6Reader
 from edgehue.formats.grid import Grid, TextGrid
 from edgehue.formats.guessing import kinds, pairs, shapes, tables
+from edgehue.formats.hmetis import HmetisReader
 from edgehue.formats.lines import markdown_grid, separated_grid
-from edgehue.formats.matrix_market import MatrixMarketReader
+from edgehue.formats.matrix_market import MatrixMarketReader, MatrixRowsReader
 from edgehue.formats.metis import MetisReader
 from edgehue.formats.opener import Source
 from edgehue.formats.options import TABLE_FORMATS, ReadOptions
@@ -41,16 +42,26 @@ def open_reader(source: Source, options: ReadOptions, colored: bool) -> Reader:
     if format in ("npy", "parquet", "excel"):
         _check_flags(source, options, format)
         return _binary_reader(source, format, options, colored)
-    text = Text(source, options.encoding, colored)
+    text = Text(source, options.encoding, colored, options.wants_pairs)
     if colored:
-        return TableReader(tables.text_grid(text, format, colored, source.suffix), options, colored)
+        grid: Grid = tables.text_grid(text, format, colored, source.suffix, options.wants_pairs)
+        return TableReader(grid, options, colored)
     if options.separator:
+        _require_pairs(source, options, "pairs around a separator")
         _check_flags(source, options, "edgelist")
         separator = pairs.given_separator(options.separator, text.sample_lines())
         return TableReader(separated_grid(text, separator), options, colored)
     format = format or kinds.text_format(text, source.suffix, options)
     if format in (*TABLE_FORMATS, "matrix"):
-        return _rows_reader(source, _text_grid(text, options), options)
+        return _rows_reader(source, _text_grid(text, options, source.suffix), options)
+    if format == "hgr" or (format == "mtx" and options.takes_all):
+        _check_flags(source, replace(options, columns=options.named_columns), format)
+        if options.bipartite:
+            raise OptionError(
+                f"--bipartite does not apply to {source.name}, whose jobs list their resources "
+                "in no columns"
+            )
+        return HmetisReader(text) if format == "hgr" else MatrixRowsReader(text, options)
     _check_flags(source, options, format)
     match format:
         case "dimacs":
@@ -69,10 +80,19 @@ def open_reader(source: Source, options: ReadOptions, colored: bool) -> Reader:
         return _rows_reader(source, grid, options)
     is_graph = grid.unit == "edge" or format in ("graphml", "gml")
     if is_graph:  # The format says which are the ends.
+        _require_pairs(source, options, grid.format)
         options = replace(options, columns=options.columns or ("1", "2"))
     table = TableReader(grid, options, colored)
     table.is_graph_document = is_graph
     return table
+
+
+def _require_pairs(source: Source, options: ReadOptions, format: str) -> None:
+    if not options.wants_pairs:
+        raise OptionError(
+            f"{source.name} is read as {format}, which holds only pairs; leave out --columns, or "
+            "list the jobs in a table"
+        )
 
 
 def _undirected(reader: Reader, source: Source, options: ReadOptions) -> Reader:
@@ -105,9 +125,9 @@ def _binary_reader(source: Source, format: str, options: ReadOptions, colored: b
     return npy.NpyReader(source, options)
 
 
-def _text_grid(text: Text, options: ReadOptions) -> Grid:
+def _text_grid(text: Text, options: ReadOptions, suffix: str) -> Grid:
     format = options.format if options.format in TABLE_FORMATS else None
-    grid = tables.text_grid(text, format, colored=False)
+    grid = tables.text_grid(text, format, False, suffix, options.wants_pairs)
     if options.format or options.columns or options.header:
         return grid
     separator = pairs.find_separator(text.sample_lines(), bool(grid.dialect.delimiter))
@@ -123,7 +143,7 @@ def _parsed_grid(source: Source, text: Text, format: str, options: ReadOptions) 
         case "markdown":
             return markdown_grid(text)
         case "tuples":
-            return tuples.tuples_grid(text)
+            return tuples.tuples_grid(text, options.wants_pairs)
         case "graphml":
             return graphml.graphml_grid(text, options.graph, sides.wants_sides(options))
         case "gml":
@@ -151,9 +171,12 @@ def _rows_reader(source: Source, grid: Grid, options: ReadOptions) -> Reader:
 
 
 def _check_flags(source: Source, options: ReadOptions, format: str) -> None:
+    if format not in (*_WITH_COLUMNS, "mtx", "hgr") and options.columns:
+        _require_pairs(source, options, format)
     for flag, formats in _FLAG_FORMATS.items():
         if getattr(options, flag) and format not in formats:
+            has_rows = flag == "columns" and format == "mtx"
             raise OptionError(
                 f"--{flag.replace('_', '-')} does not apply to {source.name}, "
-                f"which is read as {format}"
+                f"which is read as {format}{'; --columns all makes a job of each row' * has_rows}"
             )

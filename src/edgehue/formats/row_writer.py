@@ -70,7 +70,8 @@ def append_colors(rows: Rows, colors: Any, delimiter: bytes, width: i64) -> byte
             output[at] = separator
             at += 1
             # A file of tabs may have stray lines of spaces, and each must keep to one kind.
-            if separator == 9 and not memchr(cython.address(text[starts[row]]), 9, length):
+            is_tabbed: cython.bint = separator == 9 and counts[row] > 1
+            if is_tabbed and not memchr(cython.address(text[starts[row]]), 9, length):
                 output[at - 1] = 32
             if numbers[row] >= 0:
                 at = _put_integer(output, at, numbers[row])

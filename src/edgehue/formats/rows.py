@@ -10,7 +10,7 @@ import numpy as np
 import numpy.typing as npt
 
 from edgehue.formats.spans import find_prefix, labels_of_spans, pack_text, take_column
-from edgehue.labels import Labels
+from edgehue.labels import Jobs, Labels
 from edgehue.labels.codec import Kind
 
 Integers: TypeAlias = npt.NDArray[np.int64]
@@ -60,6 +60,15 @@ class Rows:
         lasts = self.firsts + self.counts - 1
         return take_column(self.fields, lasts, self.counts - least, 0)
 
+    def cells(self) -> Jobs:
+        """Every field, row by row."""
+        cells = Jobs.of_sizes(self.fields, self.counts)
+        shifts = self.firsts - cells.offsets[:-1]
+        if len(self) and (shifts == shifts[0]).all():
+            return Jobs(self.fields[shifts[0] : shifts[0] + cells.offsets[-1]], cells.offsets)
+        picks = np.repeat(shifts, self.counts) + np.arange(cells.offsets[-1])
+        return Jobs(self.fields[picks], cells.offsets)
+
     def flatten(self) -> tuple[Labels, Integers, Integers]:
         """Every field, with its row and its position in that row."""
         rows = np.repeat(np.arange(len(self)), self.counts)
@@ -103,6 +112,11 @@ def joined(columns: Iterable[Labels]) -> Labels:
         texts.append(text.tobytes())
         size += len(text)
     return Labels(np.concatenate(keys), np.concatenate(kinds), b"".join(texts))
+
+
+def starts(labels: Labels) -> Integers:
+    """Where labels of text stand in their column's text."""
+    return np.asarray(labels.keys >> _LENGTH_BITS, np.int64)
 
 
 def lengths(labels: Labels) -> Integers:

@@ -1,4 +1,4 @@
-"""Tables with an edge in each row: edge lists, CSV and TSV, and whatever else makes a `Grid`."""
+"""Tables with a job in each row: edge lists, CSV and TSV, and whatever else makes a `Grid`."""
 
 from __future__ import annotations
 
@@ -11,12 +11,13 @@ import numpy.typing as npt
 
 from edgehue.errors import InputError
 from edgehue.formats import columns, dimacs
-from edgehue.formats.batch import BIPARTITE_NAMES, Batch, Layout, Reader
+from edgehue.formats.batch import BIPARTITE_NAMES, LIST_MARK, RESOURCES, Batch, Layout, Reader
 from edgehue.formats.fingerprints import hash_cells
 from edgehue.formats.grid import Grid, TextGrid
 from edgehue.formats.guessing import doubts, shapes, tables
 from edgehue.formats.guessing import names as naming
-from edgehue.formats.options import ReadOptions
+from edgehue.formats.job_cells import resources_in, side_by_side
+from edgehue.formats.options import ALL_COLUMNS, ReadOptions
 from edgehue.formats.row_writer import append_colors, respell_rows
 from edgehue.formats.rows import (
     MOST_COLUMNS,
@@ -29,10 +30,11 @@ from edgehue.formats.rows import (
 )
 from edgehue.formats.spans import find_gap
 from edgehue.formats.text import excerpt
-from edgehue.labels import Labels
+from edgehue.labels import AnyJobs, Jobs, Labels, Pairs
 from edgehue.primitives.wording import counted
 
 BIPARTITE_LINE = b"% bip\n"
+JOBS_LINE = b"% resources, then color\n"  # above rows of any length, whose input took no flag
 _BIPARTITE = re.compile(rb"\s*%[ \t]*bip\b")
 _DECLARED_EDGES = re.compile(
     rb"#[ \t]*Nodes: \d+[ \t]+Edges: (\d{1,18})\b|\A%[ \t]*(?:bip|a?sym)\b.*\s+%[ \t]*(\d{1,18}) \d"
@@ -56,9 +58,9 @@ class TextCells:
 
     def extra_digests(self) -> npt.NDArray[np.uint64]:
         fields, rows, positions = self.rows.flatten()
-        source, target = self.reader.layout.endpoints
+        layout = self.reader.layout
         color = np.broadcast_to(self.reader.color_positions(self.rows), len(self.rows))[rows]
-        is_extra = (positions != source) & (positions != target) & (positions != color)
+        is_extra = (positions != color) & ~_are_among(positions, layout)
         digests = np.zeros(len(self.rows), np.uint64)
         places = positions - (positions > color)
         np.add.at(digests, rows[is_extra], hash_cells(fields[is_extra], places[is_extra]))
@@ -73,7 +75,19 @@ class TextCells:
         return append_colors(self.rows, colors, delimiter, self.reader.dialect.width)
 
     def respelled(self, colors: Integers, delimiter: bytes) -> bytes:
-        return respell_rows(self.rows, colors, delimiter, self.reader.layout.width)
+        layout = self.reader.layout
+        is_unfilled = layout.is_ragged and not layout.names
+        return respell_rows(self.rows, colors, delimiter, 0 if is_unfilled else layout.width)
+
+
+def _are_among(positions: Integers, layout: Layout) -> npt.NDArray[np.bool_]:
+    """Which positions in a row are those of resources."""
+    is_end = np.append(np.zeros(layout.width, np.bool_), layout.is_ragged)
+    is_end[[place for place in layout.endpoints if place < layout.width]] = True
+    is_among = is_end.take(positions, mode="clip")
+    if layout.width in layout.endpoints:  # The color stands before it.
+        is_among |= positions == layout.width
+    return is_among
 
 
 class TableReader(Reader):
@@ -87,6 +101,8 @@ class TableReader(Reader):
         self.dialect = grid.dialect if isinstance(grid, TextGrid) else Dialect(b",")
         self.has_row_names = False
         self._heading = grid.text.sample if isinstance(grid, TextGrid) else b""
+        if colored and self._heading.replace(b"\r", b"").startswith(JOBS_LINE):
+            options = replace(options, columns=ALL_COLUMNS)
         self._options = options
         self._colored = colored
         self._color_position: int | None = None  # None: the last field of each row
@@ -107,8 +123,13 @@ class TableReader(Reader):
         grid.vertex_columns = self.layout.endpoints
         ends = self.layout.names and tuple(self.layout.names[p] for p in self.layout.endpoints)
         self.is_bipartite = bool(_BIPARTITE.match(self._heading)) or ends == BIPARTITE_NAMES
+        self.layout = self._for_jobs(self.layout)
+        is_unsplit = grid.sample.counts.max(initial=0) < 2 and not (options.format or colored)
+        self._lacks_delimiter = is_unsplit and not (self.layout.has_pairs or self.dialect.delimiter)
         if not colored:
             self.notes += doubts.about_table(grid, table, self._header, self.layout, options)
+            if options.takes_all:
+                self.notes += doubts.about_all_columns(self.layout)
             if self.titles and not (self.layout.names or options.columns):
                 self.notes += doubts.about_comment(self.titles)
         self._could_be_dimacs = not (options.format or colored) and self._heading.startswith(b"c")
@@ -137,7 +158,11 @@ class TableReader(Reader):
                 self.notes += doubts.about_sizes(self._table, edges, self.unit)
         self._note_count(repeats, "Skipped as repeats of the header")
         self._note_count(marked, "Read as edges although they start with #")
-        self._note_count(uneven, "With more or fewer fields than the first row")
+        if self.layout.has_pairs and uneven:
+            self.notes.append(
+                f"With more or fewer fields than the first row: {counted(uneven, self.unit)}. "
+                "If every field is a resource of its row's job, pass --columns all."
+            )
         declared = _DECLARED_EDGES.search(self._heading[:4096])
         if declared and (count := int(declared[1] or declared[2])) != edges:
             self.notes.append(
@@ -160,7 +185,27 @@ class TableReader(Reader):
     @property
     def _least_color_position(self) -> int:
         is_filled = self.layout.names and self.dialect.delimiter
-        return self.layout.width if is_filled else max(self.layout.endpoints) + 1
+        if is_filled:
+            return self.layout.width
+        return max(self.layout.endpoints) + 1 if self.layout.has_pairs else 0
+
+    def _for_jobs(self, layout: Layout) -> Layout:
+        options, names, ends = self._options, layout.names or (), layout.endpoints
+        is_chosen = bool(options.columns) or len(ends) != 2
+        lists = tuple(
+            place
+            for place in (ends if names and is_chosen else ())
+            if names[place].endswith(LIST_MARK) or place in self.grid.list_columns
+        )
+        is_ragged = options.takes_all and self.grid.may_be_ragged and RESOURCES not in names
+        is_plain = not (names or options.bipartite or self.is_bipartite or options.spared)
+        return replace(
+            layout,
+            has_pairs=options.wants_pairs and len(ends) == 2 and not lists,
+            is_ragged=is_ragged,
+            is_one_list=is_ragged and is_plain,
+            list_columns=lists,
+        )
 
     def _like_text(self, layout: Layout, grid: TextGrid) -> Layout:
         first = grid.sample.text(self._header or 0) if len(grid.sample) else b""
@@ -179,8 +224,11 @@ class TableReader(Reader):
     def _plain_layout(self) -> Layout:
         table, options = self._table, self._options
         if not table:
-            return Layout()
-        width = max(2, int(self.grid.sample.counts[0]) - self._colored)
+            width = len(options.named_columns) or 2
+            return Layout(width, tuple(range(width)))
+        counts = self.grid.sample.counts
+        least, fields = (2, counts[0]) if options.wants_pairs else (1, counts.max())
+        width = max(least, int(fields) - self._colored)
         # SNAP's files of tabs have stray lines of spaces. Among names, a space is no separator.
         is_numbered = all(word.isdigit() for word in " ".join(table[0][:2]).split(None, 2)[:2])
         if self.dialect.delimiter == b"\t" and options.format is None and is_numbered:
@@ -208,7 +256,8 @@ class TableReader(Reader):
                 f"The title above {self.unit} {sample.lines[row]} was skipped: "
                 f"{excerpt(sample.text(0))}."
             )
-        if tables.is_plainly_header(names) and not self.grid.has_header:
+        is_sure = tables.is_plainly_header(names) or not self._options.wants_pairs
+        if is_sure and not self.grid.has_header:
             self._repeated_header = header
         declared = len(names)
         if not self._colored:
@@ -235,9 +284,9 @@ class TableReader(Reader):
         if isinstance(self.grid, TextGrid) and self.dialect.delimiter:
             self.dialect = Dialect(self.dialect.delimiter, marked_labels=True, width=width)
 
-    def _choose_endpoints(self, names: tuple[str, ...] | None, width: int) -> tuple[int, int]:
+    def _choose_endpoints(self, names: tuple[str, ...] | None, width: int) -> Sequence[int]:
         choose = columns.choose_colored_endpoints if self._colored else columns.choose_endpoints
-        return choose(self.grid.name, names, width, self._options.columns)
+        return choose(self.grid.name, names, width, self._options)
 
     def _refuse_dimacs(self, rows: Rows) -> None:
         """Its comments pass for edges at a vertex `c`, and may be all that the sample held."""
@@ -251,8 +300,14 @@ class TableReader(Reader):
 
     def _checked(self, rows: Rows) -> Iterator[Batch]:
         """The rows as a batch, or those before the first malformed one and then its error."""
-        sources, targets = map(rows.column, self.layout.endpoints)
-        good = with_ends = min(find_gap(sources), find_gap(targets))
+        jobs, with_ends = self._jobs(rows)
+        good = with_ends
+        if self._lacks_delimiter:
+            split = (row for row in range(len(rows)) if re.search(b"[,;|]", rows.text(row)))
+            if re.search(b"[,;|]", rows.fields.text) and (row := next(split, good)) < good:
+                yield from self._checked(rows[:row])
+                expected = "blanks between resources, as no row above has a delimiter"
+                raise InputError(f"{self.grid.unexpected(rows, row, expected)}; pass --format csv")
         if self._limits_width:
             good = min(good, count_leading(rows.counts <= self.layout.width + self._colored))
         colors = None
@@ -264,15 +319,34 @@ class TableReader(Reader):
             )
             good = min(good, count_leading(are_within(column, 0)))
             colors = np.asarray(column.keys, np.int64)
-        batch = Batch(sources, targets, rows.lines, TextCells(rows, self), colors)
+        batch = Batch(jobs, rows.lines, TextCells(rows, self), colors)
         if good == len(rows):
             yield batch
             return
         yield batch[:good]
         raise self._malformed(rows, good, good < with_ends)
 
+    def _jobs(self, rows: Rows) -> tuple[AnyJobs, int]:
+        """And how many of the first rows are whole: of two columns, neither may be empty."""
+        layout = self.layout
+        if self._colored and not layout.has_pairs and self._color_position is None:
+            rows = replace(rows, counts=np.minimum(rows.counts, self.color_positions(rows)))
+        if layout.is_ragged:
+            cells = rows.cells()
+            if len(layout.endpoints) < len(layout.names or range(layout.width)):
+                is_kept = _are_among(cells.name_spaces(), layout)
+                offsets = np.append(0, np.cumsum(is_kept, dtype=np.int64))[cells.offsets]
+                cells = Jobs(cells.resources[is_kept], offsets)
+            return resources_in(cells), len(rows)
+        ends = [rows.column(place) for place in layout.endpoints]
+        needs_both = len(ends) == 2 and self._options.wants_pairs
+        whole = min(map(find_gap, ends)) if needs_both else len(rows)
+        return Pairs(*ends) if layout.has_pairs else resources_in(side_by_side(ends)), whole
+
     @property
     def _limits_width(self) -> bool:
+        if self.layout.is_ragged:
+            return False
         if not isinstance(self.grid, TextGrid):
             return True
         return self.layout.names is not None and not self._allows_wider(self.layout.names)

@@ -24,6 +24,7 @@ _PATIENCE = 0.05
 _POSSIBLE_EDGE = re.compile(
     rb"(?<![^\r\n])(?!sep=)[ \t]*+(?![#%](?!\w+[,;|]\S))[^\r\n \t,;|]*+[ \t,;|][^\r\n]*+[\r\n]"
 )
+_POSSIBLE_JOB = re.compile(rb"(?<![^\r\n])(?!sep=)[ \t]*+(?![#%](?!\w+[,;|]\S))[^\r\n]++[\r\n]")
 # graph6, sparse6, XML, JSON and printed lists may be one line of any length.
 _ONE_LINE_STARTS = (b"~", b">", b":~", b"<?", b"<graphml", b"[{", b"[[", b"[(")
 _BYTE_ORDER_MARKS = {
@@ -49,7 +50,9 @@ def excerpt(text: bytes | str) -> str:
 class Text:
     """The text of a source. `sample` is its start, and stays unread until `pieces` or `rows`."""
 
-    def __init__(self, source: Source, encoding: str | None, colored: bool = False) -> None:
+    def __init__(
+        self, source: Source, encoding: str | None, colored: bool = False, are_pairs: bool = True
+    ) -> None:
         self.name = source.name
         self.notes: list[str] = []
         self.ended = False
@@ -72,7 +75,7 @@ class Text:
         self._pending = b""
         self._limited_as = ""
         self._passed = 0  # the lines that `pieces` has given, past the sample
-        self._take_sample()
+        self._take_sample(_POSSIBLE_EDGE if are_pairs else _POSSIBLE_JOB)
         self.sample = self._pending
         self.sample_is_whole = self.ended
 
@@ -167,11 +170,11 @@ class Text:
     def unexpected(self, rows: Rows, row: int, expected: str) -> InputError:
         return self.error(int(rows.lines[row]), expected, rows.text(row))
 
-    def _take_sample(self) -> None:
+    def _take_sample(self, row: re.Pattern[bytes]) -> None:
         searched = 0
         while not self.ended:
             lines_end = max(self._pending.rfind(b"\n"), self._pending.rfind(b"\r")) + 1
-            if _POSSIBLE_EDGE.search(self._pending, searched, lines_end):
+            if row.search(self._pending, searched, lines_end):
                 break
             searched = lines_end
             is_one_line = len(self._pending) >= SAMPLE_BYTES and self._pending.startswith(

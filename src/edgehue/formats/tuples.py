@@ -1,9 +1,6 @@
 """Pairs in brackets, as Python, NumPy and JSON print them: one to a line, or in one list."""
 
-import ast
-import contextlib
 import itertools
-import json
 import re
 from collections.abc import Iterator
 
@@ -12,26 +9,24 @@ from edgehue.formats.grid import RecordGrid, in_runs
 from edgehue.formats.guessing.tables import is_plainly_header
 from edgehue.formats.rows import MOST_COLUMNS
 from edgehue.formats.text import MOST_DEPTH, Text, excerpt
-from edgehue.formats.tokens import tokens
+from edgehue.formats.tokens import BRACKETS, BRACKETS_AND_WORDS, spelled_value, tokens
+from edgehue.labels import MOST_RESOURCES
 
-_TOKEN = re.compile(
-    r"""\s+|[][(){},]|"(?:[^"\\\r\n]|\\.?)*+"?|'(?:[^'\\\r\n]|\\.?)*+'?|\#\s[^\r\n]*"""
-    r"|[^][(){},\s]+"
-)
-_CLOSERS = {"(": ")", "[": "]", "{": "}"}
 _WRAPPER = re.compile(
     r"\s*(\w+ ?= ?)?((array|\w*Edge\w*View|EdgeList|tensor)\(?)?\s*[\[({]\s*[\[({]"
 )
 _TWO_TUPLES = re.compile(r"\s*(\([^()]*,[^()]*\)\s*,?\s*){2}(\{[^{}]*\})?\s*")
 
 
-def tuples_grid(text: Text) -> RecordGrid:
+def tuples_grid(text: Text, are_pairs: bool) -> RecordGrid:
     depth = _depth_of_rows(text)
-    grid = RecordGrid(text.name, "pairs in brackets", in_runs(_rows(text, depth)), text.notes)
+    format = f"{'pairs' if are_pairs else 'rows'} in brackets"
+    grid = RecordGrid(text.name, format, in_runs(_rows(text, depth, are_pairs)), text.notes)
+    grid.may_be_ragged = True
     if len(grid.sample):
         first = grid.sample.words(0)
         grid.has_header = is_plainly_header(first)
-        if first[0][:1] in _CLOSERS:
+        if first[0][:1] in BRACKETS:
             text.notes.append(
                 f"Each vertex was taken to be a tuple, like {excerpt(first[0])}. If those are "
                 "the edges, put each on a line of its own."
@@ -56,14 +51,15 @@ def _depth_of_rows(text: Text) -> int:
     return 2 + (wrapper[2] or "").endswith("(")
 
 
-def _rows(text: Text, depth: int) -> Iterator[tuple[int, list[str]]]:
+def _rows(text: Text, depth: int, are_pairs: bool) -> Iterator[tuple[int, list[str]]]:
+    most = MOST_COLUMNS if are_pairs else MOST_RESOURCES
     expected: list[str] = []
     values: list[list[str]] = [[]]
     first_line = size = 0
-    for line, token in itertools.chain(tokens(text, _TOKEN), [(0, "\n")]):
+    for line, token in itertools.chain(tokens(text, BRACKETS_AND_WORDS), [(0, "\n")]):
         ends_row = token == "\n" and depth == len(expected) == 0
-        if token in _CLOSERS:
-            expected.append(_CLOSERS[token])
+        if token in BRACKETS:
+            expected.append(BRACKETS[token])
             if len(expected) > MOST_DEPTH:
                 raise text.error(line, f"brackets {MOST_DEPTH} deep at most", token.encode())
             is_value = len(expected) > depth
@@ -83,17 +79,19 @@ def _rows(text: Text, depth: int) -> Iterator[tuple[int, list[str]]]:
         if is_value:
             first_line = first_line if size else line
             size += 1
-            if size > MOST_COLUMNS:
+            if size > most:
                 raise InputError(
                     f"{text.name}, line {first_line}: a row in brackets may have "
-                    f"{MOST_COLUMNS:,} values and marks at most"
+                    f"{most:,} values and marks at most"
                 )
-            if len(expected) == depth + 1 and token in _CLOSERS and values[-1][-1:] == [")"]:
+            if len(expected) == depth + 1 and token in BRACKETS and values[-1][-1:] == [")"]:
                 values.append([])  # `(0, 0) (0, 1)` has no comma.
             values[-1].append(token)
         if ends_row:
             if size:
                 yield first_line, _fields(values)
+            elif depth and not are_pairs:
+                yield line, [""]  # a job that needs nothing
             values, size = [[]], 0
     if expected:
         raise InputError(f"{text.name} is truncated: it ends before the closing {expected[-1]}")
@@ -106,26 +104,5 @@ def _is_wrapping(token: str, has_rows: int) -> bool:
 
 def _fields(values: list[list[str]]) -> list[str]:
     if len(values) == 1:  # NumPy prints no commas.
-        return [_spelled([token.removesuffix(";") or token]) for token in values[0]]
-    return [_spelled(value) for value in (values if values[-1] else values[:-1])]
-
-
-def _spelled(value: list[str]) -> str:
-    if len(value) == 4 and value[0].startswith("np.") and value[1] == "(":
-        value = value[2:3]
-    if len(value) != 1:
-        return re.sub(r"(?<=[(\[{]) | (?=[,)\]}])", "", " ".join(value))
-    (word,) = value
-    if len(word) < 2 or word[0] not in "\"'" or word[-1] != word[0]:
-        return word
-    if "\\" in word:
-        for parse in (json.loads, _python_string):
-            with contextlib.suppress(ValueError, SyntaxError):
-                return str(parse(word))
-    return word[1:-1]
-
-
-def _python_string(literal: str) -> str:
-    if re.search(r"""\\[^\\'"abfnrtvxuU0-3]""", literal.replace("\\\\", "")):
-        raise ValueError  # Python would warn of it.
-    return str(ast.literal_eval(literal))
+        return [spelled_value([token.removesuffix(";") or token]) for token in values[0]]
+    return [spelled_value(value) for value in (values if values[-1] else values[:-1])]

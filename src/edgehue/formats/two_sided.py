@@ -59,7 +59,7 @@ def oriented(batches: Sequence[Batch], notes: list[str]) -> list[Batch] | None:
     for batch in batches:
         size, rows = len(batch), np.arange(len(batch))
         ends, shifts = joined([batch.sources, batch.targets]), size * is_turned[done : done + size]
-        turned = Batch(ends[rows + shifts], ends[rows + size - shifts], batch.lines)
+        turned = Batch.of_pairs(ends[rows + shifts], ends[rows + size - shifts], batch.lines)
         is_once = are_forward(batch.sources, batch.targets)
         found.append(turned[is_once] if mirrors.is_symmetric else turned)
         done += size

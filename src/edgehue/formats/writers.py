@@ -10,15 +10,17 @@ from dataclasses import dataclass, field, replace
 from typing import IO, Protocol, Self
 
 from edgehue.errors import InputError, OptionError
-from edgehue.formats.batch import Batch, Layout, Reader
+from edgehue.formats.batch import LIST_MARK, Batch, Layout, Reader
 from edgehue.formats.columns import new_color_name
 from edgehue.formats.guessing.tables import DELIMITERS
+from edgehue.formats.job_cells import ListCells
 from edgehue.formats.npy import NpyWriter
 from edgehue.formats.numbers import find_formula
 from edgehue.formats.opener import CHUNK_BYTES, compression_module, split_suffixes
 from edgehue.formats.output import is_stream
-from edgehue.formats.row_writer import color_cells, format_rows
-from edgehue.formats.table import BIPARTITE_LINE, TextCells
+from edgehue.formats.row_writer import color_cells, format_rows, respell_rows
+from edgehue.formats.rows import Rows
+from edgehue.formats.table import BIPARTITE_LINE, JOBS_LINE, TextCells
 from edgehue.formats.text import excerpt
 from edgehue.labels import Labels
 
@@ -78,7 +80,7 @@ class Output:
         """Once the rows of `reader` are written: how the output is not what one may expect."""
         layout = reader.layout
         keeps_extras = layout.is_table and not endpoints_only
-        if layout.width > 2 and not keeps_extras and self.format != "npy":
+        if layout.width > len(layout.endpoints) and not keeps_extras and self.format != "npy":
             yield "The input's extra columns are left out: the output has endpoints and colors."
         if layout.names and keeps_extras and (name := new_color_name(layout.names)) != "color":
             yield f"The input has a color column already, so the new one is named {name}."
@@ -93,7 +95,8 @@ class Output:
                 f"Cells such as {formula} were written unchanged, and a spreadsheet "
                 "would run them as formulas. In an output named .xlsx they stay text."
             )
-        if (self.delimiter or self.format == "xlsx") and reader.is_bipartite and layout.names:
+        keeps_names = layout.names or not layout.has_pairs
+        if (self.delimiter or self.format == "xlsx") and reader.is_bipartite and keeps_names:
             yield "The output cannot say that its graph is bipartite, so read it with --bipartite."
 
 
@@ -108,6 +111,33 @@ def open_writer(
     layout = reader.layout
     if endpoints_only or not layout.is_table:
         layout = layout.of_endpoints()
+    needs_header = output.format != "text" or (output.delimiter and layout.delimiter is None)
+    if layout.is_one_list and needs_header and output.format != "npy":
+        return _ListWriter(_writer(stream, output, reader, layout.of_list(), appending))
+    if len(layout.endpoints) == 2 and layout.list_columns and output.format != "parquet":
+        # Without the mark, the two cells would be read back as two labels.
+        names = tuple(
+            name.removesuffix(LIST_MARK) + LIST_MARK if place in layout.list_columns else name
+            for place, name in enumerate(layout.column_names())
+        )
+        layout = replace(layout, names=names)
+    return _writer(stream, output, reader, layout, appending)
+
+
+@dataclass(frozen=True)
+class _ListWriter:
+    table: Writer
+
+    def write(self, batch: Batch) -> None:
+        self.table.write(replace(batch, cells=ListCells(batch.jobs.as_jobs())))
+
+    def finish(self) -> None:
+        self.table.finish()
+
+
+def _writer(
+    stream: IO[bytes], output: Output, reader: Reader, layout: Layout, appending: bool
+) -> Writer:
     match output.format:
         case "npy":
             return NpyWriter(stream)
@@ -153,7 +183,9 @@ class TextWriter:
         implied = output.delimiter
         # No other program expects a comment in CSV, so there the header says what `% bip` would.
         self._preamble = b"" if implied else layout.preamble + BIPARTITE_LINE * is_bipartite
-        if implied and (layout.delimiter is None or is_bipartite):
+        if layout.is_one_list and not layout.is_table:
+            self._preamble = JOBS_LINE
+        if implied and (layout.delimiter is None or (is_bipartite and layout.has_pairs)):
             layout = replace(layout, names=layout.column_names(is_bipartite))
         usual = b"," if layout.names or layout.is_table else b" "
         self._delimiter = implied or layout.delimiter or usual
@@ -184,6 +216,10 @@ class TextWriter:
             rows = batch.cells.respelled(batch.colors, self._delimiter)
         elif batch.cells is not None:
             rows = batch.cells.as_text(batch.colors, self._delimiter)
+        elif self._layout.is_one_list:
+            jobs, lines = batch.jobs.as_jobs(), batch.lines
+            fields = Rows(jobs.resources, jobs.offsets[:-1], jobs.sizes, lines, lines, lines)
+            rows = respell_rows(fields, batch.colors, self._delimiter, 0)
         else:
             columns = [*self._layout.in_file_order(batch), color_cells(batch.colors)]
             rows = format_rows(columns, self._delimiter)

@@ -41,6 +41,11 @@ def color_file(job: Job, progress: Progress = lambda purpose, edges, share: None
     # One pass colors whatever it reads, even from a file that is still growing.
     with GraphFile(job.input, job.reading, stamp=None if reads_once else stamp) as graph:
         options = replace(options, bipartite=graph.bipartite)
+        if options.entry.arrival == "deferred" and not graph.reader.layout.has_pairs:
+            raise OptionError(
+                f"{job.algorithm} takes only jobs of two resources, from two columns; for others "
+                "use auto, greedy, ordered or offline"
+            )
         passes = _Passes(job, output, options, graph, stamp, progress)
         run, notes = passes.with_checkpoint() if job.checkpoint else (passes.plain(), [])
         summary = Summary.of(job, output, graph, run, notes, time.perf_counter() - started)
@@ -198,5 +203,5 @@ class _Passes:
 def _write_joined(behind: WriteBehind, joined: Iterable[tuple[Batch | Pairs, Colors]]) -> None:
     for rows, colors in joined:
         if isinstance(rows, Pairs):
-            rows = Batch(rows.sources, rows.targets, np.broadcast_to(np.int64(0), len(rows)))
+            rows = Batch(rows, np.broadcast_to(np.int64(0), len(rows)))
         behind.write(replace(rows, colors=colors))

@@ -62,7 +62,7 @@ class _Record:
 def _spelled(reading: ReadOptions) -> str:
     """Flags past those of version 1 count only where they are set, so older records still match."""
     values = list(vars(reading).items())
-    later = [(name, value) for name, value in values[_FIRST_FLAGS:] if value not in (None, False)]
+    later = [(name, value) for name, value in values[_FIRST_FLAGS:] if value]
     return repr((*(value for _, value in values[:_FIRST_FLAGS]), *later))
 
 

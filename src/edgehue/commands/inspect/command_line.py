@@ -28,7 +28,7 @@ def _reading_flags(reading: ReadOptions) -> list[str]:
             flags.append(f"--{name.replace('_', '-')}")
         elif value is False and name == "header":
             flags.append("--no-header")
-        elif isinstance(value, tuple):
+        elif value and isinstance(value, tuple):
             row = io.StringIO()
             csv.writer(row, lineterminator="").writerow(value)
             flags += [f"--{name}", row.getvalue()]

@@ -77,4 +77,5 @@ class Conditions:
     def _is_unexplained(self, name: str) -> bool:
         layout = self._reader.layout
         is_word = name.replace(" ", "").isalpha() and len(name) > 1
-        return layout.width == 3 and is_word and not (names_numbers(name) or names_vertices(name))
+        is_only = layout.width == len(layout.endpoints) + 1
+        return is_only and is_word and not (names_numbers(name) or names_vertices(name))

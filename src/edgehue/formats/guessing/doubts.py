@@ -4,13 +4,21 @@ import itertools
 import re
 from collections.abc import Iterator, Sequence
 
-from edgehue.formats.batch import Layout
-from edgehue.formats.columns import describe_endpoints, two_columns
+from edgehue.formats.batch import RESOURCES, Layout
+from edgehue.formats.columns import (
+    describe_column,
+    describe_endpoints,
+    find_color,
+    further_columns,
+    two_columns,
+)
 from edgehue.formats.grid import Grid, TextGrid
 from edgehue.formats.guessing import pairs, shapes, tables
 from edgehue.formats.guessing.names import (
     default_pair,
+    describes_job,
     familiar_pair,
+    is_index,
     is_total,
     names_measure,
     plain,
@@ -37,6 +45,9 @@ def about_table(
         yield from _about_header(grid, table, header, layout, options)
     if not body:
         return
+    if not layout.has_pairs:
+        yield from _about_fields(grid, body, options)
+        return
     yield from _about_labels(body, layout.endpoints, options)
     if options.columns:
         yield from _about_row_names(table, header, body, layout, options)
@@ -54,13 +65,41 @@ def about_table(
         yield from _about_shape(grid, table, layout)
 
 
-def about_rivals(names: Sequence[str], endpoints: tuple[int, int]) -> list[str]:
+def about_rivals(names: Sequence[str], endpoints: Sequence[int]) -> list[str]:
     if (rival := rival_pair(names, endpoints)) is None:
         return []
     return [
         f"The ends were taken from {describe_endpoints(names, endpoints)}. If they are in "
         f"{describe_endpoints(names, rival)}, pass {_flag_for(rival)}."
     ]
+
+
+def about_all_columns(layout: Layout) -> Iterator[str]:
+    """What `--columns all` left out, and what it took although the name speaks against it."""
+    names = layout.names or ()
+    for place in itertools.islice(further_columns(layout) if RESOURCES not in names else (), 1000):
+        if names and (is_index(names[place]) or find_color([names[place]]) is not None):
+            yield (
+                f"--columns all left out {describe_column(names, place)}, as "
+                f"{'the index of a data frame' if is_index(names[place]) else 'a coloring'}. "
+                "If it holds resources, pass --columns A,B,C."
+            )
+    taken = (names[place] for place in layout.endpoints[:1000] if names and names[place])
+    if odd := [name for name in taken if describes_job(name)]:
+        yield (
+            f"--columns all took the values in {', '.join(map(excerpt, odd[:5]))} for resources. "
+            "If they only describe the jobs, name the other columns with --columns A,B,C."
+        )
+
+
+def _about_fields(grid: Grid, body: Table, options: ReadOptions) -> Iterator[str]:
+    if isinstance(grid, TextGrid) and not (grid.dialect.delimiter or options.format):
+        words = (word for row in body for word in row if not word.startswith(("[", "(")))
+        if word := next((word for word in words if re.search("[,;|]", word)), None):
+            yield (
+                f"The rows were split at blanks, so {excerpt(word)} is one resource. If they are "
+                "separated otherwise, pass --format csv."
+            )
 
 
 def about_last_row(last: Rows, unit: str) -> list[str]:
@@ -79,6 +118,8 @@ def about_sizes(table: Table, edges: int, unit: str) -> list[str]:
     if edges < 4 or len(labels) < 2 or not are_numbers:
         return []
     vertices, count, *ends = map(int, labels)
+    if vertices == edges - 1 and len(table[0]) < 4 and tables.widest(table[1:]) > 2:
+        return [f"The first {unit} was read as a job. If it gives the sizes, pass --format hgr."]
     if count != edges - 1 or vertices < max(ends, default=0):
         return []
     return [
@@ -116,7 +157,7 @@ def _second_word(table: Table) -> str | None:
     return words.pop() if len(table) > 1 and len(words) == 1 else None
 
 
-def _about_labels(body: Table, endpoints: tuple[int, int], options: ReadOptions) -> Iterator[str]:
+def _about_labels(body: Table, endpoints: Sequence[int], options: ReadOptions) -> Iterator[str]:
     """Labels that are more than one vertex, or only part of a pair."""
     rows = [row for row in body if len(row) > max(endpoints)]
     if not rows:

@@ -17,6 +17,7 @@ SUFFIXES = {
     **dict.fromkeys((".graph", ".metis"), "metis"),
     **dict.fromkeys((".g6", ".graph6", ".s6", ".sparse6", ".d6"), "graph6"),
     ".mtx": "mtx",
+    ".hgr": "hgr",
     ".adjlist": "adjlist",
     ".gml": "gml",
     ".graphml": "graphml",
@@ -39,6 +40,7 @@ _BRACKETS = re.compile(
     rb"(\w+ ?= ?)?((array|\w*Edge\w*View|EdgeList|tensor)\(?)?\s*[\[({]\s*+[\[({]"
     rb"|[\[({]\s*+[^\s,\])}]++[, \t]++[^\r\n]*[\])}][ \t,;]*+(?![^\r\n])"
 )
+_ROW_IN_BRACKETS = re.compile(r"\s*+[\[({][^][(){}]*+[\])}][\s,;]*+")
 _MOST_LINES = 2**14
 _MARKDOWN_RULE = re.compile(r"[|+]?( *+:?-++:? *+[|+])+( *+:?-++:?)?")
 
@@ -59,7 +61,8 @@ def text_format(text: Text, suffix: str, options: ReadOptions) -> str:
         if re.match(rb"\s*+(%b)" % signature, sample):
             return format
     lines = text.sample_lines()
-    if _are_tuples(text, lines):
+    are_rows = not options.wants_pairs and lines and all(map(_ROW_IN_BRACKETS.fullmatch, lines))
+    if are_rows or _are_tuples(text, lines):
         return "tuples"
     if any("|" in above and is_markdown_rule(line) for above, line in itertools.pairwise(lines)):
         return "markdown"

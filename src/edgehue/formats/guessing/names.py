@@ -148,6 +148,11 @@ def names_numbers(name: str) -> bool:
     return bool(is_id) or names_measure(name) or names_counts(name) or names_rounds(name)
 
 
+def describes_job(name: str) -> bool:
+    """Whether a name is surely that of a count, a round or a measure. A plural may be a list."""
+    return bool(_COUNTS.fullmatch(plain(name))) or names_rounds(name) or names_measure(name)
+
+
 def names_vertices(name: str) -> bool:
     """Whether it has a word for a kind of vertex, like `teacher` or `Host name`."""
     words = (word.removesuffix("s") for word in _words(name).split() if word not in ("id", "to"))

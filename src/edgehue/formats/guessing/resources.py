@@ -34,7 +34,7 @@ class Resources:
         }
 
     def add(self, batch: Batch) -> None:
-        if len(self._ends) == _MOST_ROWS:
+        if len(self._ends) == _MOST_ROWS or not self._reader.layout.has_pairs:
             return
         batch = batch[: _MOST_ROWS - len(self._ends)]
         self._ends += zip(_short(batch.sources), _short(batch.targets), strict=True)
@@ -51,6 +51,8 @@ class Resources:
                 signs.append(f"{excerpt(cell)} was read as one vertex, but seems to join several.")
         if not signs:
             return None
+        if not self._reader.layout.has_pairs:
+            return f'{signs[0]} If it does, write such cells as lists, like ["a", "b"].'
         return f"{' '.join(signs)} The jobs may need more than two resources. {ONLY_TWO}"
 
     def _recurring(self, vertices: set[str], bipartite: bool) -> Iterator[str]:

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from edgehue.formats.batch import RESOURCES
 from edgehue.formats.columns import find_color, find_name
 from edgehue.formats.grid import Grid, TextGrid
 from edgehue.formats.guessing.names import (
@@ -20,7 +21,7 @@ from edgehue.formats.guessing.names import (
 )
 from edgehue.formats.options import ReadOptions
 from edgehue.formats.rows import MOST_COLUMNS, Dialect, Rows
-from edgehue.formats.text import Text
+from edgehue.formats.text import SAMPLE_BYTES, Text
 
 DELIMITERS = {".csv": b",", ".tsv": b"\t"}
 _SAMPLE_ROWS = 100
@@ -47,11 +48,15 @@ def is_number(word: str) -> bool:
     return bool(_NUMBER.fullmatch(word))
 
 
-def text_grid(text: Text, format: str | None, colored: bool, suffix: str = "") -> TextGrid:
+def text_grid(
+    text: Text, format: str | None, colored: bool, suffix: str = "", are_pairs: bool = True
+) -> TextGrid:
     """The text, split at the delimiter that it declares or seems to have."""
     delimiter = _before_color(text, suffix) if colored else None
     if delimiter is None:
         delimiter = _find_delimiter(text, format)
+        if not (delimiter or are_pairs or format):
+            delimiter = _rare_delimiter(text, suffix)
     if declared := _SEPARATOR_LINE.match(text.sample):
         preamble = b"" if declared[1] == delimiter else b"sep=%b\n" % declared[1]
         return TextGrid(text, declared[1], 2, preamble)
@@ -97,6 +102,18 @@ def _find_delimiter(text: Text, format: str | None) -> bytes:
     return {"csv": b",", "tsv": b"\t"}.get(format or "", b"")
 
 
+def _rare_delimiter(text: Text, suffix: str) -> bytes:
+    """Where a job may have one resource, few rows need have the delimiter, or none."""
+    lines = [re.sub(r'"[^"]*+"', "x", line).strip() for line in text.sample_lines(SAMPLE_BYTES)]
+    for delimiter in _CANDIDATES[None]:
+        others = [line for line in lines if delimiter not in line]
+        is_spaced = bool(others) and any(" " in line for line in others)
+        if len(others) < len(lines) and (suffix in DELIMITERS or not is_spaced):
+            return delimiter.encode()
+    is_one_column = bool(lines) and " " not in lines[0] and suffix in DELIMITERS
+    return DELIMITERS[suffix] if is_one_column else b""
+
+
 def _are_spaced(spaced: Table, table: Table, delimiter: str) -> bool:
     """Whether blanks separate the fields although `delimiter` is common, as in `1 2 0,5`."""
     if not spaced or any(len(row) < 2 for row in spaced):
@@ -127,10 +144,14 @@ def find_header(table: Table, options: ReadOptions, colored: bool) -> int | None
                 return index
             break
     first = next((index for index, row in enumerate(table) if _filled(row) > 1), 0)
+    if options.header and options.takes_all and _filled(table[first]) < widest(table):
+        return 0
     if options.header:
         return first
     row, below = table[first], table[first + 1 :]
     is_header = stands_out(row, below) or _names_roles(row, below)
+    if options.takes_all:  # A row like any other of many lengths is a job, as are those above it.
+        is_header &= _filled(row) >= widest(below)
     return first if first < _MOST_TITLE_ROWS and is_header else None
 
 
@@ -147,7 +168,7 @@ def is_plainly_header(row: Sequence[str]) -> bool:
 
 def has_wanted_name(row: Sequence[str], options: ReadOptions) -> bool:
     """Whether a row has a name that `--columns` asks for."""
-    names = (column for column in options.columns or () if not column.isdecimal())
+    names = (column for column in options.named_columns if not column.isdecimal())
     return any(find_name(name, row) is not None for name in names)
 
 
@@ -217,7 +238,9 @@ def _is_from_frame(row: Sequence[str], below: Table) -> bool:
 
 def _is_named(row: Sequence[str], below: Table, options: ReadOptions) -> bool:
     if has_wanted_name(row, options):
-        return _filled(row) > 1
+        return _filled(row) > 1 or len(options.named_columns) == 1
+    if RESOURCES in row:
+        return True
     pair = familiar_pair(row)
     if pair is None or is_plainly_header(row):
         return pair is not None
