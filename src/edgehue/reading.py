@@ -8,11 +8,13 @@ from collections.abc import Sequence
 from edgehue.adapters.file_edges import FileEdges
 from edgehue.errors import InputError, OptionError
 from edgehue.formats.graph_file import GraphFile
-from edgehue.formats.options import ReadOptions
+from edgehue.formats.options import ALL_COLUMNS, ReadOptions
 
 # How messages spell the flags, and how a program does.
 _KEYWORDS = {
     r"`edgehue schedule --(\w+)[ =]([^`]*)`": r"edgehue.schedule with \1 for \2",
+    r"--columns A,B,C": "columns=(A, B, C)",
+    r"--columns all\b": "columns='all'",
     r"--columns A,B": "columns=(A, B)",
     r"--no-header\b": "header=False",
     r"--drop-zeros\b": "drop_zeros=True",
@@ -25,7 +27,7 @@ _KEYWORDS = {
 def read_edges(
     path: str | os.PathLike[str],
     *,
-    columns: Sequence[str | int] | None = None,
+    columns: Sequence[str | int] | str | int | None = None,
     bipartite: bool = False,
     mirrored: bool = False,
     format: str | None = None,
@@ -44,22 +46,21 @@ def read_edges(
     >>> list(read_edges("games.txt"))
     [('Hull City', 'Leeds'), ('Leeds', 'York')]
 
-    The options are the command's reading flags. As everywhere in the library, an integer among
-    `columns` is a position from 0, and so is one for `sheet`. `graph` counts from 1, as the lines
-    of a graph6 file do. Whatever the command would say in a note is a warning.
+    The options are the command's reading flags. `columns` takes one name or many, or "all". As
+    everywhere in the library, an integer among them is a position from 0, and so is one for
+    `sheet`. `graph` counts from 1, as the lines of a graph6 file do. Whatever the command would say
+    in a note is a warning.
 
     Raises:
         InputError: The file is malformed. The message names the line.
         OptionError: An option does not apply to the file.
         OSError: The file cannot be opened.
     """
-    if columns is not None and (not isinstance(columns, tuple | list) or len(columns) != 2):
-        raise OptionError(f"columns must be two names or positions, not {columns!r}")
     if graph is not None and graph < 1:
         raise OptionError(f"graph counts from 1, so it cannot be {graph}")
     try:
         options = ReadOptions(
-            None if columns is None else (_as_flag(columns[0]), _as_flag(columns[1])),
+            None if columns is None else _as_columns(columns),
             bipartite, mirrored, format, header, encoding, graph,
             None if sheet is None else _as_flag(sheet),
             separator, normalize, drop_zeros,
@@ -75,6 +76,15 @@ def read_edges(
     for name, note in file.conditions:
         unheeded[name] = f"{unheeded.get(name, '')} {_for_programs(note)}".lstrip()
     return FileEdges(file.reader, batches, file.bipartite, file.description, notes, unheeded)
+
+
+def _as_columns(columns: Sequence[str | int] | str | int) -> tuple[str, ...]:
+    chosen = [columns] if isinstance(columns, str | int) else columns
+    if not (isinstance(chosen, tuple | list) and chosen):
+        raise OptionError(f"columns must be names or positions, or 'all', not {columns!r}")
+    flags = tuple(map(_as_flag, chosen))
+    # In a list, "all" is a column's name. Padding keeps it one, and names match without it.
+    return (" all",) if flags == ALL_COLUMNS and chosen is columns else flags
 
 
 def _as_flag(choice: str | int) -> str:

@@ -17,13 +17,9 @@ EDGEHUE = [sys.executable, "-m", "edgehue"]
 
 
 def read(path, **options):
-    """The edges of a file as pairs, and the finished `GraphFile`."""
+    """The jobs of a file as tuples, and the finished `GraphFile`."""
     with GraphFile(str(path), ReadOptions(**options)) as graph:
-        edges = [
-            edge
-            for batch in graph
-            for edge in zip(batch.sources.tolist(), batch.targets.tolist(), strict=True)
-        ]
+        edges = [edge for batch in graph for edge in batch.jobs.tolist()]
     return edges, graph
 
 
@@ -37,7 +33,7 @@ def copy_with_row_numbers(path, output, **options):
         writer = open_writer(stream, Output.named(str(output)), graph.reader)
         for batch in graph:
             writer.write(replace(batch, colors=np.arange(len(batch)) + len(digests)))
-            digests += batch.digests().tolist()
+            digests += batch.digests(bipartite=graph.bipartite).tolist()
         writer.finish()
     return digests
 
@@ -47,7 +43,9 @@ def read_colored(path, **options):
     with GraphFile(str(path), ReadOptions(**options), colored=True) as graph:
         batches = list(graph)
     colors = [color for batch in batches for color in batch.colors.tolist()]
-    return colors, [digest for batch in batches for digest in batch.digests().tolist()]
+    return colors, [
+        digest for batch in batches for digest in batch.digests(bipartite=graph.bipartite).tolist()
+    ]
 
 
 def saved(folder, content, name="graph.txt"):

@@ -2,20 +2,22 @@
 
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 
-from edgehue.adapters.edge_list import EdgeList, pair_picker
+import numpy as np
+
+from edgehue.adapters.edge_list import EdgeList
 from edgehue.errors import OptionError
 from edgehue.formats.batch import Batch, Reader
 from edgehue.formats.columns import find_name
 from edgehue.formats.numbers import to_floats
 from edgehue.formats.rows import joined
-from edgehue.labels import Pairs
+from edgehue.labels import AnyJobs, Jobs, Pairs
 
 
 class FileEdges:
-    """What `read_edges` gives: the pairs of a file, in its order.
+    """What `read_edges` gives: the jobs of a file, each a tuple of its resources, in its order.
 
     Attributes:
-        bipartite: Whether the two ends are separate name spaces.
+        bipartite: Whether the columns are separate name spaces.
         description: The format and the columns that were read.
         notes: What was guessed or skipped. Each was also a warning, but that of a column
             of counts or rounds, which waits for a call that does not heed it.
@@ -35,15 +37,15 @@ class FileEdges:
         self.notes = (*notes, *unheeded.values())
         self._unheeded = unheeded
         self._reader = reader
-        self._batches = batches if reader.layout.width > 2 else ()
-        self._sources = joined(batch.sources for batch in batches)
-        self._targets = joined(batch.targets for batch in batches)
+        layout = reader.layout
+        self._batches = batches if layout.width > len(layout.endpoints) else ()
+        self._jobs = _joined_jobs(batches, layout.has_pairs)
 
     def __len__(self) -> int:
-        return len(self._sources)
+        return len(self._jobs)
 
-    def __iter__(self) -> Iterator[tuple[Hashable, Hashable]]:
-        return zip(self._sources.tolist(), self._targets.tolist(), strict=True)
+    def __iter__(self) -> Iterator[tuple[Hashable, ...]]:
+        return iter(self._jobs.tolist())
 
     def __repr__(self) -> str:
         return f"<{len(self):,} edges from {self.description}>"
@@ -65,12 +67,25 @@ class FileEdges:
         ]
 
 
+def _joined_jobs(batches: Sequence[Batch], are_pairs: bool) -> AnyJobs:
+    if are_pairs:
+        return Pairs(joined(b.sources for b in batches), joined(b.targets for b in batches))
+    parts = [batch.jobs.as_jobs() for batch in batches]
+    none = np.empty(0, np.int64)
+    return Jobs.of_sizes(
+        joined(part.resources for part in parts),
+        np.concatenate([none, *(part.sizes for part in parts)]),
+        np.concatenate([none, *(part.name_spaces() for part in parts)]),
+    )
+
+
 def from_file(edges: FileEdges) -> EdgeList:
-    sources, targets = edges._sources, edges._targets
-    pick = pair_picker(sources, targets)
+    jobs, reader = edges._jobs, edges._reader
+    titles, ends = reader.layout.names, reader.layout.endpoints
     return EdgeList(
-        Pairs(sources, targets),
-        pick,
+        jobs,
+        lambda rows: jobs[rows].tolist(),
+        names=[titles[place] if titles else place for place in ends],
         column=lambda name, _: edges.column(str(name)),
         two_sided=edges.bipartite,
         is_vetted=True,

@@ -15,15 +15,14 @@ from edgehue.formats.batch import Batch
 from edgehue.formats.graph_file import GraphFile
 from edgehue.formats.options import ReadOptions
 from edgehue.formats.stamps import Stamp
-from edgehue.labels import Labels
+from edgehue.labels import AnyJobs, Jobs, Labels, Pairs
 from edgehue.primitives.tally import Keys, needing_room
 
 
 class Record(NamedTuple):
     """What a later pass needs of a batch."""
 
-    sources: Labels
-    targets: Labels
+    jobs: AnyJobs
     lines: npt.NDArray[np.integer[Any]]
     colors: npt.NDArray[np.integer[Any]] | None
     digests: Keys | None
@@ -44,13 +43,14 @@ class Replay(ExitStack):
         self._spool: IO[bytes] | None = None
         self._is_started = False
         self._extras: bool | None = None
+        self._bipartite = False
 
     def __enter__(self) -> Self:
         return self
 
-    def keep_digests(self, extras: bool) -> None:
+    def keep_digests(self, extras: bool, bipartite: bool) -> None:
         """Before the first pass: fill `digests`, from the endpoints or from whole rows."""
-        self._extras = extras
+        self._extras, self._bipartite = extras, bipartite
 
     def __iter__(self) -> Iterator[Record]:
         was_started, self._is_started = self._is_started, True
@@ -60,8 +60,8 @@ class Replay(ExitStack):
         return records if self.file.rereadable else self._recorded(records)
 
     def _record(self, batch: Batch) -> Record:
-        digests = None if self._extras is None else batch.digests(self._extras, self.file.bipartite)
-        return Record(batch.sources, batch.targets, batch.lines, batch.colors, digests)
+        digests = None if self._extras is None else batch.digests(self._extras, self._bipartite)
+        return Record(batch.jobs, batch.lines, batch.colors, digests)
 
     def _reopened(self) -> Iterator[Record]:
         with self._open(watches=False) as file, read_ahead(file) as batches:
@@ -71,9 +71,9 @@ class Replay(ExitStack):
         with needing_room():
             self._spool = self.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
         for record in records:
-            sources, targets, lines, colors, digests = record
+            jobs, lines, colors, digests = record
             colors = None if colors is None else _narrow(colors)
-            small = Record(_compact(sources), _compact(targets), _narrow(lines), colors, digests)
+            small = Record(_compact_jobs(jobs), _narrow(lines), colors, digests)
             with needing_room():
                 pickle.dump(small, self._spool, pickle.HIGHEST_PROTOCOL)
                 self._spool.flush()
@@ -89,12 +89,19 @@ class Replay(ExitStack):
             yield record
 
 
+def _compact_jobs(jobs: AnyJobs) -> AnyJobs:
+    if isinstance(jobs, Pairs):
+        return Pairs(_compact(jobs.sources), _compact(jobs.targets))
+    columns = None if jobs.columns is None else _narrow(jobs.columns)
+    return Jobs(_compact(jobs.resources), jobs.offsets, columns)
+
+
 def _compact(labels: Labels) -> Labels:
     """Integer labels need neither their rows' text nor 64 bits."""
     return labels if labels.kinds.any() else Labels(_narrow(labels.keys), labels.kinds)
 
 
 def _narrow(numbers: npt.NDArray[np.integer[Any]]) -> npt.NDArray[np.integer[Any]]:
-    if numbers.min() < 0 or numbers.max() >= 2**32:
+    if not len(numbers) or numbers.min() < 0 or numbers.max() >= 2**32:
         return numbers
     return numbers.astype(np.min_scalar_type(numbers.max()))

@@ -22,9 +22,7 @@ ONLY_TWO = (
 
 def two_columns(choice: str = "A,B") -> str:
     """The flag as any message must advise it: with what it drops."""
-    return (
-        f"--columns {choice} (which ignores clashes in all other columns; --columns all heeds them)"
-    )
+    return f"--columns {choice} (which ignores clashes in all other columns, unlike --columns all)"
 
 
 def find_name(wanted: str, names: Sequence[str]) -> int | None:

@@ -14,7 +14,7 @@ from edgehue.commands.inspect.profile import Profile, profile
 from edgehue.commands.replay import Replay
 from edgehue.formats.fingerprints import are_forward
 from edgehue.formats.options import ReadOptions
-from edgehue.labels import Pairs
+from edgehue.labels import Pairs, ends_of
 from edgehue.primitives.sizes import format_size
 from edgehue.primitives.wording import counted, paragraph
 from edgehue.run import start_run
@@ -29,7 +29,7 @@ def inspect_file(path: str, reading: ReadOptions) -> Iterator[str]:
     """The lines of the report. The counts come before the trial starts."""
     with Replay(path, reading, watches=True) as replay:
         file = replay.file
-        counts = profile((record[:2] for record in replay), file.bipartite)
+        counts = profile((ends_of(r.jobs, "inspect", True) for r in replay), file.bipartite)
         yield f"{file.name}: {file.description}"
         yield from (f"  {title:<10}{text}" for title, text in _facts(counts, file.bipartite))
         yield from map(paragraph, [*file.notes, *(note for _, note in file.conditions)])
@@ -54,7 +54,8 @@ def inspect_file(path: str, reading: ReadOptions) -> Iterator[str]:
 
 def _trial(replay: Replay, halves: bool, algorithm: str, **options: object) -> Stats:
     run = start_run(Options.resolve(algorithm, options | {"bipartite": replay.file.bipartite}))
-    for sources, targets, *_ in replay:
+    for record in replay:
+        sources, targets = ends_of(record.jobs, "inspect", True)
         kept = are_forward(sources, targets) if halves else slice(None)
         run.push(Pairs(sources[kept], targets[kept]))
     list(run.drain())

@@ -49,8 +49,9 @@ def verify_file(
 
 
 def _verify_against(colored: Replay, original: Replay) -> tuple[Verdict, list[str]]:
+    bipartite = colored.file.bipartite or original.file.bipartite
     for replay in (colored, original):
-        replay.keep_digests(colored.file.has_extras)
+        replay.keep_digests(colored.file.has_extras, bipartite)
     expected, actual = Checksum(), Checksum()
     for record in original:
         expected.add(record)
@@ -61,7 +62,6 @@ def _verify_against(colored: Replay, original: Replay) -> tuple[Verdict, list[st
             yield record
 
     passes: list[Iterable[Record]] = [summing()]
-    bipartite = colored.file.bipartite or original.file.bipartite
     found = survey(lambda: map(_colored, passes.pop() if passes else colored), bipartite)
     verdict, notes = _judged(found, colored.file, bipartite)
     if original.file.has_extras and not colored.file.has_extras:
@@ -80,14 +80,14 @@ def _verify_array(colors: StoredColors, original: Replay) -> tuple[Verdict, list
     def read() -> Iterator[Colored]:
         nonlocal edges, uncolored
         position = 0
-        for sources, targets, lines, *_ in original:
+        for jobs, lines, *_ in original:
             own = colors[position : position + len(lines)].astype(np.int64)
             position += len(lines)
             edges = max(edges, position)
             if uncolored is None and (own < 0).any():
                 uncolored = original.file.place(int(lines[(own < 0).argmax()]))
             if uncolored is None and len(own) == len(lines):
-                yield Colored(Pairs(sources, targets), own, lines)
+                yield Colored(jobs, own, lines)
 
     bipartite = original.file.bipartite
     verdict, notes = _judged(survey(read, bipartite), original.file, bipartite)
@@ -120,7 +120,7 @@ def _colors_alone(path: str) -> StoredColors | None:
 
 def _colored(record: Record) -> Colored:
     assert record.colors is not None
-    return Colored(Pairs(record.sources, record.targets), record.colors, record.lines)
+    return Colored(record.jobs, record.colors, record.lines)
 
 
 def _judged(found: Survey, file: GraphFile, bipartite: bool) -> tuple[Verdict, list[str]]:
@@ -133,6 +133,8 @@ def _judged(found: Survey, file: GraphFile, bipartite: bool) -> tuple[Verdict, l
 def _mirror_hint(original: Replay) -> list[str]:
     mirrors = MirrorCheck()
     for record in () if original.file.bipartite else original:
-        mirrors.add(record.sources, record.targets)
+        if not isinstance(record.jobs, Pairs):
+            return []
+        mirrors.add(record.jobs.sources, record.jobs.targets)
     hint = "The input lists every edge both ways. If it was colored with --mirrored, pass that too."
     return [hint] if mirrors.pairs and mirrors.is_symmetric else []

@@ -10,7 +10,6 @@ from edgehue.errors import InputError
 from edgehue.formats.graph_file import GraphFile
 from edgehue.formats.options import ReadOptions
 from edgehue.formats.stamps import Stamp
-from edgehue.labels import Pairs
 from edgehue.primitives.wording import counted
 from edgehue.verification.clashes import Colored, survey
 from edgehue.verification.verdict import Verdict
@@ -45,7 +44,7 @@ def verify_folder(folder: str, options: ReadOptions) -> tuple[Verdict, list[str]
                 for batch in batches:
                     assert batch.colors is not None
                     places = batch.lines.astype(np.int64) + number * _LINES_PER_FILE
-                    yield Colored(Pairs(batch.sources, batch.targets), batch.colors, places)
+                    yield Colored(batch.jobs, batch.colors, places)
 
     def named(place: int) -> str:
         number, line = divmod(place, _LINES_PER_FILE)

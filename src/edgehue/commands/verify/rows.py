@@ -16,6 +16,8 @@ from edgehue.primitives.wording import counted
 from edgehue.verification import fingerprints
 from edgehue.verification.clashes import MOST_SUSPECTS, among
 
+_MOST_SHOWN = 8  # resources of a row
+
 
 @dataclass
 class Checksum:
@@ -99,9 +101,10 @@ def _surplus(replay: Replay, rows: int, suspects: Keys, start: int) -> Surplus |
     for record in replay if rows else ():
         hits = np.flatnonzero(among(_hashes(record), suspects))
         for row in hits[position + hits >= start][:1].tolist():
-            ends = record.sources[row : row + 1].tolist() + record.targets[row : row + 1].tolist()
+            (job,) = record.jobs[row : row + 1].tolist()
+            shown = ", ".join(map(repr, job[:_MOST_SHOWN])) + ", ..." * (len(job) > _MOST_SHOWN)
             place = replay.file.place(int(record.lines[row]))
-            return Surplus(rows, position + row, f"{place} ({ends[0]!r}, {ends[1]!r})")
+            return Surplus(rows, position + row, f"{place} ({shown})")
         position += len(record.lines)
     return None
 
