@@ -49,12 +49,11 @@ def test_an_odd_cycle_has_sides_only_if_it_is_directed(tmp_path, write, edges):
         read(path, bipartite=True)
 
 
-def test_columns_pick_one_of_several_lists_and_plain_fields(tmp_path):
+def test_columns_pick_one_of_several_lists_and_their_fields(tmp_path):
     document = {"teams": [{"id": 1, "name": "a"}], "games": [{"p": 1, "q": 2, "r": [3]}]}
     path = saved(tmp_path, json.dumps(document))
     assert read(path, columns=("p", "q"))[0] == [(1, 2)]
-    with pytest.raises(InputError, match="'r' holds nested JSON"):
-        read(path, columns=("p", "r"))
+    assert read(path, columns=("p", "r"))[0] == [(1, 3)]
 
 
 def test_the_format_settles_a_line_that_is_an_edge_or_a_document(tmp_path):
