@@ -1,18 +1,19 @@
 """Colors a Dask DataFrame. This module needs the extra `edgehue[dask]`."""
 
+import reprlib
 import warnings
-import zlib
+from collections.abc import Hashable
 from typing import Any, Unpack
 
 import numpy as np
 
 from edgehue.adapters import adapt
-from edgehue.adapters.edge_list import Columns
+from edgehue.adapters.edge_list import Columns, EdgeList
 from edgehue.errors import InputError
 from edgehue.formats.columns import new_color_name
 from edgehue.run.options import ColorOptions
 from edgehue.sharding.degrees import Degrees, degrees_of, delayed_totals
-from edgehue.sharding.keys import Keys, edge_keys
+from edgehue.sharding.keys import Keys
 from edgehue.sharding.plan import Request
 from edgehue.sharding.tasks import Colors, color_parts
 
@@ -41,9 +42,9 @@ def color_edges(
     depend only on the sequence of rows and on the options.
 
     Args:
-        frame: One edge to a row. Vertices are integers or strings.
+        frame: One job to a row. Vertices are integers or strings.
         algorithm: An edge-arrival algorithm other than `ordered`.
-        columns: The two columns that hold the endpoints, by name or by position from 0.
+        columns: Those that hold the resources, as for `edgehue.color_edges`.
         shards: How many pieces of the graph are colored side by side. More shards take more colors.
             By default it is chosen from Δ, and a warning says when Δ is too small for it to pay.
         options: Those of `edgehue.color_edges`. `memory` is the budget of each shard.
@@ -64,11 +65,18 @@ def color_edges(
     partitions = frame.to_delayed()
     bipartite = request.options.bipartite
     surveys = [
-        delayed(_survey, nout=3)(partition, number, columns, bipartite)
+        delayed(_survey, nout=4)(partition, number, columns, bipartite)
         for number, partition in enumerate(partitions)
     ]
-    degrees, sizes, checksums = map(list, zip(*surveys, strict=True))
-    totals, sizes, checksums = dask.compute(delayed_totals(degrees), sizes, checksums)
+    degrees, *findings = map(list, zip(*surveys, strict=True))
+    totals, sizes, checksums, printed = dask.compute(delayed_totals(degrees), *findings)
+    for labels in [labels for labels in printed if labels][:1]:
+        warnings.warn(
+            f"the text {reprlib.repr(labels[0])} was taken for one resource. Dask turns lists into "
+            "text, unless the frame is made under dask.config.set({'dataframe.convert-string': "
+            "False})",
+            stacklevel=2,
+        )
     vertices, max_degree = totals
     plan = request.plan(sum(sizes), vertices, max_degree, bipartite)
     if plan.warning:
@@ -94,29 +102,32 @@ def _is_on_cluster() -> bool:
     return hasattr(getattr(get_scheduler(), "__self__", None), "scheduler_info")
 
 
-def _keys(partition: Any, number: int, columns: Columns | None) -> Keys:
+def _adapted(partition: Any, number: int, columns: Columns | None) -> EdgeList:
     try:
-        edges = adapt(partition, columns)
+        return adapt(partition, columns)
     except (InputError, TypeError) as error:
         raise type(error)(f"partition {number}, {error}") from None
-    return edge_keys(edges.sources, edges.targets)
 
 
 def _survey(
     partition: Any, number: int, columns: Columns | None, bipartite: bool
-) -> tuple[Degrees, int, int]:
-    keys = _keys(partition, number, columns)
-    return degrees_of([keys], bipartite), len(keys), _checksum(keys)
+) -> tuple[Degrees, int, int, list[str]]:
+    graph = _adapted(partition, number, columns)
+    keys = Keys.of(graph.jobs)
+    printed = [] if columns is None else _printed_lists(graph.jobs[:8].tolist())
+    return degrees_of([keys], bipartite), len(keys), keys.checksum(), printed
 
 
-def _checksum(keys: Keys) -> int:
-    return len(keys) << 32 | zlib.crc32(keys.ravel().data)
+def _printed_lists(jobs: list[tuple[Hashable, ...]]) -> list[str]:
+    """The first label, if any, that looks like a list which Dask has turned into a string."""
+    texts = (label for job in jobs for label in job if isinstance(label, str))
+    return [text for text in texts if text[:1] + text[-1:] in ("[]", "{}")][:1]
 
 
 def _same_keys(partition: Any, number: int, columns: Columns | None, checksum: int) -> Keys:
     """Colors belong to positions, so rows that have moved would be given the wrong ones."""
-    keys = _keys(partition, number, columns)
-    if _checksum(keys) != checksum:
+    keys = Keys.of(_adapted(partition, number, columns).jobs)
+    if keys.checksum() != checksum:
         raise InputError(
             f"partition {number} had other rows, or another order, when it was computed again, as "
             "can happen after a shuffle; pass frame.persist(), or write it to Parquet and read that"

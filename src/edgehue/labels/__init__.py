@@ -168,6 +168,16 @@ class Jobs:
         places = np.repeat(np.tile(np.arange(width, dtype=np.uint32), count), by_row.sizes)
         return cls(by_row.resources, by_row.offsets[::width].copy(), places)
 
+    @classmethod
+    def joined(cls, batches: Sequence[AnyJobs]) -> Jobs:
+        """One batch or more, end to end."""
+        parts = [batch.as_jobs() for batch in batches]
+        resources = Labels.joined([part.resources for part in parts])
+        sizes, columns = np.concatenate([part.sizes for part in parts]), None
+        if any(part.columns is not None for part in parts):
+            columns = np.concatenate([part.name_spaces() for part in parts])
+        return cls.of_sizes(resources, sizes, columns)
+
     def __len__(self) -> int:
         return len(self.offsets) - 1
 

@@ -6,25 +6,35 @@ from typing import Any, TypeAlias
 import numpy as np
 from dask import delayed
 
-from edgehue.labels import Labels, Pairs
+from edgehue.labels import AnyJobs, Jobs, Labels, Pairs
 from edgehue.run.census import Census, census_of
-from edgehue.sharding.keys import Keys
+from edgehue.sharding.keys import Integers, Keys
 
 # Distinct vertices, and the degree of each. Dask can weigh a tuple of arrays, and so spill it.
-Degrees: TypeAlias = tuple[Keys, Keys]
+Degrees: TypeAlias = tuple[Integers, Integers]
 
 FAN_IN = 8
+# Moves the keys of further name spaces far from those in use. A collision only raises a count.
+_SPACING = 0x1E3779B97F4A7C15
 
 
 def degrees_of(parts: Iterable[Keys], bipartite: bool) -> Degrees:
-    def pairs(keys: Keys) -> Pairs:
-        sources, targets = keys.T.astype(np.int64, "C")
-        if bipartite:
-            # The side goes into the key, so that counts can be added without knowing it.
-            sources, targets = 2 * sources, 2 * targets + 1
-        return Pairs(Labels.of(sources), Labels.of(targets))
+    """A name space goes into the key, so that counts can be added without knowing it."""
 
-    return _listed(census_of(map(pairs, parts), bipartite=False))
+    def counted(part: Keys) -> AnyJobs:
+        jobs = part.jobs
+        if isinstance(jobs, Pairs):
+            sources, targets = part.keys.T.astype(np.int64, "C")
+            if bipartite:
+                sources, targets = 2 * sources, 2 * targets + 1
+            return Pairs(Labels.of(sources), Labels.of(targets))
+        if not bipartite:
+            return jobs
+        further, side = np.divmod(jobs.name_spaces(), 2)
+        keys = 2 * (part.keys.astype(np.int64) + further * _SPACING) + side
+        return Jobs(Labels.of(keys), jobs.offsets)
+
+    return _listed(census_of(map(counted, parts), bipartite=False))
 
 
 def delayed_totals(counts: list[Any]) -> Any:

@@ -20,11 +20,10 @@ import numpy.typing as npt
 from dask.delayed import Delayed, delayed
 from dask.highlevelgraph import HighLevelGraph
 
-from edgehue.labels import Labels, Pairs
 from edgehue.run.checkpoint import Checkpoint
 from edgehue.run.online import restore, start_online
 from edgehue.sharding.dealer import Dealer
-from edgehue.sharding.keys import Keys
+from edgehue.sharding.keys import Keys, narrowed
 from edgehue.sharding.plan import Plan
 from edgehue.stats import Stats
 
@@ -111,13 +110,13 @@ def _waves(spans: list[range], edges: int) -> Iterator[range]:
 
 
 def _deal(dealer: Dealer, span: range, keys: Keys) -> list[Keys]:
-    return [keys.take(rows, axis=0) for rows in dealer.hands(span)]
+    return keys.dealt(dealer.hands(span))
 
 
 def _step(plan: Plan, checkpoint: bytes | None, hands: list[Keys]) -> list[bytes | Colors]:
     """The next checkpoint, and then the colors of each hand."""
     run = restore(Checkpoint.parse(checkpoint)) if checkpoint else start_online(plan.options)
-    answers = [_narrowed(run.color(Pairs(*map(Labels.of, hand.T)))) for hand in hands]
+    answers = [narrowed(run.color(hand.jobs)) for hand in hands]
     return [run.as_bytes(), *answers]
 
 
@@ -137,7 +136,3 @@ def _stack(dealer: Dealer, span: range, bases: list[int], local_colors: Colors) 
     for rows, base in zip(dealer.hands(span), bases, strict=False):
         colors[rows] += base
     return colors
-
-
-def _narrowed(colors: Colors) -> Colors:
-    return colors.astype(np.min_scalar_type(colors.max(initial=0)))

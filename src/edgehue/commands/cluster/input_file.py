@@ -17,7 +17,7 @@ from edgehue.formats.output import atomic_output
 from edgehue.formats.stamps import Stamp
 from edgehue.formats.writers import FOREIGN_SUFFIXES, Output, open_writer
 from edgehue.sharding.degrees import Degrees, degrees_of
-from edgehue.sharding.keys import Keys, edge_keys
+from edgehue.sharding.keys import Keys
 from edgehue.sharding.tasks import Colors
 
 
@@ -50,7 +50,7 @@ class InputFile:
                     mirrors.add(batch.sources, batch.targets)
                 kept = self._kept(graph, batch)
                 sizes.append(len(kept))
-                yield edge_keys(kept.sources, kept.targets)
+                yield Keys.of(kept.jobs)
 
         with self._open(stamp, watches=True) as graph:
             # Taken now, these lack the note on mirrored rows, which one file cannot tell.
@@ -75,15 +75,15 @@ class InputFile:
         )
 
     def read(self, contents: Contents, rows: range) -> Keys:
-        pieces: list[Keys] = [np.empty((0, 2), np.int32)]
+        pieces: list[Keys] = []
         missing = len(rows)
         with self._reopen(contents) as (_, batches):
             for batch in after(batches, rows.start):
-                pieces.append(edge_keys(batch.sources[:missing], batch.targets[:missing]))
+                pieces.append(Keys.of(batch.jobs[:missing]))
                 missing -= len(pieces[-1])
                 if not missing:
                     break
-        return np.concatenate(pieces)
+        return Keys.joined(pieces)
 
     def write(self, contents: Contents, output: Path, colors: list[Colors]) -> None:
         with atomic_output(str(output)) as stream, self._reopen(contents) as (graph, batches):
