@@ -123,7 +123,7 @@ THIN_OR_HEAVY = {
 
 
 @pytest.mark.parametrize("name", THIN_OR_HEAVY)
-def test_graphs_whose_gaps_must_be_herded_get_max_degree(name):
+def test_graphs_that_need_the_directed_search_get_max_degree(name):
     misses = 0
     for seed in range(20):
         edges = THIN_OR_HEAVY[name](np.random.default_rng(seed))

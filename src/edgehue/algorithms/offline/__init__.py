@@ -15,6 +15,7 @@ import numpy.typing as npt
 
 from edgehue.algorithms.offline.balance import balance_classes
 from edgehue.algorithms.offline.easy_edges import color_easy_edges
+from edgehue.algorithms.offline.long_graphs import bring_together
 from edgehue.algorithms.offline.matchings import peel_matchings
 from edgehue.algorithms.offline.partial import PartialColoring
 from edgehue.algorithms.offline.repair import Repairer
@@ -103,9 +104,9 @@ def _repair(
             nearby = overfull_bound_near(ends, len(survey.degrees), stuck, ledger)
             lower_bound = max(lower_bound, nearby)
         if palette == lower_bound:
-            repairer.herd()
+            bring_together(repairer)
             if not coloring.pending_count:
                 break
-        coloring.add_colors(max(lower_bound - palette, 0) or repairer.shortfall(stuck))
+        coloring.add_colors(max(lower_bound - palette, 0) or repairer.colors_to_add(stuck))
         peel_matchings(coloring, palette)
     return lower_bound

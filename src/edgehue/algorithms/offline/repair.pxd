@@ -1,0 +1,36 @@
+cimport cython
+
+from edgehue.algorithms.offline.fan cimport Fan
+from edgehue.algorithms.offline.partial cimport PartialColoring
+from edgehue.primitives.machine cimport i64, u32s
+
+
+# Where an uncolored edge tends to move: anywhere, or towards a lower or a higher depth.
+cdef enum:
+    INWARD = -1
+    ANYWHERE = 0
+    OUTWARD = 1
+
+
+@cython.final
+cdef class Repairer:
+    cdef PartialColoring coloring
+    cdef Fan fan
+    cdef i64 max_degree
+    cdef i64 first_palette
+    cdef u32s hints
+    cdef i64 steps
+    cdef i64 steps_at_pause
+    cdef i64 steps_left
+    cdef i64 steps_held_back
+    cdef i64 attempts
+    cdef i64 direction
+    cdef u32s depths
+
+    cdef bint color_pending(self, i64 index, i64 attempts) except -1
+    cdef int step(self) except -1
+    cdef bint color_by_kempe_chain(self, i64 edge, bint at_random) except -1
+    cdef i64 try_random_changes(self, i64 edge, i64 attempts) except? -1
+    cdef inline bint is_against_direction(self, i64 old, i64 new) noexcept
+    cdef i64 missing(self, i64 vertex, bint at_random) noexcept
+    cdef i64 random_color(self) noexcept
