@@ -87,3 +87,44 @@ def test_a_release_makes_room_under_max_degree():
 def test_only_plain_greedy_can(options):
     with pytest.raises(OptionError, match="only greedy"):
         Colorer(**options).reserve(1, 2, 0)
+
+
+@pytest.mark.parametrize(
+    ("method", "rows", "problem"),
+    [
+        ("reserve_many", [(5, 6, 4), (7, 1, 9), (8, 6, 4)], "row 2: .* already in use at 6"),
+        ("reserve_many", [(5, 6, 3), (7, 8, 3), (9, 10, 3)], "row 2: .* its round is full"),
+        ("reserve_many", [(5, 6, 3), (7, 8, -1)], "colors, row 1"),
+        ("release_many", [(1, 2, 0), (2, 3, 1), (1, 2, 0)], "row 2: .* not in use at 1"),
+    ],
+)
+def test_many_change_all_or_nothing(method, rows, problem):
+    colorer = Colorer("greedy", capacity=2)
+    colorer.color_many([1, 2], [2, 3])
+    twin = copy.copy(colorer)
+    with pytest.raises(InputError, match=problem):
+        getattr(colorer, method)(*zip(*rows, strict=True))
+    more = list(itertools.combinations(range(11), 2))
+    assert colorer.color_jobs(more).tolist() == twin.color_jobs(more).tolist()
+    assert (colorer.stats.vertices, colorer.stats.max_degree) == (11, 12)
+
+
+def test_many_are_one_after_another():
+    colorer = Colorer("greedy", exempt=["ground"])
+    colorer.reserve_many(["a", "b", "a"], ["ground", "ground", "b"], [0, 0, 1])
+    assert (colorer.stats.edges, colorer.stats.colors, colorer.color("a", "b")) == (3, 2, 2)
+    colorer.release_many(["a", "b"], ["ground", "ground"], [0, 0])
+    assert colorer.color("a", "b") == 0
+
+
+def test_a_closed_round_cannot_be_reserved_and_needs_no_release():
+    colorer = Colorer("greedy")
+    colorer.reserve_many([1, 1], [2, 2], [0, 5])
+    colorer.advance(5)
+    colorer.release(1, 2, 0)
+    with pytest.raises(InputError, match="rounds below 5 are closed"):
+        colorer.reserve(3, 4, 4)
+    assert colorer.color(1, 3) == 6
+    colorer.advance(10**15)
+    colorer.reserve(1, 2, 10**15)
+    assert colorer.color(1, 3) == 10**15 + 1

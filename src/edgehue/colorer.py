@@ -5,17 +5,19 @@ from __future__ import annotations
 import numbers
 import os
 from collections.abc import Hashable, Iterable
-from typing import Literal, Self, Unpack
+from typing import Any, Literal, Self, Unpack
 
 import numpy as np
 
-from edgehue.errors import BudgetError, InputError, OptionError
-from edgehue.labels import Labels, Pairs
+from edgehue.adapters import adapt
+from edgehue.errors import BudgetError, OptionError
+from edgehue.labels import AnyJobs, Labels, Pairs
 from edgehue.primitives.free_colors import MOST_COLORS
 from edgehue.run.base import Colors
 from edgehue.run.checkpoint import Checkpoint
-from edgehue.run.online import restore, start_online
-from edgehue.run.options import Options, WaitingOptions, whole_number
+from edgehue.run.online import JobRun, restore, start_online
+from edgehue.run.options import LAST_ROUND, Options, WaitingOptions, whole_number
+from edgehue.run.rounds import as_rounds
 from edgehue.stats import Stats
 
 _KEYWORDS = frozenset(Options().shown())
@@ -51,6 +53,10 @@ class Colorer:
         contract: Treat this many vertices as one, for less memory and more colors.
         split: Whether to split the graph into bipartite parts, each with its own palette.
         strict: Raise `SpillError` where an edge would be counted in `stats.spilled`.
+        capacity: The most jobs in one round. This and the next are for `auto`, `greedy` and
+            `ordered`.
+        exempt: Vertices that any number of jobs may share. With `bipartite`, `("source", label)`
+            or `(position, label)` names the vertex of one column alone.
 
     Raises:
         OptionError: An option is impossible, or the algorithm cannot answer at once.
@@ -72,6 +78,8 @@ class Colorer:
         contract: int | None = None,
         split: bool | None = None,
         strict: bool | None = None,
+        capacity: int | None = None,
+        exempt: Iterable[Hashable] = (),
         **others: Unpack[WaitingOptions],
     ) -> None:
         given = {name: value for name, value in locals().items() if name in _KEYWORDS}
@@ -93,24 +101,45 @@ class Colorer:
             self._run.engine.attach(error)
             raise
 
-    def color_many(self, sources: Iterable[Hashable], targets: Iterable[Hashable]) -> Colors:
+    def color_many(
+        self, sources: Iterable[Hashable], targets: Iterable[Hashable], *, times: Any = None
+    ) -> Colors:
         """The colors of the edges `sources[i]`, `targets[i]`, as an int64 array.
 
-        To a vertex-arrival algorithm, each run of equal sources is a whole star. If the batch
-        fails midway, the edges before the failure stay colored, and the exception's `colors`
-        attribute has their colors.
+        With `times`, it is as if `advance(times[i])` came before each edge. To a vertex-arrival
+        algorithm, each run of equal sources is a whole star. If the batch fails midway, the edges
+        before the failure stay colored, and the exception's `colors` attribute has their colors.
 
         Raises:
-            InputError: A vertex is missing. Nothing has changed.
+            InputError: A vertex or a time is missing. Nothing has changed.
             ArrivalError, BudgetError, SpillError: As for `color` and `color_star`.
         """
-        columns = Labels.of(sources, "sources"), Labels.of(targets, "targets")
-        if len(columns[0]) != len(columns[1]):
-            raise ValueError(
-                f"sources and targets must be equally long, but have {len(columns[0]):,} "
-                f"and {len(columns[1]):,} vertices"
-            )
-        return self._run.color(Pairs(*columns))
+        return self._colors(_pairs(sources, targets), times)
+
+    def color_job(self, resources: Iterable[Hashable]) -> int:
+        """The color of a job that needs all these resources at once, be they any number.
+
+        A resource that is named twice counts once. With `bipartite`, each position is a name space.
+
+        Raises:
+            OptionError: The algorithm takes only pairs. `auto`, `greedy` and `ordered` take any.
+            InputError, BudgetError, SpillError: As for `color`.
+        """
+        if isinstance(resources, list | tuple) and all(type(r) in (int, str) for r in resources):
+            return self._run.color_job(resources)
+        return int(self._run.color(adapt([resources], "all").jobs)[0])
+
+    def color_jobs(self, jobs: Any, *, times: Any = None) -> Colors:
+        """`color_job` for each row of an array, a table, a sparse matrix or a list of rows.
+
+        Rows may differ in length. `times` and failures are as for `color_many`.
+        """
+        return self._colors(adapt(jobs, "all").jobs, times)
+
+    def _colors(self, jobs: AnyJobs, times: Any) -> Colors:
+        return self._run.color(
+            jobs, None if times is None else as_rounds(times, "times", len(jobs))
+        )
 
     def color_star(self, center: Hashable, neighbors: Iterable[Hashable]) -> Colors:
         """The colors of the edges from a vertex that arrives to each of its `neighbors`, as int64.
@@ -121,6 +150,25 @@ class Colorer:
         source = Labels.of([center], "center")
         targets = Labels.of(neighbors, "neighbors")
         return self._run.color(Pairs(source[np.zeros(len(targets), np.intp)], targets))
+
+    def advance(self, round: int) -> None:
+        """Close the rounds below this one, so that no job gets them. An earlier one does nothing.
+
+        Their state is freed in time, and so is each vertex that has no later round.
+
+        Raises:
+            OptionError: The algorithm has no clock. `auto`, `greedy` and `ordered` have.
+        """
+        self._run.options.require_jobs("keep a clock")
+        assert isinstance(self._run, JobRun)
+        round = whole_number("round", round, 0, LAST_ROUND)
+        with self._run.engine:
+            self._run.engine.advance(round)
+
+    @property
+    def now(self) -> int:
+        """The first round that is not closed."""
+        return self._run.engine.now if isinstance(self._run, JobRun) else 0
 
     def colors_since(self, edges: int) -> Colors:
         """The colors of the edges after the first `edges`, which must all be of the latest call.
@@ -141,33 +189,43 @@ class Colorer:
         """Add an edge that already has a color. Only `greedy` can.
 
         Raises:
-            InputError: The color is in use at `u` or `v`. Nothing has changed.
+            InputError: The color is in use at `u` or `v`, or its round is closed or full.
+                Nothing has changed.
         """
-        self._pin(u, v, color, free=False)
+        self._pin([u], [v], [_integer(color)], free=False)
+
+    def reserve_many(
+        self, sources: Iterable[Hashable], targets: Iterable[Hashable], colors: Any
+    ) -> None:
+        """`reserve` for each edge in turn. If one is refused, nothing has changed."""
+        self._pin(sources, targets, colors, free=False)
 
     def release(self, u: Hashable, v: Hashable, color: int) -> None:
         """Remove an edge, so that its color can be given again. Only `greedy` can.
 
         No edges are stored, so it is the caller's duty that this edge really has this color.
         Releasing a color that two other edges hold at `u` and at `v` leads to conflicts.
+        Releasing a closed round does nothing.
 
         Raises:
             InputError: The color is not in use at both `u` and `v`. Nothing has changed.
         """
-        self._pin(u, v, color, free=True)
+        self._pin([u], [v], [_integer(color)], free=True)
 
-    def _pin(self, u: Hashable, v: Hashable, color: int, free: bool) -> None:
+    def release_many(
+        self, sources: Iterable[Hashable], targets: Iterable[Hashable], colors: Any
+    ) -> None:
+        """`release` for each edge in turn. If one is refused, nothing has changed."""
+        self._pin(sources, targets, colors, free=True)
+
+    def _pin(
+        self, sources: Iterable[Hashable], targets: Iterable[Hashable], colors: Any, free: bool
+    ) -> None:
         run = self._run
-        if run.entry.name != "greedy" or run.options.contract > 1 or run.options.split:
+        if run.entry.name != "greedy" or not isinstance(run, JobRun):
             raise OptionError("only greedy, without contract or split, can reserve and release")
-        if isinstance(color, bool) or not isinstance(color, numbers.Integral):
-            raise TypeError(f"a color is an integer, not {color!r}")
-        if not 0 <= color < MOST_COLORS // 2:
-            raise InputError(f"a color must be from 0 to {MOST_COLORS // 2 - 1:,}, not {color:,}")
-        labels = Labels.of([u], "u"), Labels.of([v], "v")
-        with run.engine:
-            run.engine.begin(0)
-            run.engine.pin(run.engine.table.number(*labels), int(color), free)
+        pairs, last = _pairs(sources, targets), self.now + MOST_COLORS // 2 - 1
+        run.pin(pairs, as_rounds(colors, "colors", len(pairs), last), free)
 
     @property
     def stats(self) -> Stats:
@@ -205,3 +263,19 @@ class Colorer:
     def __repr__(self) -> str:
         engine = self._run.engine
         return f"<Colorer {self._run.entry.name}: {engine.edges:,} edges, {engine.colors:,} colors>"
+
+
+def _pairs(sources: Iterable[Hashable], targets: Iterable[Hashable]) -> Pairs:
+    pairs = Pairs(Labels.of(sources, "sources"), Labels.of(targets, "targets"))
+    if len(pairs.sources) != len(pairs.targets):
+        raise ValueError(
+            f"sources and targets must be equally long, but have {len(pairs.sources):,} "
+            f"and {len(pairs.targets):,} vertices"
+        )
+    return pairs
+
+
+def _integer(color: int) -> int:
+    if isinstance(color, bool) or not isinstance(color, numbers.Integral):
+        raise TypeError(f"a color is an integer, not {color!r}")
+    return int(color)

@@ -61,7 +61,8 @@ def test_a_shuffled_stream_stays_with_first_fit():
 def test_first_fit_that_falls_behind_hands_over_to_random_greedy():
     assert "random greedy" in run(complete("sorted", 256), "auto").notes[0]
     assert ratio(complete("sorted", 256)) < 1.15  # First-fit takes 2.
-    assert ratio(dense(), 4) < 1.1
+    given = {"max_degree": DEGREE, "vertices": DEGREE + 1, "memory": 4 * ROOT * DEGREE}
+    assert run(complete("sorted"), "auto", **given).colors < 1.15 * DEGREE
 
 
 def test_random_greedy_uses_the_degree_that_is_given():

@@ -49,6 +49,11 @@ class Entry:
         return COMMON_OPTIONS.union(self.extra_options)
 
     @property
+    def takes_jobs(self) -> bool:
+        """Whether it colors jobs of any size online, and can keep a clock."""
+        return "capacity" in self.extra_options
+
+    @property
     def is_online(self) -> bool:
         """Whether it answers each edge or star as it arrives."""
         return self.arrival in ("edges", "vertices")
@@ -95,7 +100,7 @@ _ENTRIES = (
             "and near Δ there with a scan"
         ),
         bound=_greedy_bound,
-        extra_options=("memory", "contract"),
+        extra_options=("memory", "contract", "capacity", "exempt"),
         permutes=True,
         default_memory=256 * 2**20,
     ),
@@ -122,7 +127,7 @@ _ENTRIES = (
             "from Δ ≈ 1,000"
         ),
         bound=_greedy_bound,
-        extra_options=("contract", "split"),
+        extra_options=("contract", "split", "capacity", "exempt"),
     ),
     Entry(
         name="random",
@@ -144,7 +149,7 @@ _ENTRIES = (
         proven="The fewest colors that keep the order; one counter per vertex",
         measured="Many times Δ on some orders",
         bound=None,
-        extra_options=("contract", "split"),
+        extra_options=("contract", "split", "capacity", "exempt"),
     ),
     Entry(
         name="blocks",

@@ -6,7 +6,15 @@ from typing import Any
 import cython
 from cython.cimports.edgehue.primitives.interrupts import heed_signals
 from cython.cimports.edgehue.primitives.ledger import Ledger
-from cython.cimports.edgehue.primitives.machine import LOOK_AHEAD, NO_COLOR, const_u32s, i64, i64s
+from cython.cimports.edgehue.primitives.machine import (
+    LOOK_AHEAD,
+    NO_COLOR,
+    const_u32s,
+    i64,
+    i64s,
+    u32_pointer,
+    u32s,
+)
 
 from edgehue.algorithms.settings import Settings
 from edgehue.errors import BudgetError
@@ -69,6 +77,34 @@ class Kernel:
             since = heed_signals(edge, since)
             colors[edge] = self.color(center, neighbors[edge])
         return 0
+
+    def color_job(self, vertices: u32_pointer, count: i64) -> i64:
+        """`color` for distinct vertices. This and the next three are for `Entry.takes_jobs`."""
+        color: i64 = self.find(vertices, count, 0)
+        self.claim(vertices, count, color)
+        return color
+
+    def find(self, vertices: u32_pointer, count: i64, floor: i64) -> i64:
+        """The color that a job could take, from `floor` on."""
+        with cython.gil:
+            raise NotImplementedError
+
+    def claim(self, vertices: u32_pointer, count: i64, color: i64) -> cython.int:
+        """Give a job the color that `find` has just found."""
+        with cython.gil:
+            raise NotImplementedError
+
+    def retire(self, now: i64, kept: u32s) -> i64:
+        """Free the colors below `now`, which no `floor` will be, and the vertices with no other.
+
+        The rest move down in their order. `kept` gets their old ids, and their count is returned.
+        """
+        raise NotImplementedError
+
+    def toggle(self, vertex: i64, color: i64, free: cython.bint) -> cython.bint:
+        """Mark a color as free or used, and tell whether that changed it. Only `greedy` can."""
+        with cython.gil:
+            raise NotImplementedError
 
     def review(self, census: Any) -> None:
         """A kernel that ends a run with `is_due` set gets to see the degrees before the next edge.

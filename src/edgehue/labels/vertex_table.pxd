@@ -30,6 +30,8 @@ cdef class VertexTable:
     cdef u64 hash_span(self, const char* span, i64 length, i64 tag) noexcept nogil
     cdef int remember(self, i64 key, i64 tag) except -1 nogil
     cdef i64 home_of(self, i64 number) noexcept nogil
+    cdef int keep(self, u32s numbers, i64 count) except -1
+    cdef i64 serial_of(self, object label) except -1
     cdef int rebuild(self) except -1
     cdef int keep_keys(self) except -1
     cdef int become_dense(self) except -1

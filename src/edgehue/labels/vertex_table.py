@@ -43,7 +43,7 @@ from cython.cimports.edgehue.primitives.machine import (
     u32s,
     u64,
 )
-from cython.cimports.libc.string import memcmp, memcpy
+from cython.cimports.libc.string import memcmp, memcpy, memmove
 
 from edgehue.errors import InputError
 from edgehue.labels import Jobs, Labels
@@ -263,10 +263,7 @@ class VertexTable:
             return np.ascontiguousarray(labels.keys, np.int64)
         keys = labels.keys.astype(np.int64)
         for row in np.flatnonzero(labels.kinds == OBJECT).tolist():
-            label = labels.objects[keys[row]]
-            keys[row] = self.serials.setdefault(label, len(self.objects))
-            if len(self.serials) > len(self.objects):
-                self.objects.append(label)
+            keys[row] = self.serial_of(labels.objects[keys[row]])
         return keys
 
     def number_plain(self, label: Any, is_target: cython.bint) -> i64:
@@ -386,6 +383,37 @@ class VertexTable:
             span = cython.cast(cython.p_char, cython.address(self.text[key >> LENGTH_BITS]))
             return scale(self.hash_span(span, key & LENGTH_MASK, tag), self.slots.shape[0])
         return scale(mix((key ^ self.salt) + tag), self.slots.shape[0])
+
+    def keep(self, numbers: u32s, count: i64) -> cython.int:
+        """Keep only the first `count` of these rising numbers, and number them anew."""
+        self.keep_keys()
+        objects, self.objects, self.serials = self.objects, [], {}
+        self.text_size = self.top = 0
+        new: i64
+        for new in range(count):
+            key: i64 = self.keys[numbers[new]]
+            tag: i64 = _tag_of(self, numbers[new])
+            if _is_span(tag):
+                target = cython.address(self.text[self.text_size])
+                memmove(target, cython.address(self.text[key >> LENGTH_BITS]), key & LENGTH_MASK)
+                key = self.text_size << LENGTH_BITS | key & LENGTH_MASK
+                self.text_size += key & LENGTH_MASK
+            elif tag >> 1 & 127 == OBJECT:
+                key = self.serial_of(objects[key])
+            self.keys[new], self.tags[new] = key, tag
+            if self.spaces.shape[0]:
+                self.spaces[new] = tag >> SPACE_SHIFT
+            self.top = max(self.top, _place_of(self, key, tag) + 1)
+        self.count = count
+        self.places = self.ledger.resized(self.places, 0)
+        is_dense: cython.bint = self.top <= DENSE_PLACES * count + FREE_PLACES
+        return self.become_dense() if is_dense else self.rebuild()
+
+    def serial_of(self, label: Hashable) -> i64:
+        serial: i64 = self.serials.setdefault(label, len(self.objects))
+        if serial == len(self.objects):
+            self.objects.append(label)
+        return serial
 
     def rebuild(self) -> cython.int:
         """Hash every label into slots that are two fifths full. They grow at three fifths."""

@@ -2,7 +2,7 @@ cimport cython
 
 from edgehue.primitives.free_colors cimport FreeColors
 from edgehue.primitives.ledger cimport Ledger
-from edgehue.primitives.machine cimport const_u32s, i64, i64s, u64, u64s
+from edgehue.primitives.machine cimport const_u32s, i64, i64s, u32, u64, u64s
 
 
 @cython.final
@@ -17,6 +17,8 @@ cdef class Bitsets:
     cdef i64 take_run(
         self, const_u32s ends, i64s colors, i64 start, i64 stop, i64 limit
     ) noexcept nogil
+    cdef i64 take_all(self, u32* vertices, i64 count) except -1 nogil
+    cdef bint admit(self, i64 vertex) except -1 nogil
     cdef int reshape(self, i64 room, i64 width) except -1 nogil
     cdef int move_to(self, FreeColors sets) except -1 nogil
     cdef int move_from(self, FreeColors sets, i64 width) except -1

@@ -21,6 +21,7 @@ from cython.cimports.edgehue.primitives.machine import (
     prefetch,
     roomy_count,
     u32,
+    u32_pointer,
     u64,
     u64s,
 )
@@ -53,14 +54,8 @@ class Bitsets:
 
     def take_common(self, u: i64, v: i64) -> i64:
         """Take the lowest color free at both vertices, or answer NO_COLOR if that does not fit."""
-        if max(u, v) >= self.most_owners:
+        if not self.admit(max(u, v)):
             return NO_COLOR
-        self.owners = max(self.owners, u + 1, v + 1)
-        if self.owners * self.width > self.words.shape[0]:
-            room: i64 = roomy_count(self.owners) + min(self.owners, LEAST_STEP)
-            with cython.gil:
-                room = min(room, self.most_owners)
-                self.words = self.ledger.resized(self.words, room * self.width)
         color: i64 = _lowest_free(self, u, v)
         if color == 64 * MOST_WIDTH:
             return NO_COLOR
@@ -68,6 +63,36 @@ class Bitsets:
             self.reshape(self.words.shape[0] // self.width, 2 * self.width)
         _mark(self, u, v, color)
         return color
+
+    def take_all(self, vertices: u32_pointer, count: i64) -> i64:
+        """`take_common` for any number of vertices."""
+        highest: i64 = 0
+        place: i64
+        for place in range(count):
+            highest = max(highest, vertices[place])
+        if highest >= self.owners and not self.admit(highest):
+            return NO_COLOR
+        word: i64
+        for word in range(MOST_WIDTH):
+            if word == self.width:
+                self.reshape(self.words.shape[0] // self.width, 2 * self.width)
+            used: u64 = 0
+            for place in range(count):
+                used |= self.words[vertices[place] * self.width + word]
+            if ~used:
+                for place in range(count):
+                    self.words[vertices[place] * self.width + word] |= ~used & used + 1
+                return 64 * word + lowest_bit(~used)
+        return NO_COLOR
+
+    def admit(self, vertex: i64) -> cython.bint:
+        if vertex >= self.most_owners:
+            return False
+        self.owners = max(self.owners, vertex + 1)
+        if self.owners * self.width > self.words.shape[0]:
+            room: i64 = roomy_count(self.owners) + min(self.owners, LEAST_STEP)
+            self.reshape(min(room, self.most_owners), self.width)
+        return True
 
     def take_run(self, ends: const_u32s, colors: i64s, start: i64, stop: i64, limit: i64) -> i64:
         """Color edges, and return the first that needs more room or a color from `limit` up."""

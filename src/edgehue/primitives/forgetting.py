@@ -102,13 +102,11 @@ class ForgettingColors(FreeColors):
         self.items[start] = key
         return 0
 
-    def hurry(self, u: i64, v: i64) -> cython.int:
+    def hurry(self, vertex: i64) -> cython.int:
         """Forget the lower half of what the search passed."""
         self.debt = self.most_debt
-        side: i64
         # A simple graph never needs so many colors, and its searches are bounded by its vertices.
-        for side in range(2 if 32 * self.last_key > 2 * self.owners else 0):
-            vertex: i64 = v if side else u
+        if 32 * self.last_key > 2 * self.owners:
             passed: i64 = 0
             while passed < self.length(vertex):
                 if self.items[self.start(vertex) + 2 * passed] >= self.last_key:

@@ -1,5 +1,5 @@
 from edgehue.primitives.lists cimport Lists
-from edgehue.primitives.machine cimport const_u32s, i64, i64s, u32
+from edgehue.primitives.machine cimport const_u32s, i64, i64s, u32, u32s
 
 
 cdef class FreeColors(Lists):
@@ -14,11 +14,15 @@ cdef class FreeColors(Lists):
     cdef i64 take_run(
         self, const_u32s ends, i64s colors, i64 start, i64 stop, i64 limit
     ) except -1 nogil
+    cdef i64 first_common(self, u32* vertices, i64 count, i64 floor) except -1 nogil
+    cdef int take_all(self, u32* vertices, i64 count, i64 color) except -1 nogil
+    cdef void drop_below(self, i64 vertex, i64 key) noexcept nogil
+    cdef i64 retire(self, i64 color, u32s kept) except -1
     cdef bint is_free(self, i64 vertex, i64 color) noexcept nogil
     cdef u32 free_word(self, i64 vertex, i64 key) noexcept nogil
     cdef i64 first_free(self, i64 vertex) noexcept nogil
     cdef i64 next_used(self, i64 vertex, i64 color) noexcept nogil
-    cdef int hurry(self, i64 u, i64 v) except -1 nogil
+    cdef int hurry(self, i64 vertex) except -1 nogil
     cdef int assign(self, i64 vertex, i64 color, bint free) except -1 nogil
     cdef int assign_word(self, i64 vertex, i64 key, u32 flags, bint free) except -1 nogil
     cdef int lend(self, i64 size) except -1

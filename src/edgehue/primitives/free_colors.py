@@ -33,6 +33,8 @@ from cython.cimports.edgehue.primitives.machine import (
     lowest_bit,
     prefetch,
     u32,
+    u32_pointer,
+    u32s,
 )
 from cython.cimports.libc.string import memmove
 
@@ -46,6 +48,10 @@ LAST_KEY = cython.declare(i64, MOST_COLORS // 32)
 STRETCH = cython.declare(i64, 32)
 # A search may take this many stretches for free. More run up a debt, which short searches repay.
 FREE_STRETCHES = cython.declare(i64, 4)
+# A job's first resources are merged with a cursor each. The others are only looked up.
+CURSORS = cython.declare(i64, 8)
+# A job's search may pass so many words for free, and then runs up a debt too.
+FREE_WORDS = cython.declare(i64, 24)
 NO_KEY = cython.declare(i64, 2**32)
 # Longer lists are left to `splice`, which can move the shorter end.
 MOVABLE_WORDS = cython.declare(i64, 1024)
@@ -66,7 +72,8 @@ class FreeColors(Lists):
         """Take the lowest color that is free at both vertices."""
         color: i64 = _take_common(self, u, v)
         if self.debt > self.most_debt:
-            self.hurry(u, v)
+            self.hurry(u)
+            self.hurry(v)
         return color
 
     def take_run(self, ends: const_u32s, colors: i64s, start: i64, stop: i64, limit: i64) -> i64:
@@ -83,10 +90,100 @@ class FreeColors(Lists):
             colors[edge] = color
             self.reached = edge + 1
             if self.debt > self.most_debt:
-                self.hurry(ends[2 * edge], ends[2 * edge + 1])
+                self.hurry(ends[2 * edge])
+                self.hurry(ends[2 * edge + 1])
             if color >= limit:
                 break
         return 0
+
+    def first_common(self, vertices: u32_pointer, count: i64, floor: i64) -> i64:
+        """The lowest color from `floor` on that is free at all these vertices."""
+        cursors = cython.declare(i64[8])  # type: ignore[misc, valid-type]  # CURSORS of them
+        ends = cython.declare(i64[8])  # type: ignore[misc, valid-type]
+        merged: i64 = min(count, CURSORS)
+        place: i64
+        for place in range(count):
+            if vertices[place] >= self.owners:
+                self.admit(vertices[place])
+        for place in range(merged):
+            cursors[place] = self.records[vertices[place] * RECORD + START]
+            ends[place] = cursors[place] + 2 * self.records[vertices[place] * RECORD + LENGTH]
+        key: i64 = floor >> 5
+        word: u32 = ALL_FREE << (floor & 31)
+        debt: i64 = self.debt - FREE_WORDS
+        while True:
+            next_key: i64 = key + 1
+            for place in range(count):
+                if place >= merged and not word:
+                    break
+                start: i64 = self.records[vertices[place] * RECORD + START]
+                at: i64 = cursors[place] if place < merged else start
+                end: i64 = ends[place] if place < merged else at + 2 * self.length(vertices[place])
+                at += 2 * ((at < end) & (self.items[at] < key))
+                if at < end and self.items[at] < key:
+                    at = _seek(self, at, end, key)
+                if place < merged:
+                    cursors[place] = at
+                if at < end and self.items[at] == key:
+                    word &= self.items[at + 1]
+                elif not _run_before(self, start, at):
+                    word, next_key = 0, max(next_key, self.items[at])
+            if word:
+                self.debt, self.last_key, self.last_pair = max(0, debt), key, -1
+                return 32 * key + lowest_bit(word)
+            key, word, debt = next_key, ALL_FREE, debt + 1
+
+    def take_all(self, vertices: u32_pointer, count: i64, color: i64) -> cython.int:
+        """Take the color that `first_common` has just found."""
+        is_slow: cython.bint = self.debt > self.most_debt
+        self.edges += 1
+        place: i64
+        for place in range(count):
+            _count_edge(self, vertices[place])
+            self.assign(vertices[place], color, False)
+            if is_slow:
+                self.hurry(vertices[place])
+        return 0
+
+    def drop_below(self, vertex: i64, key: i64) -> cython.void:
+        """Forget the words below `key`, and count the others from it."""
+        record: i64 = vertex * RECORD
+        start: i64 = self.records[record + START]
+        end: i64 = start + 2 * self.records[record + LENGTH]
+        first: i64 = _seek(self, start, end, key)
+        if _run_before(self, start, first) and (first == end or self.items[first] > key):
+            first -= 2
+            self.items[first], self.items[first + 1] = 0, ALL_FREE
+        at: i64
+        for at in range(first, end, 2):
+            self.items[at] = max(0, self.items[at] - key)
+        first += 2 * (not self.items[first + 1])
+        self.garbage += first - start
+        self.records[record + START] = first
+        self.records[record + LENGTH] = (end - first) >> 1
+
+    def retire(self, color: i64, kept: u32s) -> i64:
+        """Keep only the vertices that use a color from this one on, in the words from its own on.
+
+        They move down in their order. `kept` gets their old numbers, and their count is returned.
+        """
+        count: i64 = 0
+        vertex: i64
+        for vertex in range(min(self.owners, kept.shape[0]) if color < 32 * LAST_KEY else 0):
+            if self.next_used(vertex, color) < 32 * NO_KEY:
+                self.drop_below(vertex, color >> 5)
+                memmove(
+                    cython.address(self.records[count * RECORD]),
+                    cython.address(self.records[vertex * RECORD]),
+                    4 * RECORD,
+                )
+                kept[count] = vertex
+                count += 1
+        self.keep_first(count)
+        self.compact()
+        self.items = self.ledger.resized(self.items, min(self.items.shape[0], 2 * self.top + 64))
+        self.lend(0)
+        return count
 
     def is_free(self, vertex: i64, color: i64) -> cython.bint:
         return self.free_word(vertex, color >> 5) >> (color & 31) & 1
@@ -125,8 +222,8 @@ class FreeColors(Lists):
             at += 2
         return 32 * NO_KEY
 
-    def hurry(self, u: i64, v: i64) -> cython.int:
-        """The searches have been too long for too long, the last between these vertices."""
+    def hurry(self, vertex: i64) -> cython.int:
+        """The searches have been too long for too long, the last at this vertex."""
         return 0
 
     def assign(self, vertex: i64, color: i64, free: cython.bint) -> cython.int:

@@ -4,17 +4,10 @@ Run.push -> VertexTable.number -> Engine.color_ends -> Kernel.color_run
 """
 
 from edgehue.run.base import Run
-from edgehue.run.online import OnlineRun, StarRun
+from edgehue.run.online import start_online
 from edgehue.run.options import Options
 from edgehue.run.scan import Read, scanned
 from edgehue.run.waiting import DeferredRun, OfflineRun
-
-_KINDS: dict[str, type[Run]] = {
-    "edges": OnlineRun,
-    "vertices": StarRun,
-    "deferred": DeferredRun,
-    "offline": OfflineRun,
-}
 
 
 def start_run(options: Options, read: Read | None = None) -> Run:
@@ -25,4 +18,6 @@ def start_run(options: Options, read: Read | None = None) -> Run:
         except BaseException as error:
             vars(error).pop("colors", None)  # Those of a trial, which are no answers.
             raise
-    return _KINDS[options.entry.arrival](options)
+    if options.entry.is_online:
+        return start_online(options)
+    return (DeferredRun if options.entry.arrival == "deferred" else OfflineRun)(options)

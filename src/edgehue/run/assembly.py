@@ -19,7 +19,7 @@ def settings_of(options: Options) -> Settings:
     return Settings(
         degree=min(options.max_degree or 0, MOST_PLANNED_DEGREE),
         vertices=options.vertices or 0,
-        memory=options.memory,
+        memory=options.memory and max(1, options.memory - options.quota_bytes),
         paper=options.constants == "paper",
         failure_probability=options.failure_probability,
         permutations=options.permutations,

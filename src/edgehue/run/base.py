@@ -14,6 +14,8 @@ from edgehue.stats import Stats
 Colors: TypeAlias = npt.NDArray[np.int64]
 Ends: TypeAlias = npt.NDArray[np.uint32]  # vertex numbers, in shape (edges, 2)
 
+Times: TypeAlias = npt.NDArray[np.int64] | None  # where the clock goes before each job
+
 NO_ENDS: Ends = np.empty((0, 2), np.uint32)
 
 

@@ -1,5 +1,5 @@
 from edgehue.primitives.degrees cimport Degrees, degree_of, set_degree
-from edgehue.primitives.machine cimport i64
+from edgehue.primitives.machine cimport i64, u32
 from edgehue.labels.vertex_table cimport VertexTable
 
 
@@ -39,4 +39,22 @@ cdef inline void record(Census census, i64 u, i64 v) noexcept nogil:
     set_degree(census.degrees, v, degree_v)
     census.max_degree = max(census.max_degree, degree_u, degree_v)
     census.vertices = max(census.vertices, u + 1, v + 1)
+    census.edges += 1
+
+
+cdef inline bint is_excess_job(Census census, u32* vertices, i64 count) except -1 nogil:
+    # `is_excess` for a job's distinct vertices.
+    cdef bint excess = False
+    for place in range(count):
+        excess |= is_excess(census, vertices[place], vertices[place])
+    return excess
+
+
+cdef inline void record_job(Census census, u32* vertices, i64 count) noexcept nogil:
+    cdef i64 degree
+    for place in range(count):
+        degree = degree_of(census.degrees, vertices[place]) + 1
+        set_degree(census.degrees, vertices[place], degree)
+        census.max_degree = max(census.max_degree, degree)
+        census.vertices = max(census.vertices, vertices[place] + 1)
     census.edges += 1

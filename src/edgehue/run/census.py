@@ -8,16 +8,16 @@ import numpy as np
 from cython.cimports.edgehue.labels.vertex_table import VertexTable
 from cython.cimports.edgehue.primitives.degrees import Degrees
 from cython.cimports.edgehue.primitives.interrupts import heed_signals
-from cython.cimports.edgehue.primitives.machine import const_u32s, i64, u8s
+from cython.cimports.edgehue.primitives.machine import const_i64s, const_u32s, i64, u8s, u32s
 
 from edgehue.errors import SpillError
-from edgehue.labels import HasJobs, Labels, ends_of
+from edgehue.labels import HasJobs, Labels, Pairs
 from edgehue.primitives.archive import LARGEST, Archive
 from edgehue.primitives.ledger import require_initialized
 from edgehue.stats import Stats
 
 if TYPE_CHECKING:
-    from cython.cimports.edgehue.run.census import is_excess, record
+    from cython.cimports.edgehue.run.census import is_excess, is_excess_job, record, record_job
 
 
 class Census:
@@ -48,6 +48,20 @@ class Census:
                 excess[edge] = is_excess(self, flat[2 * edge], flat[2 * edge + 1])
                 self.spilled += excess[edge]
                 record(self, flat[2 * edge], flat[2 * edge + 1])
+
+    def count_jobs(self, numbers: Any, offsets: Any) -> None:
+        """Record the jobs that the table's `number_jobs` gave."""
+        require_initialized(self.table)
+        flat: u32s = np.append(numbers, np.uint32(0))  # An empty job still needs an address.
+        starts: const_i64s = offsets
+        since: i64 = 0
+        job: i64
+        with cython.nogil:
+            for job in range(starts.shape[0] - 1):
+                since = heed_signals(job if job & 0xFC0 == 0xFC0 else 0, since)
+                vertices = cython.address(flat[starts[job]])
+                self.spilled += is_excess_job(self, vertices, starts[job + 1] - starts[job])
+                record_job(self, vertices, starts[job + 1] - starts[job])
 
     def absorb(self, vertices: Labels, degrees: Any) -> None:
         """Add the degrees that another census counted at these distinct vertices."""
@@ -95,7 +109,7 @@ class Census:
             state_bytes=state_bytes,
             label_bytes=self.table.peak_bytes,
             spilled=self.spilled,
-            optimal=colors == max(self.max_degree, fewest),
+            optimal=colors == max(self.max_degree, fewest, min(1, self.edges)),
             notes=tuple(notes),
         )
 
@@ -116,5 +130,8 @@ class Census:
 def census_of(batches: Iterable[HasJobs], bipartite: bool) -> Census:
     census = Census(bipartite)
     for batch in batches:
-        census.count(census.table.number(*ends_of(batch.jobs, "a scan", bipartite)))
+        if isinstance(jobs := batch.jobs, Pairs):
+            census.count(census.table.number(jobs.sources, jobs.targets))
+        else:
+            census.count_jobs(*census.table.number_jobs(jobs))
     return census

@@ -24,6 +24,8 @@ cdef class Engine(Census):
     cdef bint is_coloring
     cdef object __weakref__
 
+    cdef int prepare(self) except -1
+    cdef i64 color_pair(self, i64 u, i64 v) except -1 nogil
     cdef void fetch_degrees(self, const_u32s flat, i64 start, i64 stop) noexcept nogil
     cdef int settle_run(self, const_u32s flat, i64s colors, i64 start, i64 stop) except -1 nogil
     cdef i64 record_plain(self, const_u32s flat, i64s colors, i64 edge, i64 stop) noexcept nogil

@@ -11,13 +11,13 @@ from cython.cimports.cpython.pythread import PyThread_get_thread_ident
 from cython.cimports.cpython.time import monotonic_ns
 from cython.cimports.edgehue.algorithms.kernel import Kernel
 from cython.cimports.edgehue.algorithms.reductions.spill import Spill
-from cython.cimports.edgehue.primitives.degrees import degree_of, read_cell, set_degree, write_cell
+from cython.cimports.edgehue.primitives.degrees import read_cell, write_cell
 from cython.cimports.edgehue.primitives.interrupts import PATIENCE, heed_signals
 from cython.cimports.edgehue.primitives.machine import NO_COLOR, const_u32s, i64, i64s, prefetch
 from cython.cimports.edgehue.primitives.palette import ColorSpace, Palette
 from cython.cimports.edgehue.run.census import Census, is_excess, record
 
-from edgehue.errors import InputError, SpillError
+from edgehue.errors import SpillError
 from edgehue.labels import Labels
 from edgehue.primitives.archive import Archive
 from edgehue.primitives.ledger import require_initialized
@@ -59,23 +59,31 @@ class Engine(Census):
         self.enter()
         self.caller, self.latest_start, self.latest = self.holder, self.edges, None
         try:
+            self.prepare()
             number_u: i64 = self.table.number_plain(u, False)
             if number_u < 0:
                 number_u = self.table.number_one(Labels.of([u], "u"), False)
             number_v: i64 = self.table.number_plain(v, True)
             if number_v < 0:
                 number_v = self.table.number_one(Labels.of([v], "v"), True)
-            excess: cython.bint = is_excess(self, number_u, number_v)
-            if self.kernel.is_due:
-                self.kernel.review(self)
-            color: i64 = self.kernel.color(number_u, number_v)
-            self.latest_color = self.settle(number_u, number_v, color, excess)
+            self.latest_color = self.color_pair(number_u, number_v)
             return self.latest_color
         except BaseException:
             self.table.truncate(self.vertices)
             raise
         finally:
             self.leave()
+
+    def prepare(self) -> cython.int:
+        """Whatever must come before a job is numbered."""
+        return 0
+
+    def color_pair(self, u: i64, v: i64) -> i64:
+        excess: cython.bint = is_excess(self, u, v)
+        if self.kernel.is_due:
+            with cython.gil:
+                self.kernel.review(self)
+        return self.settle(u, v, self.kernel.color(u, v), excess)
 
     def heed_kernel(self) -> None:
         """Give the kernel the review that it may be due for, without waiting for an edge."""
@@ -204,26 +212,6 @@ class Engine(Census):
                 f"no color is left for the edge {self.table.label(u)!r}, {self.table.label(v)!r}; "
                 "drop strict to give such edges extra colors"
             )
-
-    def pin(self, ends: Any, color: i64, free: bool) -> None:
-        """Reserve or release one color for one numbered edge of a `FirstFit` kernel."""
-        first_fit: Any = self.kernel
-        u, v = self.checked(ends).tolist()
-        vertex: i64
-        for vertex in (u, v):
-            if first_fit.is_free(vertex, color) == free:
-                action, state = ("release", "not") if free else ("reserve", "already")
-                label = self.table.label(vertex)
-                raise InputError(
-                    f"cannot {action} color {color}: it is {state} in use at {label!r}"
-                )
-        excess: cython.bint = not free and is_excess(self, u, v)
-        for vertex in {u, v}:
-            first_fit.assign(vertex, color, free)
-            if free:
-                set_degree(self.degrees, vertex, max(0, degree_of(self.degrees, vertex) - 1))
-        if not free:
-            self.latest_color, self.latest = self.settle(u, v, color, excess), None
 
     def enter(self) -> cython.int:
         if self.holder == PyThread_get_thread_ident():

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
@@ -10,13 +10,14 @@ from typing import Any
 import numpy as np
 
 from edgehue.errors import BudgetError, CheckpointError, OptionError
-from edgehue.labels import AnyJobs, Labels, ends_of
+from edgehue.labels import AnyJobs, Jobs, Labels, Pairs
 from edgehue.primitives.archive import Archive
 from edgehue.run.assembly import assemble, working_budget
-from edgehue.run.base import NO_ANSWERS, NO_ENDS, Answers, Colors, Ends, Run
+from edgehue.run.base import NO_ANSWERS, NO_ENDS, Answers, Colors, Ends, Run, Times
 from edgehue.run.checkpoint import Checkpoint
 from edgehue.run.engine import Engine
 from edgehue.run.forks import guard_against_forks
+from edgehue.run.job_engine import JobEngine
 from edgehue.run.notes import with_option_notes
 from edgehue.run.options import Options
 from edgehue.run.star_engine import StarEngine
@@ -24,12 +25,14 @@ from edgehue.stats import Stats
 
 # Edges numbered at a time: few enough to stay in cache, and to answer Ctrl-C promptly.
 CHUNK = 16384
+# Under a clock, fewer, since the labels that are read ahead would outnumber the live ones.
+CLOCKED_CHUNK = 4096
 
 
 class OnlineRun(Run):
     """Answers every edge in the call that brings it."""
 
-    engine_kind = Engine
+    engine_kind: type[Engine] = Engine
 
     def __init__(self, options: Options) -> None:
         super().__init__(options)
@@ -38,31 +41,50 @@ class OnlineRun(Run):
         guard_against_forks(self.engine)
         self.engine.heed_kernel()
 
-    def push(self, jobs: AnyJobs) -> Answers:
-        return Answers(self.color(jobs))
+    def push(self, jobs: AnyJobs, times: Times = None) -> Answers:
+        return Answers(self.color(jobs, times))
 
-    def color(self, jobs: AnyJobs) -> Colors:
-        sources, targets = ends_of(jobs, self.entry.name, self.options.bipartite)
-        engine, size, began = self.engine, len(sources), False
+    def color(self, jobs: AnyJobs, times: Times = None) -> Colors:
+        jobs = self._accepted(jobs, times)
+        engine, size, began = self.engine, len(jobs), False
         try:
             with engine:
                 colors: Colors = engine.begin(size)
                 began = True
-                self._fill(sources, targets, colors)
+                self._fill(jobs, times, colors)
         except KeyboardInterrupt as error:
             if began:  # It may have come just after the engine was left.
                 engine.attach(error)
             raise
         return colors
 
-    def _fill(self, sources: Labels, targets: Labels, colors: Colors) -> None:
+    def color_job(self, resources: Sequence[Hashable]) -> int:
+        if len(resources) == 2:
+            return self.color_one(*resources)
+        labels = Labels.of(resources, "resources")
+        return int(self.color(Jobs(labels, np.array([0, len(labels)], np.int64)))[0])
+
+    def _accepted(self, jobs: AnyJobs, times: Times) -> AnyJobs:
+        """Refuse what the algorithm cannot take, before anything changes."""
+        if times is not None:
+            self.options.require_jobs("keep a clock")
+        if isinstance(jobs, Pairs):
+            return jobs
+        if (pairs := jobs.as_pairs(self.options.bipartite)) is not None:
+            return pairs
+        self.options.require_jobs("color jobs that need more or fewer than two resources")
+        jobs.require_sizes()
+        return jobs
+
+    def _fill(self, jobs: AnyJobs, times: Times, colors: Colors) -> None:
+        assert isinstance(jobs, Pairs)
         table = self.engine.table
         for start in range(0, len(colors), CHUNK):
             try:
-                ends = table.number(sources, targets, start, start + CHUNK)
+                ends = table.number(jobs.sources, jobs.targets, start, start + CHUNK)
                 self.engine.color_ends(ends, colors[start:])
             except BudgetError:
-                table.number(sources, targets, start)
+                table.number(jobs.sources, jobs.targets, start)
                 raise self.budget_error(table.count) from None
 
     def color_one(self, u: Hashable, v: Hashable) -> int:
@@ -84,11 +106,15 @@ class OnlineRun(Run):
     def stats(self) -> Stats:
         engine, kernel = self.engine, self.engine.kernel
         with engine:
-            stats = engine.stats(engine.colors, kernel.ledger.peak, kernel.notes())
+            stats = self._counts()
             fallbacks = engine.spill.edges + kernel.fallback_edges(stats.edges - engine.spill.edges)
             # A star that was refused or interrupted has left its edges in the kernel's count.
             stats = replace(stats, fallback_edges=min(max(fallbacks, 0), stats.edges))
         return with_option_notes(stats, self.options)
+
+    def _counts(self, fewest: int = 0) -> Stats:
+        kernel = self.engine.kernel
+        return self.engine.stats(self.engine.colors, kernel.ledger.peak, kernel.notes(), fewest)
 
     @property
     def stand_in(self) -> str | None:
@@ -101,6 +127,10 @@ class OnlineRun(Run):
             archive = Archive()
             self.engine.transfer(archive)
             options = self.options.shown() | {"seed": self.options.seed}
+            archive.require(
+                all(map(_is_plain, self.options.exempt)),
+                "only integer and string labels can be saved; relabel the exempt vertices",
+            )
             header = {"algorithm": self.entry.name, "options": options, "run": record or {}}
             yield Checkpoint(
                 header | {"secret": self.options.secret, "elastic": self.options.elastic}, archive
@@ -109,6 +139,52 @@ class OnlineRun(Run):
     def as_bytes(self) -> bytes:
         with self.checkpoint() as checkpoint:
             return b"".join(checkpoint.pieces())
+
+
+class JobRun(OnlineRun):
+    """For the algorithms that take jobs of any size, and can keep a clock."""
+
+    engine_kind = JobEngine
+    engine: JobEngine
+
+    def _fill(self, jobs: AnyJobs, times: Times, colors: Colors) -> None:
+        engine = self.engine
+        if isinstance(jobs, Pairs) and times is None and not engine.has_conditions:
+            return super()._fill(jobs, times, colors)
+        most = CHUNK if times is None and not engine.has_conditions else CLOCKED_CHUNK
+        done, size = 0, most
+        while done < len(colors):
+            piece: AnyJobs = jobs[done : done + size]
+            piece = piece if isinstance(piece, Pairs) else next(piece.batches(size))
+            piece_times = None if times is None else times[done : done + size]
+            try:
+                count = engine.color_jobs(*self._numbered(piece), piece_times, colors[done:])
+            except BudgetError:
+                self._numbered(piece if engine.now else jobs[done:])
+                raise self.budget_error(engine.table.count) from None
+            # A sweep ends a piece early, and the rest was numbered in vain.
+            done, size = done + count, min(most, max(4 * count + 1, size // 4))
+        return None
+
+    def _numbered(self, jobs: AnyJobs) -> tuple[Any, Any]:
+        if isinstance(jobs, Jobs):
+            return self.engine.table.number_jobs(jobs)
+        ends = self.engine.table.number(jobs.sources, jobs.targets)
+        return ends.reshape(-1), np.arange(0, 2 * len(ends) + 1, 2, dtype=np.int64)
+
+    def pin(self, pairs: Pairs, colors: Colors, free: bool) -> None:
+        """Reserve or release these colors: all of them, or else none."""
+        engine = self.engine
+        with engine:
+            engine.begin(0)
+            engine.sweep_if_due()
+            engine.pin(engine.table.number(pairs.sources, pairs.targets), colors, free)
+
+    def _counts(self, fewest: int = 0) -> Stats:
+        engine, capacity = self.engine, self.options.capacity
+        fewest = -(-(engine.edges - engine.released) // capacity) if capacity else 0
+        stats = super()._counts(fewest)
+        return replace(stats, vertices=stats.vertices + engine.retired) if engine.retired else stats
 
 
 class StarRun(OnlineRun):
@@ -120,9 +196,10 @@ class StarRun(OnlineRun):
         super().__init__(options)
         self._waiting = [NO_ENDS]
 
-    def push(self, jobs: AnyJobs) -> Answers:
-        sources, targets = ends_of(jobs, self.entry.name, self.options.bipartite)
-        ends = self.engine.table.number(sources, targets)
+    def push(self, jobs: AnyJobs, times: Times = None) -> Answers:
+        pairs = self._accepted(jobs, times)
+        assert isinstance(pairs, Pairs)
+        ends = self.engine.table.number(pairs.sources, pairs.targets)
         if not len(ends):
             return NO_ANSWERS
         cut = _last_star(ends)
@@ -141,7 +218,9 @@ class StarRun(OnlineRun):
             self.engine.color_ends(ends, colors)
         yield Answers(colors)
 
-    def _fill(self, sources: Labels, targets: Labels, colors: Colors) -> None:
+    def _fill(self, jobs: AnyJobs, times: Times, colors: Colors) -> None:
+        assert isinstance(jobs, Pairs)
+        sources, targets = jobs.sources, jobs.targets
         waiting, done = [NO_ENDS], 0
         for start in range(0, len(sources), CHUNK):
             rows = slice(start, start + CHUNK)
@@ -160,7 +239,9 @@ def start_online(options: Options) -> OnlineRun:
             f"{options.algorithm} cannot give a color at once, since it waits for later edges; "
             "use edgehue.color_edges or edgehue.color_stream, or an online algorithm"
         )
-    return (StarRun if options.entry.arrival == "vertices" else OnlineRun)(options)
+    if options.entry.arrival == "vertices":
+        return StarRun(options)
+    return (JobRun if options.takes_jobs else OnlineRun)(options)
 
 
 def restore(checkpoint: Checkpoint) -> OnlineRun:
@@ -181,3 +262,8 @@ def _last_star(ends: Ends) -> int:
     """Where the last run of equal sources begins."""
     others = ends[::-1, 0] != ends[-1, 0]
     return len(ends) - int(others.argmax()) if others.any() else 0
+
+
+def _is_plain(label: Hashable) -> bool:
+    parts = label if isinstance(label, tuple) else (label,)
+    return all(isinstance(part, int | str) for part in parts)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numbers
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, Literal, TypedDict
@@ -13,10 +13,12 @@ import numpy as np
 
 from edgehue.algorithms.catalog import CATALOG, STAR_ALGORITHMS, Entry, find_entry
 from edgehue.errors import OptionError
+from edgehue.labels import Labels
 from edgehue.primitives.families import parse_family
 from edgehue.primitives.sizes import parse_size
 
 MOST_GROUP_SIZE = 2**15
+LAST_ROUND = 2**60
 
 
 class WaitingOptions(TypedDict, total=False):
@@ -40,6 +42,8 @@ class ColorOptions(WaitingOptions, total=False):
     contract: int | None
     split: bool | None
     strict: bool | None
+    capacity: int | None
+    exempt: Iterable[Hashable] | None
 
 
 @dataclass(frozen=True, repr=False)
@@ -60,6 +64,9 @@ class Options:
     strict: bool = False
     balance: bool = False
     inner: str = "stars"
+    capacity: int | None = None
+    exempt: tuple[Hashable, ...] = ()
+    window: int = 0  # the jobs that a batcher may hold in open rounds
     secret: bool = False  # the seed was drawn at random, and must not be shown
     scans: bool = False  # `max_degree` is yet to be counted
     elastic: bool = False  # `memory` is the default, which `auto` stretches for more vertices
@@ -92,7 +99,25 @@ class Options:
             raise OptionError(
                 f"{entry.name} cannot keep to a budget under contract or split; drop one of them"
             )
+        if options.capacity or options.exempt:
+            options.require_jobs("take capacity or exempt")
         return options
+
+    @property
+    def takes_jobs(self) -> bool:
+        return self.entry.takes_jobs and self.contract == 1 and not self.split
+
+    def require_jobs(self, action: str) -> None:
+        """Refuse a run that has only a kernel for pairs."""
+        if not self.takes_jobs:
+            names = ", ".join(name for name, entry in CATALOG.items() if entry.takes_jobs)
+            cause = " under contract or split" if self.entry.takes_jobs else ""
+            raise OptionError(f"{self.algorithm} cannot {action}{cause}; these can: {names}")
+
+    @property
+    def quota_bytes(self) -> int:
+        """The part of `memory` that counts the jobs in each round."""
+        return max(self.memory // 4, 1024) if self.capacity and self.memory else 0
 
     def after_scan(self, vertices: int, max_degree: int) -> Options:
         """The options with a stream's counts in place of `max_degree="scan"`."""
@@ -185,6 +210,14 @@ def _family(name: str, value: Any) -> str:
     return str(value)
 
 
+def _vertices(name: str, value: Any) -> tuple[Hashable, ...]:
+    if isinstance(value, str | bytes) or not isinstance(value, Iterable):
+        raise TypeError(f"{name} must be a collection of vertices, like [{value!r}]")
+    # A checkpoint has a list for each tuple.
+    vertices = [tuple(vertex) if isinstance(vertex, list) else vertex for vertex in value]
+    return tuple(Labels.of(vertices, name).tolist())
+
+
 _CHECKS: dict[str, Callable[[str, Any], Any]] = {
     "memory": _memory,
     "max_degree": _degree,
@@ -199,4 +232,6 @@ _CHECKS: dict[str, Callable[[str, Any], Any]] = {
     "strict": _flag,
     "balance": _flag,
     "inner": partial(_choice, choices=STAR_ALGORITHMS),
+    "capacity": whole_number,
+    "exempt": _vertices,
 }

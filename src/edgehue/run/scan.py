@@ -15,7 +15,7 @@ from edgehue.labels import HasJobs, Labels, Pairs, ends_of
 from edgehue.labels.vertex_table import VertexTable
 from edgehue.run.assembly import settings_of
 from edgehue.run.census import census_of
-from edgehue.run.online import OnlineRun
+from edgehue.run.online import start_online
 from edgehue.run.options import Options
 
 Read: TypeAlias = Callable[[], Iterable[HasJobs]]
@@ -41,10 +41,15 @@ def scanned(options: Options, read: Read) -> Options:
     The counting pass tries first-fit. Only if something could beat it is there a second pass.
     """
     if options.algorithm == "auto" and options.contract == 1:
-        run = OnlineRun(replace(options, scans=False, strict=False, choice="first-fit"))
+        run = start_online(replace(options, scans=False, strict=False, choice="first-fit"))
+        # Only first-fit takes larger jobs, or conditions.
+        has_choice = not (options.capacity or options.exempt)
         try:
             for batch in read():
-                run.color(batch.jobs)
+                run.color(jobs := batch.jobs)
+                has_choice &= (
+                    isinstance(jobs, Pairs) or jobs.as_pairs(options.bipartite) is not None
+                )
         except BudgetError:
             del run  # The run itself will fail too, and say where.
         else:
@@ -53,7 +58,7 @@ def scanned(options: Options, read: Read) -> Options:
             candidates = [
                 candidate
                 for candidate in _candidates(options, run.engine.all_degrees(), kernel)
-                if candidate.colors < (1 - LEAST_GAIN) * stats.colors
+                if has_choice and candidate.colors < (1 - LEAST_GAIN) * stats.colors
             ]
             del run, kernel
             return replace(options, choice=_best(options, read, candidates, stats.colors))
@@ -68,7 +73,9 @@ def _best(options: Options, read: Read, candidates: list[_Candidate], first_fit:
     for choice, colors, size in candidates:
         if size <= room:
             room -= size
-            runs[choice] = OnlineRun(replace(options, choice=choice, bipartite=False, strict=False))
+            runs[choice] = start_online(
+                replace(options, choice=choice, bipartite=False, strict=False)
+            )
         elif choice != "random" and colors < (1 - UNTRIED_GAIN) * first_fit:
             results[choice] = colors
     table = VertexTable(options.bipartite)

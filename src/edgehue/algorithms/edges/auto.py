@@ -3,7 +3,7 @@
 Input: edges of any multigraph. Until it forgets or hands over, this is `greedy`. That is the best
 on shuffled streams and skewed graphs, but a dense graph in sorted order can cost it many times Δ.
 `handover` has the rules for leaving it, for random greedy or for lanes. A scan chooses before the
-first edge.
+first edge. From the first larger job or closed round on, it is first-fit for good.
 """
 
 from dataclasses import replace
@@ -16,7 +16,14 @@ from cython.cimports.edgehue.algorithms.edges.random_fit import RandomFit
 from cython.cimports.edgehue.algorithms.kernel import Kernel
 from cython.cimports.edgehue.algorithms.reductions.stages import Stages
 from cython.cimports.edgehue.primitives.forgetting import ForgettingColors
-from cython.cimports.edgehue.primitives.machine import NO_COLOR, const_u32s, i64, i64s
+from cython.cimports.edgehue.primitives.machine import (
+    NO_COLOR,
+    const_u32s,
+    i64,
+    i64s,
+    u32_pointer,
+    u32s,
+)
 
 from edgehue.algorithms.edges import handover
 from edgehue.algorithms.edges.greedy import FirstFit
@@ -117,6 +124,43 @@ class Auto(Stages):
                 self.last_pair = _pair(ends, self.reached - 1)
             self.stage_edges += self.reached - start
             self.watch(self.review_colors, self.review_edges)
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(-1, check=False)
+    def color_job(self, vertices: u32_pointer, count: i64) -> i64:
+        self.stay_with_first_fit()
+        return self.shifted(self.current.color_job(vertices, count))
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(-1, check=False)
+    def find(self, vertices: u32_pointer, count: i64, floor: i64) -> i64:
+        self.stay_with_first_fit()
+        return self.offset + self.current.find(vertices, count, max(0, floor - self.offset))
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(-1, check=False)
+    def claim(self, vertices: u32_pointer, count: i64, color: i64) -> cython.int:
+        self.current.claim(vertices, count, color - self.offset)
+        self.shifted(color - self.offset)
+        return 0
+
+    @cython.cfunc
+    @cython.exceptval(-1, check=False)
+    def retire(self, now: i64, kept: u32s) -> i64:
+        self.stay_with_first_fit()
+        return self.current.retire(max(0, now - self.offset), kept)
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(-1, check=False)
+    def stay_with_first_fit(self) -> cython.int:
+        if self.stage != FIRST_FIT:
+            self.return_to_first_fit()
+        self.watch(NEVER, NEVER)
+        return 0
 
     @cython.cfunc
     @cython.nogil

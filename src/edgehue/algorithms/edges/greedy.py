@@ -1,7 +1,7 @@
 """First-fit: every edge takes the lowest color that is free at both ends.
 
-Input: edges of any multigraph. Colors: at most 2Δ−1 (proven), and close to Δ on most streams
-(measured). Memory: O(Δ) bits per vertex at worst, and no budget.
+Input: edges of any multigraph, or jobs of k vertices. Colors: at most 2Δ−1, or k(Δ−1)+1 (proven),
+and close to Δ on most streams (measured). Memory: O(Δ) bits per vertex at worst, and no budget.
 
 Source: Algorithm 1. Past 256 colors it stores runs of free colors where the listing has a set of
 2Δ−1 bits, so it needs no Δ.
@@ -15,7 +15,14 @@ from cython.cimports.edgehue.primitives.bitsets import Bitsets
 from cython.cimports.edgehue.primitives.free_colors import FreeColors
 from cython.cimports.edgehue.primitives.interrupts import heed_signals
 from cython.cimports.edgehue.primitives.ledger import Ledger
-from cython.cimports.edgehue.primitives.machine import NO_COLOR, const_u32s, i64, i64s
+from cython.cimports.edgehue.primitives.machine import (
+    NO_COLOR,
+    const_u32s,
+    i64,
+    i64s,
+    u32_pointer,
+    u32s,
+)
 
 from edgehue.algorithms.settings import Settings
 from edgehue.primitives.archive import LARGEST, Archive
@@ -25,10 +32,14 @@ from edgehue.primitives.ledger import require_initialized
 @cython.final
 @cython.cclass
 class FirstFit(Kernel):
-    """Exact or forgetting, as its sets are. It starts on bitsets, for up to `bitset_vertices`."""
+    """Exact or forgetting, as its sets are. It starts on bitsets, for up to `bitset_vertices`.
+
+    Under a clock, the sets count their colors from `base`.
+    """
 
     bitsets: Bitsets
     sets: FreeColors
+    base: i64
 
     def __init__(self, sets: FreeColors, bitset_vertices: i64 = 0) -> None:
         Kernel.__init__(self, sets.ledger)
@@ -65,6 +76,50 @@ class FirstFit(Kernel):
 
     @cython.cfunc
     @cython.nogil
+    @cython.exceptval(-1, check=False)
+    def color_job(self, vertices: u32_pointer, count: i64) -> i64:
+        color: i64 = self.bitsets.take_all(vertices, count)
+        if color == NO_COLOR:
+            color = self.find(vertices, count, 0)
+            self.claim(vertices, count, color)
+        return color
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(-1, check=False)
+    def find(self, vertices: u32_pointer, count: i64, floor: i64) -> i64:
+        if self.bitsets.most_owners:
+            self.bitsets.move_to(self.sets)
+        return self.base + self.sets.first_common(vertices, count, max(0, floor - self.base))
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(-1, check=False)
+    def claim(self, vertices: u32_pointer, count: i64, color: i64) -> cython.int:
+        return self.sets.take_all(vertices, count, color - self.base)
+
+    @cython.cfunc
+    @cython.exceptval(-1, check=False)
+    def retire(self, now: i64, kept: u32s) -> i64:
+        self.bitsets.move_to(self.sets)
+        closed: i64 = max(0, now - self.base)
+        self.base += closed & ~31
+        return self.sets.retire(closed, kept)
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(-1, check=False)
+    def toggle(self, vertex: i64, color: i64, free: cython.bint) -> cython.bint:
+        if self.bitsets.most_owners:
+            self.bitsets.move_to(self.sets)
+        if self.sets.is_free(vertex, color - self.base) == free:
+            return False
+        self.sets.admit(vertex)
+        self.sets.assign(vertex, color - self.base, free)
+        return True
+
+    @cython.cfunc
+    @cython.nogil
     @cython.exceptval(check=False)
     def fetch(self, near: i64, far: i64) -> cython.void:
         self.sets.fetch(near, far)
@@ -74,20 +129,11 @@ class FirstFit(Kernel):
         require_initialized(self.sets)
         self.bitsets.move_to(self.sets)
 
-    def is_free(self, vertex: i64, color: i64) -> bool:
-        self.leave_bitsets()
-        return vertex < 0 or bool(self.sets.is_free(vertex, color))
-
-    def assign(self, vertex: i64, color: i64, free: bool) -> None:
-        if min(vertex, color) < 0:
-            raise ValueError("vertices and colors count from 0")
-        self.leave_bitsets()
-        self.sets.admit(vertex)
-        self.sets.assign(vertex, color, free)
-
     def transfer(self, archive: Archive) -> None:
         self.bitsets.transfer(archive.child("bitsets"))
         self.sets.transfer(archive)
+        if archive.version > 2:
+            self.base = archive.integer("base", self.base, 2**61)
 
 
 def build(settings: Settings) -> Kernel:

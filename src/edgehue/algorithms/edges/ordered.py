@@ -3,14 +3,14 @@
 Colors rise along each vertex's edges, so running the rounds in order keeps every dependency of the
 stream. No coloring with that property has fewer colors.
 
-Input: edges of any multigraph. Colors: the longest chain of edges that share a vertex one after
+Input: edges or larger jobs. Colors: the longest chain of edges that share a vertex one after
 another, which Δ does not bound. Memory: one counter per vertex. Source: folklore.
 """
 
 import cython
 from cython.cimports.edgehue.algorithms.kernel import Kernel
 from cython.cimports.edgehue.primitives.ledger import Ledger
-from cython.cimports.edgehue.primitives.machine import i64, i64s, prefetch
+from cython.cimports.edgehue.primitives.machine import i64, i64s, prefetch, u32_pointer, u32s
 
 from edgehue.algorithms.settings import Settings
 from edgehue.primitives.archive import LARGEST, Archive
@@ -37,6 +37,38 @@ class Ordered(Kernel):
         self.floors[u] = color + 1
         self.floors[v] = color + 1
         return color
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(-1, check=False)
+    def find(self, vertices: u32_pointer, count: i64, floor: i64) -> i64:
+        place: i64
+        for place in range(count):
+            if vertices[place] >= self.floors.shape[0]:
+                with cython.gil:
+                    self.floors = self.ledger.resized(self.floors, roomy(vertices[place]))
+            floor = max(floor, self.floors[vertices[place]])
+        return floor
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(-1, check=False)
+    def claim(self, vertices: u32_pointer, count: i64, color: i64) -> cython.int:
+        place: i64
+        for place in range(count):
+            self.floors[vertices[place]] = color + 1
+        return 0
+
+    @cython.cfunc
+    @cython.exceptval(-1, check=False)
+    def retire(self, now: i64, kept: u32s) -> i64:
+        count: i64 = 0
+        vertex: i64
+        for vertex in range(min(self.floors.shape[0], kept.shape[0])):
+            self.floors[count], kept[count] = self.floors[vertex], vertex
+            count += self.floors[vertex] > now
+        self.floors = self.ledger.resized(self.floors, count)
+        return count
 
     @cython.cfunc
     @cython.nogil
