@@ -36,6 +36,7 @@ FLAGS = [
     *({"mirrored": True}, {"bipartite": True}, {"normalize": True}, {"drop_zeros": True}),
     *({"graph": 2}, {"encoding": "utf-16"}, {"separator": "-"}, {"sheet": "2"}),
 ]
+JOB_FLAGS = [{"columns": columns} for columns in [("all",), ("all",), ("2",), ("3", "1", "2")]]
 OUTPUTS = [*["out.txt", "out.csv", "out.tsv"] * 30, *["out.parquet"] * 9, "out.xlsx"]
 INSERTS = [
     *(bytes([byte]) for byte in b"\0\t\n\r \"#%&'(),-.0:;<=>[\\]{|}~\x1a\xff"),
@@ -119,13 +120,16 @@ def check_round_trip(source, output, flags):
 def try_one(name, seed, folder):
     """The input stays in `folder`."""
     rng = random.Random(f"{name} {seed}")
-    content, edges = SAMPLES[name](rng)
+    content, edges, *needed = SAMPLES[name](rng)
     damage = rng.choice([0, 1, 1, 1, 2, 2, 3, 6])
     for _ in range(damage):
         content = mutated(rng, content)[: 2**18]
     flags = rng.choice(FLAGS) if damage else {}
     if damage and not flags and rng.random() < 0.3:
         flags = {"format": name if name in FORMATS and rng.random() < 0.7 else rng.choice(FORMATS)}
+    if damage and not needed and (other := random.Random(seed)).random() < 0.15:
+        flags = flags | other.choice(JOB_FLAGS)
+    flags = dict(*needed) | flags
     source = folder / ("input.graph" if name == "metis" else "input")
     for leftover in folder.glob("out.*"):
         leftover.unlink()
@@ -139,7 +143,7 @@ def try_one(name, seed, folder):
         warnings.catch_warnings(action="error"),
     ):
         if not damage:
-            assert read(source)[0] == edges
+            assert read(source, **flags)[0] == edges
         check_round_trip(source, folder / rng.choice(OUTPUTS), flags)
     if name == "table":
         check_cuts(rng.choice(DIALECTS), content, rng.randint(1, 1 + len(content)))

@@ -10,6 +10,7 @@ from xml.sax.saxutils import quoteattr
 
 import numpy as np
 
+ALL = {"columns": ("all",)}
 NAMES = ["ann", "bob", "New York", "Curaçao", "O'Neil", "Hull City", "x1", "東京", "a&b", "=1+1"]
 
 
@@ -259,10 +260,86 @@ def archive(rng):
     return rng.choice(packers)(content), edges
 
 
+def some_jobs(rng, labels=None, width=None):
+    labels = labels or rng.choice([NAMES, range(1, 12)])
+    sizes = [3, *(rng.randint(1, 4) for _ in range(rng.randint(3, 9)))]
+    return [tuple(rng.sample(labels, width or size)) for size in sizes]
+
+
+def ragged(rng):
+    mark = rng.choice(",;\t ")
+    jobs = some_jobs(rng, range(1, 12) if mark == " " else None)
+    heading, form = rng.choice([("", "{0}"), ("# cells\n", "{0}"), (",0,1,2,3\n", "{1},{0}")])
+    if mark == " ":
+        heading, form = "", "{0}"
+    rows = (form.format(",".join(map(str, job)), row) + "\n" for row, job in enumerate(jobs))
+    return saved_as(rng, (heading + "".join(rows)).replace(",", mark)), jobs, ALL
+
+
+def lessons(rng):
+    jobs = some_jobs(rng, width=3)
+    rows = [[row, a, b if row % 3 else "", c] for row, (a, b, c) in enumerate(jobs)]
+    jobs = [tuple(cell for cell in row[1:] if cell != "") for row in rows]
+    rows = [["hour", "class", "teacher", "room"], *rows]
+    flags = {"columns": ("class", "teacher", "room"), "bipartite": rng.random() < 0.5}
+    if rng.random() < 0.02:
+        return workbook({"Lessons": rows}), jobs, flags
+    mark = rng.choice(",;\t")
+    return saved_as(rng, "".join(mark.join(map(str, row)) + "\n" for row in rows)), jobs, flags
+
+
+def lists(rng):
+    import pyarrow as pa
+    import pyarrow.parquet as pq
+
+    jobs = some_jobs(rng)
+    records = [{"id": row, "a": job[0], "keys": job[1:]} for row, job in enumerate(jobs)]
+    flags = {"columns": ("a", "keys")}
+    if rng.random() < 0.5:
+        flags, jobs = {"columns": ("keys",)}, [job[1:] for job in jobs]
+    form = rng.randrange(5)
+    if form < 2:
+        file = io.BytesIO()
+        pq.write_table(pa.Table.from_pylist(records), file, compression="none")
+        return file.getvalue(), jobs, flags
+    if form == 2:
+        return saved_as(rng, json.dumps(rng.choice([jobs, {"cells": jobs}]))), jobs, ALL
+    return (
+        saved_as(rng, json.dumps(records) if form == 3 else "\n".join(map(json.dumps, records))),
+        jobs,
+        flags,
+    )
+
+
+def cells(rng):
+    jobs = some_jobs(rng, width=rng.randint(1, 4))
+    file = io.BytesIO()
+    np.save(file, np.array(jobs, order=rng.choice("CF")))
+    return file.getvalue(), jobs, ALL
+
+
+def hgr(rng):
+    jobs, form = some_jobs(rng, range(1, 12)), rng.choice([0, 1, 10, 11])
+    nets = "".join("7 " * (form % 2) + " ".join(map(str, job)) + "\n" for job in jobs)
+    text = f"% note\n{len(jobs)} 11 {form or ''}\n{nets}" + "2\n" * 11 * (form // 10)
+    return saved_as(rng, text), jobs, {"format": "hgr"}
+
+
+def mtx_rows(rng):
+    jobs = [tuple(sorted(job)) for job in some_jobs(rng, range(1, 12))] + [()]
+    entries = sorted((column, row) for row, job in enumerate(jobs, 1) for column in job)
+    text = f"coordinate pattern general\n{len(jobs)} 11 {len(entries)}\n" + lines(
+        "{1} {0}", entries
+    )
+    return saved_as(rng, "%%MatrixMarket matrix " + text), jobs, ALL
+
+
+# Each gives the content and its jobs, and then the options for reading it if it needs any.
 SAMPLES = {
     make.__name__.removesuffix("_edges"): make
     for make in (
         *(table, pairs, tuples, markdown, json_edges, graphml, gml, matrix, adjlist, dimacs),
         *(marks, mtx, metis, graph6, sparse6, npy, parquet, excel, archive),
+        *(ragged, lessons, lists, cells, hgr, mtx_rows),
     )
 }

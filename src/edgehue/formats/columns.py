@@ -74,9 +74,9 @@ def choose_colored_endpoints(
     wanted = options.named_columns
     if width == len(wanted) and all(column.isdecimal() and len(column) < 10 for column in wanted):
         return ranks([int(column) for column in wanted])
-    is_made_up = tuple(names or ()) == ("source", "target")
-    if wanted and is_made_up and find_name(wanted[0], names or ()) is None:
-        return 0, 1  # An empty input has no header to keep, so the writer made this one up.
+    made_up = Layout(len(wanted), has_pairs=options.wants_pairs).column_names()
+    if wanted and tuple(names or ()) == made_up and find_name(wanted[0], made_up) is None:
+        return range(width)  # An empty input has no header to keep, so the writer made this one up.
     return choose_endpoints(file, names, width, options)
 
 

@@ -75,7 +75,12 @@ class Text:
         self._pending = b""
         self._limited_as = ""
         self._passed = 0  # the lines that `pieces` has given, past the sample
-        self._take_sample(_POSSIBLE_EDGE if are_pairs else _POSSIBLE_JOB)
+        self._row = _POSSIBLE_EDGE if are_pairs else _POSSIBLE_JOB
+        self.take_sample(_ONE_LINE_STARTS)
+
+    def take_sample(self, one_line_starts: tuple[bytes, ...] = ()) -> None:
+        """Up to a whole row at least, unless the text has one of these starts."""
+        self._read_sample(one_line_starts)
         self.sample = self._pending
         self.sample_is_whole = self.ended
 
@@ -170,15 +175,15 @@ class Text:
     def unexpected(self, rows: Rows, row: int, expected: str) -> InputError:
         return self.error(int(rows.lines[row]), expected, rows.text(row))
 
-    def _take_sample(self, row: re.Pattern[bytes]) -> None:
+    def _read_sample(self, one_line_starts: tuple[bytes, ...]) -> None:
         searched = 0
         while not self.ended:
             lines_end = max(self._pending.rfind(b"\n"), self._pending.rfind(b"\r")) + 1
-            if row.search(self._pending, searched, lines_end):
+            if self._row.search(self._pending, searched, lines_end):
                 break
             searched = lines_end
             is_one_line = len(self._pending) >= SAMPLE_BYTES and self._pending.startswith(
-                _ONE_LINE_STARTS
+                one_line_starts
             )
             if is_one_line or len(self._pending) > MOST_LINE_BYTES:
                 return

@@ -11,7 +11,7 @@ import numpy.typing as npt
 from edgehue.algorithms.catalog import CATALOG, Entry
 from edgehue.errors import ArrivalError, BudgetError, EdgehueError, InputError
 from edgehue.formats.graph_file import GraphFile
-from edgehue.labels import Labels, Pairs
+from edgehue.labels import AnyJobs, Jobs, Labels, Pairs, ends_of
 from edgehue.labels.vertex_table import VertexTable
 from edgehue.primitives.sizes import format_size, parse_size
 from edgehue.primitives.wording import counted
@@ -20,7 +20,8 @@ from edgehue.run.base import Answers
 from edgehue.run.census import census_of
 from edgehue.run.options import Options
 from edgehue.stats import Stats
-from edgehue.verification import verify
+from edgehue.verification.clashes import Colored, survey
+from edgehue.verification.verdict import Verdict
 
 BATCH = 16384
 MOST_STATE_BYTES = 2 * 10**9
@@ -33,28 +34,35 @@ MOST_COLORS_PER_DEGREE = 16
 class Graph:
     """Edges as numbers, so that no algorithm's time includes reading or hashing text."""
 
-    ends: npt.NDArray[np.uint32]
+    jobs: AnyJobs
     bipartite: bool
     vertices: int
     max_degree: int
 
     @classmethod
-    def of(cls, ends: npt.NDArray[np.uint32], bipartite: bool = False) -> Self:
-        census = census_of(_batches(ends), bipartite)
-        return cls(ends, bipartite, census.vertices, census.max_degree)
+    def of(cls, edges: npt.NDArray[np.uint32] | AnyJobs, bipartite: bool = False) -> Self:
+        jobs = Pairs(*map(Labels.of, edges.T)) if isinstance(edges, np.ndarray) else edges
+        census = census_of(jobs.batches(BATCH), bipartite)
+        return cls(jobs, bipartite, census.vertices, census.max_degree)
 
     @classmethod
     def read(cls, file: GraphFile) -> Self:
         table = VertexTable(file.bipartite)
-        parts = [table.number(batch.sources, batch.targets) for batch in file]
-        if not parts:
-            raise InputError(f"{file.name} has no edges, so there is nothing to compare")
-        return cls.of(np.concatenate(parts), file.bipartite)
+        if file.reader.layout.has_pairs:
+            if parts := [table.number(batch.sources, batch.targets) for batch in file]:
+                return cls.of(np.concatenate(parts), file.bipartite)
+        elif numbered := [table.number_jobs(batch.jobs.as_jobs()) for batch in file]:
+            resources = Labels.of(np.concatenate([numbers for numbers, _ in numbered]))
+            sizes = np.concatenate([np.diff(offsets) for _, offsets in numbered])
+            jobs = Jobs.of_sizes(resources, sizes)
+            if len(resources):  # The numbers keep the name spaces apart.
+                return cls.of(jobs.as_pairs(bipartite=False) or jobs)
+        raise InputError(f"{file.name} has no edges, so there is nothing to compare")
 
     @property
     def summary(self) -> str:
         vertices = counted(self.vertices, "vertex", "vertices")
-        return f"{counted(len(self.ends), 'edge')}, {vertices}, Δ = {self.max_degree:,}"
+        return f"{counted(len(self.jobs), 'edge')}, {vertices}, Δ = {self.max_degree:,}"
 
 
 @dataclass(frozen=True)
@@ -108,15 +116,13 @@ def _attempt(graph: Graph, entry: Entry, memory: int | None, time_limit: float) 
     seconds = 0.0
     try:
         run = start_run(Options.resolve(entry.name, options))
-        for batch in [*_batches(graph.ends), None]:
+        for batch in [*graph.jobs.batches(BATCH), None]:
             if seconds > time_limit:
                 return Skip(entry, memory, f"stopped after {time_limit:g} s; raise --time-limit")
             if run.stats.state_bytes > MOST_STATE_BYTES:
                 return Skip(entry, memory, f"its state passed {format_size(MOST_STATE_BYTES)}")
             start = time.perf_counter()
-            answers += (
-                run.drain() if batch is None else [run.push(Pairs(batch.sources, batch.targets))]
-            )
+            answers += run.drain() if batch is None else [run.push(batch)]
             seconds += time.perf_counter() - start
     except ArrivalError:
         return Skip(entry, memory, "the edges are not grouped by their first column")
@@ -131,25 +137,24 @@ def _attempt(graph: Graph, entry: Entry, memory: int | None, time_limit: float) 
 
 
 def _fault(graph: Graph, answers: list[Answers], stats: Stats) -> str | None:
-    ends = graph.ends
-    named = [
-        np.stack([part.named.sources.keys, part.named.targets.keys], axis=1)
-        for part in answers
-        if part.named is not None
-    ]
-    if named:
-        ends = np.concatenate(named).astype(np.uint32)
-        if not np.array_equal(_sorted_edges(ends), _sorted_edges(graph.ends)):
+    jobs = graph.jobs
+    if named := [part.named for part in answers if part.named is not None]:
+        sides = ([pairs.sources for pairs in named], [pairs.targets for pairs in named])
+        jobs = Pairs(*map(Labels.joined, sides))
+        if not np.array_equal(_sorted_edges(jobs), _sorted_edges(graph.jobs)):
             return "not complete: the edges announced are not those of the input"
-    verdict = verify(ends, np.concatenate([part.colors for part in answers]), graph.bipartite)
+    colors = np.concatenate([part.colors for part in answers])
+    if len(colors) != len(jobs) or colors.min() < 0:
+        return "not complete: some edge has no color"
+    rows = np.arange(len(jobs), dtype=np.int64)
+    cuts = [slice(start, start + BATCH) for start in range(0, len(jobs), BATCH)]
+    found = survey(lambda: (Colored(jobs[c], colors[c], rows[c]) for c in cuts), graph.bipartite)
+    verdict = Verdict.of(found, "edges {} and {}".format)
     if verdict and verdict.colors != stats.colors:
         return f"it reported {stats.colors:,} colors, but used {verdict.colors:,}"
     return verdict.problem
 
 
-def _sorted_edges(ends: npt.NDArray[np.uint32]) -> npt.NDArray[np.uint64]:
-    return np.sort(np.ascontiguousarray(ends).view(np.uint64), axis=None)
-
-
-def _batches(ends: npt.NDArray[np.uint32]) -> Iterator[Pairs]:
-    return Pairs(*map(Labels.of, ends.T)).batches(BATCH)
+def _sorted_edges(jobs: AnyJobs) -> npt.NDArray[np.int64]:
+    sources, targets = (end.keys.astype(np.int64) for end in ends_of(jobs, "compare", False))
+    return np.sort(sources << 32 | targets)

@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 import numpy.typing as npt
 
-from edgehue.labels import Labels
+from edgehue.labels import Jobs, Labels
+from edgehue.labels.vertex_table import VertexTable
 from edgehue.primitives.ledger import roomy
 from edgehue.primitives.tally import Tally
 from edgehue.run.census import Census
@@ -33,6 +34,36 @@ class Profile:
     @property
     def repeats(self) -> int:
         return self.edges - self.loops - self.pairs
+
+
+@dataclass(frozen=True)
+class JobProfile:
+    """Of jobs of any size. A resource that a job names twice counts once."""
+
+    edges: int
+    vertices: int
+    max_degree: int
+    hub: Hashable
+    uses: int  # the sum of the jobs' sizes
+    smallest: int
+    largest: int
+
+
+def job_profile(batches: Iterable[Jobs], bipartite: bool) -> JobProfile:
+    table, degrees = VertexTable(bipartite), np.zeros(0, np.int64)
+    edges = uses = largest = 0
+    smallest = None
+    for jobs in batches:
+        numbers, offsets = table.number_jobs(jobs)
+        _cover(degrees, numbers.astype(np.int64))
+        np.add.at(degrees, numbers, 1)
+        sizes = np.diff(offsets)
+        edges, uses = edges + len(jobs), uses + len(numbers)
+        largest = max(largest, int(sizes.max()))
+        smallest = int(sizes.min(initial=largest if smallest is None else smallest))
+    hub = table.label(int(degrees.argmax())) if uses else None
+    vertices, max_degree = int(np.count_nonzero(degrees)), int(degrees.max(initial=0))
+    return JobProfile(edges, vertices, max_degree, hub, uses, smallest or 0, largest)
 
 
 def profile(batches: Iterable[tuple[Labels, Labels]], bipartite: bool) -> Profile:

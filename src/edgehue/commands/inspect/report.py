@@ -10,11 +10,11 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from edgehue.commands.inspect.command_line import color_command
-from edgehue.commands.inspect.profile import Profile, profile
-from edgehue.commands.replay import Replay
+from edgehue.commands.inspect.profile import JobProfile, Profile, job_profile, profile
+from edgehue.commands.replay import Record, Replay
 from edgehue.formats.fingerprints import are_forward
 from edgehue.formats.options import ReadOptions
-from edgehue.labels import Pairs, ends_of
+from edgehue.labels import Labels, ends_of
 from edgehue.primitives.sizes import format_size
 from edgehue.primitives.wording import counted, paragraph
 from edgehue.run import start_run
@@ -29,18 +29,27 @@ def inspect_file(path: str, reading: ReadOptions) -> Iterator[str]:
     """The lines of the report. The counts come before the trial starts."""
     with Replay(path, reading, watches=True) as replay:
         file = replay.file
-        counts = profile((ends_of(r.jobs, "inspect", True) for r in replay), file.bipartite)
+        counts: Profile | JobProfile
+        if file.reader.layout.has_pairs:
+            counts = profile(map(_ends, replay), file.bipartite)
+            facts = _facts(counts, file.bipartite)
+        else:
+            counts = job_profile((record.jobs.as_jobs() for record in replay), file.bipartite)
+            facts = _job_facts(counts)
         yield f"{file.name}: {file.description}"
-        yield from (f"  {title:<10}{text}" for title, text in _facts(counts, file.bipartite))
+        yield from (f"  {title:<10}{text}" for title, text in facts)
         yield from map(paragraph, [*file.notes, *(note for _, note in file.conditions)])
-        if not counts.edges:
+        if not counts.vertices:
             return
-        # In a table, `b a` may be the return game. Only a format can say that it is `a b` again.
-        halves = counts.is_mirrored and file.reader.may_list_twice
-        degree = counts.one_way_degree if halves else counts.max_degree
+        halves, degree, is_grouped = False, counts.max_degree, False
+        if isinstance(counts, Profile):
+            # In a table, `b a` may be the return game. Only a format can say that it is `a b`.
+            halves = counts.is_mirrored and file.reader.may_list_twice
+            degree = counts.one_way_degree if halves else degree
+            is_grouped = file.bipartite and not counts.scattered_sources
         budget = _budget(replay, counts.vertices)
         trials = [_trial(replay, halves, "auto", memory=budget, max_degree=degree)]
-        if file.bipartite and not counts.scattered_sources:
+        if is_grouped:
             trials.append(_trial(replay, halves, "stars", max_degree=degree))
     halved = replace(reading, mirrored=True)
     for reason, flags in _advice(counts, file.bipartite, halves, budget, *trials):
@@ -52,12 +61,14 @@ def inspect_file(path: str, reading: ReadOptions) -> Iterator[str]:
         yield from ["", "The input was a pipe, so send the same data to the command."]
 
 
+def _ends(record: Record) -> tuple[Labels, Labels]:
+    return ends_of(record.jobs, "inspect", bipartite=True)
+
+
 def _trial(replay: Replay, halves: bool, algorithm: str, **options: object) -> Stats:
     run = start_run(Options.resolve(algorithm, options | {"bipartite": replay.file.bipartite}))
     for record in replay:
-        sources, targets = ends_of(record.jobs, "inspect", True)
-        kept = are_forward(sources, targets) if halves else slice(None)
-        run.push(Pairs(sources[kept], targets[kept]))
+        run.push(record.jobs[are_forward(*_ends(record))] if halves else record.jobs)
     list(run.drain())
     return run.stats
 
@@ -69,6 +80,15 @@ def _budget(replay: Replay, vertices: int) -> str:
     size = max(ample, LEAST_BYTES_PER_VERTEX * vertices, LEAST_BUDGET)
     unit = 10 ** (len(str(size)) - 1)
     return format_size(math.ceil(size / unit) * unit)
+
+
+def _job_facts(counts: JobProfile) -> Iterator[tuple[str, str]]:
+    yield "jobs", f"{counts.edges:,}"
+    yield "resources", f"{counts.vertices:,}"
+    if counts.vertices:
+        yield "Δ", f"{counts.max_degree:,}, the most jobs of one resource, {counts.hub!r}"
+        spread = f" to {counts.largest:,}, on average {counts.uses / counts.edges:,.1f}"
+        yield "per job", f"{counts.smallest:,}{spread * (counts.smallest < counts.largest)}"
 
 
 def _facts(counts: Profile, bipartite: bool) -> Iterator[tuple[str, str]]:
@@ -98,7 +118,7 @@ def _facts(counts: Profile, bipartite: bool) -> Iterator[tuple[str, str]]:
 
 
 def _advice(
-    counts: Profile,
+    counts: Profile | JobProfile,
     bipartite: bool,
     halves: bool,
     budget: str,
@@ -117,11 +137,13 @@ def _advice(
         ["-a", "auto", "--memory", budget, *known],
     )
     if not best.optimal:
-        copies = counts.most_copies // 2 if halves else counts.most_copies
-        most = min(trial.max_degree + copies, 3 * trial.max_degree // 2)
-        if bipartite:
+        if isinstance(counts, JobProfile):
+            promise = f"at least {trial.max_degree:,}"
+        elif bipartite:
             promise = f"exactly {trial.max_degree:,}"
         else:
+            copies = counts.most_copies // 2 if halves else counts.most_copies
+            most = min(trial.max_degree + copies, 3 * trial.max_degree // 2)
             promise = f"from {trial.max_degree:,} to {most:,}"
         yield (
             f"For the fewest colors ({promise}), if the edges fit in memory and answers can wait:",

@@ -52,6 +52,8 @@ def text_grid(
     text: Text, format: str | None, colored: bool, suffix: str = "", are_pairs: bool = True
 ) -> TextGrid:
     """The text, split at the delimiter that it declares or seems to have."""
+    if not text.sample_lines(1):  # The first row started as a format of one long line does.
+        text.take_sample()
     delimiter = _before_color(text, suffix) if colored else None
     if delimiter is None:
         delimiter = _find_delimiter(text, format)
