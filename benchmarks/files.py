@@ -15,9 +15,12 @@ import numpy as np
 from benchmarks.common import best_of, section, table
 from edgehue import generators
 from edgehue.commands.generate import save
+from edgehue.formats.row_writer import format_rows
+from edgehue.labels import Labels
 
 EDGEHUE = [sys.executable, "-m", "edgehue"]
 CSV_ROWS = 6_000_000
+RESOURCES = 1024
 # A child's peak memory starts from its parent's, so each run gets a small parent of its own.
 LAUNCHER = """
 import json, os, subprocess, sys, time
@@ -72,6 +75,34 @@ def save_csv(path: Path, labels: int) -> None:
             file.write(rows.tobytes())
 
 
+def save_jobs(path: Path, jobs: int, width: int) -> None:
+    """Rows of `width` resources, drawn evenly."""
+    random = np.random.default_rng(0)
+    with path.open("wb") as file:
+        for done in range(0, jobs, 100_000):
+            columns = random.integers(RESOURCES, size=(width, min(100_000, jobs - done)))
+            file.write(format_rows([Labels.of(column) for column in columns], b" "))
+
+
+def triples_beside_pairs(folder: Path, sizes: Iterable[int] = (5_000_000, 50_000_000)) -> str:
+    source, rows = folder / "input", []
+    for jobs in sizes:
+        for name, width, flags in ("pairs", 2, ()), ("triples", 3, ("--columns", "all")):
+            save_jobs(source, jobs, width)
+            figures = color(source, jobs, "--memory", str(96 * RESOURCES), *flags)
+            rows.append((name, *figures, width * figures.speed))
+    return table(
+        [
+            f"Random, on {RESOURCES:,} resources of 96 bytes",
+            "Jobs",
+            "Seconds",
+            "MiB",
+            "M resources/s",
+        ],
+        rows,
+    )
+
+
 def beside_word_count(folder: Path) -> str:
     source, output = str(folder / "input"), str(folder / "colored")
     save(generators.batches("dense-shuffled"), source)
@@ -110,6 +141,7 @@ def run() -> str:
         return section("Files", "Skipped, since it measures processes as only Unix can.")
     with tempfile.TemporaryDirectory() as folder:
         rows = [(name, *figures, figures.speed) for name, figures in runs(Path(folder))]
+        triples = triples_beside_pairs(Path(folder))
         turns = beside_word_count(Path(folder))
     seconds, _ = best_of(
         5, lambda: subprocess.run([*EDGEHUE, "--help"], capture_output=True, check=True)
@@ -120,6 +152,7 @@ def run() -> str:
         "memory are those of the whole process, Python's start included; the time is the best of "
         "two runs at most.",
         table(["Input", "Edges", "Seconds", "MiB", "M edges/s"], rows),
+        triples,
         turns,
         f"`edgehue --help` takes {seconds:.2f} s.",
     )

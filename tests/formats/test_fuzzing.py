@@ -33,7 +33,16 @@ def test_a_byte_order_mark_in_a_binary_label_reads_back(tmp_path, output):
     assert read_colored(tmp_path / output) == ([0, 1], digests)
 
 
-@pytest.mark.parametrize(("name", "seed"), [("table", "2-939"), ("parquet", "2-13896")])
+@pytest.mark.parametrize(
+    ("name", "seed"),
+    [
+        ("table", "2-939"),  # a title above a header with tabs
+        ("parquet", "2-13896"),  # a first label that starts as Parquet does
+        ("graph6", "4711-2055"),  # a first row that is longer than the sample, and starts with >
+        ("ragged", "50-1425"),  # a first job that looks like a header
+        ("ragged", "50-2000"),  # more names with blanks than rows with commas
+        ("lists", "50-1007"),  # short rows under a header that was made up
+    ],
+)
 def test_what_a_long_run_found(tmp_path, name, seed):
-    """A title above a header with tabs, and a first label that starts as Parquet does."""
     fuzz_readers.try_one(name, seed, tmp_path)

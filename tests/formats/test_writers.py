@@ -54,17 +54,20 @@ def test_a_suffix_is_kept_to(tmp_path, text, rows, suffix, delimiter):
 
 @pytest.mark.parametrize("name", sorted(set(SAMPLES) - {"metis"}))
 def test_verify_reads_every_output(tmp_path, name):
-    source = saved(tmp_path, SAMPLES[name](random.Random(3))[0])
+    content, _, *needed = SAMPLES[name](random.Random(3))
+    source = saved(tmp_path, content, "graph.hgr" if name == "hgr" else "graph.txt")
+    columns = dict(*needed).get("columns")
+    flags = ["--columns", ",".join(columns)] if columns else []
     for suffix in (
         "txt",
         "csv",
         "tsv.gz",
         "parquet",
         "npy",
-        *["xlsx"] * (name in ("table", "gml")),
+        *["xlsx"] * (name in ("table", "gml", "ragged", "lists", "hgr")),
     ):
-        colored(source, "-o", output := tmp_path / f"out.{suffix}")
-        assert "proper and complete" in invoke("verify", output, "--input", source).stdout
+        colored(source, "-o", output := tmp_path / f"out.{suffix}", *flags)
+        assert "proper and complete" in invoke("verify", output, "--input", source, *flags).stdout
 
 
 @pytest.mark.parametrize("suffix", ["csv", "xlsx", "txt"])

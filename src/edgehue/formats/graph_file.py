@@ -65,20 +65,12 @@ class GraphFile:
                 self.source = Source(path, resources)
                 self.reader = open_reader(self.source, options, colored)
             self.bipartite = options.bipartite or self.reader.is_bipartite
-            layout = self.reader.layout
-            if options.mirrored and not layout.has_pairs:
-                raise OptionError(
-                    f"--mirrored applies only to pairs, but the jobs of {self.name} may have any "
-                    "number of resources; leave it out"
-                )
-            if options.mirrored and self.bipartite:
-                raise OptionError(
-                    f"--mirrored does not apply to {self.name}: the graph is bipartite, "
-                    "so `a b` and `b a` are different edges"
-                )
+            if options.mirrored:
+                self.require_mirrorable()
             self._open_files = resources.pop_all()
         self._drops_mirrors = options.mirrored and not self.reader.drops_mirrors
         self._mirrors = MirrorCheck()
+        layout = self.reader.layout
         may_be_mirrored = layout.has_pairs and not (colored or self.bipartite)
         self._checks_mirrors = self._drops_mirrors or (watches and may_be_mirrored)
         self._ended = False
@@ -117,6 +109,18 @@ class GraphFile:
             raise InputError(
                 f"{self.name} is not symmetric: some edge is not listed equally often in both "
                 "directions, so --mirrored would lose it; run without --mirrored"
+            )
+
+    def require_mirrorable(self) -> None:
+        if not self.reader.layout.has_pairs:
+            raise OptionError(
+                f"--mirrored applies only to pairs, but the jobs of {self.name} may have any "
+                "number of resources; leave it out"
+            )
+        if self.bipartite:
+            raise OptionError(
+                f"--mirrored does not apply to {self.name}: the graph is bipartite, "
+                "so `a b` and `b a` are different edges"
             )
 
     def _within_limit(self, batches: Iterable[Batch]) -> Iterator[Batch]:

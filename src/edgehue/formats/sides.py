@@ -1,11 +1,14 @@
 """The two sides of an undirected graph, whose file may write an edge either way round."""
 
-from collections import defaultdict
+import bisect
 from collections.abc import Iterable, Iterator, Mapping
+
+import numpy as np
 
 from edgehue.errors import InputError
 from edgehue.formats.options import ReadOptions
 from edgehue.formats.text import excerpt
+from edgehue.formats.two_sided import are_turned
 
 _Edge = tuple[int, Mapping[str, str]]
 
@@ -17,31 +20,20 @@ def wants_sides(options: ReadOptions) -> bool:
 
 
 def oriented(edges: Iterable[_Edge], file: str, unit: str = "line") -> Iterator[_Edge]:
-    """The edges, with all sources on one side. In each component, the first edge says which.
-
-    Taken as written, a vertex would land in both name spaces, and could get one color twice.
-    """
+    """As `two_sided.oriented`, for edges that are records of text."""
     held = list(edges)
-    neighbors = defaultdict(list)
-    for _, edge in held:
-        neighbors[edge["source"]].append(edge["target"])
-        neighbors[edge["target"]].append(edge["source"])
-    is_source: dict[str, bool] = {}
-    for place, edge in held:
-        source, target = edge["source"], edge["target"]
-        if source not in is_source:
-            is_source[source] = True
-            reached = [source]
-            for vertex in reached:
-                for neighbor in neighbors[vertex]:
-                    if neighbor not in is_source:
-                        is_source[neighbor] = not is_source[vertex]
-                        reached.append(neighbor)
-        if is_source[source] == is_source[target]:
-            raise InputError(
-                f"{file}, {unit} {place}: the graph is undirected, and the edge between "
-                f"{excerpt(source)} and {excerpt(target)} lies on a cycle of odd length, so it has "
-                "no two sides; leave out --bipartite, or declare the graph directed if its sources "
-                "and targets are different things"
-            )
-        yield place, edge if is_source[source] else {**edge, "source": target, "target": source}
+    numbers: dict[str, int] = {}
+    names = (edge[end] for _, edge in held for end in ("source", "target"))
+    ends = np.array([numbers.setdefault(n, len(numbers)) for n in names], np.uint64).reshape(-1, 2)
+    if (is_turned := are_turned(ends)) is None:
+        place, edge = held[
+            bisect.bisect(range(len(held)), False, key=lambda n: are_turned(ends[: n + 1]) is None)
+        ]
+        raise InputError(
+            f"{file}, {unit} {place}: the graph is undirected, and the edge between "
+            f"{excerpt(edge['source'])} and {excerpt(edge['target'])} lies on a cycle of odd "
+            "length, so it has no two sides; leave out --bipartite, or declare the graph directed "
+            "if its sources and targets are different things"
+        )
+    for (place, edge), turns in zip(held, is_turned.tolist(), strict=True):
+        yield place, {**edge, "source": edge["target"], "target": edge["source"]} if turns else edge

@@ -76,7 +76,9 @@ class TextCells:
 
     def respelled(self, colors: Integers, delimiter: bytes) -> bytes:
         layout = self.reader.layout
-        is_unfilled = layout.is_ragged and not layout.names
+        is_unfilled = layout.is_one_list or (
+            layout.is_ragged and layout.delimiter and not layout.names
+        )
         return respell_rows(self.rows, colors, delimiter, 0 if is_unfilled else layout.width)
 
 

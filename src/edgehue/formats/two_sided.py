@@ -50,7 +50,7 @@ def oriented(batches: Sequence[Batch], notes: list[str]) -> list[Batch] | None:
     Each component's first edge keeps its direction. If all are listed both ways, half are kept.
     """
     hashes = [np.column_stack([hash_labels(b.sources), hash_labels(b.targets)]) for b in batches]
-    is_turned = _are_turned(np.concatenate([np.empty((0, 2), np.uint64), *hashes]))
+    is_turned = are_turned(np.concatenate([np.empty((0, 2), np.uint64), *hashes]))
     if is_turned is None:
         return None
     mirrors, found, done = MirrorCheck(), [], 0
@@ -68,8 +68,11 @@ def oriented(batches: Sequence[Batch], notes: list[str]) -> list[Batch] | None:
     return found
 
 
-def _are_turned(ends: npt.NDArray[np.uint64]) -> npt.NDArray[np.bool_] | None:
-    """Each vertex gets a copy for each side, and an edge joins unlike copies of its ends."""
+def are_turned(ends: npt.NDArray[np.uint64]) -> npt.NDArray[np.bool_] | None:
+    """Which edges leave the other side than their component's first. None for an odd cycle.
+
+    Each vertex gets a copy for each side, and an edge joins unlike copies of its ends.
+    """
     _, firsts, which = np.unique(ends.ravel(), return_index=True, return_inverse=True)
     by_arrival = np.argsort(np.argsort(firsts))
     sources, targets = 2 * by_arrival[which].reshape(-1, 2).T

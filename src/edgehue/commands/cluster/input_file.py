@@ -7,7 +7,6 @@ from pathlib import Path
 
 import numpy as np
 
-from edgehue.errors import OptionError
 from edgehue.formats.batch import Batch, Layout, after, with_colors
 from edgehue.formats.fingerprints import MirrorCheck, are_forward
 from edgehue.formats.graph_file import GraphFile
@@ -46,7 +45,7 @@ class InputFile:
 
         def parts(graph: GraphFile) -> Iterator[Keys]:
             for batch in graph:
-                if not (graph.bipartite or graph.reader.drops_mirrors):
+                if has_pairs and not (graph.bipartite or graph.reader.drops_mirrors):
                     mirrors.add(batch.sources, batch.targets)
                 kept = self._kept(graph, batch)
                 sizes.append(len(kept))
@@ -54,14 +53,14 @@ class InputFile:
 
         with self._open(stamp, watches=True) as graph:
             # Taken now, these lack the note on mirrored rows, which one file cannot tell.
-            early_notes = graph.notes
+            early_notes, has_pairs = graph.notes, graph.reader.layout.has_pairs
             degrees = degrees_of(parts(graph), graph.bipartite)
         layout = graph.reader.layout
         endpoints = layout.names and tuple(layout.names[place] for place in layout.endpoints)
         return degrees, Contents(
             sum(sizes),
             graph.description,
-            (endpoints, graph.bipartite),
+            (endpoints, graph.bipartite, has_pairs),
             graph.bipartite,
             _keeps_format(self.path, layout),
             mirrors,
@@ -98,8 +97,8 @@ class InputFile:
         with GraphFile(
             str(self.path), replace(self.reading, mirrored=False), watches=watches, stamp=stamp
         ) as graph:
-            if self.reading.mirrored and graph.bipartite:
-                raise OptionError(f"--mirrored does not apply to {self.path}: it is bipartite")
+            if self.reading.mirrored:
+                graph.require_mirrorable()
             yield graph
 
     @contextlib.contextmanager
@@ -115,6 +114,6 @@ class InputFile:
 
 def _keeps_format(path: Path, layout: Layout) -> bool:
     """Whether the colored file can have the input's name, and be what that name says."""
-    if split_suffixes(path.name)[0] in (*FOREIGN_SUFFIXES, ".md"):
+    if split_suffixes(path.name)[0] in (*FOREIGN_SUFFIXES, ".md", ".hgr"):
         return False
     return layout.is_table or Output.named(path.name).format != "text"

@@ -31,6 +31,7 @@ _TELLING = 0.2  # how much less likely a word for a kind of vertex, or an odd fo
 _CANDIDATES = {None: "\t;,|", "csv": "\t;,|", "tsv": "\t", "edgelist": ""}
 _NUMBER = re.compile(r"[-+$€£]?\.?\d[-+\d.,:/ eETZ%]*")
 _INTEGER = re.compile(r"-?\d+")
+_SPACED_NUMBERS = re.compile(r"\d++(\s++\d[\d,.]*+)*+")
 _SEPARATOR_LINE = re.compile(rb'"?sep=([^\w\s"\x80-\xff]|\t)"?[ \t,;]*(\r\n?|\n|$)', re.IGNORECASE)
 _BEFORE_COLOR = re.compile(rb"([,;|\t]|[^\s,;|] )(?:\d+|(?:edgehue_)?color)$")
 
@@ -107,10 +108,12 @@ def _find_delimiter(text: Text, format: str | None) -> bytes:
 def _rare_delimiter(text: Text, suffix: str) -> bytes:
     """Where a job may have one resource, few rows need have the delimiter, or none."""
     lines = [re.sub(r'"[^"]*+"', "x", line).strip() for line in text.sample_lines(SAMPLE_BYTES)]
+    if any(" " in line for line in lines) and all(map(_SPACED_NUMBERS.fullmatch, lines)):
+        return b""
     for delimiter in _CANDIDATES[None]:
-        others = [line for line in lines if delimiter not in line]
-        is_spaced = bool(others) and any(" " in line for line in others)
-        if len(others) < len(lines) and (suffix in DELIMITERS or not is_spaced):
+        split = sum(delimiter in line for line in lines)
+        spaced = sum(" " in line and delimiter not in line for line in lines)
+        if split and (split >= spaced or suffix in DELIMITERS or delimiter == "\t"):
             return delimiter.encode()
     is_one_column = bool(lines) and " " not in lines[0] and suffix in DELIMITERS
     return DELIMITERS[suffix] if is_one_column else b""
@@ -151,9 +154,10 @@ def find_header(table: Table, options: ReadOptions, colored: bool) -> int | None
     if options.header:
         return first
     row, below = table[first], table[first + 1 :]
-    is_header = stands_out(row, below) or _names_roles(row, below)
-    if options.takes_all:  # A row like any other of many lengths is a job, as are those above it.
-        is_header &= _filled(row) >= widest(below)
+    # Among rows of many lengths a rare name is no surprise, and none is longer than its header.
+    is_even = not options.takes_all or all(len(other) == len(row) for other in below)
+    is_header = stands_out(row, below) or (is_even and _names_roles(row, below))
+    is_header &= not options.takes_all or _filled(row) >= widest(below) - is_index(row[0])
     return first if first < _MOST_TITLE_ROWS and is_header else None
 
 
