@@ -67,6 +67,15 @@ def files_in(folder):
     return {path.relative_to(folder).as_posix(): path.read_text() for path in paths}
 
 
+def test_files_of_larger_jobs_are_one_graph(color, tmp_path):
+    write_files(tmp_path, {"in/a.txt": "1 2 3\n4\n", "in/b.txt": "5 6 3 4\n", "in/c.txt": ""})
+    result = color("in", "-o", "out", "--columns", "all")
+    assert result.exit_code == 0, result.output
+    verdict = CliRunner().invoke(main, ["verify", "out", "--columns", "all"])
+    assert "proper: 3 edges" in verdict.stdout
+    assert "only to pairs" in color("in", "-o", "other", "--columns", "all", "--mirrored").output
+
+
 def test_files_on_two_workers_are_proper_and_complete(color, expected, tmp_path):
     write_parts(11)
     result = color("parts/*.parquet", "-o", "out/", "--shards", "4", "--report", "report.json")

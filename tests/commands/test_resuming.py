@@ -127,6 +127,16 @@ def test_death_at_every_step(dies, output):
     assert chance >= 10
 
 
+@pytest.mark.parametrize("output", ["out.txt", "out.csv", "out.parquet"])
+def test_a_hypergraph_resumes(dies, output):
+    nets = "".join(f"{1 + n % 7} {1 + n % 50} {1 + n % 31}{' 9' * (n % 2)}\n" for n in range(900))
+    colored(saved(HERE, "900 50\n" + nets, "nets.hgr"), "-o", "whole-" + output)
+    command = "nets.hgr", "-o", output, *SAVING
+    assert dies(5, *command)
+    assert "Resumed" in colored(*command).stderr
+    assert Path(output).read_bytes() == Path("whole-" + output).read_bytes()
+
+
 @pytest.mark.parametrize("algorithm", ONLINE)
 def test_every_online_algorithm_resumes(dies, algorithm):
     flags = "-a", algorithm, "--max-degree", "scan", "--bipartite"

@@ -1,6 +1,7 @@
 """Files of jobs with any number of resources, as they are read."""
 
 import json
+from dataclasses import replace
 
 import numpy as np
 import pyarrow as pa
@@ -10,7 +11,10 @@ from support.graph_files import copy_with_row_numbers, read, read_colored, saved
 
 import edgehue
 from edgehue.errors import InputError, OptionError
-from edgehue.formats import graph_file
+from edgehue.formats.graph_file import GraphFile
+from edgehue.formats.options import ReadOptions
+from edgehue.formats.writers import Output, open_writer
+from edgehue.labels import MOST_RESOURCES
 
 ALL = ("all",)
 LESSONS = "day,class,teacher,room\nMon,7a,Ann Lee,Lab\nTue,7b,,Gym\nTue,7a,Bob,\n"
@@ -45,6 +49,20 @@ def test_jobs_are_read_and_written_back(tmp_path, text, columns, jobs, output):
     assert read_colored(tmp_path / output, columns=columns) == ([*range(len(jobs))], digests)
 
 
+@pytest.mark.parametrize("text", ["1 2 3\n4 5\n", "1\t2\t3\n4\t5\n", "1,2,3\n4,5\n"])
+@pytest.mark.parametrize("name", ["out.txt", "out.csv", "out.parquet"])
+def test_a_job_without_a_color_keeps_its_last_resource(tmp_path, text, name):
+    source, output = str(saved(tmp_path, text)), str(tmp_path / name)
+    with GraphFile(source, ReadOptions(ALL)) as graph, open(output, "wb") as stream:
+        writer, (batch,) = open_writer(stream, Output.named(output), graph.reader), graph
+        writer.write(replace(batch, colors=np.array([-1, 0])))
+        writer.finish()
+    found = read_colored(output, columns=ALL, may_lack_colors=True)
+    assert found == ([-1, 0], batch.digests().tolist())
+    with pytest.raises(InputError, match="expected a color"):
+        read_colored(output, columns=ALL)
+
+
 def test_of_two_columns_neither_may_be_empty(tmp_path):
     with pytest.raises(InputError, match="line 3: expected two vertices"):
         read(saved(tmp_path, LESSONS), columns=("class", "teacher"))
@@ -59,7 +77,7 @@ def test_of_two_columns_neither_may_be_empty(tmp_path):
         (",u,v,w\n0,1,2,3\n", "left out column 1, as the index"),
         ("u,v,w,color\n1,2,3,0\n", "left out column 'color'"),
         ("class,room,periods\n7a,Lab,2\n", "took the values in 'periods'"),
-        ("2 9\n1 2 3\n3 4\n", "--format hgr"),
+        ("3 9\n1 2 3\n3 4\n5 6\n", "--format hgr"),
         ("a b c\nd e\nf,g h\n", "'f,g' is one resource"),
         ("a;b+c\nb;d\nc;d\n", "write such cells as lists"),
     ],
@@ -104,7 +122,7 @@ def test_a_job_may_have_over_100_000_resources(tmp_path, form):
 
 
 def test_a_job_past_the_limit_is_refused_by_its_line(tmp_path):
-    source = saved(tmp_path, "1 2\n" + "1 " * (graph_file.MOST_RESOURCES + 1) + "\n")
+    source = saved(tmp_path, "1 2\n" + "1 " * (MOST_RESOURCES + 1) + "\n")
     with pytest.raises(InputError, match="line 2: a job may need 4,194,304 resources"):
         read(source, columns=ALL)
 

@@ -10,7 +10,7 @@ This module imports nothing, so that the command line can read `options` without
 Reading
     with GraphFile(path, ReadOptions(...)) as graph:     # graph_file, options; "-" is a pipe
         for batch in graph:                              # batch.Batch; never empty
-            batch.sources, batch.targets                 # Labels
+            batch.jobs                                   # `Pairs` if the layout `has_pairs`
             graph.place(batch.lines[0])                  # "edges.txt, line 7", or "..., row 7"
         graph.notes                                      # sentences for a summary
 

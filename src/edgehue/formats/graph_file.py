@@ -58,6 +58,7 @@ class GraphFile:
                 header=options.header,
                 normalize=options.normalize,
                 spared=options.spared,
+                may_lack_colors=options.may_lack_colors,
             )
         self._stamp = stamp or Stamp(path)
         with contextlib.ExitStack() as resources:

@@ -29,6 +29,7 @@ class ReadOptions:
     normalize: bool = False
     drop_zeros: bool = False
     spared: tuple[str, ...] = ()  # columns with another use, which `ALL_COLUMNS` leaves out
+    may_lack_colors: bool = False  # in a colored file, an empty color is read as -1
 
     @property
     def takes_all(self) -> bool:

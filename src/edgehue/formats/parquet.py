@@ -29,7 +29,7 @@ from edgehue.formats.job_cells import ListCells, as_lists, resources_in, side_by
 from edgehue.formats.opener import Source
 from edgehue.formats.options import ReadOptions
 from edgehue.formats.row_writer import color_cells, format_rows
-from edgehue.formats.rows import Integers, Picks, are_within, count_leading
+from edgehue.formats.rows import Integers, Picks, as_colors, count_leading
 from edgehue.formats.spans import find_gap, labels_of_spans, pack_text
 from edgehue.labels import Jobs, Labels, Pairs
 from edgehue.labels.codec import Kind
@@ -83,6 +83,7 @@ class ParquetReader(Reader):
     def __init__(self, source: Source, options: ReadOptions, colored: bool) -> None:
         self.notes = []
         self._name = source.name
+        self._may_lack_colors = options.may_lack_colors
         file = source.random_access()
         with self._reporting_damage():
             self._file = pq.ParquetFile(file, buffer_size=2**16, pre_buffer=False)
@@ -148,12 +149,12 @@ class ParquetReader(Reader):
         colors = None
         if self._color is not None:
             column = _to_labels(records.column(self._color))
-            if (row := count_leading(are_within(column, 0))) < len(column):
+            colors, row = as_colors(column, self._may_lack_colors)
+            if row < len(column):
                 raise InputError(
                     f"{self._name}, row {done + row + 1}: expected a color (a whole number from "
                     f"0 up), found {records.column(self._color)[row].as_py()!r}"
                 )
-            colors = np.asarray(column.keys, np.int64)
             records = records.select([p for p in range(records.num_columns) if p != self._color])
         ends = [records.column(place) for place in self.layout.endpoints]
         lines = np.arange(done + 1, done + len(records) + 1)

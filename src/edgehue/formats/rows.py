@@ -130,6 +130,15 @@ def are_within(labels: Labels, least: int, most: int = 2**63 - 1) -> npt.NDArray
     return is_integer & (labels.keys >= least) & (labels.keys <= most)
 
 
+def as_colors(labels: Labels, may_be_empty: bool) -> tuple[Integers, int]:
+    """With -1 for an empty cell, and how many of the first cells are as they should be."""
+    colors, is_good = np.asarray(labels.keys, np.int64), are_within(labels, 0)
+    if may_be_empty:
+        is_empty = (labels.kinds != Kind.INTEGER.value) & (lengths(labels) == 0)
+        colors, is_good = np.where(is_empty, -1, colors), is_good | is_empty
+    return colors, count_leading(is_good)
+
+
 def count_leading(flags: npt.NDArray[np.bool_]) -> int:
     """The number of true flags before the first false one."""
     return len(flags) if flags.all() else int(flags.argmin())

@@ -25,7 +25,7 @@ from edgehue.formats.rows import (
     Integers,
     Picks,
     Rows,
-    are_within,
+    as_colors,
     count_leading,
 )
 from edgehue.formats.spans import find_gap
@@ -319,8 +319,8 @@ class TableReader(Reader):
                 if self._color_position is None
                 else rows.column(self._color_position)
             )
-            good = min(good, count_leading(are_within(column, 0)))
-            colors = np.asarray(column.keys, np.int64)
+            colors, with_colors = as_colors(column, self._options.may_lack_colors)
+            good = min(good, with_colors)
         batch = Batch(jobs, rows.lines, TextCells(rows, self), colors)
         if good == len(rows):
             yield batch

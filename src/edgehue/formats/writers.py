@@ -189,6 +189,7 @@ class TextWriter:
             layout = replace(layout, names=layout.column_names(is_bipartite))
         usual = b"," if layout.names or layout.is_table else b" "
         self._delimiter = implied or layout.delimiter or usual
+        self._is_spaced = self._delimiter == b" " or (layout.is_loose and not implied)
         self._respells = bool(implied) and (layout.is_loose or implied != layout.delimiter)
         self._layout = replace(layout, header=None) if self._respells else layout
 
@@ -223,6 +224,10 @@ class TextWriter:
         else:
             columns = [*self._layout.in_file_order(batch), color_cells(batch.colors)]
             rows = format_rows(columns, self._delimiter)
+        if not self._layout.has_pairs and batch.colors.min(initial=0) < 0 and self._is_spaced:
+            rows = re.sub(
+                rb"(?<=[ \t])\n", b'""\n', rows
+            )  # Or the last resource would be the color.
         # Between blanks a quote ends with its line. A line break is always written in quotes.
         is_in_doubt = self._delimiter == b" " and self._layout.delimiter is None and b'"' in rows
         if is_in_doubt and (b"\r" in rows or rows.count(b"\n") > len(batch)):

@@ -41,7 +41,7 @@ class InputFile:
 
     def survey(self) -> tuple[Degrees, Contents]:
         stamp = Stamp.of(str(self.path), travels=True)
-        mirrors, sizes = MirrorCheck(), []
+        mirrors, sizes = MirrorCheck(), list[int]()
 
         def parts(graph: GraphFile) -> Iterator[Keys]:
             for batch in graph:
