@@ -25,7 +25,7 @@ def test_the_command_gives_the_colors_of_the_library(tmp_path, flags):
     jobs = random_jobs(30_000)
     rows = colored(saved(tmp_path, as_text(jobs)), *ALL, "-a", "greedy", *flags).stdout
     colors = edgehue.color_edges(jobs, "greedy", columns="all", bipartite="--bipartite" in flags)
-    assert rows == as_text([*job, color] for job, color in zip(jobs, colors.colors, strict=True))
+    assert rows == as_text([*job, color] for job, color in zip(jobs, colors, strict=True))
 
 
 @pytest.mark.parametrize("suffix", ["txt", "csv", "parquet", "xlsx"])
@@ -71,7 +71,8 @@ def test_a_pipe_answers_each_job_at_once():
 @pytest.mark.parametrize("algorithm", ["lanes", "stars", "buffered"])
 def test_an_algorithm_for_pairs_refuses_by_name(tmp_path, algorithm):
     message = refusal(saved(tmp_path, "1 2 3\n"), *ALL, "-a", algorithm)
-    assert f"{algorithm} takes only jobs of two" in message
+    assert algorithm in message
+    assert "auto, greedy, ordered" in message
 
 
 def test_the_note_on_a_wider_table_names_the_flag(tmp_path):
