@@ -9,10 +9,13 @@ import pandas as pd
 import pytest
 
 import edgehue
+from edgehue.adapters import adapt
 from edgehue.dask import color_edges
 from edgehue.generators import workload
 from edgehue.sharding import tasks
 from edgehue.sharding.dealer import Dealer
+from edgehue.sharding.degrees import degrees_of
+from edgehue.sharding.keys import Keys
 from edgehue.sharding.plan import ALGORITHMS, Request, shard_degree
 
 pytestmark = pytest.mark.filterwarnings("ignore:Δ = .* is too small")
@@ -76,6 +79,37 @@ def test_a_label_is_one_vertex_whatever_the_type_of_its_partition():
     pieces = [pd.DataFrame({"u": [hub], "v": [2**20 << 15 * i]}) for i, hub in enumerate(hubs)]
     frame = dd.from_delayed(list(map(dask.delayed, pieces)), pieces[2], verify_meta=False)
     assert color_edges(frame).compute()["color"].tolist() == [0, 1, 2]
+
+
+@pytest.mark.parametrize("bipartite", [False, True])
+def test_jobs_of_any_size(bipartite, monkeypatch):
+    cells = np.random.default_rng(0).integers(-5, 20, (600, 4))
+    table = pd.DataFrame(cells, columns=[*"abcd"]).where(cells >= 0)
+    # Some partitions have only pairs, and some no gaps.
+    table[:200], table.iloc[:100, 2:] = abs(cells[:200]), np.nan
+    options = {"columns": "all", "bipartite": bipartite, "max_degree": "scan"}
+    expected = colors_of(table, 1, shards=3, **options)
+    assert edgehue.verify(table, expected, bipartite, columns="all")
+    monkeypatch.setattr(tasks, "STEP_EDGES", 20)
+    assert np.array_equal(colors_of(table, 6, shards=3, **options), expected)
+    plain = edgehue.color_edges(table, **options)
+    assert np.array_equal(colors_of(table, 6, shards=1, **options), plain)
+
+
+def test_degrees_of_pairs_and_larger_jobs_add_up():
+    parts = [Keys.of(adapt(rows, "all").jobs) for rows in ([(1, 1)], [(1, 1, 1), (1, None, 1, 1)])]
+    assert len(Keys.joined(parts)) == 3
+    for joined in (parts, [Keys.joined(parts)]):
+        assert degrees_of(joined, bipartite=False)[1].tolist() == [3]
+        assert degrees_of(joined, bipartite=True)[1].tolist() == [3, 2, 2, 1]
+
+
+def test_lists_and_a_warning_if_dask_has_made_text_of_them():
+    table = pd.DataFrame({"keys": [["a", "b"], [], ["c", "d", "b"]]})
+    with dask.config.set({"dataframe.convert-string": False}):
+        assert colors_of(table, 2, columns="keys").tolist() == [0, 0, 1]
+    with pytest.warns(UserWarning, match="convert-string"):
+        colors_of(table, 2, columns="keys")
 
 
 def test_bipartite_columns_are_separate_name_spaces():

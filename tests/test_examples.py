@@ -31,6 +31,36 @@ def test_gate_layers():
     assert len(found["quiet_layers"]) in (4, 5)
 
 
+def test_mesh_assembly():
+    found = run("mesh_assembly")
+    assert sum(map(len, found["groups"])) == len(found["cells"])
+    assert all(len(np.unique(group)) == group.size for group in found["groups"])
+    assert found["mass"].sum() == pytest.approx(1)
+
+
+def test_circuit_layers():
+    found = run("circuit_layers")
+    depths = Counter()
+    for gate, layer in zip(found["gates"], found["colors"], strict=True):
+        assert layer == max(depths[qubit] for qubit in gate["qubits"])
+        for qubit in gate["qubits"]:
+            depths[qubit] = layer + 1
+    assert {len(gate["qubits"]) for layer in found["layers"] for gate in layer} == {1, 2, 3}
+
+
+def test_jacobian():
+    found = run("jacobian")
+    assert len(found["changes"]) <= 7
+    assert found["error"] < 1e-5
+
+
+def test_crosstalk():
+    found = run("crosstalk")
+    assert_schedule(found["layers"], found["gates"])
+    assert not any(map(found["noisy_couplers"], found["layers"]))
+    assert any(map(found["noisy_couplers"], found["blind_layers"]))
+
+
 def test_switch_schedule():
     found = run("switch_schedule")
     plan, sent = found["plan"], np.zeros((4, 4), int)

@@ -8,12 +8,13 @@ from typing import Any, TypeAlias, Unpack
 
 import numpy as np
 
-from edgehue.adapters import adapt, adapt_container, is_batch_reader, rows
-from edgehue.adapters.choice import choice_of
+from edgehue.adapters import adapt, adapt_chunks, adapt_container, is_batch_reader, peek, rows
+from edgehue.adapters.choice import Choice, choice_of
 from edgehue.adapters.colors import color_array
 from edgehue.adapters.edge_list import Columns, EdgeList
 from edgehue.adapters.fitting import settle_sides
 from edgehue.adapters.mirrors import pair_mirrors
+from edgehue.adapters.streams import batch_of, batched, each_job
 from edgehue.errors import EdgehueError, InputError
 from edgehue.labels import AnyJobs, Pairs
 from edgehue.primitives.sorting import stable_order
@@ -45,12 +46,16 @@ def color_edges(
     array([0, 1, 0])
     >>> color_edges([(1, 2), (2, 1)], "offline", bipartite=True)
     array([0, 0])
+    >>> color_edges([(1, 2, 3), (4,), (3, 4)], columns="all")
+    array([0, 0, 1])
 
     Args:
         edges: An iterable of pairs, an array of shape (edges, 2), a pandas, Polars or Arrow table,
             a SciPy sparse matrix, a NetworkX, rustworkx or igraph graph, or what `read_edges` gave.
         algorithm: Any name that `edgehue algorithms` lists.
-        columns: The two columns that hold the endpoints, by name or by position from 0.
+        columns: Those that hold a job's resources: one or many, by name or by position from 0, or
+            "all". Each item of a list in a cell is a resource. Unless there are exactly two, a
+            cell may be empty. With "all", each row of a sparse matrix needs its stored columns.
         mirrored: Every edge is listed in both directions, and the two are one job, with one color.
         drop_zeros: The zeros that a sparse matrix stores are no edges, and get no color.
         options: Those of `Colorer`. Also `max_degree="scan"` to count Δ first, `balance` for
@@ -85,6 +90,9 @@ def color_stream(
     >>> list(itertools.islice(color_stream(endless), 4))
     [(0, 1, 0), (1, 2, 1), (2, 3, 0), (0, 1, 2)]
 
+    A job of any other size gives `(*resources, color)`. The items of `edges` may also be chunks:
+    arrays, frames or record batches, each of which is answered before the next is taken.
+
     An edge-arrival algorithm answers each edge before it takes the next from `edges`. A
     vertex-arrival one reads up to the first edge of the next star. `buffered` answers later and in
     an order of its own, and `offline` at the end. If an edge is refused or `edges` itself raises,
@@ -95,22 +103,18 @@ def color_stream(
     edges first, to see that none would be lost, and then yields one of each two.
     """
     checked = Options.resolve(algorithm, options)
+    columns = choice_of(columns)
     if is_batch_reader(edges) and not (checked.scans or mirrored or drop_zeros):
-        tables = (adapt(batch, columns) for batch in edges)
-        return _answered(
-            start_run(checked), (part for t in tables for part in t.jobs.batches(BATCH))
-        )
+        return _streamed(start_run(checked), edges, columns)
     graph = adapt_container(edges, columns, checked.bipartite, drop_zeros)
     if graph is None and (mirrored or (checked.scans and isinstance(edges, Collection))):
-        graph = adapt(edges, columns)
+        graph = adapt(edges, columns, checked.bipartite)
     if graph is not None:
         checked = _fitted(graph, checked, options, mirrored)
         kept = graph.jobs[pair_mirrors(graph.sources, graph.targets)[0]] if mirrored else graph.jobs
         return _answered(_start(kept, checked), kept.batches(BATCH))
-    ends, run = rows.endpoints(edges, choice_of(columns)), start_run(checked)
-    if isinstance(run, OnlineRun) and run.entry.arrival == "edges":
-        return _edge_by_edge(run, ends)
-    return _answered(run, rows.batched(ends, BATCH, by_star=run.entry.arrival == "vertices"))
+    rows.require_rows(edges)
+    return _streamed(start_run(checked), edges, columns)
 
 
 def color_mapping(
@@ -151,7 +155,7 @@ def rounds(
     >>> rounds([("a", "b"), ("b", "c"), ("c", "d")], [0, 1, 0])
     [[('a', 'b'), ('c', 'd')], [('b', 'c')]]
 
-    An array or a table gives arrays or tables with all their columns, and anything else gives
+    An array or a table gives slices of one copy, with all its columns, and anything else gives
     lists. A color that no edge has gives an empty round. `edges` and `colors` are as for `verify`,
     but clashes are not looked for.
 
@@ -185,14 +189,30 @@ def _start(graph: AnyJobs, options: Options) -> Run:
     return start_run(options, lambda: graph.batches(16 * CHUNK))
 
 
-def _edge_by_edge(run: OnlineRun, edges: Iterable[rows.Edge]) -> Iterator[ColoredEdge]:
-    for position, (source, target) in enumerate(edges):
+def _streamed(run: Run, edges: Iterable[Any], columns: Choice) -> Iterator[ColoredEdge]:
+    """Even the first item, which tells rows from chunks, is read only when an answer is wanted."""
+    are_chunks, items = peek(edges, columns)
+    if are_chunks:
+        chunks = adapt_chunks(items, columns, run.options.bipartite)
+        yield from _answered(run, (part for chunk in chunks for part in chunk.jobs.batches(BATCH)))
+        return
+    jobs = each_job(items, columns)
+    if not (isinstance(run, OnlineRun) and run.entry.arrival == "edges"):
+        yield from _answered(run, batched(jobs, BATCH, by_star=run.entry.arrival == "vertices"))
+        return
+    for position, job in enumerate(jobs):
         try:
-            color = run.color_one(source, target)
+            if type(job) is tuple and len(job) == 2:
+                source, target = job
+                answer: ColoredEdge = source, target, run.color_one(source, target)
+            elif type(job) is tuple or not run.options.bipartite:
+                answer = *job, run.color_job(list(job))
+            else:
+                answer = *job, int(run.color(batch_of([job]))[0])
         except EdgehueError as error:
             error.edge = position
             raise
-        yield source, target, color
+        yield answer
 
 
 def _answered(run: Run, batches: Iterable[AnyJobs]) -> Iterator[ColoredEdge]:
@@ -200,14 +220,14 @@ def _answered(run: Run, batches: Iterable[AnyJobs]) -> Iterator[ColoredEdge]:
     joiner = Joiner[Any](run)
     try:
         for batch in batches:
-            yield from _triples(joiner.push(batch))
+            yield from _colored(joiner.push(batch))
     except Exception:
-        yield from _triples(joiner.drain())
+        yield from _colored(joiner.drain())
         raise
-    yield from _triples(joiner.drain())
+    yield from _colored(joiner.drain())
 
 
-def _triples(joined: Iterable[tuple[AnyJobs, Colors]]) -> Iterator[ColoredEdge]:
+def _colored(joined: Iterable[tuple[AnyJobs, Colors]]) -> Iterator[ColoredEdge]:
     for edges, colors in joined:
         if isinstance(edges, Pairs):
             yield from zip(

@@ -83,6 +83,13 @@ def test_gaps_cost_no_precision():
         adapt(pd.DataFrame({"a": values}), "all")
 
 
+def test_a_null_among_lists_and_a_field_of_several_values():
+    for column in (pd.Series, pl.Series, pa.array):
+        assert jobs(column([[1, 2], None, [3]])) == [(1, 2), (), (3,)]
+    records = np.array([(1, [2, 3])], [("a", "i4"), ("b", "i4", 2)])
+    assert jobs(records) == jobs(records, ("a", "b")) == [(1, 2, 3)]
+
+
 def test_gaps_in_arrays_and_rows():
     expected = [(0, 1), (2, 3), (0, 4)]
     assert vertices(np.array([[1, np.nan, 3], [4, np.nan, np.nan]])) == expected
@@ -102,7 +109,8 @@ def test_one_of_two_columns_holds_lists(table):
 
 def test_a_tuple_is_one_label_and_a_string_is_not_split():
     assert jobs([[(0, 1), "ab", [2, (3, 4)], {5}]]) == [((0, 1), "ab", 2, (3, 4), 5)]
-    assert jobs([("ab", ["cd", "e"])], (0, 1)) == [("ab", "cd", "e")]
+    for cell in (["cd", "e"], iter(["cd", "e"])):
+        assert jobs([("ab", cell)], (0, 1)) == [("ab", "cd", "e")]
 
 
 def test_named_rows():

@@ -47,7 +47,7 @@ def test_colliding_hashes_and_temporary_files_change_no_verdict(colored, biparti
     of_labels, of_pairs = fingerprints.of_labels, fingerprints.of_pairs
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(fingerprints, "of_labels", lambda *given: of_labels(*given) % values)
-        patch.setattr(fingerprints, "of_pairs", lambda *given: of_pairs(*given) % values)
+        patch.setattr(fingerprints, "of_pairs", lambda *given, **_: of_pairs(*given) % values)
         patch.setattr(clashes, "MOST_SUSPECTS", 1)
         patch.setattr(verification, "BATCH", 3)
         patch.setattr(verification, "MOST_KEYS_IN_MEMORY", 5)

@@ -4,12 +4,15 @@ None of the libraries is imported here: an object of one can only exist once it 
 """
 
 import functools
+import itertools
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import Any
 
-from edgehue.adapters import graphs, rows, tables
-from edgehue.adapters.choice import All, choice_of
+import numpy as np
+
+from edgehue.adapters import chunks, graphs, rows, tables
+from edgehue.adapters.choice import All, Choice, choice_of
 from edgehue.adapters.edge_list import Columns, EdgeList
 from edgehue.adapters.file_edges import FileEdges, from_file
 from edgehue.errors import OptionError
@@ -47,7 +50,37 @@ def adapt(
     """
     columns = choice_of(columns)
     whole = adapt_container(edges, columns, bipartite, drop_zeros)
-    return rows.from_iterable(edges, columns) if whole is None else whole
+    if whole is not None:
+        return whole
+    rows.require_rows(edges)
+    are_chunks, items = peek(edges, columns)
+    if are_chunks:
+        return chunks.joined(list(adapt_chunks(items, columns, bipartite)))
+    return rows.from_iterable(items, columns)
+
+
+def peek(items: Iterable[Any], columns: Choice) -> tuple[bool, Iterable[Any]]:
+    """Whether the first item is a whole array or table and not a row; and all the items."""
+    if type(items) is list:
+        return bool(items) and _is_chunk(items[0], columns), items
+    rest = iter(items)
+    for first in rest:
+        return _is_chunk(first, columns), itertools.chain([first], rest)
+    return False, ()
+
+
+def _is_chunk(item: Any, columns: Choice) -> bool:
+    if type(item) is tuple or type(item) is list:
+        return False
+    kind = _kind_of(item.__class__)
+    if kind in ("pandas", "polars", "arrow") or (kind == "sparse" and isinstance(columns, All)):
+        return True
+    is_records = isinstance(item, np.ndarray) and item.ndim == 1 and item.dtype.names is not None
+    return is_records or (is_array(item) and getattr(item, "ndim", 1) == 2)
+
+
+def adapt_chunks(items: Iterable[Any], columns: Choice, bipartite: bool) -> Iterator[EdgeList]:
+    return chunks.each_chunk(items, lambda chunk: adapt(chunk, columns), bipartite)
 
 
 def is_batch_reader(edges: Any) -> bool:
@@ -58,18 +91,23 @@ def adapt_container(
     edges: Any, columns: Columns | None, bipartite: bool, drop_zeros: bool | None = None
 ) -> EdgeList | None:
     """The edges of an array, table, matrix or graph. None for anything else, which is not read."""
+    if type(edges) is list and not drop_zeros:
+        return None
     kind = _kind_of(edges.__class__)
     if drop_zeros and kind != "sparse":
         raise OptionError(f"drop_zeros is for a sparse matrix, not a {type(edges).__name__}")
     columns = choice_of(columns)
     takes_all = isinstance(columns, All)
-    if takes_all and (lists := tables.from_lists(edges)) is not None:
-        return lists
+    if takes_all and (graph := tables.from_lists(edges)) is not None:
+        return graph
     match kind:
         case None if is_array(edges):
             array = to_numpy(edges, "edges")
             if array.ndim != 1 or array.dtype != object:
                 return tables.from_array(edges, array, columns)
+            if takes_all and hasattr(edges, "isna"):  # A null is an empty cell, as in Arrow.
+                lists = (() if gap else row for row, gap in zip(array, edges.isna(), strict=True))
+                return rows.from_iterable(list(lists), columns)
             return None if isinstance(edges, Iterable) else rows.from_iterable(array, columns)
         case "pandas":
             return tables.from_pandas(edges, columns)

@@ -3,7 +3,7 @@
 import itertools
 import re
 import sys
-from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence, Set
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -19,14 +19,22 @@ Cells: TypeAlias = Labels | Jobs
 RowOf: TypeAlias = Callable[[int], int]
 
 _PLAIN = {int, str}
+_SIZED = {list, tuple, set, frozenset, np.ndarray}
 
 
 def ends(values: Any, name: str, takes_lists: bool) -> Cells:
     """One of exactly two columns, in which no cell may be empty."""
     advice = "if each item of a list is a resource, name the columns or pass columns='all'"
-    if type(values) is np.ndarray or _typed_lists(values) is None:
+    if type(values) is np.ndarray and values.ndim == 2 and takes_lists:
+        return cells(values, name)
+    if type(values) in (list, np.ndarray) or _typed_lists(values) is None:
         try:
-            return Labels.of(values, name)
+            labels = Labels.of(values, name)
+            # An iterator is hashable, and so passes for a label.
+            if not takes_lists or not any(
+                issubclass(k, Iterator) for k in set(map(type, labels.objects))
+            ):
+                return labels
         except TypeError as error:
             if not any(map(is_list, _objects(values, name))):
                 raise
@@ -54,19 +62,29 @@ def cells(values: Any, name: str, row_of: RowOf = int) -> Cells:
         return grouped(found, offsets_of(~nulls))
     if not isinstance(values, list):
         array = np.asarray(to_numpy(values, name))
+        if array.ndim == 2:
+            offsets = np.arange(len(array) + 1, dtype=np.int64) * array.shape[1]
+            return grouped(cells(array.reshape(-1), name, row_finder(offsets)), offsets)
         if array.dtype.kind == "f":
             return _of_floats(array, name, row_of)
         if array.dtype.kind not in "OUST":
             return Labels.of(array, name)
         values = array.tolist()
     kinds = set(map(type, values))
-    if kinds <= _PLAIN and not (str in kinds and "" in values):
+    if _are_plain(values, kinds):
         return _labels(values, name, row_of)
+    if kinds == {list}:
+        items = list(itertools.chain.from_iterable(values))
+        if _are_plain(items, set(map(type, items))):
+            offsets = offsets_of(list(map(len, values)))
+            return Jobs(_labels(items, name, lambda at: row_of(row_finder(offsets)(at))), offsets)
     items, sizes = [], np.ones(len(values), np.int64)
     for cell, value in enumerate(values):
         if type(value) is int or (type(value) is str and value):
             items.append(value)
-        elif is_list(value):
+        elif value is None:
+            sizes[cell] = 0
+        elif type(value) is list or is_list(value):
             held = members(value, lambda: f"{name}, row {row_of(cell)}")  # noqa: B023
             held = [item for item in held if type(item) is int or not is_empty(item)]
             items += held
@@ -78,6 +96,10 @@ def cells(values: Any, name: str, row_of: RowOf = int) -> Cells:
     offsets = offsets_of(sizes)
     labels = _labels(items, name, lambda item: row_of(row_finder(offsets)(item)))
     return labels if (sizes == 1).all() else Jobs(labels, offsets)
+
+
+def _are_plain(values: list[Any], kinds: set[type]) -> bool:
+    return kinds <= _PLAIN and not (str in kinds and "" in values)
 
 
 def grouped(found: Cells, offsets: Any) -> Jobs:
@@ -99,9 +121,8 @@ def of_rows(values: Any, offsets: Any, columns: Any = None, first_row: int = 0) 
 
 
 def of_columns(columns: Sequence[Cells]) -> AnyJobs:
-    match columns:
-        case Labels() as sources, Labels() as targets:
-            return Pairs(sources, targets)
+    if len(columns) == 2 and type(columns[0]) is Labels and type(columns[1]) is Labels:
+        return Pairs(columns[0], columns[1])
     return checked(Jobs.of_columns(columns))
 
 
@@ -134,15 +155,20 @@ def is_list(value: Any) -> bool:
 
 def members(value: Any, place: Callable[[], str]) -> list[Any]:
     """The items of a row or a cell, which may be endless. `place` names it."""
-    if is_array(value):
-        value = to_numpy(value, "edges")[: MOST_RESOURCES + 1].tolist()
-    items = list(itertools.islice(value, MOST_RESOURCES + 1))
-    if len(items) > MOST_RESOURCES:
+    if type(value) not in _SIZED:
+        if is_array(value):
+            value = to_numpy(value, "edges")[: MOST_RESOURCES + 1]
+        elif not isinstance(value, set | frozenset):
+            value = list(itertools.islice(value, MOST_RESOURCES + 1))
+    if len(value) > MOST_RESOURCES:
         raise too_many_resources(place())
-    if isinstance(value, Set) and not hasattr(value, "mapping"):
+    if isinstance(value, set | frozenset):
         # The order of a set of strings differs from one process to the next.
-        items.sort(key=None if set(map(type, items)) in ({int}, {str}) else repr)
-    return items
+        try:
+            return sorted(value)
+        except TypeError:
+            return sorted(value, key=repr)
+    return list(value.tolist() if isinstance(value, np.ndarray) else value)
 
 
 def is_empty(value: Any) -> bool:

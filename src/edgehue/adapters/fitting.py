@@ -34,21 +34,27 @@ def settle_sides(
     doubts = list(graph.doubts)
     doubts += [note for name, note in (graph.unheeded or {}).items() if name not in heeded]
     is_open = not (two_sided or graph.is_vetted or graph.undirected) and mirrored is None
-    is_open &= isinstance(graph.jobs, Pairs)
-    if is_open and graph.is_matrix and bipartite is None:
-        doubts += _about_square(graph)
-    elif is_open and not graph.is_matrix and is_mirrored(graph.sources, graph.targets):
-        doubts.append(
-            "every edge is listed in both directions, which doubles the colors; pass mirrored=True "
-            "if (a, b) and (b, a) are one job, or mirrored=False if they are two, like a home and "
-            "an away game"
-        )
+    if is_open and isinstance(graph.jobs, Pairs):
+        if not graph.is_matrix:
+            doubts += _about_mirrors(graph.jobs)
+        elif bipartite is None:
+            doubts += _about_square(graph.jobs)
     for doubt in doubts:
         warnings.warn(doubt, stacklevel=stacklevel)
     return two_sided
 
 
-def _about_square(matrix: EdgeList) -> list[str]:
+def _about_mirrors(edges: Pairs) -> list[str]:
+    if not is_mirrored(edges.sources, edges.targets):
+        return []
+    return [
+        "every edge is listed in both directions, which doubles the colors; pass mirrored=True if "
+        "(a, b) and (b, a) are one job, or mirrored=False if they are two, like a home and an away "
+        "game"
+    ]
+
+
+def _about_square(matrix: Pairs) -> list[str]:
     rows, columns = matrix.sources.keys, matrix.targets.keys
     if not ((rows < columns).any() and (rows > columns).any()):
         return []

@@ -2,9 +2,8 @@
 
 import itertools
 import os
-import re
 import reprlib
-from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence, Set
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -13,26 +12,26 @@ from edgehue.adapters import cells
 from edgehue.adapters.choice import All, Choice, is_pair, wider_advice
 from edgehue.adapters.edge_list import EdgeList, Getter, picker
 from edgehue.errors import InputError, OptionError
-from edgehue.labels import MOST_RESOURCES, AnyJobs, Labels, Pairs
-from edgehue.labels.arrays import is_array, to_numpy, unwrapped
+from edgehue.labels import MOST_RESOURCES, AnyJobs
+from edgehue.labels.arrays import is_array, to_numpy
 
 Edge: TypeAlias = tuple[Hashable, Hashable]
 # A row's cells, and the column of each unless that is its position.
 Fields: TypeAlias = tuple[Sequence[Any], Sequence[int] | None]
 
-_PLAIN = (int, str, np.integer)
+_SEQUENCES = {tuple, list}
+_USUAL = {tuple, list, dict, set, frozenset}
 _ABSENT = object()
 
 
 def from_iterable(edges: Any, columns: Choice) -> EdgeList:
-    require_rows(edges)
     names: Sequence[Hashable]
     if columns is None or (isinstance(columns, tuple) and is_pair(columns)):
         items, names = list(edges), columns or (0, 1)
-        sources, targets = [], []
-        for source, target in _endpoints(items, columns):
-            sources.append(source)
-            targets.append(target)
+        edges = items
+        if columns or not (_SEQUENCES.issuperset(map(type, items)) and {2} >= set(map(len, items))):
+            edges = [endpoints(item, row, columns) for row, item in enumerate(items)]
+        sources, targets = [u for u, _ in edges], [v for _, v in edges]
         jobs = cells.of_columns([cells.ends(c, "edges", bool(columns)) for c in (sources, targets)])
     else:
         reader = RowReader(columns)
@@ -62,14 +61,14 @@ class RowReader:
     def read(self, rows: Iterable[Any]) -> tuple[list[Any], AnyJobs]:
         """The rows, with a list in the place of each that was an iterator, and their jobs."""
         first, places = self.rows, None
-        if self._takes_all and type(rows) is list and set(map(type, rows)) <= {tuple, list}:
+        if self._takes_all and type(rows) is list and _SEQUENCES.issuperset(map(type, rows)):
             items = held = rows.copy()
             self.rows += len(rows)
         else:
             items, held, numbered = [], [], []
             for row in rows:
                 values, columns = self.fields(row)
-                is_spent = type(row) is not tuple and isinstance(row, Iterator)
+                is_spent = type(row) not in _USUAL and hasattr(row, "__next__")
                 items.append(values if is_spent else row)
                 held.append(values)
                 numbered.append(columns)
@@ -84,9 +83,9 @@ class RowReader:
     def fields(self, row: Any) -> Fields:
         """The next row's."""
         self.rows += 1
-        if self._takes_all and type(row) in (tuple, list) and len(row) <= MOST_RESOURCES:
+        if self._takes_all and type(row) in _SEQUENCES and len(row) <= MOST_RESOURCES:
             return row, None
-        if isinstance(row, str | bytes) or not _is_row(row):
+        if type(row) not in _USUAL and not _is_row(row):
             raise self._not_a_row(row)
         if not isinstance(self.columns, All):
             if not hasattr(row, "__getitem__") and not is_array(row):
@@ -103,9 +102,11 @@ class RowReader:
             columns = [self._keys.setdefault(key, len(self._keys)) for key in keys]
             return [named[key] for key in keys], columns
         values = cells.members(row, lambda: f"edges, row {self.rows - 1}")
-        if isinstance(row, Set):  # Its members have no places, and so are one name space.
+        if isinstance(row, set | frozenset):  # Its members have no places, so are one name space.
             return values, [0] * len(values)
-        return [value for place, value in enumerate(values) if place not in besides], None
+        if besides:
+            values = [value for place, value in enumerate(values) if place not in besides]
+        return values, None
 
     def require_columns(self) -> None:
         """Some rows may lack a column, but one that all lack is misspelled."""
@@ -122,8 +123,10 @@ class RowReader:
 
 
 def _is_row(row: Any) -> bool:
+    if isinstance(row, str | bytes | bytearray):
+        return False
     if is_array(row):
-        return bool(getattr(row, "ndim", 1))
+        return getattr(row, "ndim", 1) == 1 and not hasattr(row, "columns")
     return isinstance(row, Iterable) or (hasattr(row, "__len__") and hasattr(row, "__getitem__"))
 
 
@@ -152,51 +155,9 @@ def _field(row: Any, name: Hashable) -> Any:
         return _ABSENT
 
 
-def endpoints(edges: Any, columns: Any) -> Iterator[Edge]:
-    """Each edge's two ends, without reading ahead. `edges` itself is checked at the call."""
-    require_rows(edges)
-    return _valid(_endpoints(edges, columns))
-
-
-def batched(edges: Iterable[Edge], size: int, by_star: bool) -> Iterator[Pairs]:
-    """With `by_star`, a batch ends at the first edge of each star, which closes the star before."""
-    held: list[Edge] = []
-    center: Hashable = None  # None is never a vertex.
-    try:
-        for edge in edges:
-            held.append(edge)
-            if len(held) == size or (by_star and not _same(edge[0], center)):
-                full, held = held, []
-                yield _columns(full)
-            center = edge[0]
-    except Exception:
-        yield _columns(held)
-        raise
-    yield _columns(held)
-
-
-def _same(first: Hashable, second: Hashable) -> bool:
-    # A NumPy integer compared with a tuple gives an array, so unequal hashes must answer first.
-    return hash(first) == hash(second) and first == second
-
-
-def _columns(edges: list[Edge]) -> Pairs:
-    sources, targets = [u for u, _ in edges], [v for _, v in edges]
-    return Pairs(Labels.of(sources, "edges"), Labels.of(targets, "edges"))
-
-
-def _valid(edges: Iterator[Edge]) -> Iterator[Edge]:
-    for row, edge in enumerate(edges):
-        if not (isinstance(edge[0], _PLAIN) and isinstance(edge[1], _PLAIN)):
-            try:
-                Labels.of(edge, "edges")
-            except (InputError, TypeError) as error:
-                raise type(error)(re.sub(r"row \d", f"row {row}", str(error), count=1)) from None
-            edge = unwrapped(edge, "edges")
-        yield edge
-
-
 def require_rows(edges: Any) -> None:
+    if type(edges) in _SEQUENCES:
+        return
     if isinstance(edges, str | bytes | os.PathLike):
         raise TypeError(
             "edges must be a graph, not a name; edgehue.read_edges(path) reads a file, "
@@ -205,7 +166,8 @@ def require_rows(edges: Any) -> None:
     if isinstance(edges, Mapping):
         raise TypeError(
             "edges is a mapping; pass its keys() if they are pairs, a data frame if it holds "
-            "columns, or networkx.Graph(edges) if it holds neighbors"
+            "columns, networkx.Graph(edges) if it holds neighbors, or its values() with "
+            "columns='all' if each is a job's resources"
         )
     try:
         # Sequences by protocol alone, such as rustworkx's lists, are not `Iterable`.
@@ -217,24 +179,26 @@ def require_rows(edges: Any) -> None:
         ) from None
 
 
-def _endpoints(edges: Any, columns: Any) -> Iterator[Edge]:
-    for row, edge in enumerate(edges):
-        try:
-            if type(edge) is not tuple and type(edge) is not list:
-                if isinstance(edge, str | bytes):
-                    raise TypeError
-                # A series keeps its names for `columns`.
-                if is_array(edge) and not hasattr(edge, "keys"):
-                    edge = to_numpy(edge, "edges")
-            if columns is not None:
-                source, target = edge[columns[0]], edge[columns[1]]
-            elif type(edge) is not tuple and isinstance(edge, Mapping):
-                raise ValueError
-            else:
-                source, target = edge
-        except (TypeError, ValueError, LookupError) as error:
-            raise _not_an_edge(edge, row, columns, isinstance(error, ValueError)) from None
-        yield source, target
+def endpoints(edge: Any, row: int, columns: Any) -> Edge:
+    """A row's two cells."""
+    try:
+        if type(edge) is not tuple and type(edge) is not list:
+            if isinstance(edge, str | bytes):
+                raise TypeError
+            # A series keeps its names for `columns`.
+            if is_array(edge) and not hasattr(edge, "keys"):
+                edge = to_numpy(edge, "edges")
+            elif columns is not None and hasattr(edge, "_asdict") and isinstance(columns[0], str):
+                edge = edge._asdict()
+        if columns is not None:
+            source, target = edge[columns[0]], edge[columns[1]]
+        elif type(edge) is not tuple and isinstance(edge, Mapping):
+            raise ValueError
+        else:
+            source, target = edge
+    except (TypeError, ValueError, LookupError) as error:
+        raise _not_an_edge(edge, row, columns, isinstance(error, ValueError)) from None
+    return source, target
 
 
 def _not_an_edge(edge: Any, row: int, columns: Any, has_fields: bool) -> InputError:

@@ -1,6 +1,7 @@
 """Arrays and tensors, and pandas, Polars and Arrow tables."""
 
 import contextlib
+import re
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import replace
 from functools import partial
@@ -60,9 +61,8 @@ def from_array(original: Any, array: npt.NDArray[Any], columns: Choice) -> EdgeL
         return plain[:, name]
 
     if columns is None:
-        jobs = cells.of_columns(
-            [cells.ends(plain[:, end], f"column {end}", False) for end in (0, 1)]
-        )
+        sources = cells.ends(plain[:, 0], "column 0", takes_lists=False)
+        jobs = cells.of_columns([sources, cells.ends(plain[:, 1], "column 1", takes_lists=False)])
         return EdgeList(jobs, pick, names=(0, 1), column=column)
     if columns == All():
         jobs = cells.of_rows(plain.reshape(-1), np.arange(count + 1, dtype=np.int64) * width)
@@ -183,8 +183,8 @@ def _table(
             "Either ignores clashes in all other columns; list more, or pass columns='all', if a "
             "job needs those too"
         )
-    elif columns is None and len(names) > 2 and _familiar(names) is None:
-        doubts.append(f"the ends were taken from the first two columns; {wider_advice(chosen)}")
+    elif columns is None and len(names) > 2 and _has_siblings(names, chosen):
+        doubts.append(f"the ends were taken from two of {listed(names)}; {wider_advice(chosen)}")
     return EdgeList(
         jobs,
         pick,
@@ -192,6 +192,12 @@ def _table(
         names=chosen,
         column=lambda name, option: column(find(names, name, option)),
     )
+
+
+def _has_siblings(names: Sequence[Hashable], ends: Sequence[Hashable]) -> bool:
+    """Whether further names differ from the ends' only by a number, as `node3` does."""
+    stems = [re.sub(r"\d+", "#", str(name)) for name in (*ends, *names)]
+    return stems[0] == stems[1] and stems[2:].count(stems[0]) > 2
 
 
 def _guess(names: Sequence[Hashable]) -> Sequence[int]:

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import numpy.typing as npt
 
-from edgehue.labels import AnyJobs, Jobs, Labels, Pairs
+from edgehue.labels import AnyJobs, Jobs, Labels
 from edgehue.primitives.tally import Keys, Tally
 from edgehue.verification import fingerprints
 from edgehue.verification.grid import Grid
@@ -75,10 +75,11 @@ def _tally_ends(
     tally: Tally, batch: Colored, copies: npt.NDArray[np.uint8], bipartite: bool
 ) -> None:
     """Add each end as often as `copies` says."""
-    hashes, again = _end_hashes(batch.jobs, batch.colors, bipartite)
+    parts, again = _end_hashes(batch.jobs, batch.colors, bipartite)
     copies[again] = 0
-    for least in range(1, copies.max() + 1):
-        tally.add(hashes if copies.min() >= least else hashes[copies >= least])
+    for hashes, counts in zip(parts, copies.reshape(len(parts), -1), strict=True):
+        for least in range(1, counts.max() + 1):
+            tally.add(hashes if counts.min() >= least else hashes[counts >= least])
 
 
 def _grouped(blocks: Iterable[Keys]) -> Iterator[Keys]:
@@ -100,21 +101,23 @@ def among(hashes: Keys, suspects: Keys) -> npt.NDArray[np.bool_]:
     return found
 
 
-def _end_hashes(jobs: AnyJobs, colors: Any, bipartite: bool) -> tuple[Keys, Any]:
-    """The hash of each end with its color, in the order of `Grid.mark`, and the positions of the
-    ends that their job has named before."""
+def _end_hashes(jobs: AnyJobs, colors: Any, bipartite: bool) -> tuple[list[Keys], Any]:
+    """The hashes of the ends with their colors, and the positions of those named before in a job.
+
+    The hashes come in parts of one length, which end to end have the order of `Grid.mark`.
+    """
     if isinstance(jobs, Jobs):
         spaces = jobs.name_spaces() if bipartite else np.zeros(len(jobs.resources), np.int64)
         vertices = _vertex_hashes(jobs.resources, spaces if bipartite else None)
         rows = np.repeat(np.arange(len(jobs)), jobs.sizes)
         again = _named_again(jobs.resources, rows, spaces, fingerprints.of_pairs(vertices, rows))
-        return fingerprints.of_pairs(vertices, colors[rows]), again
+        return [fingerprints.of_pairs(vertices, colors[rows], out=vertices)], again
     sources = _vertex_hashes(jobs.sources, None)
     targets = _vertex_hashes(jobs.targets, np.ones(1, np.int64) if bipartite else None)
-    alike = np.flatnonzero(sources == targets)[: 0 if bipartite else None]
+    alike = np.empty(0, np.intp) if bipartite else np.flatnonzero(sources == targets)
     loops = alike[[source == target for source, target in jobs[alike].tolist()]]
-    hashes = [fingerprints.of_pairs(vertices, colors) for vertices in (sources, targets)]
-    return np.concatenate(hashes), len(jobs) + loops
+    parts = [fingerprints.of_pairs(ends, colors, out=ends) for ends in (sources, targets)]
+    return parts, len(jobs) + loops
 
 
 def _vertex_hashes(labels: Labels, spaces: npt.NDArray[np.int64] | None) -> Keys:
@@ -141,14 +144,12 @@ def _confirm(batches: Iterable[Colored], suspects: Keys, bipartite: bool) -> Cla
     """The first true clash among the ends whose hashes are suspect."""
     seen: dict[tuple[int, Hashable, int], tuple[int, int]] = {}
     for batch in batches:
-        hashes, again = _end_hashes(batch.jobs, batch.colors, bipartite)
-        is_suspect = among(hashes, suspects)
+        parts, again = _end_hashes(batch.jobs, batch.colors, bipartite)
+        is_suspect = among(np.concatenate(parts), suspects)
         is_suspect[again] = False
         if not is_suspect.any():
             continue
-        if isinstance(batch.jobs, Pairs):
-            is_suspect = is_suspect.reshape(2, -1).T.ravel()
-        jobs, hits = batch.jobs.as_jobs(), np.flatnonzero(is_suspect)
+        jobs, hits = batch.jobs.as_jobs(), np.flatnonzero(is_suspect.reshape(len(parts), -1).T)
         rows, columns = jobs.offsets.searchsorted(hits, "right") - 1, jobs.name_spaces()[hits]
         for hit, row, column in zip(hits.tolist(), rows.tolist(), columns.tolist(), strict=True):
             (vertex,) = jobs.resources[hit : hit + 1].tolist()

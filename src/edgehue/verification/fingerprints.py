@@ -43,14 +43,14 @@ def of_labels(labels: Labels, side: i64 = 0) -> Any:
     return result
 
 
-def of_pairs(first: Any, second: Any) -> Any:
+def of_pairs(first: Any, second: Any, out: Any = None) -> Any:
     """One uint64 per ordered pair of a hash and any integer."""
     lefts: const_i64s = np.ascontiguousarray(first).view(np.int64)
     rights: const_i64s = np.ascontiguousarray(second).astype(np.int64, copy=False)
-    if lefts.shape[0] != rights.shape[0]:
-        raise ValueError("pairs need two columns of one length")
-    result = np.empty(lefts.shape[0], np.uint64)
+    result = np.empty(lefts.shape[0], np.uint64) if out is None else out
     hashes: u64s = result
+    if lefts.shape[0] != rights.shape[0] or lefts.shape[0] != hashes.shape[0]:
+        raise ValueError("pairs need two columns of one length")
     row: i64
     with cython.nogil:
         for row in range(lefts.shape[0]):

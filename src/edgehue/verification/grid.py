@@ -71,10 +71,12 @@ class Grid:
             for row in range(numbers.shape[0]):
                 for end in range(offsets[row], offsets[row + 1]):
                     column: u64 = self.column(keys[end], kinds[end], spaces[end])
-                    found[end] = self.look(column, numbers[row])
+                    found[end] = self.look(column, numbers[row], False)
                 for end in range(offsets[row], offsets[row + 1]):
                     if found[end] == NEW:
-                        self.put(self.column(keys[end], kinds[end], spaces[end]), numbers[row])
+                        self.look(
+                            self.column(keys[end], kinds[end], spaces[end]), numbers[row], True
+                        )
         return result
 
     def _mark_pairs(self, pairs: Pairs, colors: Any) -> Any:
@@ -96,13 +98,9 @@ class Grid:
             for row in range(count):
                 u: u64 = self.column(source_keys[row], source_kinds[row], 0)
                 v: u64 = self.column(target_keys[row], target_kinds[row], self.bipartite)
-                at_source: u8 = self.look(u, numbers[row])
-                at_target: u8 = self.look(v, numbers[row])
-                if at_source == NEW:
-                    self.put(u, numbers[row])
-                if at_target == NEW:
-                    self.put(v, numbers[row])
-                found[row], found[count + row] = at_source, at_target
+                found[row] = self.look(u, numbers[row], True)
+                if u != v or v == self.size:
+                    found[count + row] = self.look(v, numbers[row], True)
         return result
 
     @cython.cfunc
@@ -120,7 +118,7 @@ class Grid:
     @cython.inline
     @cython.nogil
     @cython.exceptval(-1, check=False)
-    def look(self, column: u64, color: u64) -> cython.int:
+    def look(self, column: u64, color: u64, marks: cython.bint) -> cython.int:
         if column == self.size:
             return OUTSIDE
         if column >> self.shift and not self.is_fixed:
@@ -131,16 +129,10 @@ class Grid:
             return OUTSIDE
         self.highest = max(self.highest, color)
         place: u64 = color << self.shift | column
-        return REPEATED if self.bits[place >> 3] >> (place & 7) & 1 else NEW
-
-    @cython.cfunc
-    @cython.inline
-    @cython.nogil
-    @cython.exceptval(check=False)
-    def put(self, column: u64, color: u64) -> cython.void:
-        """Mark an end that `look` has found inside."""
-        place: u64 = color << self.shift | column
-        self.bits[place >> 3] |= 1 << (place & 7)
+        byte: u8 = self.bits[place >> 3]
+        if marks:
+            self.bits[place >> 3] = byte | 1 << (place & 7)
+        return REPEATED if byte >> (place & 7) & 1 else NEW
 
     @cython.cfunc
     def widen(self, column: Any) -> None:
