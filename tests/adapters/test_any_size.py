@@ -96,6 +96,7 @@ def test_gaps_in_arrays_and_rows():
     assert vertices(np.ma.masked_less([[1, -1, 3], [4, -1, -1]], 0)) == expected
     assert vertices([(1, None, 3.0), [4, "", pd.NA, float("nan")]]) == expected
     assert vertices([(1, None, 3), [4]], (0, 1, 2)) == expected
+    assert vertices([(1, 2), {4, 3}, (5, 6)]) == [(0, 1), (1, 2), (0, 3), (0, 4), (0, 5), (1, 6)]
     assert jobs(np.array([["a", "", "b"]])) == [("a", "b")]
 
 

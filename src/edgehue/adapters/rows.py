@@ -50,6 +50,8 @@ class RowReader:
         self.unseen = [] if isinstance(columns, All) else list(columns)
         self._takes_all = columns == All()
         self._keys: dict[Hashable, int] = {}
+        self._last_keys: tuple[Hashable, ...] = ()  # Most dicts have those of the one before.
+        self._last_columns: list[int] = []
         self._width = 0
 
     @property
@@ -60,31 +62,35 @@ class RowReader:
 
     def read(self, rows: Iterable[Any]) -> tuple[list[Any], AnyJobs]:
         """The rows, with a list in the place of each that was an iterator, and their jobs."""
-        first, places = self.rows, None
-        if self._takes_all and type(rows) is list and _SEQUENCES.issuperset(map(type, rows)):
-            items = held = rows.copy()
+        first = self.rows
+        places: list[int] | None = None
+        if self._takes_all and type(rows) is list and _are_short_sequences(rows):
+            items, sizes = rows.copy(), list(map(len, rows))
+            flat = list(itertools.chain.from_iterable(rows))
             self.rows += len(rows)
         else:
-            items, held, numbered = [], [], []
+            items, sizes, flat = [], [], []
             for row in rows:
                 values, columns = self.fields(row)
+                if places is None and columns is not None:
+                    places = [place for size in sizes for place in range(size)]
+                if places is not None:
+                    places += columns or range(len(values))
                 is_spent = type(row) not in _USUAL and hasattr(row, "__next__")
                 items.append(values if is_spent else row)
-                held.append(values)
-                numbered.append(columns)
-            if any(numbered):
-                each = (c or range(len(v)) for v, c in zip(held, numbered, strict=True))
-                places = np.fromiter(itertools.chain.from_iterable(each), np.int64)
-        sizes = np.fromiter(map(len, held), np.int64, len(held))
-        self._width = max(self._width, int(sizes.max(initial=0)))
-        flat = list(itertools.chain.from_iterable(held))
-        return items, cells.of_rows(flat, cells.offsets_of(sizes), places, first)
+                sizes.append(len(values))
+                flat += values
+        self._width = max(self._width, max(sizes, default=0))
+        numbered = None if places is None else np.array(places, np.int64)
+        return items, cells.of_rows(flat, cells.offsets_of(sizes), numbered, first)
 
     def fields(self, row: Any) -> Fields:
         """The next row's."""
         self.rows += 1
         if self._takes_all and type(row) in _SEQUENCES and len(row) <= MOST_RESOURCES:
             return row, None
+        if self._takes_all and type(row) is dict and tuple(row) == self._last_keys:
+            return list(row.values()), self._last_columns
         if type(row) not in _USUAL and not _is_row(row):
             raise self._not_a_row(row)
         if not isinstance(self.columns, All):
@@ -100,6 +106,7 @@ class RowReader:
             named = row if hasattr(row, "keys") else row._asdict()
             keys = [key for key in named.keys() if key not in besides]  # noqa: SIM118
             columns = [self._keys.setdefault(key, len(self._keys)) for key in keys]
+            self._last_keys, self._last_columns = tuple(keys), columns
             return [named[key] for key in keys], columns
         values = cells.members(row, lambda: f"edges, row {self.rows - 1}")
         if isinstance(row, set | frozenset):  # Its members have no places, so are one name space.
@@ -120,6 +127,11 @@ class RowReader:
         return InputError(
             f"edges, row {self.rows - 1}: expected {expected}, but found {reprlib.repr(row)}"
         )
+
+
+def _are_short_sequences(rows: list[Any]) -> bool:
+    are_sequences = _SEQUENCES.issuperset(map(type, rows))
+    return are_sequences and max(map(len, rows), default=0) <= MOST_RESOURCES
 
 
 def _is_row(row: Any) -> bool:
