@@ -75,7 +75,8 @@ def read_edges(
     unheeded: dict[str, str] = {}
     for name, note in file.conditions:
         unheeded[name] = f"{unheeded.get(name, '')} {_for_programs(note)}".lstrip()
-    return FileEdges(file.reader, batches, file.bipartite, file.description, notes, unheeded)
+    description = _for_programs(file.description)
+    return FileEdges(file.reader, batches, file.bipartite, description, notes, unheeded)
 
 
 def _as_columns(columns: Sequence[str | int] | str | int) -> tuple[str, ...]:

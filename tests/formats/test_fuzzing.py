@@ -41,6 +41,7 @@ def test_a_byte_order_mark_in_a_binary_label_reads_back(tmp_path, output):
         ("graph6", "4711-2055"),  # a first row that is longer than the sample, and starts with >
         ("ragged", "50-1425"),  # a first job that looks like a header
         ("ragged", "50-2000"),  # more names with blanks than rows with commas
+        ("ragged", "51-99"),  # stray tabs among numbers and blanks
         ("lists", "50-1007"),  # short rows under a header that was made up
     ],
 )

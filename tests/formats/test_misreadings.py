@@ -19,9 +19,9 @@ def test_every_summary_names_the_columns_that_hold_no_end(tmp_path):
     further = "not read as vertices: column 'room', column 4"
     for command in ("color", "schedule", "inspect"):
         result = invoke(command, path)
-        assert further in " ".join((result.stdout + result.stderr).split())
+        assert f"{further}; --columns A,B,C" in " ".join((result.stdout + result.stderr).split())
     with pytest.warns(UserWarning, match="two kinds"):
-        assert further in edgehue.read_edges(path).description
+        assert f"{further}; columns=(A, B, C)" in edgehue.read_edges(path).description
     assert "not read" not in colored(saved(tmp_path, "1 2\n")).stderr
 
 

@@ -29,6 +29,7 @@ BOTH_WAYS = (
     "away game."
 )
 _MOST_WATCHED_SPACES = 8
+_TAKING_MORE = "; --columns A,B,C takes more"
 
 
 class GraphFile:
@@ -166,7 +167,7 @@ class GraphFile:
 
     @property
     def description(self) -> str:
-        """As in "text separated by tabs, columns 1 and 2; not read as vertices: column 3"."""
+        """As in "text separated by tabs, columns 1 and 2", and then the columns left unread."""
         layout = self.reader.layout
         parts = [self.reader.format]
         if layout.is_ragged and not layout.names:
@@ -176,7 +177,7 @@ class GraphFile:
         if self.bipartite:
             parts.append("bipartite")
         further = describe_further(layout, self.reader.titles)
-        return ", ".join(parts) + (further and f"; not read as vertices: {further}")
+        return ", ".join(parts) + (further and f"; not read as vertices: {further}{_TAKING_MORE}")
 
     @property
     def notes(self) -> list[str]:

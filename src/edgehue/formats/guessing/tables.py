@@ -58,8 +58,8 @@ def text_grid(
     delimiter = _before_color(text, suffix) if colored else None
     if delimiter is None:
         delimiter = _find_delimiter(text, format)
-        if not (delimiter or are_pairs or format):
-            delimiter = _rare_delimiter(text, suffix)
+        if not (are_pairs or format) and delimiter in (b"", b"\t"):
+            delimiter = _delimiter_of_jobs(text, suffix, delimiter)
     if declared := _SEPARATOR_LINE.match(text.sample):
         preamble = b"" if declared[1] == delimiter else b"sep=%b\n" % declared[1]
         return TextGrid(text, declared[1], 2, preamble)
@@ -105,11 +105,13 @@ def _find_delimiter(text: Text, format: str | None) -> bytes:
     return {"csv": b",", "tsv": b"\t"}.get(format or "", b"")
 
 
-def _rare_delimiter(text: Text, suffix: str) -> bytes:
+def _delimiter_of_jobs(text: Text, suffix: str, common: bytes) -> bytes:
     """Where a job may have one resource, few rows need have the delimiter, or none."""
     lines = [re.sub(r'"[^"]*+"', "x", line).strip() for line in text.sample_lines(SAMPLE_BYTES)]
     if any(" " in line for line in lines) and all(map(_SPACED_NUMBERS.fullmatch, lines)):
         return b""
+    if common:
+        return common
     for delimiter in _CANDIDATES[None]:
         split = sum(delimiter in line for line in lines)
         spaced = sum(" " in line and delimiter not in line for line in lines)
