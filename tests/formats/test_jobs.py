@@ -25,6 +25,7 @@ LESSONS = "day,class,teacher,room\nMon,7a,Ann Lee,Lab\nTue,7b,,Gym\nTue,7a,Bob,\
     [
         (LESSONS, ("room", "class", "3"), [("Lab", "7a", "Ann Lee"), ("Gym", "7b"), ("7a", "Bob")]),
         (LESSONS, ("teacher",), [("Ann Lee",), (), ("Bob",)]),
+        ("name\nAnn Lee\nAnn Ray\n", ("name",), [("Ann Lee",), ("Ann Ray",)]),
         ("1\n2 3 4\n# note\n5 6\n", ALL, [(1,), (2, 3, 4), (5, 6)]),
         ("a\nb\nc\nd,e\n", ALL, [("a",), ("b",), ("c",), ("d", "e")]),
         ("1 2\n3 4 5 6\n", ("1", "2", "4"), [(1, 2), (3, 4, 6)]),
@@ -39,7 +40,7 @@ LESSONS = "day,class,teacher,room\nMon,7a,Ann Lee,Lab\nTue,7b,,Gym\nTue,7a,Bob,\
         ('u,v\n"[0, 1]","[0, 2]"\n', ("u", "v"), [("[0, 1]", "[0, 2]")]),
         ("%%MatrixMarket matrix coordinate pattern symmetric\n3 3 1\n3 1\n", ALL, [(3,), (), (1,)]),
     ],
-    ids=range(15),
+    ids=range(16),
 )
 @pytest.mark.parametrize("output", ["out.txt", "out.csv", "out.tsv", "out.parquet"])
 def test_jobs_are_read_and_written_back(tmp_path, text, columns, jobs, output):

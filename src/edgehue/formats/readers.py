@@ -127,6 +127,12 @@ def _binary_reader(source: Source, format: str, options: ReadOptions, colored: b
 
 def _text_grid(text: Text, options: ReadOptions, suffix: str) -> Grid:
     format = options.format if options.format in TABLE_FORMATS else None
+    if (
+        len(names := options.named_columns) == 1
+        and text.sample_lines(1) == [*names]
+        and not names[0].isdecimal()
+    ):
+        format = format or "csv"  # Below a header of one name, blanks are part of the labels.
     grid = tables.text_grid(text, format, False, suffix, options.wants_pairs)
     if options.format or options.columns or options.header:
         return grid
