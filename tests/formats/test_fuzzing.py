@@ -6,7 +6,7 @@ import sys
 import fuzz_readers
 import numpy as np
 import pytest
-from support.graph_files import EDGEHUE, copy_with_row_numbers, read_colored, saved
+from support.graph_files import EDGEHUE, copy_with_row_numbers, read, read_colored, saved
 from support.samples import SAMPLES
 
 
@@ -26,6 +26,11 @@ def test_a_line_just_below_the_limit_is_read_in_two_gigabytes(tmp_path, unit):
     assert result.stdout == path.read_bytes()[:-1] + b" 0\n", result.stderr
 
 
+def test_columns_count_in_a_long_first_row_that_starts_as_graph6_may(tmp_path):
+    path = saved(tmp_path, ">" + "x" * 200_000 + ",a,b\nc,d,e\n")
+    assert read(path, columns=("3", "2"))[0] == [("b", "a"), ("e", "d")]
+
+
 @pytest.mark.parametrize("output", ["out.txt", "out.csv", "out.xlsx"])
 def test_a_byte_order_mark_in_a_binary_label_reads_back(tmp_path, output):
     np.save(tmp_path / "a.npy", np.array([["\ufeffa", "a"], ["\ufeff", "b\ufeff"]]))
@@ -38,7 +43,6 @@ def test_a_byte_order_mark_in_a_binary_label_reads_back(tmp_path, output):
     [
         ("table", "2-939"),  # a title above a header with tabs
         ("parquet", "2-13896"),  # a first label that starts as Parquet does
-        ("graph6", "4711-2055"),  # a first row that is longer than the sample, and starts with >
         ("ragged", "50-1425"),  # a first job that looks like a header
         ("ragged", "50-2000"),  # more names with blanks than rows with commas
         ("ragged", "51-99"),  # stray tabs among numbers and blanks
