@@ -23,12 +23,12 @@ FLAGS = [] if sys.platform == "win32" else ["-Og" if CHECKED else "-O2", "-g0", 
 
 # The kernels' assertions run in the checked build alone.
 MACROS = [] if CHECKED else [("CYTHON_WITHOUT_ASSERTIONS", None)]
-# Below -O3, GCC leaves this module's loops scalar.
-VECTORIZED = "lane_scan"
+# Below -O3, GCC leaves these modules' loops scalar, or rolled up.
+VECTORIZED = ("lane_scan", "whole_array")
 
 
 def extension(name: str, source: Path) -> Extension:
-    vectorizes = FLAGS and source.stem == VECTORIZED and not CHECKED
+    vectorizes = FLAGS and source.stem in VECTORIZED and not CHECKED
     flags = [*FLAGS, "-O3"] if vectorizes else FLAGS
     return Extension(name, [str(source)], extra_compile_args=flags, define_macros=MACROS)
 

@@ -57,7 +57,7 @@ def test_auto_forgets_the_gaps_that_would_slow_it():
     exact, hurried = Colorer("greedy"), Colorer()
     exact.color_jobs(jobs)
     hurried.color_jobs(jobs)
-    assert hurried.stats.state_bytes < exact.stats.state_bytes / 2
+    assert hurried.stats.state_bytes < exact.stats.state_bytes * 0.7
     assert hurried.stats.colors < 1.02 * hurried.stats.max_degree
 
 

@@ -89,8 +89,8 @@ def test_exact_algorithms_match_their_reference(algorithm, reference, edges, bip
 
 
 def test_every_option_has_variants():
-    # Strict runs end in errors, so they have tests of their own. `secret` is not an option.
-    assert {*VARIANTS, "strict"} == set(Options().shown())
+    # Strict runs end in errors and exempt vertices may clash, so they have tests of their own.
+    assert {*VARIANTS, "strict", "exempt"} == set(Options().shown())
 
 
 @pytest.mark.parametrize(

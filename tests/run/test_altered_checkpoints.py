@@ -72,3 +72,14 @@ def test_state_under_the_options_of_another_run(entry, data):
 def test_a_short_run_of_the_fuzzer(tmp_path, target, inputs):
     for number in range(inputs):
         fuzz_checkpoints.try_one(target, f"0-{number}", tmp_path)
+
+
+@pytest.mark.parametrize("algorithm", ["auto", "greedy", "ordered"])
+def test_altered_state_of_a_clock(algorithm):
+    rng = np.random.default_rng(0)
+    jobs, times = rng.integers(40, size=(9000, 3)), np.arange(9000) // 4
+    colorer = Colorer(algorithm, capacity=5, exempt=[7], bipartite=True)
+    colorer.color_jobs(jobs, times=times)
+    checkpoint = Checkpoint.parse(colorer.__getstate__())
+    for _ in range(300):
+        load_and_continue(altered(checkpoint, rng)[0], jobs[:200, :2])

@@ -32,6 +32,7 @@ VARIANTS = {
     "permutations": ["secure", "thorp:6:3"],
     "contract": [3],
     "split": [True],
+    "capacity": [3],
     "balance": [True],
     "inner": [entry.name for entry in ENTRIES if entry.arrival == "vertices"],
 }

@@ -1,0 +1,89 @@
+"""Colors a whole array of small integers without a `Run`, where that gives the same colors.
+
+`auto` is exact first-fit until it forgets or hands over. The shortcut goes on only while neither
+can have happened, and otherwise leaves the array to the general way.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from edgehue.algorithms.catalog import CATALOG
+from edgehue.algorithms.edges.handover import ELASTIC_BYTES, LEAST_DEGREE, PRESSURE
+from edgehue.algorithms.edges.whole_array import MOST_SIZE, WholeArray
+from edgehue.labels import AnyJobs, Pairs
+from edgehue.run.base import Colors
+from edgehue.run.options import Options
+
+# The most that first-fit's lists take for a vertex: with 64 colors, and for each 64 more.
+LIST_BYTES, BYTES_PER_WORD = 64, 32
+# With no more colors than this, no search is so long that `auto` would forget for its sake.
+QUICK_COLORS = 768
+# Rows for integers that never come are a waste past this many for each that could.
+MOST_SPARSENESS = 8
+
+
+class Shortcut(NamedTuple):
+    colors: Colors
+    is_plain: bool  # The array cannot be one that lists its edges both ways, or that holds flags.
+
+
+def as_array(jobs: AnyJobs) -> Any:
+    """Jobs of one size and of integers alone as an array, or else None."""
+    if isinstance(jobs, Pairs):
+        if np.count_nonzero(jobs.sources.kinds) or np.count_nonzero(jobs.targets.kinds):
+            return None
+        return np.array([jobs.sources.keys, jobs.targets.keys]).T
+    is_even = len(jobs) and jobs.columns is None and not np.ptp(jobs.sizes)
+    has_integers = is_even and not np.count_nonzero(jobs.resources.kinds)
+    return jobs.resources.keys.reshape(len(jobs), -1) if has_integers else None
+
+
+def has_shortcut(options: Options) -> bool:
+    has_conditions = options.capacity or options.exempt or options.strict or options.scans
+    return options.algorithm in ("auto", "greedy") and options.takes_jobs and not has_conditions
+
+
+def shortcut(jobs: Any, options: Options) -> Shortcut | None:
+    """For an array of shape (jobs, size), and options that `has_shortcut`."""
+    count, size = jobs.shape
+    if not (count and 2 <= size <= MOST_SIZE and jobs.dtype.kind in "iu"):
+        return None
+    if jobs.itemsize < 4 or not (jobs.dtype.isnative and jobs.flags.aligned):
+        jobs = jobs.astype(np.int64)
+    spaces = size if options.bipartite else 1
+    budget = options.memory or CATALOG["auto"].default_memory or 0
+    least = LIST_BYTES - ELASTIC_BYTES * (options.elastic or not options.memory)
+    rows = min((budget - 256) // least // spaces, MOST_SPARSENESS * jobs.size + 256, 2**31)
+    if rows < 1:
+        return None
+    whole, limit = WholeArray(jobs, spaces, rows), LEAST_DEGREE - 1
+    while not whole.color(limit):
+        # With the budget under no pressure, only the colors can end first-fit.
+        room = int(PRESSURE * budget) // spaces // (LIST_BYTES + BYTES_PER_WORD * (limit // 64 + 1))
+        if whole.top >= min(rows, room):
+            return None
+        most = 64 * (limit // 64 + 2)
+        if options.algorithm == "auto":
+            most = min(most, _surely_first_fit(whole, jobs, spaces, limit))
+        if most <= limit:
+            return None
+        limit, rows = most, min(rows, room)
+        whole.widen(limit, rows)
+    is_mirrored = size == 2 and not whole.balance
+    return Shortcut(whole.answer, whole.top > 1 and not is_mirrored)
+
+
+def _surely_first_fit(whole: WholeArray, jobs: Any, spaces: int, limit: int) -> int:
+    """The colors up to which `auto` neither falls behind nor hurries. It hopes to pass `limit`."""
+    most = QUICK_COLORS if limit < QUICK_COLORS else 2 * whole.seen()
+    if jobs.shape[1] > 2 and (spaces > 1 or len(set(jobs[0].tolist())) > 2):
+        return most  # After a larger job it never hands over.
+    # The degrees of the job at hand are quick to count, and usually high enough.
+    job = jobs[whole.done].astype(np.int64)
+    for rows in (job * spaces + np.arange(len(job)) % spaces, None):
+        degree = max(whole.degree(rows), LEAST_DEGREE)
+        if degree + math.isqrt(degree) > limit:
+            break
+    return min(most, degree + math.isqrt(degree))
