@@ -96,10 +96,21 @@ def test_meetings():
 
 def test_training_batches():
     found = run("training_batches")
-    for users, items, _ in (batch.T for batch in found["batches"]):
-        assert len(set(users)) == len(set(items)) == len(users)
-    assert sum(map(len, found["batches"])) == len(found["ratings"])
-    assert found["rms"] < 0.1 * found["ratings"].std()
+    assert np.mean(found["errors"][-100:]) < np.mean(found["errors"][:100]) / 10
+
+
+def test_crossbar(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    waits = run("crossbar")["waits"]
+    assert list(waits.values()) == sorted(waits.values())
+    assert 5 < waits[0.9] < 15
+    assert Path("crossbar.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_contacts(capsys):
+    found = run("contacts")
+    assert capsys.readouterr().out.startswith("proper")
+    assert found["colors"].max() < 25
 
 
 @pytest.mark.skipif(os.name != "posix", reason="the stand-in for the command is a shell script")

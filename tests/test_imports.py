@@ -46,7 +46,8 @@ def test_there_are_no_cycles(imports):
 
 
 def test_the_top_holds_the_public_modules_alone():
-    public = {"advice", "colorer", "coloring", "dask", "errors", "lower_bound", "reading", "stats"}
+    public = {"advice", "batching", "colorer", "coloring", "dask", "errors", "lower_bound"}
+    public |= {"reading", "stats"}
     assert {path.stem for path in SOURCE.glob("[!_]*.py")} == public
     page = (SOURCE.parents[1] / "docs" / "library.md").read_text("utf-8")
     assert [name for name in public if f"`edgehue.{name}`" not in page] == []

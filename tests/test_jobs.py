@@ -114,3 +114,12 @@ def test_a_batch_that_fails_keeps_the_jobs_before():
 def test_a_scan_counts_larger_jobs():
     jobs = random_jobs(3000, 30, (3,))
     assert color_edges(jobs, columns="all", max_degree="scan").tolist() == simulated(jobs)
+
+
+def test_named_columns_must_keep_their_order_under_bipartite():
+    colorer = Colorer(bipartite=True)
+    assert colorer.color_job({"class": "7a", "room": 1, "teacher": "Kim"}) == 0
+    with pytest.raises(InputError, match="keep them in one order"):
+        colorer.color_job({"room": 1, "class": "7b", "teacher": "Lee"})
+    with pytest.raises(TypeError, match="pass rows to color_jobs"):
+        colorer.color_job(np.zeros((2, 3), int))

@@ -19,6 +19,7 @@ from edgehue.errors import (
 )
 
 if TYPE_CHECKING:
+    from edgehue.batching import batches
     from edgehue.colorer import Colorer
     from edgehue.coloring import color_edges, color_mapping, color_stream, rounds
     from edgehue.lower_bound import memory_lower_bound
@@ -43,6 +44,7 @@ __all__ = [
     "SpillError",
     "Stats",
     "Verdict",
+    "batches",
     "color_edges",
     "color_mapping",
     "color_stream",
@@ -59,6 +61,7 @@ _HOMES = {
     "Plan": "scheduling.plan",
     "Stats": "stats",
     "Verdict": "verification.verdict",
+    "batches": "batching",
     "color_edges": "coloring",
     "color_mapping": "coloring",
     "color_stream": "coloring",

@@ -10,7 +10,7 @@ from typing import Any, Literal, Self, Unpack
 import numpy as np
 
 from edgehue.adapters import adapt
-from edgehue.errors import BudgetError, OptionError
+from edgehue.errors import BudgetError, InputError, OptionError
 from edgehue.labels import AnyJobs, Labels, Pairs
 from edgehue.primitives.free_colors import MOST_COLORS
 from edgehue.run.base import Colors
@@ -20,6 +20,7 @@ from edgehue.run.options import LAST_ROUND, Options, WaitingOptions, whole_numbe
 from edgehue.run.rounds import as_rounds
 from edgehue.stats import Stats
 
+_PLAIN = frozenset((int, str))
 _KEYWORDS = frozenset(Options().shown())
 
 
@@ -62,6 +63,8 @@ class Colorer:
         OptionError: An option is impossible, or the algorithm cannot answer at once.
         TypeError: An option is unknown, or has the wrong type.
     """
+
+    _names: tuple[Hashable, ...] = ()  # of the columns that `color_jobs` has seen
 
     def __init__(
         self,
@@ -125,16 +128,28 @@ class Colorer:
             OptionError: The algorithm takes only pairs. `auto`, `greedy` and `ordered` take any.
             InputError, BudgetError, SpillError: As for `color`.
         """
-        if isinstance(resources, list | tuple) and all(type(r) in (int, str) for r in resources):
-            return self._run.color_job(resources)
-        return int(self._run.color(adapt([resources], "all").jobs)[0])
+        is_row = isinstance(resources, list | tuple)
+        row = tuple(resources) if is_row else ()
+        if is_row and _PLAIN.issuperset(map(type, row)) and "" not in row:
+            return self._run.color_job(row)
+        if getattr(resources, "ndim", 1) != 1:
+            raise TypeError("color_job takes one job's resources; pass rows to color_jobs")
+        return int(self.color_jobs([resources])[0])
 
     def color_jobs(self, jobs: Any, *, times: Any = None) -> Colors:
         """`color_job` for each row of an array, a table, a sparse matrix or a list of rows.
 
         Rows may differ in length. `times` and failures are as for `color_many`.
         """
-        return self._colors(adapt(jobs, "all").jobs, times)
+        graph = adapt(jobs, "all", self._run.options.bipartite)
+        if self._run.options.bipartite and any(isinstance(name, str) for name in graph.names):
+            if any(old != new for old, new in zip(self._names, graph.names, strict=False)):
+                raise InputError(
+                    f"the columns {tuple(graph.names)!r} came in the place of {self._names!r}, "
+                    "but with bipartite each position is a name space; keep them in one order"
+                )
+            self._names = max(self._names, tuple(graph.names), key=len)
+        return self._colors(graph.jobs, times)
 
     def _colors(self, jobs: AnyJobs, times: Any) -> Colors:
         return self._run.color(

@@ -3,18 +3,18 @@
 import operator
 from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping
 from dataclasses import replace
-from itertools import pairwise
 from typing import Any, TypeAlias, Unpack
 
 import numpy as np
 
 from edgehue.adapters import adapt, adapt_chunks, adapt_container, is_batch_reader, peek, rows
-from edgehue.adapters.choice import Choice, choice_of
+from edgehue.adapters.choice import All, Choice, choice_of
+from edgehue.adapters.chunks import cut
 from edgehue.adapters.colors import color_array
 from edgehue.adapters.edge_list import Columns, EdgeList
 from edgehue.adapters.fitting import settle_sides
 from edgehue.adapters.mirrors import pair_mirrors
-from edgehue.adapters.streams import batch_of, batched, each_job
+from edgehue.adapters.streams import batched, each_job
 from edgehue.errors import EdgehueError, InputError
 from edgehue.labels import AnyJobs, Pairs
 from edgehue.primitives.sorting import stable_order
@@ -23,6 +23,7 @@ from edgehue.run.base import Colors, Run
 from edgehue.run.joining import Joiner
 from edgehue.run.online import CHUNK, OnlineRun
 from edgehue.run.options import ColorOptions, Options
+from edgehue.run.shortcut import as_array, has_shortcut, shortcut
 
 ColoredEdge: TypeAlias = tuple[Any, ...]  # the resources, and then the color
 
@@ -70,8 +71,14 @@ def color_edges(
         ArrivalError, BudgetError, SpillError: As for `Colorer`.
     """
     checked = Options.resolve(algorithm, options)
+    is_rows = type(edges) is np.ndarray and edges.ndim == 2 and not (mirrored or drop_zeros)
+    is_whole = is_rows and (edges.shape[1] == 2 if columns is None else choice_of(columns) == All())
+    quick = shortcut(edges, checked) if is_whole and has_shortcut(checked) else None
+    if quick and quick.is_plain:
+        return quick.colors
     graph = adapt(edges, columns, checked.bipartite, drop_zeros)
-    return _colors(graph, _fitted(graph, checked, options, mirrored), mirrored)
+    checked = _fitted(graph, checked, options, mirrored)
+    return quick.colors if quick else _colors(graph, checked, mirrored, is_tried=is_whole)
 
 
 def color_stream(
@@ -104,8 +111,9 @@ def color_stream(
     """
     checked = Options.resolve(algorithm, options)
     columns = choice_of(columns)
+    streamed = checked.with_columns(columns if isinstance(columns, tuple) else ())
     if is_batch_reader(edges) and not (checked.scans or mirrored or drop_zeros):
-        return _streamed(start_run(checked), edges, columns)
+        return _streamed(start_run(streamed), edges, columns)
     graph = adapt_container(edges, columns, checked.bipartite, drop_zeros)
     if graph is None and (mirrored or (checked.scans and isinstance(edges, Collection))):
         graph = adapt(edges, columns, checked.bipartite)
@@ -114,7 +122,7 @@ def color_stream(
         kept = graph.jobs[pair_mirrors(graph.sources, graph.targets)[0]] if mirrored else graph.jobs
         return _answered(_start(kept, checked), kept.batches(BATCH))
     rows.require_rows(edges)
-    return _streamed(start_run(checked), edges, columns)
+    return _streamed(start_run(streamed), edges, columns)
 
 
 def color_mapping(
@@ -172,17 +180,21 @@ def rounds(
         )
     order = stable_order(array)
     stops = np.cumsum(np.bincount(array, minlength=1))[:count]
-    gathered = graph.pick(order)
-    by_position = getattr(gathered, "iloc", gathered)
-    return [by_position[start:stop] for start, stop in pairwise([0, *stops.tolist()])]
+    return list(cut(graph.pick(order), stops.tolist()))
 
 
-def _colors(graph: EdgeList, options: Options, mirrored: bool | None) -> Colors:
-    if not mirrored:
-        return _start(graph.jobs, options).color(graph.jobs)
-    kept, twins = pair_mirrors(graph.sources, graph.targets)
-    halved = graph.jobs[kept]
-    return _start(halved, options).color(halved)[twins]
+def _colors(
+    graph: EdgeList, options: Options, mirrored: bool | None, is_tried: bool = False
+) -> Colors:
+    """With `is_tried`, the shortcut has failed already."""
+    jobs, twins = graph.jobs, None
+    if mirrored:
+        kept, twins = pair_mirrors(graph.sources, graph.targets)
+        jobs = jobs[kept]
+    array = as_array(jobs) if has_shortcut(options) and not is_tried else None
+    quick = None if array is None else shortcut(array, options)
+    colors = quick.colors if quick else _start(jobs, options).color(jobs)
+    return colors if twins is None else colors[twins]
 
 
 def _start(graph: AnyJobs, options: Options) -> Run:
@@ -205,10 +217,8 @@ def _streamed(run: Run, edges: Iterable[Any], columns: Choice) -> Iterator[Color
             if type(job) is tuple and len(job) == 2:
                 source, target = job
                 answer: ColoredEdge = source, target, run.color_one(source, target)
-            elif type(job) is tuple or not run.options.bipartite:
-                answer = *job, run.color_job(list(job))
             else:
-                answer = *job, int(run.color(batch_of([job]))[0])
+                answer = *job, run.color_job(job, getattr(job, "columns", None))
         except EdgehueError as error:
             error.edge = position
             raise
@@ -241,4 +251,5 @@ def _fitted(
     graph: EdgeList, options: Options, given: Mapping[str, Any], mirrored: bool | None
 ) -> Options:
     bipartite = settle_sides(graph, given.get("bipartite"), mirrored, stacklevel=4)
-    return options if bipartite == options.bipartite else replace(options, bipartite=bipartite)
+    options = options if bipartite == options.bipartite else replace(options, bipartite=bipartite)
+    return options.with_columns(graph.names)

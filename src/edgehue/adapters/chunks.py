@@ -1,5 +1,7 @@
 """Iterables whose items are whole arrays or tables, as a reader of a large file gives them."""
 
+import itertools
+import sys
 import warnings
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from typing import Any
@@ -45,3 +47,39 @@ def joined(graphs: Sequence[EdgeList]) -> EdgeList:
 
     names = max((graph.names for graph in graphs), key=len)
     return EdgeList(jobs, lambda rows: jobs[rows].tolist(), names=names, column=column)
+
+
+def cut(rows: Any, stops: Iterable[int]) -> Iterator[Any]:
+    """What `EdgeList.pick` gave, in slices that end at these positions."""
+    by_position = getattr(rows, "iloc", rows)
+    return (by_position[start:stop] for start, stop in itertools.pairwise([0, *stops]))
+
+
+def stacked(pieces: Sequence[Any]) -> Any:
+    """Slices of one kind, end to end in that kind."""
+    first = pieces[0]
+    if len(pieces) == 1:
+        return first
+    if isinstance(first, list):
+        return list(itertools.chain.from_iterable(pieces))
+    if isinstance(first, np.ndarray):
+        return (np.ma if np.ma.isMaskedArray(first) else np).concatenate(pieces)
+    homes = [kind.__module__.partition(".")[0] for kind in type(first).__mro__]
+    if "pandas" in homes:
+        return sys.modules["pandas"].concat(pieces)
+    if "polars" in homes:
+        how = "vertical_relaxed" if hasattr(first, "columns") else "vertical"
+        return sys.modules["polars"].concat(pieces, how=how)
+    if "scipy" in homes:
+        return sys.modules["scipy.sparse"].vstack(pieces, format="csr")
+    if "pyarrow" not in homes:
+        space = getattr(first, "__array_namespace__", lambda: sys.modules[homes[0]])()
+        return getattr(space, "concat", np.concatenate)(pieces)
+    arrow = sys.modules["pyarrow"]
+    if isinstance(first, arrow.RecordBatch):
+        return arrow.Table.from_batches(pieces).combine_chunks().to_batches()[0]
+    if isinstance(first, arrow.Table):
+        return arrow.concat_tables(pieces)
+    if isinstance(first, arrow.Array):
+        return arrow.concat_arrays(pieces)
+    return arrow.chunked_array([chunk for piece in pieces for chunk in piece.chunks], first.type)

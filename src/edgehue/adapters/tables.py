@@ -51,7 +51,7 @@ def from_array(original: Any, array: npt.NDArray[Any], columns: Choice) -> EdgeL
             # A tensor's rounds stay on its device, if it can be indexed by an array.
             with contextlib.suppress(TypeError, IndexError):
                 return original[rows]
-        return plain[rows]
+        return plain.take(rows, axis=0) if plain.flags.c_contiguous else plain[rows]
 
     count, width = array.shape
 

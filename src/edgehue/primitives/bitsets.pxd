@@ -19,6 +19,7 @@ cdef class Bitsets:
     ) noexcept nogil
     cdef i64 take_all(self, u32* vertices, i64 count) except -1 nogil
     cdef bint admit(self, i64 vertex) except -1 nogil
+    cdef bint widen(self) except -1 nogil
     cdef int reshape(self, i64 room, i64 width) except -1 nogil
     cdef int move_to(self, FreeColors sets) except -1 nogil
     cdef int move_from(self, FreeColors sets, i64 width) except -1

@@ -35,12 +35,13 @@ if TYPE_CHECKING:
 MOST_WIDTH = cython.declare(i64, 4)
 # Growing by a sixteenth alone would take a small graph longer than coloring it.
 LEAST_STEP = cython.declare(i64, 32)
+NARROW = cython.declare(i64, 4)
 # A move frees one kind of state and fills the other in so many steps.
 SLICES = cython.declare(i64, 64)
 
 
 def most_vertices_within(budget: int) -> int:
-    """While they are moved, a vertex's bits and its longest possible list exist side by side."""
+    """So that the longest lists fit too. With rows of one word, `NARROW` times as many do."""
     return max(0, budget - 256) // 200
 
 
@@ -57,10 +58,8 @@ class Bitsets:
         if not self.admit(max(u, v)):
             return NO_COLOR
         color: i64 = _lowest_free(self, u, v)
-        if color == 64 * MOST_WIDTH:
+        if color == 64 * self.width and not self.widen():
             return NO_COLOR
-        if color == 64 * self.width:
-            self.reshape(self.words.shape[0] // self.width, 2 * self.width)
         _mark(self, u, v, color)
         return color
 
@@ -74,8 +73,8 @@ class Bitsets:
             return NO_COLOR
         word: i64
         for word in range(MOST_WIDTH):
-            if word == self.width:
-                self.reshape(self.words.shape[0] // self.width, 2 * self.width)
+            if word == self.width and not self.widen():
+                break
             used: u64 = 0
             for place in range(count):
                 used |= self.words[vertices[place] * self.width + word]
@@ -86,18 +85,24 @@ class Bitsets:
         return NO_COLOR
 
     def admit(self, vertex: i64) -> cython.bint:
-        if vertex >= self.most_owners:
+        if vertex >= _most(self):
             return False
         self.owners = max(self.owners, vertex + 1)
         if self.owners * self.width > self.words.shape[0]:
             room: i64 = roomy_count(self.owners) + min(self.owners, LEAST_STEP)
-            self.reshape(min(room, self.most_owners), self.width)
+            self.reshape(min(room, _most(self)), self.width)
+        return True
+
+    def widen(self) -> cython.bint:
+        if self.width == MOST_WIDTH or self.owners > self.most_owners:
+            return False
+        self.reshape(min(self.words.shape[0] // self.width, self.most_owners), 2 * self.width)
         return True
 
     def take_run(self, ends: const_u32s, colors: i64s, start: i64, stop: i64, limit: i64) -> i64:
         """Color edges, and return the first that needs more room or a color from `limit` up."""
         limit = min(limit, 64 * self.width)
-        room: i64 = min(self.words.shape[0] // self.width, self.most_owners)
+        room: i64 = min(self.words.shape[0] // self.width, _most(self))
         edge: i64
         for edge in range(start, stop):
             u: i64 = ends[2 * edge]
@@ -174,9 +179,17 @@ class Bitsets:
         self.most_owners = archive.integer("most_owners", self.most_owners, self.most_owners)
         self.width = archive.integer("width", self.width, most_width, 1)
         self.words = archive.array("words", self.ledger, self.words)
-        most: i64 = min(self.most_owners, self.words.shape[0] // self.width)
+        most: i64 = min(_most(self), self.words.shape[0] // self.width)
         self.owners = archive.integer("owners", self.owners, most)
         archive.require(most_width != MOST_WIDTH or self.width != 3, "the width is wrong")
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _most(sets: Bitsets) -> i64:
+    return min(sets.most_owners, 2**40) * (NARROW if sets.width == 1 else 1)
 
 
 @cython.cfunc

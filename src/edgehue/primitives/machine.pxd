@@ -27,6 +27,8 @@ ctypedef const int64_t[:] const_i64_column
 ctypedef int16_t* i16_pointer
 ctypedef const uint16_t* const_u16_pointer
 ctypedef uint32_t* u32_pointer
+ctypedef uint64_t* u64_pointer
+ctypedef int64_t* i64_pointer
 
 cdef enum:
     # The answer of whatever has no color to give. -1 stands for an exception.

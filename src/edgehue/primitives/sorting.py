@@ -35,6 +35,9 @@ def aside(sort: Callable[[Any], T], keys: npt.NDArray[Any]) -> T:
 
 def stable_order(keys: npt.NDArray[Any]) -> npt.NDArray[np.int64]:
     """The positions of the keys from least to greatest, and of equal ones in their order."""
+    if len(keys) > 256 and keys.dtype.kind in "iu" and keys.min() >= 0:
+        # NumPy counts where the keys have 16 bits at most, which is several times faster.
+        keys = keys.astype(np.min_scalar_type(keys.max()), copy=False)
     return aside(lambda keys: np.argsort(keys, kind="stable"), keys)
 
 

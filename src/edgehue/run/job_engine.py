@@ -87,6 +87,36 @@ class JobEngine(Engine):
     def sweep_if_due(self) -> None:
         self.prepare()
 
+    def color_job(self, resources: Any) -> int:
+        """The color of a few plain integers or strings, or else -1 with nothing changed."""
+        require_initialized(self.table)
+        if len(resources) > (2 if self.table.target_side else 16):
+            return -1
+        vertices = cython.declare(u32[16])  # type: ignore[misc, valid-type]
+        count: i64 = 0
+        self.enter()
+        try:
+            self.caller, self.latest_start, self.latest = self.holder, self.edges, None
+            self.prepare()
+            for resource in resources[:16]:
+                number: i64 = self.table.number_plain(resource, count > 0)
+                if number < 0:
+                    self.table.truncate(self.vertices)
+                    return -1
+                vertices[count] = number
+                place: i64 = 0
+                while vertices[place] != number:
+                    place += 1
+                count += place == count
+            self.mark_exempt()
+            self.latest_color = self.place(vertices, count)
+            return self.latest_color
+        except BaseException:
+            self.table.truncate(self.vertices)
+            raise
+        finally:
+            self.leave()
+
     def color_jobs(self, numbers: u32s, offsets: const_i64s, times: Any, colors: i64s) -> int:
         """Color numbered jobs into `colors`, and return how many.
 

@@ -58,11 +58,11 @@ class OnlineRun(Run):
             raise
         return colors
 
-    def color_job(self, resources: Sequence[Hashable]) -> int:
-        if len(resources) == 2:
-            return self.color_one(*resources)
+    def color_job(self, resources: Sequence[Hashable], columns: Sequence[int] | None = None) -> int:
+        """`columns` has the resources' name spaces, unless those are their positions."""
         labels = Labels.of(resources, "resources")
-        return int(self.color(Jobs(labels, np.array([0, len(labels)], np.int64)))[0])
+        places = None if columns is None else np.array(columns, np.int64)
+        return int(self.color(Jobs(labels, np.array([0, len(labels)], np.int64), places))[0])
 
     def _accepted(self, jobs: AnyJobs, times: Times) -> AnyJobs:
         """Refuse what the algorithm cannot take, before anything changes."""
@@ -146,6 +146,14 @@ class JobRun(OnlineRun):
 
     engine_kind = JobEngine
     engine: JobEngine
+
+    def color_job(self, resources: Sequence[Hashable], columns: Sequence[int] | None = None) -> int:
+        try:
+            is_quick = columns is None or not self.options.bipartite
+            color = self.engine.color_job(resources) if is_quick else -1
+        except BudgetError:
+            raise self.budget_error(self.engine.vertices + len(resources)) from None
+        return color if color >= 0 else super().color_job(resources, columns)
 
     def _fill(self, jobs: AnyJobs, times: Times, colors: Colors) -> None:
         engine = self.engine

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numbers
 import os
-from collections.abc import Callable, Hashable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, Literal, TypedDict
@@ -118,6 +118,18 @@ class Options:
     def quota_bytes(self) -> int:
         """The part of `memory` that counts the jobs in each round."""
         return max(self.memory // 4, 1024) if self.capacity and self.memory else 0
+
+    def with_columns(self, names: Sequence[Hashable]) -> Options:
+        """With a position for the column's name in each exempt vertex `(name, label)`."""
+        if not (self.bipartite and self.exempt):
+            return self
+
+        def placed(vertex: Hashable) -> Hashable:
+            if isinstance(vertex, tuple) and len(vertex) == 2 and vertex[0] in names:
+                return names.index(vertex[0]), vertex[1]
+            return vertex
+
+        return replace(self, exempt=tuple(map(placed, self.exempt)))
 
     def after_scan(self, vertices: int, max_degree: int) -> Options:
         """The options with a stream's counts in place of `max_degree="scan"`."""

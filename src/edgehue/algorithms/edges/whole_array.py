@@ -14,11 +14,13 @@ from cython.cimports.edgehue.primitives.machine import (
     bit,
     count_bits,
     i64,
+    i64_pointer,
     i64s,
     lowest_bit,
     prefetch,
-    u32,
+    u32_pointer,
     u64,
+    u64_pointer,
     u64s,
 )
 
@@ -28,7 +30,8 @@ MOST_SIZE = 8
 STRETCH = cython.declare(i64, 4096)
 LOOK_AHEAD = cython.declare(i64, 24)
 # So many words are in cache, and hints cost more than they save.
-CACHED_WORDS = cython.declare(u64, 2**18)
+CACHED_WORDS = cython.declare(u64, 2**16)
+NEAR_ROWS = cython.declare(u64, 4096)
 MOST_PLAIN_WIDTH = cython.declare(i64, 4)
 
 
@@ -41,7 +44,7 @@ class WholeArray:
     far, and `balance` the sum of the first column less that of the second.
     """
 
-    answer = cython.declare(object, visibility="readonly")
+    answer: Any = cython.declare(object, visibility="readonly")
     done = cython.declare(i64, visibility="readonly")
     top = cython.declare(u64, visibility="readonly")
     balance = cython.declare(u64, visibility="readonly")
@@ -60,7 +63,7 @@ class WholeArray:
 
     def __init__(self, jobs: Any, spaces: i64, rows: i64) -> None:
         self.jobs, self.spaces, self.rows, self.width = jobs, spaces, rows, 1
-        self.data = cython.cast(cython.p_char, cython.cast(cython.size_t, jobs.ctypes.data))
+        self.data = cython.cast(cython.p_char, cython.cast(cython.Py_ssize_t, jobs.ctypes.data))
         self.row_step, self.column_step = jobs.strides
         self.size, self.is_wide = jobs.shape[1], jobs.itemsize == 8
         self.colors = self.answer = np.empty(len(jobs), np.int64)
@@ -131,7 +134,8 @@ class WholeArray:
     def seen(self) -> int:
         """At least so many vertices have come: those with one of the first colors."""
         require_initialized(self.jobs)
-        return int(np.count_nonzero(np.asarray(self.words)[self.summary :: self.summary + self.width]))
+        first_words = np.asarray(self.words)[self.summary :: self.summary + self.width]
+        return int(np.count_nonzero(first_words))
 
 
 @cython.cfunc
@@ -141,8 +145,8 @@ class WholeArray:
 def _color(
     whole: WholeArray, stop: i64, limit: i64, size: i64, spaces: i64, width: i64, summary: i64
 ) -> cython.void:
-    words: cython.pointer[u64] = cython.address(whole.words[0])
-    colors: cython.pointer[i64] = cython.address(whole.colors[0])
+    words: u64_pointer = cython.address(whole.words[0])
+    colors: i64_pointer = cython.address(whole.colors[0])
     rows: u64 = whole.rows
     top: u64 = whole.top
     balance: u64 = whole.balance
@@ -151,9 +155,11 @@ def _color(
     is_wide: cython.bint = whole.is_wide
     stride: i64 = summary + width
     ahead: i64 = min(LOOK_AHEAD, whole.colors.shape[0] - stop) * row_step
-    fetches: cython.bint = top * spaces * width > CACHED_WORDS
     job: i64 = whole.done
     at: cython.p_char = whole.data + job * row_step
+    # Hints do not pay where the jobs come in the order of their vertices.
+    leap: u64 = _read(at + ahead, is_wide) - _read(at, is_wide) + NEAR_ROWS
+    fetches: cython.bint = top * spaces * width > CACHED_WORDS and leap > 2 * NEAR_ROWS
     places = cython.declare(i64[8])  # type: ignore[misc, valid-type]  # MOST_SIZE of them
     place: i64
     while job < stop:
@@ -200,6 +206,5 @@ def _color(
 @cython.exceptval(check=False)
 def _read(at: cython.p_char, is_wide: cython.bint) -> u64:
     """A negative integer reads as a huge one."""
-    if is_wide:
-        return cython.cast(cython.pointer[u64], at)[0]
-    return cython.cast(cython.pointer[u32], at)[0]
+    value: u64 = cython.cast(u64_pointer, at)[0] if is_wide else cython.cast(u32_pointer, at)[0]
+    return value

@@ -1,0 +1,142 @@
+"""Conflict-free batches of whole rows, from a stream that is never held whole."""
+
+from collections import defaultdict
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from edgehue.adapters import adapt_chunks, adapt_container, is_batch_reader, peek, rows
+from edgehue.adapters.choice import Choice, choice_of
+from edgehue.adapters.chunks import cut, stacked
+from edgehue.adapters.edge_list import Columns, EdgeList
+from edgehue.adapters.fitting import settle_sides
+from edgehue.adapters.streams import each_job
+from edgehue.primitives.sorting import stable_order
+from edgehue.run.online import JobRun
+from edgehue.run.options import Options, whole_number
+
+# A large chunk is taken so many rows at a time, so that its copies stay small and in cache.
+SLICE_ROWS = 2**16
+
+
+def batches(
+    source: Any,
+    size: int | None = None,
+    window: int = 65536,
+    ordered: bool = False,
+    columns: Columns | None = None,
+    bipartite: bool | None = None,
+    exempt: Iterable[Hashable] = (),
+) -> Iterator[Any]:
+    """Yield all the rows, in batches in which no two share a vertex.
+
+    >>> ratings = [("ann", "jaws", 5), ("ann", "up", 3), ("bob", "up", 4), ("bob", "jaws", 1)]
+    >>> for batch in batches(ratings, size=2, columns=(0, 1)):
+    ...     print(batch)
+    [('ann', 'jaws', 5), ('bob', 'up', 4)]
+    [('ann', 'up', 3), ('bob', 'jaws', 1)]
+
+    Each row joins the oldest batch that has room for it. That batch comes out when it is full, or
+    when `window` rows are held. If `source` raises, the rows that are held come out first.
+
+    Args:
+        source: Any graph that `color_edges` takes, or an iterator of rows, arrays, frames or record
+            batches. A batch is of the same kind, with all its columns, or a list of rows.
+        size: The most rows in a batch.
+        window: The most rows to hold, beside the chunk at hand. More give fuller batches.
+        ordered: Keep the order of each vertex's rows.
+        columns: As for `color_edges`, and so is `bipartite`.
+        exempt: Vertices that any number of rows in a batch may share.
+
+    Raises:
+        InputError: A row is malformed.
+        OptionError: An option is impossible. Options are checked at the call.
+    """
+    window = whole_number("window", window)
+    capacity = window if size is None else min(whole_number("size", size), window)
+    given = {"capacity": capacity, "bipartite": bipartite, "exempt": exempt}
+    options = replace(Options.resolve("ordered" if ordered else "greedy", given), window=window)
+    columns = choice_of(columns)
+    if not is_batch_reader(source):
+        if (graph := adapt_container(source, columns, options.bipartite)) is not None:
+            options = replace(options, bipartite=settle_sides(graph, bipartite, False))
+            return _Batcher(options).all_of([graph], are_chunks=True)
+        rows.require_rows(source)
+    return _of_stream(source, columns, options)
+
+
+def _of_stream(source: Iterable[Any], columns: Choice, options: Options) -> Iterator[Any]:
+    are_chunks, items = peek(source, columns)
+    items = adapt_chunks(items, columns, options.bipartite) if are_chunks else items
+    yield from _Batcher(options, columns).all_of(items, are_chunks)
+
+
+class _Batcher:
+    """A batch is a round, which the engine closes. `_held` has the open ones' rows, in pieces."""
+
+    def __init__(self, options: Options, columns: Choice = None) -> None:
+        self._options = options
+        self._columns = columns
+        self._held: dict[int, list[Any]] = defaultdict(list)
+        self._first_held = 0
+
+    def all_of(self, items: Iterable[Any], are_chunks: bool) -> Iterator[Any]:
+        whole = stacked if are_chunks else list
+        closings = self._take_chunks(items) if are_chunks else self._take_rows(items)
+        failure = None
+        while True:
+            try:
+                now = next(closings)
+            except StopIteration:
+                break
+            except Exception as error:
+                failure = error
+                break
+            for round in range(self._first_held, now):
+                yield whole(self._held.pop(round))
+            self._first_held = now
+        for round in sorted(self._held):
+            yield whole(self._held.pop(round))
+        if failure is not None:
+            raise failure
+
+    def _start(self, names: Sequence[Hashable]) -> JobRun:
+        return JobRun(self._options.with_columns(names))
+
+    def _take_rows(self, items: Iterable[Any]) -> Iterator[int]:
+        """Hold rows one at a time, and yield the first open round whenever that moves."""
+        run = self._start(self._columns if isinstance(self._columns, tuple) else ())
+        latest: list[Any] = []
+
+        def noted(row: Any) -> Any:
+            latest.append(row)
+            return row
+
+        for job in each_job(map(noted, items), self._columns):
+            self._held[run.color_job(job, getattr(job, "columns", None))].append(latest.pop())
+            if run.engine.now > self._first_held:
+                yield run.engine.now
+
+    def _take_chunks(self, chunks: Iterable[EdgeList]) -> Iterator[int]:
+        run = None
+        for chunk in chunks:
+            run = run or self._start(chunk.names)
+            for start in range(0, len(chunk), SLICE_ROWS):
+                rounds = run.color(chunk.jobs[start : start + SLICE_ROWS]) - self._first_held
+                order, counts = stable_order(rounds) + start, np.bincount(rounds)
+                # The rows that stay get a copy of their own, which keeps none of the others alive.
+                closed = run.engine.now - self._first_held
+                ready = int(counts[:closed].sum())
+                self._hold(chunk, order[:ready], counts[:closed], self._first_held)
+                self._hold(chunk, order[ready:], counts[closed:], run.engine.now)
+                yield run.engine.now
+
+    def _hold(self, chunk: EdgeList, picks: Any, counts: Any, first_round: int) -> None:
+        """`picks` are in the order of their rounds, and `counts` has how many each round has."""
+        if len(picks):
+            rounds = np.flatnonzero(counts)
+            pieces = cut(chunk.pick(picks), np.cumsum(counts[rounds]).tolist())
+            for round, piece in zip((rounds + first_round).tolist(), pieces, strict=True):
+                self._held[round].append(piece)
