@@ -189,7 +189,7 @@ class Bitsets:
 @cython.nogil
 @cython.exceptval(check=False)
 def _most(sets: Bitsets) -> i64:
-    return min(sets.most_owners, 2**40) * (NARROW if sets.width == 1 else 1)
+    return min(sets.most_owners, cython.cast(i64, bit(32))) * (NARROW if sets.width == 1 else 1)
 
 
 @cython.cfunc
