@@ -80,12 +80,12 @@ class Kernel:
 
     def color_job(self, vertices: u32_pointer, count: i64) -> i64:
         """`color` for distinct vertices. This and the next three are for `Entry.takes_jobs`."""
-        color: i64 = self.find(vertices, count, 0)
+        color: i64 = self.find(vertices, count, 0, 0)
         self.claim(vertices, count, color)
         return color
 
-    def find(self, vertices: u32_pointer, count: i64, floor: i64) -> i64:
-        """The color that a job could take, from `floor` on."""
+    def find(self, vertices: u32_pointer, count: i64, floor: i64, now: i64) -> i64:
+        """The color that a job could take, from `floor` on. No later `floor` is below `now`."""
         with cython.gil:
             raise NotImplementedError
 

@@ -9,12 +9,14 @@ cdef class FreeColors(Lists):
     cdef i64 edges
     cdef i64 debt
     cdef i64 most_debt
+    # Where the word that `first_common` found is, or would be, in each of the first lists.
+    cdef i64[8] found
 
     cdef i64 take_common(self, i64 u, i64 v) except -1 nogil
     cdef i64 take_run(
         self, const_u32s ends, i64s colors, i64 start, i64 stop, i64 limit
     ) except -1 nogil
-    cdef i64 first_common(self, u32* vertices, i64 count, i64 floor) except -1 nogil
+    cdef i64 first_common(self, u32* vertices, i64 count, i64 floor, i64 closed) except -1 nogil
     cdef int take_all(self, u32* vertices, i64 count, i64 color) except -1 nogil
     cdef void drop_below(self, i64 vertex, i64 key) noexcept nogil
     cdef i64 retire(self, i64 color, u32s kept) except -1

@@ -51,7 +51,7 @@ FREE_STRETCHES = cython.declare(i64, 4)
 # A job's first resources are merged with a cursor each. The others are only looked up.
 CURSORS = cython.declare(i64, 8)
 # A job's search may pass so many words for free, and then runs up a debt too.
-FREE_WORDS = cython.declare(i64, 24)
+FREE_WORDS = cython.declare(i64, 8)
 NO_KEY = cython.declare(i64, 2**32)
 # Longer lists are left to `splice`, which can move the shorter end.
 MOVABLE_WORDS = cython.declare(i64, 1024)
@@ -96,38 +96,48 @@ class FreeColors(Lists):
                 break
         return 0
 
-    def first_common(self, vertices: u32_pointer, count: i64, floor: i64) -> i64:
-        """The lowest color from `floor` on that is free at all these vertices."""
+    def first_common(self, vertices: u32_pointer, count: i64, floor: i64, closed: i64) -> i64:
+        """The lowest color from `floor` on that is free at all these vertices.
+
+        No call will ask for a color below `closed` again, so their room is reused.
+        """
         cursors = cython.declare(i64[8])  # type: ignore[misc, valid-type]  # CURSORS of them
         ends = cython.declare(i64[8])  # type: ignore[misc, valid-type]
+        runs = cython.declare(u32[8])  # type: ignore[misc, valid-type]
         merged: i64 = min(count, CURSORS)
+        key: i64 = floor >> 5
         place: i64
         for place in range(count):
             if vertices[place] >= self.owners:
                 self.admit(vertices[place])
+            if self.items[self.records[vertices[place] * RECORD + START]] < closed >> 5:
+                _trim(self, vertices[place], closed >> 5)
+            key = max(key, self.items[self.records[vertices[place] * RECORD + START]])
         for place in range(merged):
             cursors[place] = self.records[vertices[place] * RECORD + START]
             ends[place] = cursors[place] + 2 * self.records[vertices[place] * RECORD + LENGTH]
-        key: i64 = floor >> 5
-        word: u32 = ALL_FREE << (floor & 31)
+            runs[place] = 0
+        word: u32 = ALL_FREE << (floor & 31) if key == floor >> 5 else ALL_FREE
         debt: i64 = self.debt - FREE_WORDS
         while True:
             next_key: i64 = key + 1
-            for place in range(count):
-                if place >= merged and not word:
+            for place in range(merged):
+                at: i64 = cursors[place]
+                if self.items[at] < key and at < ends[place]:
+                    at = _seek(self, at, ends[place], key)
+                    runs[place] = _run_after(self.items[at - 1])
+                # Whether a list has this word is a coin toss, so nothing branches on it.
+                has_word: u32 = -cython.cast(u32, (at < ends[place]) & (self.items[at] == key))
+                own: u32 = self.items[at + 1] & has_word | runs[place] & ~has_word
+                word &= own
+                self.found[place] = at
+                at += 2 & has_word
+                cursors[place], runs[place] = at, _run_after(own)
+                next_key = max(next_key, self.items[at] & ~runs[place])
+            for place in range(merged, count if word else 0):
+                if not (word := word & self.free_word(vertices[place], key)):
+                    next_key = max(next_key, _next_free_key(self, vertices[place], key + 1))
                     break
-                start: i64 = self.records[vertices[place] * RECORD + START]
-                at: i64 = cursors[place] if place < merged else start
-                end: i64 = ends[place] if place < merged else at + 2 * self.length(vertices[place])
-                at += 2 * ((at < end) & (self.items[at] < key))
-                if at < end and self.items[at] < key:
-                    at = _seek(self, at, end, key)
-                if place < merged:
-                    cursors[place] = at
-                if at < end and self.items[at] == key:
-                    word &= self.items[at + 1]
-                elif not _run_before(self, start, at):
-                    word, next_key = 0, max(next_key, self.items[at])
             if word:
                 self.debt, self.last_key, self.last_pair = max(0, debt), key, -1
                 return 32 * key + lowest_bit(word)
@@ -135,32 +145,35 @@ class FreeColors(Lists):
 
     def take_all(self, vertices: u32_pointer, count: i64, color: i64) -> cython.int:
         """Take the color that `first_common` has just found."""
+        key: i64 = color >> 5
+        flag: u32 = cython.cast(u32, 1) << (color & 31)
+        stored: i64 = 0
+        place: i64
+        # The words that can change in place go first, since the others may move lists.
+        for place in range(min(count, CURSORS) if color & 31 != 31 else 0):
+            at: i64 = self.found[place]
+            start: i64 = self.records[vertices[place] * RECORD + START]
+            end: i64 = start + 2 * self.records[vertices[place] * RECORD + LENGTH]
+            has_entry: cython.bint = at < end and self.items[at] == key
+            word: u32 = (self.items[at + 1] if has_entry else ALL_FREE) ^ flag
+            stored |= _store(self, vertices[place], at, key, word, has_entry) << place
         is_slow: cython.bint = self.debt > self.most_debt
         self.edges += 1
-        place: i64
         for place in range(count):
             _count_edge(self, vertices[place])
-            self.assign(vertices[place], color, False)
+            if place >= CURSORS or not stored >> place & 1:
+                self.assign(vertices[place], color, False)
             if is_slow:
                 self.hurry(vertices[place])
         return 0
 
     def drop_below(self, vertex: i64, key: i64) -> cython.void:
         """Forget the words below `key`, and count the others from it."""
-        record: i64 = vertex * RECORD
-        start: i64 = self.records[record + START]
-        end: i64 = start + 2 * self.records[record + LENGTH]
-        first: i64 = _seek(self, start, end, key)
-        if _run_before(self, start, first) and (first == end or self.items[first] > key):
-            first -= 2
-            self.items[first], self.items[first + 1] = 0, ALL_FREE
+        _trim(self, vertex, key)
+        start: i64 = self.start(vertex)
         at: i64
-        for at in range(first, end, 2):
-            self.items[at] = max(0, self.items[at] - key)
-        first += 2 * (not self.items[first + 1])
-        self.garbage += first - start
-        self.records[record + START] = first
-        self.records[record + LENGTH] = (end - first) >> 1
+        for at in range(start, start + 2 * self.length(vertex), 2):
+            self.items[at] -= key
 
     def retire(self, color: i64, kept: u32s) -> i64:
         """Keep only the vertices that use a color from this one on, in the words from its own on.
@@ -450,6 +463,38 @@ def _store(
     sets.items[at] = key
     sets.items[at + 1] = word
     return True
+
+
+@cython.cfunc
+@cython.nogil
+@cython.exceptval(check=False)
+def _trim(sets: FreeColors, vertex: i64, key: i64) -> cython.void:
+    """Count the words below `key` as used, which leaves their entries' room to spare."""
+    record: i64 = vertex * RECORD
+    start: i64 = sets.records[record + START]
+    end: i64 = start + 2 * sets.records[record + LENGTH]
+    first: i64 = _seek(sets, start, end, key)
+    if _run_before(sets, start, first) and (first == end or sets.items[first] > key):
+        first -= 2
+        sets.items[first], sets.items[first + 1] = key, ALL_FREE
+    first += 2 * (not sets.items[first + 1])
+    if end - first > MOVABLE_WORDS:
+        sets.records[record + START] = first
+        sets.garbage += first - start
+    elif first > start:
+        _shift(sets, start, first, end - first)
+        sets.set_spare(vertex, (sets.records[record + EXTRA] & SPARE_MASK) + (first - start >> 1))
+    sets.records[record + LENGTH] = (end - first) >> 1
+
+
+@cython.cfunc
+@cython.nogil
+@cython.exceptval(check=False)
+def _next_free_key(sets: FreeColors, vertex: i64, key: i64) -> i64:
+    """This key, or the next entry's if this lies in a used run."""
+    start: i64 = sets.start(vertex)
+    at: i64 = _seek(sets, start, start + 2 * sets.length(vertex), key)
+    return key if _run_before(sets, start, at) else sets.items[at]
 
 
 @cython.cfunc

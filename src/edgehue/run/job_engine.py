@@ -33,9 +33,10 @@ from edgehue.run.exempt import Exempt
 from edgehue.run.options import LAST_ROUND, Options
 from edgehue.run.quota import BYTES_PER_ROUND
 
-# A sweep of the closed rounds visits all the state. So it waits for so many new vertices, or four
-# times as many jobs, and for as many again as the state's size calls for.
+# A sweep visits all the state, so it waits until the vertices have doubled, and for so many more.
 SWEEP_STEP = cython.declare(i64, 2048)
+# A batcher's rows outweigh its vertices, most of which would return.
+BATCHER_STEP = cython.declare(i64, 2**17)
 # It must come before the clock is this far from the last, since kernels count colors in 36 bits.
 MOST_ROUNDS_UNSWEPT = cython.declare(i64, 2**34)
 # In a budget, it comes before a vertex has fewer bytes than this.
@@ -46,7 +47,7 @@ MANY_VERTICES = cython.declare(i64, 16384)
 @cython.final
 @cython.cclass
 class JobEngine(Engine):
-    """Rounds below `now` are closed. Sweeps free them, and the vertices with no later round.
+    """Rounds below `now` are closed. Sweeps free the vertices that have no later round.
 
     With a `window`, the engine moves the clock itself: past the first round whenever that is full,
     or the open rounds have `held` so many jobs.
@@ -63,7 +64,6 @@ class JobEngine(Engine):
     is_exempt: u8s
     marked: i64
     swept_at: i64
-    sweep_edges: i64
     sweep_vertices: i64
     most_vertices: i64
 
@@ -202,12 +202,12 @@ class JobEngine(Engine):
     def first_round(self, vertices: u32_pointer, count: i64) -> i64:
         """Claim the first open round that the kernel and the quota agree on."""
         if self.quota is None:
-            round: i64 = self.kernel.find(vertices, count, self.now)
+            round: i64 = self.kernel.find(vertices, count, self.now, self.now)
             self.kernel.claim(vertices, count, round)
             return round
         floor: i64 = self.quota.next_open(self.now)
         while True:
-            round = self.kernel.find(vertices, count, floor)
+            round = self.kernel.find(vertices, count, floor, self.now)
             if (floor := self.quota.next_open(round)) == round:
                 break
         self.quota.add(round, 1, self.now)
@@ -250,9 +250,7 @@ class JobEngine(Engine):
     @cython.exceptval(check=False)
     def is_sweep_due(self) -> cython.bint:
         return self.now > self.swept_at and (
-            self.edges >= self.sweep_edges
-            or self.vertices >= self.sweep_vertices
-            or self.now - self.swept_at >= MOST_ROUNDS_UNSWEPT
+            self.vertices >= self.sweep_vertices or self.now - self.swept_at >= MOST_ROUNDS_UNSWEPT
         )
 
     @cython.cfunc
@@ -275,8 +273,7 @@ class JobEngine(Engine):
     def plan_sweep(self) -> cython.int:
         live: i64 = self.vertices
         room: i64 = max(live // 16 + 1, self.most_vertices - live)
-        self.sweep_vertices = live + min(live + SWEEP_STEP, room)
-        self.sweep_edges = self.edges + 4 * SWEEP_STEP + self.kernel.ledger.used // 8
+        self.sweep_vertices = live + min(live + (BATCHER_STEP if self.window else SWEEP_STEP), room)
         return 0
 
     def pin(self, ends: Any, colors: const_i64s, free: cython.bint) -> None:
@@ -359,7 +356,6 @@ class JobEngine(Engine):
         self.retired = archive.integer("retired", self.retired)
         self.released = archive.integer("released", self.released)
         self.swept_at = archive.integer("swept_at", self.swept_at, self.now)
-        self.sweep_edges = archive.integer("sweep_edges", self.sweep_edges)
         self.sweep_vertices = archive.integer("sweep_vertices", self.sweep_vertices)
         if self.quota is not None:
             peak: i64 = self.kernel.ledger.peak

@@ -42,7 +42,8 @@ class Quota:
         if self.count(round) < self.capacity:
             return round
         only: u32 = 0
-        return self.base + self.open_rounds.first_common(cython.address(only), 1, round - self.base)
+        floor: i64 = round - self.base
+        return self.base + self.open_rounds.first_common(cython.address(only), 1, floor, 0)
 
     def add(self, round: i64, jobs: i64, now: i64) -> cython.int:
         """Count one job more, or one fewer, in an open round."""

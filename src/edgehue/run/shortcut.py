@@ -19,7 +19,7 @@ from edgehue.run.options import Options
 # The most that first-fit's lists take for a vertex: with 64 colors, and for each 64 more.
 LIST_BYTES, BYTES_PER_WORD = 64, 32
 # With no more colors than this, no search is so long that `auto` would forget for its sake.
-QUICK_COLORS = 768
+QUICK_COLORS = 256
 # Rows for integers that never come are a waste past this many for each that could.
 MOST_SPARSENESS = 8
 

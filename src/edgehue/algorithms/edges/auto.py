@@ -135,9 +135,10 @@ class Auto(Stages):
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(-1, check=False)
-    def find(self, vertices: u32_pointer, count: i64, floor: i64) -> i64:
+    def find(self, vertices: u32_pointer, count: i64, floor: i64, now: i64) -> i64:
         self.stay_with_first_fit()
-        return self.offset + self.current.find(vertices, count, max(0, floor - self.offset))
+        floor = max(0, floor - self.offset)
+        return self.offset + self.current.find(vertices, count, floor, now - self.offset)
 
     @cython.cfunc
     @cython.nogil

@@ -80,17 +80,18 @@ class FirstFit(Kernel):
     def color_job(self, vertices: u32_pointer, count: i64) -> i64:
         color: i64 = self.bitsets.take_all(vertices, count)
         if color == NO_COLOR:
-            color = self.find(vertices, count, 0)
+            color = self.find(vertices, count, 0, 0)
             self.claim(vertices, count, color)
         return color
 
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(-1, check=False)
-    def find(self, vertices: u32_pointer, count: i64, floor: i64) -> i64:
+    def find(self, vertices: u32_pointer, count: i64, floor: i64, now: i64) -> i64:
         if self.bitsets.most_owners:
             self.bitsets.move_to(self.sets)
-        return self.base + self.sets.first_common(vertices, count, max(0, floor - self.base))
+        floor = max(0, floor - self.base)
+        return self.base + self.sets.first_common(vertices, count, floor, now - self.base)
 
     @cython.cfunc
     @cython.nogil

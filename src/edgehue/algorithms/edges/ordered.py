@@ -41,7 +41,7 @@ class Ordered(Kernel):
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(-1, check=False)
-    def find(self, vertices: u32_pointer, count: i64, floor: i64) -> i64:
+    def find(self, vertices: u32_pointer, count: i64, floor: i64, now: i64) -> i64:
         place: i64
         for place in range(count):
             if vertices[place] >= self.floors.shape[0]:
