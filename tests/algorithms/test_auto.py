@@ -8,6 +8,7 @@ from support import promises
 from support.cases import Case, color_all, degrees
 from support.orders import DEGREE, ROOT, complete, in_every_order, rows_of_random_columns, run
 
+from benchmarks.ordering import in_order
 from edgehue import Colorer
 from edgehue.algorithms.catalog import CATALOG
 from edgehue.generators import workload
@@ -141,10 +142,13 @@ def test_first_fit_that_has_lost_hands_over_to_fresh_lanes():
     assert ratio(edges, 2, given=True) < 3.3
 
 
-def test_late_in_a_stream_first_fit_may_finish():
-    u, v = np.divmod(np.arange(DEGREE**2), DEGREE)
-    edges = np.stack([u, v + DEGREE], axis=1)
-    assert ratio(edges[np.argsort(u ^ v + DEGREE, kind="stable")], 2) < 2.6
+def test_lanes_do_not_inherit_where_they_would_lose_much():
+    assert ratio(in_order("biclique", "bands", DEGREE), 2) < 1.8
+
+
+def test_early_in_a_stream_first_fit_gets_less_patience_than_late():
+    assert ratio(in_order("chain", "tiled", DEGREE), 2, given=True) < 3
+    assert ratio(in_order("biclique", "by xor", DEGREE), 2, given=True) < 2.6
 
 
 def test_traffic_that_outgrows_its_lanes_gets_new_ones_at_once():

@@ -210,9 +210,9 @@ class Auto(Stages):
         span: i64 = self.span
         vertices: i64 = self.sets.owners if floor < span else 0
         if vertices:
-            heights = shape.heights()
+            heights, forgotten = shape.heights(), self.sets.forgotten
             self.sets.lend(2 * shape.groups * vertices + table_bytes(shape.groups))
-            if self.sets.forgotten:  # Making that room has lost what the lanes were planned on.
+            if self.sets.forgotten > forgotten:  # The lanes were planned on what is now lost.
                 self.watch(self.span + 1, NEVER)
                 return self.sets.lend(0)
             marks = lanes.rows.marks(heights, shape.bits, vertices)

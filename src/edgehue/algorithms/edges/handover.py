@@ -155,7 +155,6 @@ def dense_rows(scene: Scene) -> Move | None:
         and scene.is_young
         and has_degree
         and (scene.given_degree or not scene.order.has_bursts)
-        and not scene.sets.forgotten
         and not scene.suits_random
     ):
         return None
