@@ -1,0 +1,160 @@
+"""The one search, for jobs of any size under any conditions.
+
+A `Model` is laid out on a `Board`, which holds a schedule that breaks nothing but may lack jobs.
+`moves` and `backjumping` work on that, and a `Search` says what they work towards.
+"""
+
+import numpy as np
+
+from edgehue.algorithms.search.backjumping import backjump
+from edgehue.algorithms.search.board import Board
+from edgehue.algorithms.search.effort import Effort
+from edgehue.algorithms.search.model import NEVER, WAITING, Integers, Model, length_of
+from edgehue.algorithms.search.moves import Mover
+from edgehue.primitives.ledger import Ledger
+from edgehue.primitives.sorting import aside, stable_order
+
+SOLVES = {"limits", "capacity", "closed", "apart", "horizon", "pinned", "weights"}
+SOLVES |= {"rests", "earliest", "latest", "order", "stages", "previous", "compact"}
+# `backjump` knows nothing of these, so its suggestions would break them.
+_FLEXIBLE = {"rests", "order", "stages"}
+# It has a cell for each job and round, and visits each job's rivals.
+MOST_CELLS, MOST_VISITS = 2**25, 2**27
+# The descents of one attempt may take this many times the steps that one may.
+DESCENTS = 4
+# The weight that a move may risk at first, as a share of the spread of weights.
+HEAT = 0.2
+
+
+class Search:
+    """One attempt. `rounds` has each job's round or `WAITING`, and never breaks a condition.
+
+    It starts with the pins. One that clashes with an earlier one is left waiting.
+    """
+
+    def __init__(
+        self,
+        model: Model,
+        length: int,
+        effort: Effort,
+        weights: Integers | None = None,
+        ledger: Ledger | None = None,
+    ) -> None:
+        """`length` is about as many rounds as will be used."""
+        model.require(SOLVES, "the search")
+        self.model, self.effort, self.ledger = model, effort, ledger or Ledger()
+        self.rounds = np.full(len(model), WAITING, np.int64)
+        self.weights = np.ones(len(model), np.int64) if weights is None else weights
+        self._prices = np.ones(len(model), np.int64)
+        self._random = np.random.default_rng(effort.seed)
+        self.board = Board(model, self.rounds, self._prices, length, self.ledger)
+        self._mover = Mover(self.board, self.weights, effort.seed, self.ledger)
+        self._is_wanted = np.less_equal(*model.windows())
+        if model.pinned is not None:
+            pins = np.flatnonzero(model.pinned >= 0)
+            self._mover.assign(pins, model.pinned[pins])
+            self._is_wanted[pins] = False
+
+    @property
+    def waiting(self) -> Integers:
+        """The jobs without a round, but for those whose window has none."""
+        return np.flatnonzero((self.rounds < 0) & self._is_wanted)
+
+    def adopt(self, rounds: Integers) -> None:
+        """Take over these rounds, as far as they break nothing. The heavier jobs go first."""
+        jobs = np.flatnonzero((rounds != self.rounds) & self._is_wanted)
+        if self.model.weights is not None:
+            jobs = jobs[stable_order(-self.weights[jobs])]
+        self._mover.assign(jobs, rounds[jobs])
+
+    def fill(self) -> None:
+        """First-fit, with the jobs in sequence, and else the heavy, urgent and crowded first."""
+        model = self.model
+        if not len(jobs := self.waiting):
+            return
+        crowding = model.most_at_resources(-(-model.loads // model.ports))
+        weights = None if model.weights is None else -self.weights
+        jobs = aside(self._random.permutation, jobs)
+        for keys in -crowding, model.earliest, model.latest, weights, model.order, model.stages:
+            if keys is not None:
+                jobs = jobs[stable_order(keys[jobs])]
+        self._mover.fill(jobs)
+
+    def complete(self) -> bool:
+        """Make room for the jobs that first-fit left waiting, or else change nothing."""
+        if not len(self.waiting):
+            return True
+        before = self.rounds.copy()
+        self._leave_room()
+        is_complete = self._repair() or self._backjump()
+        self.board.horizon = NEVER
+        if not is_complete:
+            self.adopt(before)
+        return is_complete
+
+    def shorten(self, bound: int) -> None:
+        """Drop the last rounds and place their jobs again, in strides that double while it works."""
+        self._is_wanted &= self.rounds >= 0
+        best, stride = self.rounds.copy(), 1
+        failed, stop = bound - 1, self.board.steps + DESCENTS * self.effort.steps
+        while length_of(best) > bound:
+            self.board.horizon = length_of(best) - 1
+            if not self._backjump():
+                break
+            best = self.rounds.copy()
+        while (length := length_of(best)) > failed + 1 and self.board.steps < stop:
+            self.board.horizon = max(failed + 1, length - stride)
+            self.adopt(np.where(best < self.board.horizon, best, WAITING))
+            if self._repair():
+                best, stride = self.rounds.copy(), 2 * stride
+            else:
+                failed, stride = self.board.horizon, 1
+        self.board.horizon = NEVER
+        self.adopt(best)
+
+    def gain_weight(self, ceiling: int) -> None:
+        """Trade jobs for heavier ones, and make room for more. No schedule passes `ceiling`."""
+        before, weight, effort = self.rounds.copy(), self._mover.weight, self.effort
+        if weight >= ceiling:
+            return
+        kept = self.weights[before >= 0] if weight else self.weights
+        self._prices[:] = np.maximum(self.weights, 1)
+        self._leave_room()
+        # The first attempt only climbs, since a large model gets no second one.
+        heat = HEAT * float(kept.std() or kept.mean()) if effort.number else 0.0
+        self._mover.anneal(self.waiting, ceiling, heat, effort.steps, effort.deadline)
+        self.board.horizon = NEVER
+        if self._mover.weight < weight:
+            self.adopt(before)
+        self.fill()
+
+    def _leave_room(self) -> None:
+        """Keep the jobs that may run at any time from straying far."""
+        rest = 0 if self.model.rests is None else int(self.model.rests.max())
+        spare = (rest + 1) * len(self.waiting)
+        self.board.horizon = min(self.model.horizon or length_of(self.rounds) + spare, NEVER)
+
+    def _repair(self) -> bool:
+        self._prices[:] = 1
+        return bool(self._mover.repair(self.waiting, self.effort.steps, self.effort.deadline))
+
+    def _backjump(self) -> bool:
+        """Begin again from the pins. Pairs are left to the Kempe chains, which suit them better."""
+        model, before = self.model, self.rounds.copy()
+        if model.parts & _FLEXIBLE or (model.ends is not None and not model.apart):
+            return False
+        loads = np.where(model.ports == 1, model.loads, 0).astype(float)
+        visits = loads @ loads + loads[model.neighbors].prod(axis=1).sum()
+        if len(model) * self.board.horizon > MOST_CELLS or visits > MOST_VISITS:
+            return False
+        self._prices[:] = 1
+        self.adopt(np.full(len(model), WAITING, np.int64))
+        is_out = (self.rounds < 0) & ~self._is_wanted
+        root = int(self._random.integers(len(model)))
+        found = backjump(self.board, is_out, root, self.effort.steps // 2, self.ledger)
+        if found is not None:
+            self.adopt(found)
+            if not len(self.waiting) or self._repair():
+                return True
+        self.adopt(before)
+        return False

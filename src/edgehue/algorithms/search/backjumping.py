@@ -1,0 +1,182 @@
+# cython: initializedcheck=False
+"""DSATUR with conflict-directed backjumping, for rigid structures such as lattices.
+
+There one choice forces many others, and a local search freezes into patches that do not match.
+The next job is the one with the fewest rounds left (Brélaz), and among those the nearest to a
+random root, so that one pattern spreads. At a dead end the search returns to the latest choice
+that had a part in it (Prosser).
+
+It heeds only that two jobs may not share a round, and the rounds that a job cannot have on the
+board as it stands. So its answer is a suggestion, which the board checks.
+"""
+
+from typing import Any
+
+import cython
+import numpy as np
+from cython.cimports.edgehue.algorithms.offline.signals import pace
+from cython.cimports.edgehue.algorithms.search.board import Board
+from cython.cimports.edgehue.primitives.machine import const_i64s, i32s, i64, i64s, u8s
+
+from edgehue.algorithms.search.model import offsets_of
+from edgehue.primitives.ledger import Ledger, require_initialized
+from edgehue.primitives.sorting import stable_order
+
+# In place of the depth of the choice that took a round from a job.
+OPEN = cython.declare(i64, 0)
+NEVER_OPEN = cython.declare(i64, -1)
+
+
+def backjump(board: Board, is_out: Any, root: i64, steps: i64, ledger: Ledger) -> Any:
+    """A round below the horizon for each job that lacks one and is not out, or None.
+
+    It gives up once it has spent `steps` on taking choices back.
+    """
+    require_initialized(board and board.absences)
+    search: _Backjumper = _Backjumper()
+    count: i64 = board.rounds.shape[0]
+    entries = np.asarray(board.entries)
+    search.board, search.width = board, board.horizon
+    search.members = np.asarray(board.owners)[stable_order(entries)]
+    search.starts = offsets_of(np.bincount(entries, minlength=board.limits.shape[0]))
+    search.bans = ledger.zeros("i", count * board.horizon)
+    search.scores, search.tree = ledger.zeros("q", count), ledger.zeros("q", 2 * count)
+    search.rounds = rounds = np.where(is_out, board.horizon, board.rounds)
+    search.spread_from(root % count)
+    return rounds if search.run(steps) else None
+
+
+@cython.final
+@cython.cclass
+class _Backjumper:
+    """A job's score is its lost rounds times 2³², plus its nearness to the root.
+
+    `tree` is a tournament among the scores of the jobs that have no round.
+    """
+
+    board: Board
+    width: i64
+    members: i32s
+    starts: const_i64s
+    bans: i32s
+    scores: i64s
+    tree: i64s
+    by_nearness: i64s
+    rounds: i64s
+    steps: i64
+
+    @cython.cfunc
+    def spread_from(self, root: i64) -> cython.int:
+        """Rank the jobs breadth first, and close the rounds that they cannot have."""
+        board: Board = self.board
+        count: i64 = self.rounds.shape[0]
+        queue: i64s = np.zeros(count, np.int64)
+        is_done: u8s = (np.asarray(board.limits) > 1).view(np.uint8)
+        size: i64 = 0
+        head: i64
+        entry: i64
+        index: i64
+        for head in range(count):
+            pace(head)
+            if head == size:
+                while self.scores[root]:
+                    root = (root + 1) % count
+                queue[size], self.scores[root] = root, count - size
+                size += 1
+            job: i64 = queue[head]
+            for entry in range(board.offsets[job], board.offsets[job + 1]):
+                group: i64 = board.entries[entry]
+                if not is_done[group]:
+                    is_done[group] = True
+                    for index in range(self.starts[group], self.starts[group + 1]):
+                        other: i64 = self.members[index]
+                        if not self.scores[other]:
+                            queue[size], self.scores[other] = other, count - size
+                            size += 1
+            if self.rounds[job] < 0:
+                for index in range(self.width):
+                    if not board.firsts[job] <= index <= board.last(job) or board.price(
+                        job, index, 0
+                    ):
+                        self.bans[job * self.width + index] = NEVER_OPEN
+                        self.scores[job] += 1 << 32
+                self.rank(job)
+        self.by_nearness = np.asarray(queue)[::-1].copy()
+        return 0
+
+    @cython.cfunc
+    @cython.exceptval(-1, check=False)
+    def run(self, steps: i64) -> cython.int:
+        chosen: i64s = np.zeros(self.rounds.shape[0] + 2, np.int64)
+        # For each depth, the earlier choices that ruled out the rounds that were tried there.
+        causes: dict[int, set[int]] = {}
+        depth: i64 = 1
+        round: i64 = 0
+        turn: i64 = 0
+        while self.tree[1]:
+            turn += 1
+            pace(64 * turn - 1)
+            if not round:
+                chosen[depth] = self.by_nearness[(self.tree[1] & 0xFFFFFFFF) - 1]
+            row: i64 = chosen[depth] * self.width
+            while round < self.width and self.bans[row + round] != OPEN:
+                round += 1
+            if round < self.width:
+                self.change(chosen[depth], round, OPEN, depth)
+                depth, round = depth + 1, 0
+                continue
+            culprits = causes.pop(depth, set())
+            for round in range(self.width):
+                if self.bans[row + round] > 0:
+                    culprits.add(self.bans[row + round])
+            if not culprits or steps < 0:
+                return False
+            latest: i64 = max(culprits)
+            self.steps = 16 * len(culprits)
+            while depth > latest:
+                causes.pop(depth, None)
+                depth -= 1
+                round = self.rounds[chosen[depth]]
+                self.change(chosen[depth], round, depth, OPEN)
+            causes.setdefault(depth, set()).update(culprits - {latest})
+            steps -= self.steps
+            round += 1
+        return True
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def change(self, job: i64, round: i64, old: i64, new: i64) -> cython.void:
+        """Make a choice or take it back, by rewriting the bans of the jobs that it concerns."""
+        board: Board = self.board
+        self.rounds[job] = -1 if new == OPEN else round
+        self.rank(job)
+        entry: i64
+        index: i64
+        for entry in range(board.offsets[job], board.offsets[job + 1]):
+            group: i64 = board.entries[entry]
+            if board.limits[group] == 1:
+                self.change_bans(group, job, round, old, new)
+            for index in range(board.neighbor_starts[group], board.neighbor_starts[group + 1]):
+                self.change_bans(board.neighbors[index], job, round, old, new)
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def change_bans(self, group: i64, job: i64, round: i64, old: i64, new: i64) -> cython.void:
+        index: i64
+        for index in range(self.starts[group], self.starts[group + 1]):
+            self.steps += 1
+            other: i64 = self.members[index]
+            if other != job and self.bans[other * self.width + round] == old:
+                self.bans[other * self.width + round] = new
+                self.scores[other] += (1 if old == OPEN else -1) * (1 << 32)
+                self.rank(other)
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def rank(self, job: i64) -> cython.void:
+        node: i64 = self.rounds.shape[0] + job
+        best: i64 = self.scores[job] if self.rounds[job] < 0 else 0
+        while node and self.tree[node] != best:
+            self.tree[node] = best
+            best = max(best, self.tree[node ^ 1])
+            node >>= 1

@@ -1,0 +1,383 @@
+# cython: initializedcheck=False
+"""A schedule that breaks no condition, but may lack jobs.
+
+It answers one question: which *rivals* would have to leave if a job took a round, and at what
+price. Every move of the search is built on that, so a part of the model is met here or nowhere.
+
+A group has a row of cells, and a round's cell is its number modulo the row's width. So memory
+follows the jobs, however many rounds there are. A cell holds a ring of entries, and beside the
+ring's head a note: the head's round if the group's limit is 1, and otherwise the ring's size.
+"""
+
+from typing import Any
+
+import cython
+import numpy as np
+from cython.cimports.edgehue.algorithms.search.board import BARRED
+from cython.cimports.edgehue.primitives.hash_map import HashMap
+from cython.cimports.edgehue.primitives.machine import i64
+
+from edgehue.algorithms.search.layout import Groups, Tiers, starts_of
+from edgehue.algorithms.search.model import NEVER, cell_keys, offsets_of
+from edgehue.primitives.ledger import Ledger, require_initialized
+
+# The jobs of a full cell among which the cheapest is sought.
+SAMPLE = cython.declare(i64, 8)
+# First-fit forgets the free rounds that lie so far behind. That is safe, and keeps hubs linear.
+MEMORY = cython.declare(i64, 2048)
+# An extreme that must be worked out again.
+STALE = cython.declare(i64, -(2**31))
+
+
+class Board:
+    """`rounds` starts as all -1, and is kept up to date. No job takes a round from `horizon` on.
+
+    `cost` is what the goals lose: `move_cost` for each job that is not in its previous round, and
+    1 for each idle round of a compact group.
+    """
+
+    def __init__(self, model: Any, rounds: Any, prices: Any, length: int, ledger: Ledger) -> None:
+        """`length` is about as many rounds as will be used."""
+        groups, tiers = Groups.of(model, length), Tiers.of(model)
+        jobs, count = len(model), len(groups.limits)
+        self.rounds, self.prices, self.horizon = rounds, prices, NEVER
+        self.entries, self.offsets, self.limits, self.rests, self.shifts, widths = groups
+        self.owners = np.repeat(np.arange(jobs, dtype=np.int32), np.diff(groups.offsets))
+        self.has_shared = (groups.limits > 1)[groups.entries].any()
+        self.firsts, self.lasts = np.array(model.windows(), np.int32)
+        self.is_pinned = np.zeros(jobs, np.uint8)
+        if model.pinned is not None:
+            self.is_pinned = (model.pinned >= 0).view(np.uint8)
+        self.has_absences = (np.diff(starts_of(model.absences, count)) > 0).view(np.uint8)
+        self.neighbor_starts = starts_of(model.neighbors, count)
+        self.neighbors = model.neighbors[:, 1].copy()
+        self.rows, self.masks = offsets_of(widths), widths - 1
+        self.cells = ledger.zeros("i", 2 * int(widths.sum()))
+        self.after = ledger.zeros("i", len(groups.entries) + 1)
+        self.before = ledger.zeros("i", len(groups.entries) + 1)
+        self.tops, self.cursors, self.last_tiers = np.zeros((3, count), np.int64)
+        self.has_tiers = len(tiers.jobs) > 0
+        self.sequences, self.tier_starts, self.tier_jobs = tiers[:3]
+        self.membership_starts, self.memberships = tiers[3:]
+        self.tier_loads = ledger.zeros("i", len(tiers.sequences))
+        self.extremes = np.full(2 * len(tiers.sequences), STALE, np.int32)
+        self.previous = rounds[:0] if model.previous is None else model.previous
+        self.is_compact = np.zeros(count, np.uint8)
+        if model.compact is not None:
+            self.is_compact = np.append(model.compact, False).view(np.uint8)
+        self.has_goals = model.previous is not None or model.compact is not None
+        self.move_cost = 1
+        self.cost = int((np.asarray(self.previous) >= 0).sum())
+        self.busy_from, self.busy_until = np.zeros((2, count), np.int64)
+        self.rivals, self.visits = ledger.zeros("i", jobs), ledger.zeros("q", jobs)
+        absences: HashMap = HashMap(ledger)
+        for key in cell_keys(*model.absences.T).tolist():
+            absences.put(key, 1)
+        self.absences = absences
+
+    def rivals_of(self, job: i64, round: i64) -> list[int] | None:
+        """The jobs in the way of a waiting one, or None if one of its resources is closed."""
+        require_initialized(self.absences)
+        self.price(job, round, 4 * BARRED)
+        return None if self.rival_count < 0 else list(self.rivals[: self.rival_count])
+
+    def last(self, job: i64) -> i64:
+        return min(self.lasts[job], self.horizon - 1)
+
+    def cell(self, group: i64, round: i64) -> i64:
+        """Where the ring's head is, an entry counted from 1. The note follows it."""
+        return 2 * (self.rows[group] + (round >> self.shifts[group] & self.masks[group]))
+
+    def load(self, group: i64, round: i64) -> i64:
+        cell: i64 = self.cell(group, round)
+        if self.limits[group] > 1 and max(round, self.tops[group]) <= self.masks[group]:
+            return self.cells[cell + 1]
+        count: i64 = 0
+        entry: i64 = self.cells[cell]
+        while entry:
+            self.steps += 1
+            count += self.rounds[self.owners[entry - 1]] == round
+            entry = 0 if self.after[entry] == self.cells[cell] else self.after[entry]
+        return count
+
+    def next_chance(self, group: i64, round: i64) -> i64:
+        """The round itself, or a later one if a glance shows that the group has no room before."""
+        self.steps += 1
+        limit: i64 = self.limits[group]
+        cell: i64 = self.cell(group, round)
+        if limit > 1:
+            if self.cells[cell + 1] >= limit and self.load(group, round) >= limit:
+                return round + 1
+        else:
+            rest: i64 = self.rests[group]
+            near: i64 = round + rest
+            while near >= 0 and near >> self.shifts[group] >= (round - rest) >> self.shifts[group]:
+                cell = self.cell(group, near)
+                if self.cells[cell] and -rest <= self.cells[cell + 1] - round <= rest:
+                    return self.cells[cell + 1] + rest + 1
+                near -= 1 << self.shifts[group]
+        return round + (self.has_absences[group] and self.absences.get(group << 32 | round))
+
+    def first_chance(self, group: i64) -> i64:
+        while True:
+            later: i64 = self.next_chance(group, self.cursors[group])
+            if later == self.cursors[group]:
+                return later
+            self.cursors[group] = later
+
+    def first_fit(self, job: i64) -> i64:
+        """An early round in which the job has no rival, or -1."""
+        start: i64 = self.release(job)
+        entry: i64
+        for entry in range(self.offsets[job], self.offsets[job + 1]):
+            start = max(start, self.first_chance(self.entries[entry]))
+        round: i64 = start
+        last: i64 = self.last(job)
+        while round <= last:
+            later: i64 = round
+            for entry in range(self.offsets[job], self.offsets[job + 1]):
+                later = self.next_chance(self.entries[entry], round)
+                if later > round:
+                    break
+            if later == round and not self.price(job, round, 0):
+                break
+            if later == round and self.rival_count > 0 and self.crowded < 0:
+                return -1  # A job that must come later has come already.
+            round = max(later, round + 1)
+        if round - start > 2 * MEMORY:
+            for entry in range(self.offsets[job], self.offsets[job + 1]):
+                if self.cursors[self.entries[entry]] == start:
+                    self.cursors[self.entries[entry]] = round - MEMORY
+        return round if round <= last else -1
+
+    def price(self, job: i64, round: i64, most: i64) -> i64:
+        """List the rivals and add up their prices, but give up once those pass `most`.
+
+        `crowded` is then the first group with a rival, or -1. The job's window is not looked at.
+        """
+        self.visit += 1
+        self.rival_count = self.total = 0
+        self.crowded = -1
+        entry: i64
+        group: i64
+        index: i64
+        for entry in range(self.offsets[job], self.offsets[job + 1]):
+            group = self.entries[entry]
+            if self.has_absences[group] and self.absences.get(group << 32 | round):
+                self.rival_count = -1
+                return BARRED
+            if self.limits[group] == 1:
+                self.add_holders(group, round, self.rests[group])
+            if self.neighbors.shape[0]:
+                for index in range(self.neighbor_starts[group], self.neighbor_starts[group + 1]):
+                    self.add_holders(self.neighbors[index], round, 0)
+                    if self.total > most:
+                        break
+            if self.total > most:
+                return BARRED
+        if self.has_tiers:
+            for index in range(self.membership_starts[job], self.membership_starts[job + 1]):
+                self.add_out_of_order(self.memberships[index], round, -1, most)
+                self.add_out_of_order(self.memberships[index], round, 1, most)
+        # These come last, since a rival that leaves anyway makes room.
+        if self.has_shared:
+            for entry in range(self.offsets[job], self.offsets[job + 1]):
+                group = self.entries[entry]
+                if self.limits[group] > 1 and self.next_chance(group, round) > round:
+                    self.add_cheapest(group, round)
+        self.steps += 1
+        return BARRED if self.total > most else self.total
+
+    def add_rival(self, job: i64) -> cython.void:
+        if self.visits[job] != self.visit:
+            self.visits[job] = self.visit
+            self.rivals[self.rival_count] = job
+            self.rival_count += 1
+            self.total = BARRED if self.is_pinned[job] else self.total + self.prices[job]
+
+    def add_holders(self, group: i64, round: i64, rest: i64) -> cython.void:
+        """The group's jobs within `rest` rounds."""
+        shift: i64 = self.shifts[group]
+        block: i64
+        for block in range(max(0, round - rest) >> shift, ((round + rest) >> shift) + 1):
+            head: i64 = self.cells[2 * (self.rows[group] + (block & self.masks[group]))]
+            entry: i64 = head
+            self.steps += 1
+            while entry:
+                job: i64 = self.owners[entry - 1]
+                if -rest <= self.rounds[job] - round <= rest:
+                    if not self.rival_count:
+                        self.crowded = group
+                    self.add_rival(job)
+                entry = 0 if self.after[entry] == head else self.after[entry]
+
+    def add_cheapest(self, group: i64, round: i64) -> cython.void:
+        """Make room in a full cell. Its ring turns, so that every job gets looked at in time."""
+        index: i64
+        entry: i64
+        job: i64
+        for index in range(self.rival_count):
+            job = self.rivals[index]
+            if self.rounds[job] == round:
+                for entry in range(self.offsets[job], self.offsets[job + 1]):
+                    if self.entries[entry] == group:
+                        return
+        cell: i64 = self.cell(group, round)
+        cheapest: i64 = -1
+        least: i64 = BARRED + 1
+        wanted: i64 = min(SAMPLE, self.limits[group])
+        entry = self.cells[cell]
+        while wanted:
+            self.steps += 1
+            entry = self.after[entry]
+            job = self.owners[entry - 1]
+            if self.rounds[job] == round:
+                wanted -= 1
+                price: i64 = BARRED if self.is_pinned[job] else self.prices[job]
+                if price < least:
+                    cheapest, least = job, price
+        self.cells[cell] = self.after[entry]
+        if not self.rival_count:
+            self.crowded = group
+        self.add_rival(cheapest)
+
+    def add_out_of_order(self, tier: i64, round: i64, way: i64, most: i64) -> cython.void:
+        """The jobs of later tiers that would not run later, or for a `way` of -1, the earlier."""
+        tier = self.next_tier(tier, way)
+        while tier >= 0 and self.extreme(tier, way) <= way * round:
+            index: i64
+            for index in range(self.tier_starts[tier], self.tier_starts[tier + 1]):
+                self.steps += 1
+                job: i64 = self.tier_jobs[index]
+                if self.rounds[job] >= 0 and way * self.rounds[job] <= way * round:
+                    self.add_rival(job)
+                    if self.total > most:
+                        return
+            tier = self.next_tier(tier, way)
+
+    def next_tier(self, tier: i64, way: i64) -> i64:
+        """The nearest one in the sequence that has a job with a round, or -1."""
+        sequence: i64 = self.sequences[tier]
+        tier = min(tier + way, self.last_tiers[sequence]) if way < 0 else tier + way
+        while 0 <= tier <= self.last_tiers[sequence] and self.sequences[tier] == sequence:
+            self.steps += 1
+            if self.tier_loads[tier]:
+                return tier
+            tier += way
+        return -1
+
+    def extreme(self, tier: i64, way: i64) -> i64:
+        """The least of `way` times a round, among the tier's jobs."""
+        slot: i64 = 2 * tier + (way > 0)
+        if self.extremes[slot] == STALE:
+            self.extremes[slot] = 2**31 - 1
+            index: i64
+            for index in range(self.tier_starts[tier], self.tier_starts[tier + 1]):
+                self.steps += 1
+                round: i64 = self.rounds[self.tier_jobs[index]]
+                if round >= 0:
+                    self.extremes[slot] = min(self.extremes[slot], way * round)
+        return self.extremes[slot]
+
+    def release(self, job: i64) -> i64:
+        """The first round of the job's window that follows all jobs that must come before it."""
+        round: i64 = self.firsts[job]
+        index: i64
+        if self.has_tiers:
+            for index in range(self.membership_starts[job], self.membership_starts[job + 1]):
+                tier: i64 = self.next_tier(self.memberships[index], -1)
+                if tier >= 0:
+                    round = max(round, 1 - self.extreme(tier, -1))
+        return round
+
+    def goal_cost(self, job: i64, round: i64) -> i64:
+        """What `cost` gains if a waiting job takes the round."""
+        cost: i64 = 0
+        if self.previous.shape[0] and self.previous[job] == round:
+            cost -= self.move_cost
+        entry: i64
+        for entry in range(self.offsets[job], self.offsets[job + 1]):
+            group: i64 = self.entries[entry]
+            if self.is_compact[group] and self.busy_until[group]:
+                if round < self.busy_from[group]:
+                    cost += self.busy_from[group] - round - 1
+                elif round >= self.busy_until[group]:
+                    cost += round - self.busy_until[group]
+                else:
+                    cost -= not self.load(group, round)
+        return cost
+
+    def place(self, job: i64, round: i64) -> cython.void:
+        """The job must have no rival there."""
+        if self.has_goals:
+            self.cost += self.goal_cost(job, round)
+        self.rounds[job] = round
+        entry: i64
+        for entry in range(self.offsets[job] + 1, self.offsets[job + 1] + 1):
+            self.steps += 1
+            group: i64 = self.entries[entry - 1]
+            cell: i64 = self.cell(group, round)
+            head: i64 = self.cells[cell]
+            if head:
+                self.before[entry], self.after[entry] = self.before[head], head
+                self.after[self.before[head]] = entry
+                self.before[head] = entry
+            else:
+                self.before[entry] = self.after[entry] = entry
+            self.cells[cell] = entry
+            self.cells[cell + 1] = round if self.limits[group] == 1 else self.cells[cell + 1] + 1
+            self.tops[group] = max(self.tops[group], round)
+            if self.is_compact[group]:
+                if not self.busy_until[group] or round < self.busy_from[group]:
+                    self.busy_from[group] = round
+                self.busy_until[group] = max(self.busy_until[group], round + 1)
+        if self.has_tiers:
+            for entry in range(self.membership_starts[job], self.membership_starts[job + 1]):
+                tier: i64 = self.memberships[entry]
+                self.tier_loads[tier] += 1
+                self.extremes[2 * tier] = min(self.extremes[2 * tier], -round)
+                self.extremes[2 * tier + 1] = min(self.extremes[2 * tier + 1], round)
+                sequence: i64 = self.sequences[tier]
+                self.last_tiers[sequence] = max(self.last_tiers[sequence], tier)
+
+    def lift(self, job: i64) -> cython.void:
+        round: i64 = self.rounds[job]
+        self.rounds[job] = -1
+        entry: i64
+        for entry in range(self.offsets[job] + 1, self.offsets[job + 1] + 1):
+            self.steps += 1
+            group: i64 = self.entries[entry - 1]
+            cell: i64 = self.cell(group, round)
+            head: i64 = 0 if self.after[entry] == entry else self.after[entry]
+            self.after[self.before[entry]] = self.after[entry]
+            self.before[self.after[entry]] = self.before[entry]
+            self.cells[cell] = head
+            if self.limits[group] > 1:
+                self.cells[cell + 1] -= 1
+            elif head:
+                self.cells[cell + 1] = self.rounds[self.owners[head - 1]]
+            self.cursors[group] = min(self.cursors[group], max(0, round - self.rests[group]))
+            if self.is_compact[group]:
+                self.shrink(group)
+        if self.has_tiers:
+            for entry in range(self.membership_starts[job], self.membership_starts[job + 1]):
+                tier: i64 = self.memberships[entry]
+                self.tier_loads[tier] -= 1
+                if self.extremes[2 * tier] == -round:
+                    self.extremes[2 * tier] = STALE
+                if self.extremes[2 * tier + 1] == round:
+                    self.extremes[2 * tier + 1] = STALE
+        if self.has_goals:
+            self.cost -= self.goal_cost(job, round)
+
+    def shrink(self, group: i64) -> cython.void:
+        """Move the ends of a compact group's span in to its jobs. With none, the span ends at 0."""
+        first: i64 = self.busy_from[group]
+        stop: i64 = self.busy_until[group]
+        while first < stop and not self.load(group, first):
+            first += 1
+        while first < stop and not self.load(group, stop - 1):
+            stop -= 1
+        self.steps += first - self.busy_from[group] + self.busy_until[group] - stop
+        self.busy_from[group] = first
+        self.busy_until[group] = stop if first < stop else 0

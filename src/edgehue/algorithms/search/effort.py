@@ -1,0 +1,64 @@
+"""How long a search may go on. A *step* is about one look at a cell."""
+
+import itertools
+import math
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+# An attempt's steps: so many for each job, and a base that only a tiny problem gets less of.
+STEPS_PER_JOB = 100
+BASE_STEPS = 2**23
+BASE_STEPS_PER_JOB = 40_000
+# A problem this small is tried several times even without a time limit.
+FEW_JOBS, FREE_ATTEMPTS = 5000, 4
+
+# Takes what is being improved, the best value so far, and its bound.
+Progress = Callable[[str, float, float], None]
+
+
+def _unwatched(goal: str, best: float, bound: float) -> None:
+    pass
+
+
+@dataclass(frozen=True)
+class Effort:
+    seed: int  # of 64 bits
+    steps: int
+    number: int = 0  # of the attempt
+    deadline: float = math.inf  # on the monotonic clock
+
+
+class Clock:
+    """Hands out attempts. The time limit counts from the end of the first, which is never cut."""
+
+    def __init__(
+        self, seed: int, time_limit: float | None = None, progress: Progress | None = None
+    ) -> None:
+        self.seed = seed
+        self.report = progress or _unwatched
+        self._time_limit = time_limit
+        self._deadline: float | None = None
+
+    @property
+    def deadline(self) -> float:
+        if self._deadline is None:
+            limit = math.inf if self._time_limit is None else self._time_limit
+            self._deadline = time.monotonic() + limit
+        return self._deadline
+
+    def attempts(self, jobs: int, saves_time: bool = False) -> Iterator[Effort]:
+        """With `saves_time`, only those that are made without a time limit too."""
+        steps = min(BASE_STEPS, BASE_STEPS_PER_JOB * jobs) + STEPS_PER_JOB * jobs
+        seed = self.seed % 2**64 ^ self.seed >> 64
+        yield Effort(seed, steps)
+        for number in itertools.count(1):
+            is_free = number < FREE_ATTEMPTS and jobs <= FEW_JOBS
+            if time.monotonic() >= self.deadline or (
+                not is_free and (saves_time or self._time_limit is None)
+            ):
+                return
+            # It is not known whether luck or patience is lacking, so every second search is twice
+            # as long, every fourth four times, and so on.
+            seed = (seed + 0x9E3779B97F4A7C15) % 2**64
+            yield Effort(seed, steps * (1 if is_free else number & -number), number, self.deadline)

@@ -1,0 +1,313 @@
+# cython: initializedcheck=False
+"""The moves of the search. They know of conditions only what the `Board` tells them.
+
+`repair` wants every job. A waiting job takes its cheapest round, its rivals wait instead, and its
+own price rises. So the jobs that are hard to place come to stay, and the easy ones make way.
+
+`anneal` wants the most weight, and then the goals. A move puts a job in a round, lets its rivals
+do the same for a few turns, and is taken back if it loses more than the temperature allows.
+
+Both first try a Kempe chain, which places a job and costs no other its round.
+"""
+
+import time
+from typing import Any
+
+import cython
+import numpy as np
+from cython.cimports.edgehue.algorithms.offline.signals import let_signals_through
+from cython.cimports.edgehue.algorithms.search.board import BARRED, Board
+from cython.cimports.edgehue.primitives.machine import const_i64s, i32s, i64, i64s, mix, scale, u64
+from cython.cimports.libc.math import log
+
+from edgehue.primitives.ledger import Ledger, require_initialized
+
+# The most rounds that are priced for one move.
+WIDEST_SCAN = cython.declare(i64, 256)
+LONGEST_MOVE = cython.declare(i64, 2**17)
+STEPS_PER_PAUSE = cython.declare(i64, 2**18)
+K = cython.declare(i64s, np.zeros(16, np.int64))
+KNOBS = np.asarray(K)
+
+
+@cython.final
+@cython.cclass
+class Mover:
+    """A job without a round is *waiting* once a move has met it, and is passed over before."""
+
+    board: Board
+    weights: const_i64s
+    weight = cython.declare(i64, visibility="readonly")
+    waiting: i32s
+    waiting_count: i64
+    places: i32s  # in `waiting`, counted from 1
+    journal: i32s  # the jobs that a move has changed, each with its round before
+    journal_size: i64
+    longest: i64
+    turns: i64s  # the move in which each job last took a round
+    turn: i64
+    least: i64
+    random_state: u64
+    paused_at: i64
+    stop: i64
+    deadline: cython.double
+
+    def __init__(self, board: Board, weights: Any, seed: u64, ledger: Ledger) -> None:
+        require_initialized(board and board.absences)
+        self.weights = weights
+        self.waiting, self.places = ledger.zeros("i", len(weights)), ledger.zeros("i", len(weights))
+        # A move grows no further once it is this long, but may then still lift every job.
+        self.longest = min(LONGEST_MOVE, 8 * len(weights))
+        self.journal = ledger.zeros("i", self.longest + 2 * len(weights) + 16)
+        self.turns = ledger.zeros("q", len(weights))
+        self.random_state = mix(seed)
+        self.board = board
+
+    def assign(self, jobs: const_i64s, rounds: const_i64s) -> None:
+        """Give each job its round, if that breaks nothing. -1 takes its round away."""
+        board: Board = self.begin(0, 0)
+        index: i64
+        for index in range(jobs.shape[0]):
+            if board.rounds[jobs[index]] >= 0:
+                self.move(jobs[index], -1)
+            self.journal_size = 0
+        for index in range(jobs.shape[0]):
+            if self.allows(jobs[index], rounds[index]) and not board.price(
+                jobs[index], rounds[index], 0
+            ):
+                self.move(jobs[index], rounds[index])
+            self.goes_on()
+
+    def fill(self, jobs: const_i64s) -> None:
+        """First-fit."""
+        board: Board = self.begin(0, 0)
+        index: i64
+        for index in range(jobs.shape[0]):
+            round: i64 = board.first_fit(jobs[index])
+            if round >= 0:
+                self.move(jobs[index], round)
+            self.goes_on()
+
+    def repair(self, jobs: const_i64s, steps: i64, deadline: float) -> bool:
+        """Place these jobs, and all that they push out. Whether it did."""
+        board: Board = self.begin(steps, deadline)
+        index: i64
+        for index in range(jobs.shape[0]):
+            self.wait(jobs[index])
+        while self.waiting_count and self.goes_on():
+            job: i64 = self.waiting[self.draw(self.waiting_count)]
+            self.turn += 1
+            round: i64 = self.cheapest(job)
+            if round >= 0 and not self.insert(job, round):
+                self.force(job, round)
+                board.prices[job] += 1
+        return not self.waiting_count
+
+    def anneal(
+        self, jobs: const_i64s, ceiling: i64, heat: cython.double, steps: i64, deadline: float
+    ) -> None:
+        """Gain weight from these waiting jobs, up to `ceiling`. The prices must be the weights."""
+        board: Board = self.begin(steps, deadline)
+        index: i64
+        for index in range(jobs.shape[0]):
+            self.wait(jobs[index])
+        while self.waiting_count and self.weight < ceiling and self.goes_on():
+            job: i64 = self.waiting[self.draw(self.waiting_count)]
+            floor: i64 = self.weight - self.tolerance(heat * (self.stop - board.steps) / steps)
+            self.turn += 1
+            round: i64 = self.cheapest(job) if self.draw(4) >= K[1] else self.any_round(job)
+            if round >= 0 and not self.insert(job, round):
+                if board.price(job, round, BARRED - 1) < BARRED:
+                    self.displace(job, round, K[2])
+                if self.weight < floor:
+                    self.undo(0)
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def cheapest(self, job: i64) -> i64:
+        """The round whose rivals and goals cost least, or -1. Equal ones have the same chance."""
+        board: Board = self.board
+        first: i64 = board.firsts[job]
+        last: i64 = board.last(job)
+        count: i64 = min(last - first + 1, WIDEST_SCAN)
+        round: i64 = board.release(job)
+        size: i64 = board.offsets[job + 1] - board.offsets[job]
+        if last - first >= WIDEST_SCAN and not (board.has_tiers and self.draw(2)):
+            round = self.any_round(job)
+            if size:
+                round = self.free_round(board.entries[board.offsets[job] + self.draw(size)], job)
+        best: i64 = -1
+        ties: i64 = 0
+        self.least = BARRED // 2
+        for _ in range(count):
+            if not first <= round <= last:
+                round = first
+            cost: i64 = board.goal_cost(job, round) if board.has_goals else 0
+            cost += board.price(job, round, self.least - cost)
+            if cost < self.least:
+                self.least, ties = cost, 0
+            if cost == self.least:
+                ties += 1
+                if ties == 1 or not self.draw(ties):
+                    best = round
+            round += 1
+        return best
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def any_round(self, job: i64) -> i64:
+        count: i64 = self.board.last(job) - self.board.firsts[job] + 1
+        return self.board.firsts[job] + self.draw(count) if count > 0 else -1
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def free_round(self, group: i64, job: i64) -> i64:
+        """Some round in which a group seems to have room: in the job's window, if one is seen."""
+        board: Board = self.board
+        round: i64 = self.any_round(job)
+        last: i64 = board.last(job)
+        for _ in range(min(last - board.firsts[job] + 1, WIDEST_SCAN)):
+            later: i64 = board.next_chance(group, round)
+            if later == round:
+                return round
+            round = later if later <= last else board.firsts[job]
+        return board.first_chance(group)
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def insert(self, job: i64, round: i64) -> cython.bint:
+        """Place a job so that none has to wait, or else change nothing.
+
+        A single rival goes to a round that is free where the two met, its own single rival there
+        goes to the first round, and so on: a Kempe chain.
+        """
+        board: Board = self.board
+        start: i64 = self.journal_size
+        other: i64 = -1
+        while board.price(job, round, BARRED - 1) < BARRED and board.rival_count < 2:
+            if not board.rival_count:
+                self.move(job, round)
+                return True
+            rival: i64 = board.rivals[0]
+            if other < 0 and board.crowded >= 0:
+                other = self.free_round(board.crowded, rival)
+            if self.turns[rival] == self.turn or other == round or not self.allows(rival, other):
+                break
+            if self.journal_size > self.longest:
+                break
+            self.move(rival, -1)
+            self.move(job, round)
+            job, round, other = rival, other, round
+        self.undo(start)
+        return False
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def force(self, job: i64, round: i64) -> cython.void:
+        """Place a job and lift its rivals, unless the round is barred."""
+        board: Board = self.board
+        index: i64
+        if board.price(job, round, BARRED - 1) < BARRED:
+            for index in range(board.rival_count):
+                self.move(board.rivals[index], -1)
+            self.move(job, round)
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def displace(self, job: i64, round: i64, turns: i64) -> cython.void:
+        """Force a job in. Each job that is lifted seeks a round, and the first `turns` force it."""
+        board: Board = self.board
+        index: i64 = self.journal_size
+        self.force(job, round)
+        while index < self.journal_size and self.journal_size < self.longest:
+            job = self.journal[index]
+            if board.rounds[job] < 0 and self.journal[index + 1] >= 0:
+                round = self.cheapest(job)
+                if round >= 0 and not self.insert(job, round) and turns > 0:
+                    turns -= 1
+                    if self.least < board.prices[job]:
+                        self.force(job, round)
+            index += 2
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def allows(self, job: i64, round: i64) -> cython.bint:
+        return self.board.firsts[job] <= round <= self.board.last(job)
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def move(self, job: i64, round: i64) -> cython.void:
+        """Place a waiting job, or lift one with -1, so that `undo` can take it back."""
+        self.journal[self.journal_size] = job
+        self.journal[self.journal_size + 1] = self.board.rounds[job]
+        self.journal_size += 2
+        self.change(job, round)
+        if round >= 0:
+            self.turns[job] = self.turn
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def undo(self, size: i64) -> cython.void:
+        while self.journal_size > size:
+            self.journal_size -= 2
+            self.change(self.journal[self.journal_size], self.journal[self.journal_size + 1])
+            self.turns[self.journal[self.journal_size]] = 0
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def change(self, job: i64, round: i64) -> cython.void:
+        if round < 0:
+            self.board.lift(job)
+            self.weight -= self.weights[job]
+            self.wait(job)
+            return
+        self.board.place(job, round)
+        self.weight += self.weights[job]
+        if self.places[job]:
+            self.waiting_count -= 1
+            self.waiting[self.places[job] - 1] = self.waiting[self.waiting_count]
+            self.places[self.waiting[self.waiting_count]] = self.places[job]
+            self.places[job] = 0
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def wait(self, job: i64) -> cython.void:
+        self.waiting[self.waiting_count] = job
+        self.waiting_count += 1
+        self.places[job] = self.waiting_count
+
+    @cython.cfunc
+    def begin(self, steps: i64, deadline: cython.double) -> Board:
+        """No job waits, and so many steps may follow."""
+        require_initialized(self.board)
+        while self.waiting_count:
+            self.waiting_count -= 1
+            self.places[self.waiting[self.waiting_count]] = 0
+        self.stop, self.deadline = self.board.steps + steps, deadline
+        self.journal_size = 0
+        return self.board
+
+    @cython.cfunc
+    @cython.exceptval(-1, check=False)
+    def goes_on(self) -> cython.int:
+        """Between two moves: make the last one final, and now and then let Ctrl-C through."""
+        self.journal_size = 0
+        self.board.steps += 1
+        if self.board.steps - self.paused_at > STEPS_PER_PAUSE:
+            self.paused_at = self.board.steps
+            let_signals_through()
+            if time.monotonic() > self.deadline:
+                self.stop = 0
+        return self.board.steps < self.stop
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def tolerance(self, temperature: cython.double) -> i64:
+        """What a move may lose, by Metropolis's rule."""
+        return cython.cast(i64, -temperature * log((self.draw(1 << 30) + 1.0) / (1 << 30)))
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def draw(self, bound: i64) -> i64:
+        self.random_state += 1
+        return scale(mix(self.random_state), bound)
