@@ -3,25 +3,24 @@
 `schedule` and `verify` both start from these, and share nothing after them.
 """
 
-import math
 import numbers
-from collections.abc import Callable, Hashable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, Self
 
 import numpy as np
 import numpy.typing as npt
 
-from edgehue.adapters.numerals import read_numbers
-from edgehue.errors import InputError, OptionError
+from edgehue.adapters.job_values import read_values
+from edgehue.conditions import CONDITIONS
+from edgehue.conditions.record import MOST_RUNS, PerJob, VertexRounds, Vertices
+from edgehue.errors import OptionError
+from edgehue.primitives.wording import refuse_all
 
 Integers = npt.NDArray[np.int64]
+# For each name space, the number of each label.
+Numbering = Sequence[Mapping[Hashable, int]]
 
-# Sums of counts stay exact as floats, and far from the end of int64.
-MOST_RUNS = 2**53
-# A plan lists every round, so a far pin would fill the memory with empty ones.
-LAST_PIN = 10_000_000
-PER_JOB = ("weights", "counts", "pinned")
 SIDES = ("source", "target")
 
 
@@ -33,125 +32,118 @@ class Rule(NamedTuple):
     place: str
 
 
+class Rules(NamedTuple):
+    """The value of a condition about vertices. `usual` holds for those that no rule names."""
+
+    named: Sequence[Rule]
+    usual: int = 0
+
+    @property
+    def greatest(self) -> int:
+        return max([self.usual, *(rule.value for rule in self.named)])
+
+
 @dataclass(frozen=True)
 class Conditions:
-    capacity: int | None = None
-    max_rounds: int | None = None
-    weights: npt.NDArray[Any] | None = None
-    counts: Integers | None = None
-    pinned: Integers | None = None  # -1 where a job is free
-    forbidden: list[Rule] = field(default_factory=list)
-    ports: int = 1
-    own_ports: list[Rule] = field(default_factory=list)
-    exempt: list[Rule] = field(default_factory=list)
-    distance: int = 1
-    balance: bool = False
+    values: Mapping[str, Any] = field(default_factory=dict)
+    """Those that ask for something, by name. One for each job is an array."""
     place: Callable[[int], str] = "row {}".format
     """How a message names the job at a position."""
     is_command: bool = False
     is_idle: Callable[[Hashable], bool] = lambda vertex: False
     """Whether the graph has this vertex even if no job does."""
+    columns: Sequence[Hashable] = ()
+    """The names of the name spaces, under `bipartite`."""
 
     def __post_init__(self) -> None:
-        for name in ("capacity", "max_rounds", "ports"):
-            if name == "ports" or getattr(self, name) is not None:
-                object.__setattr__(self, name, _whole(getattr(self, name), self.spell(name), 1))
-        if self.distance not in (1, 2):
-            raise OptionError(f"{self.spell('distance')} is 1 or 2, not {self.distance!r}")
-        if self.weights is not None and self.max_rounds is None:
-            raise OptionError(
-                f"{self.spell('weights')} choose the jobs that {self.spell('max_rounds')} keeps, "
-                f"so give that too; for jobs that repeat or take longer, use {self.spell('counts')}"
-            )
-        if self.distance == 2 and max([self.ports, *(rule.value for rule in self.own_ports)]) > 1:
-            raise OptionError(
-                f"{self.spell('distance')} 2 cannot be combined with {self.spell('ports')}: jobs "
-                "that are kept apart cannot share a vertex"
-            )
+        for name in self.values:
+            if refusal := CONDITIONS[name].refusal(self):
+                raise OptionError(refusal)
 
     def spell(self, name: str) -> str:
         """An option's name as the user wrote it."""
         return "--" + name.replace("_", "-") if self.is_command else name
 
     @property
-    def are_plain(self) -> bool:
-        """Whether any proper coloring meets them."""
-        given = (self.capacity, self.max_rounds, self.counts, self.pinned)
-        return (
-            all(value is None for value in given)
-            and not (self.forbidden or self.own_ports or self.exempt or self.balance)
-            and self.ports == self.distance == 1
-        )
+    def per_job(self) -> list[str]:
+        return [name for name in self.values if isinstance(CONDITIONS[name].form, PerJob)]
 
-    def with_values(self, name: str, values: Any, jobs: int, has_semicolons: bool = False) -> Self:
-        """With one of `PER_JOB` set, from an array or a sequence, as `read_numbers` takes them."""
-        array = _column(values, self.spell(name))
-        if isinstance(array, list):
-            array = read_numbers(
-                array, self.spell(name), self.place, name != "weights", has_semicolons
+    @property
+    def single_rounds(self) -> list[str]:
+        """The conditions that speak of single rounds, so that each round lasts 1."""
+        return [name for name in self.values if not CONDITIONS[name].lets_rounds_last]
+
+    def with_values(self, **values: Any) -> Self:
+        """With these conditions too, or in the place of those of the same names."""
+        return replace(self, values={**self.values, **values})
+
+    def with_column(self, name: str, values: Any, jobs: int, has_semicolons: bool = False) -> Self:
+        """With a condition that has a value for each job, from an array or a sequence."""
+        return self.with_values(**{name: read_values(self, name, values, jobs, has_semicolons)})
+
+    def of_jobs(self, firsts: Any, job_of_row: Any, relation: str) -> Self:
+        """For jobs that have several rows each, which must agree in their values."""
+        changes = {}
+        for name in self.per_job:
+            values = self.values[name]
+            refuse_all(
+                f"{self.place(row)} and {self.place(int(firsts[job_of_row[row]]))} are "
+                f"{relation} one job, but differ in {name}"
+                for row in np.flatnonzero(values != values[firsts[job_of_row]]).tolist()
             )
-        if len(array) != jobs:
-            raise InputError(f"{name} has {len(array):,} values, but there are {jobs:,} jobs")
-        if name == "pinned":
-            array = np.where(array != array, -1, array)
-        least, most, expected = {
-            "weights": (0, 1e300, "a weight is a finite number from 0 up"),
-            "counts": (0, MOST_RUNS - 1, "a count is a whole number from 0 up, below 2**53"),
-            "pinned": (-1, LAST_PIN, f"a pin is a round from 0 to {LAST_PIN:,}, or else -1"),
-        }[name]
-        is_valid = (array >= least) & (array <= most)
-        if name != "weights":
-            is_valid &= array == np.floor(array)
-        if not is_valid.all():
-            row = int(is_valid.argmin())
-            found = "missing" if math.isnan(array[row]) else f"{array[row]:.16g}"
-            if name == "counts" and 0 < array[row] < most:
-                found += (
-                    ". A job cannot run for part of a round: count in a smaller unit, such as "
-                    f"minutes for hours, or use {self.spell('weights')} if this is the job's worth"
-                )
-            raise InputError(f"{self.place(row)}: {expected}, but this one is {found}")
-        if name == "counts" and array.sum() >= MOST_RUNS:
-            raise InputError("the counts add up to 2**53 or more; count in a larger unit")
-        changes: dict[str, Any] = {name: array if name == "weights" else array.astype(np.int64)}
-        return replace(self, **changes)
+            changes[name] = values[firsts]
+        return replace(self.with_values(**changes), place=lambda job: self.place(int(firsts[job])))
 
-    def of_pairs(self, kept: npt.NDArray[np.intp], twins: npt.NDArray[np.intp]) -> Self:
-        """For the jobs that `pair_mirrors` keeps. Both directions must have the same values."""
-        changes: dict[str, Any] = {"place": lambda job: self.place(int(kept[job]))}
-        for name in PER_JOB:
-            if (values := getattr(self, name)) is not None:
-                for row in np.flatnonzero(values != values[kept[twins]])[:1].tolist():
-                    raise InputError(
-                        f"{self.place(row)} and {self.place(int(kept[twins[row]]))} are the two "
-                        f"directions of one job, but differ in {name}"
-                    )
-                changes[name] = values[kept]
-        return replace(self, **changes)
+    def numbered(self, name: str, count: int, numbering: Callable[[], Numbering]) -> Any:
+        """A condition's value as its form lowers it, for `count` vertices."""
+        value, form = self.values[name], CONDITIONS[name].form
+        if not isinstance(value, Rules):
+            return value
+        rows = self._locate(value.named, numbering() if value.named else ())
+        if isinstance(form, VertexRounds):
+            return rows
+        array = np.full(count, value.usual, np.int64)
+        array[rows[:, 0]] = rows[:, 1]
+        return array > 0 if isinstance(form, Vertices) else array
 
-    def locate(self, rules: list[Rule], sides: list[dict[Hashable, int]]) -> Integers:
-        """Rows of (vertex number, value). `sides` numbers the labels of each name space."""
-        found = []
+    def _locate(self, rules: Iterable[Rule], spaces: Numbering) -> Integers:
+        """Rows of a vertex's number and its value."""
+        found: list[tuple[int, int]] = []
+        faults: dict[Hashable, str] = {}
         for vertex, value, place in rules:
-            matches = [side[vertex] for side in sides if vertex in side]
-            if not matches and len(sides) == 2 and (named := self._sided(vertex)):
-                side = sides[SIDES.index(named[0])]
-                matches = [side[named[1]]] if named[1] in side else []
-            if len(matches) == 2:
-                ways = (f"{s}:{vertex}" if self.is_command else repr((s, vertex)) for s in SIDES)
-                raise InputError(
-                    f"{place}: both columns have a vertex {vertex!r}; write {' or '.join(ways)}"
-                )
+            matches = {at: space[vertex] for at, space in enumerate(spaces) if vertex in space}
+            if not matches and len(spaces) > 1:
+                named = ((at, label) for at, label in self.qualified(vertex) if at < len(spaces))
+                matches = {at: spaces[at][label] for at, label in named if label in spaces[at]}
+            if len(matches) > 1:
+                which = "both columns have" if len(spaces) == 2 else "several columns have"
+                ways = " or ".join(self._qualify(at, vertex, len(spaces)) for at in matches)
+                faults.setdefault(vertex, f"{place}: {which} a vertex {vertex!r}; write {ways}")
             if not matches and not self.is_idle(vertex):
-                raise InputError(f"{place}: no job has the vertex {vertex!r}; check its spelling")
-            found += [(number, value) for number in matches]
+                unknown = f"{place}: no job has the vertex {vertex!r}; check its spelling"
+                faults.setdefault(vertex, unknown)
+            found += [(number, value) for number in matches.values()]
+        refuse_all(faults.values())
         return np.array(found, np.int64).reshape(-1, 2)
 
-    def _sided(self, vertex: Hashable) -> tuple[str, Hashable] | None:
+    def qualified(self, vertex: Hashable) -> list[tuple[int, Hashable]]:
+        """The name space and the label, if a vertex is written with its column or its side."""
+        names: list[Hashable] = list(self.columns)
         if self.is_command and isinstance(vertex, str):
-            side, _, label = vertex.partition(":")
-            vertex = side, label_of(label)
-        return vertex if isinstance(vertex, tuple) and vertex[:-1] in zip(SIDES) else None
+            column, _, label = vertex.partition(":")
+            vertex, names = (column.casefold(), label_of(label)), [str(n).casefold() for n in names]
+        if not isinstance(vertex, tuple) or len(vertex) != 2:
+            return []
+        return [
+            (known.index(vertex[0]), vertex[1]) for known in (names, SIDES) if vertex[0] in known
+        ][:1]
+
+    def _qualify(self, space: int, label: Hashable, spaces: int) -> str:
+        has_name = space < len(self.columns) and (
+            spaces > 2 or isinstance(self.columns[space], str)
+        )
+        column = self.columns[space] if has_name else SIDES[space] if space < 2 else space
+        return f"{column}:{label}" if self.is_command else repr((column, label))
 
 
 def label_of(word: str) -> Hashable:
@@ -160,52 +152,9 @@ def label_of(word: str) -> Hashable:
     return int(word) if is_integer and -(2**63) <= int(word) < 2**63 else word
 
 
-def vertex_rules(forbidden: Any, ports: Any, exempt: Any) -> dict[str, Any]:
-    """The fields of `Conditions` for these arguments of the library."""
-    if forbidden is not None and not hasattr(forbidden, "items"):
-        raise TypeError("forbidden must map each vertex to its rounds, like {'ann': [0, 3]}")
-    if isinstance(exempt, str | bytes) or not isinstance(exempt, Iterable | None):
-        raise TypeError(f"exempt must be a collection of vertices, like [{exempt!r}]")
-    fields: dict[str, Any] = {
-        "exempt": [Rule(vertex, 0, "exempt") for vertex in (() if exempt is None else exempt)],
-        "forbidden": [],
-    }
-    for vertex, rounds in () if forbidden is None else forbidden.items():
-        place = f"forbidden[{vertex!r}]"
-        listed = list(rounds) if isinstance(rounds, Iterable) else [rounds]
-        # No schedule reaches round `MOST_RUNS`. With it, the vertex is still looked up.
-        fields["forbidden"] += [
-            Rule(vertex, _whole(away, f"a round in {place}", 0), place)
-            for away in listed or [MOST_RUNS]
-        ]
-    if not hasattr(ports, "items"):
-        return fields | {"ports": ports}
-    places = ((vertex, count, f"ports[{vertex!r}]") for vertex, count in ports.items())
-    own = [Rule(vertex, _whole(count, place, 1), place) for vertex, count, place in places]
-    return fields | {"own_ports": own}
-
-
-def _whole(value: Any, name: str, least: int) -> int:
+def whole(value: Any, name: str, least: int) -> int:
     if isinstance(value, bool) or not isinstance(value, numbers.Integral):
         raise TypeError(f"{name} must be an integer, not {value!r}")
     if value < least:
         raise OptionError(f"{name} must be at least {least}, but is {value}")
     return min(int(value), MOST_RUNS)
-
-
-def _column(values: Any, name: str) -> Any:
-    """An array of floats, or else a list."""
-    if isinstance(values, Mapping | set | frozenset) or not isinstance(values, Iterable):
-        raise TypeError(
-            f"{name} must be a column's name or one value for each job, not {type(values).__name__}"
-        )
-    if np.ma.is_masked(values):
-        values = np.ma.asarray(values).tolist()
-    if hasattr(values, "__array__"):
-        values = np.asarray(values)
-        if values.ndim != 1:
-            raise TypeError(f"{name} must be one-dimensional, but has shape {values.shape}")
-        if values.dtype.kind in "iuf":
-            return np.asarray(values, np.float64)
-        values = values.tolist()
-    return list(values)

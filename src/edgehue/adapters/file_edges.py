@@ -39,7 +39,7 @@ class FileEdges:
         self._reader = reader
         layout = reader.layout
         self._batches = batches if layout.width > len(layout.endpoints) else ()
-        self._jobs = _joined_jobs(batches, layout.has_pairs)
+        self._jobs = joined_jobs(batches, layout.has_pairs)
 
     def __len__(self) -> int:
         return len(self._jobs)
@@ -67,7 +67,7 @@ class FileEdges:
         ]
 
 
-def _joined_jobs(batches: Sequence[Batch], are_pairs: bool) -> AnyJobs:
+def joined_jobs(batches: Sequence[Batch], are_pairs: bool) -> AnyJobs:
     if are_pairs:
         return Pairs(joined(b.sources for b in batches), joined(b.targets for b in batches))
     parts = [batch.jobs.as_jobs() for batch in batches]

@@ -1,73 +1,40 @@
-"""The flags that `schedule` meets and `verify` checks."""
+"""The flags that `schedule` meets and `verify` checks, made from the conditions' records."""
 
-import dataclasses
 import functools
 from collections.abc import Callable
 from typing import Any
 
 import click
 
-from edgehue.commands.schedule.flags import ConditionFlags
-
-_FLAGS = (
-    click.option("--capacity", type=int, metavar="K", help="The most jobs in one round."),
-    click.option(
-        "--max-rounds",
-        type=int,
-        metavar="R",
-        help="Keep the most jobs that fit in R rounds. The others get an empty color.",
-    ),
-    click.option(
-        "--weights", metavar="COLUMN", help="With --max-rounds, keep the most weight instead."
-    ),
-    click.option(
-        "--counts",
-        metavar="COLUMN",
-        help="How many times each job runs. Its row appears once for each of its rounds, "
-        "with that round's duration.",
-    ),
-    click.option(
-        "--pinned",
-        metavar="COLUMN",
-        help="The round that each job must take; empty, NA or -1 where it is free.",
-    ),
-    click.option(
-        "--forbidden",
-        metavar="FILE",
-        help="Rows of a vertex and a round in which it is away. FILE:SHEET names a sheet.",
-    ),
-    click.option(
-        "--ports",
-        metavar="N|FILE",
-        help="The jobs that a vertex can run at once, or rows of a vertex and its number.",
-    ),
-    click.option(
-        "--exempt",
-        metavar="VERTEX",
-        multiple=True,
-        help="A vertex that any number of jobs may share. Repeat the flag for more.",
-    ),
-    click.option(
-        "--distance",
-        type=int,
-        default=1,
-        metavar="2",
-        help="Jobs that a third job joins conflict too.",
-    ),
-    click.option("--balance", is_flag=True, help="The rounds' sizes differ by at most one."),
-)
+from edgehue.commands.schedule.flags import ConditionFlags, flag_of
+from edgehue.conditions import CONDITIONS
+from edgehue.conditions.record import Form, Number, Switch, Vertices
 
 
 def condition_options(function: Callable[..., None]) -> Callable[..., None]:
     """Add the flags to a command, which gets them as one argument, `flags: ConditionFlags`."""
 
     @functools.wraps(function)
-    def with_conditions(*arguments: Any, **others: Any) -> None:
-        values = {
-            field.name: others.pop(field.name) for field in dataclasses.fields(ConditionFlags)
-        }
-        function(*arguments, flags=ConditionFlags(**values), **others)
+    def with_conditions(*arguments: Any, job: str | None, **others: Any) -> None:
+        values = {name: others.pop(name) for name in CONDITIONS}
+        typed = {name: v for name, v in values.items() if _is_given(CONDITIONS[name].form, v)}
+        function(*arguments, flags=ConditionFlags(typed, job), **others)
 
-    for flag in reversed(_FLAGS):
-        with_conditions = flag(with_conditions)
-    return with_conditions
+    for name, condition in reversed(CONDITIONS.items()):
+        option = click.option(flag_of(name), help=condition.help, **_settings(condition.form))
+        with_conditions = option(with_conditions)
+    about_job = "The rows that agree in this column are one job, which needs all that they name."
+    return click.option("--job", metavar="COLUMN", help=about_job)(with_conditions)
+
+
+def _settings(form: Form) -> dict[str, Any]:
+    if isinstance(form, Switch):
+        return {"is_flag": True}
+    kind = int if isinstance(form, Number) else str
+    return {"metavar": form.metavar, "type": kind, "multiple": isinstance(form, Vertices)}
+
+
+def _is_given(form: Form, value: Any) -> bool:
+    if isinstance(form, Switch | Vertices):
+        return bool(value)
+    return value is not None and not (isinstance(form, Number) and value == form.blank)

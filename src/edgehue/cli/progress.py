@@ -2,8 +2,12 @@
 
 import contextlib
 import sys
+import threading
 from collections.abc import Callable, Iterator
 from typing import TextIO
+
+# The seconds that a search may take unseen.
+PATIENCE = 1.0
 
 
 def is_terminal(stream: TextIO | None) -> bool:
@@ -38,3 +42,36 @@ def progress_bar(wanted: bool = True) -> Iterator[Callable[[str, int, float | No
             bar.update(task, description=purpose, total=total, completed=done, edges=edges)
 
         yield show
+
+
+@contextlib.contextmanager
+def search_progress() -> Iterator[Callable[[str, float, float], None]]:
+    """A function to call with what a search improves, its best so far, and the bound.
+
+    A call without a goal ends the display, so that the output can have the terminal.
+    """
+    if not is_terminal(sys.stderr):
+        yield lambda goal, best, bound: None
+        return
+    from rich.console import Console
+    from rich.progress import Progress, SpinnerColumn, TimeElapsedColumn
+
+    columns = SpinnerColumn("line"), "{task.description}", TimeElapsedColumn()
+    bar = Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False)
+    task, timer = bar.add_task("", total=None), threading.Timer(PATIENCE, bar.start)
+
+    def show(goal: str, best: float, bound: float) -> None:
+        if goal:
+            bar.update(task, description=f"Searching. {goal}: {best:,.12g}, bound: {bound:,.12g}")
+            if timer.ident is None:
+                timer.start()
+        elif timer.ident is not None:
+            timer.cancel()
+            timer.join()
+            if bar.live.is_started:
+                bar.stop()
+
+    try:
+        yield show
+    finally:
+        show("", 0, 0)

@@ -1,8 +1,11 @@
 """`edgehue schedule`."""
 
+from dataclasses import replace
+
 import click
 
 from edgehue.cli.conditions import condition_options
+from edgehue.cli.progress import search_progress
 from edgehue.cli.reading import reading_options, with_sheet
 from edgehue.commands.schedule.flags import ConditionFlags
 from edgehue.formats.options import ReadOptions
@@ -46,19 +49,22 @@ def command(
 ) -> None:
     """Give each job of INPUT (- for a pipe) a round, and say how good the schedule is.
 
-    A job is a row with two vertices, and a vertex runs one job at a time. Each row is written with
-    its round, counted from 0, as `color`. The jobs may be reordered freely, and all are held in
-    memory. A COLUMN is a header name, or a position from 1.
+    A job is a row with two vertices, or with those in --columns, and a vertex runs one job at a
+    time. Each row is written with its round, counted from 0, as `color`. The jobs may be reordered
+    freely, and all are held in memory. A COLUMN is a header name, or a position from 1.
 
     \b
     Examples:
       edgehue schedule matches.csv --capacity 3 --forbidden away.csv -o rounds.csv
       edgehue schedule wishes.csv --max-rounds 4 --weights priority -o meetings.csv
       edgehue schedule traffic.csv --bipartite --counts packets -o slots.csv
+      edgehue schedule enrolments.csv --job exam -o sittings.csv
     """
     from edgehue.commands.schedule.one_file import Outputs, schedule_file
     from edgehue.scheduling.solving import Method
 
     source, reading = with_sheet(source, reading)
     method, outputs = Method.of(seed, time_limit, exact), Outputs(output, plot, report)
-    click.echo(schedule_file(source, reading, flags, method, outputs), err=True)
+    with search_progress() as progress:
+        summary = schedule_file(source, reading, flags, replace(method, progress=progress), outputs)
+    click.echo(summary, err=True)

@@ -52,26 +52,38 @@ class _WaitingRun(Run):
 class OfflineRun(_WaitingRun):
     def __init__(self, options: Options) -> None:
         super().__init__(options)
-        self._batches = [NO_ENDS]
+        # Pairs are an array of their ends, and other jobs are their resources and their offsets.
+        self._batches: list[Any] = [NO_ENDS]
         self._solution: Any = None
 
     def push(self, jobs: AnyJobs) -> Answers:
-        sources, targets = ends_of(jobs, self.entry.name, self.options.bipartite)
-        self._admit(sources, targets)
+        if (
+            pairs := jobs if isinstance(jobs, Pairs) else jobs.as_pairs(self.options.bipartite)
+        ) is not None:
+            self._admit(pairs.sources, pairs.targets)
+        else:
+            self._batches.append(self.census.table.number_jobs(jobs))
+            self.census.count_jobs(*self._batches[-1])
         return NO_ANSWERS
 
     def drain(self) -> Iterator[Answers]:
-        ends = self._batches[1] if len(self._batches) == 2 else np.concatenate(self._batches)
-        self._batches = [NO_ENDS]
+        batches, self._batches = self._batches, [NO_ENDS]
+        build = self.entry.build
+        if any(isinstance(batch, tuple) for batch in batches):
+            from edgehue.algorithms.offline.larger_jobs import color_jobs
+
+            jobs, build = batches, color_jobs
+        else:
+            jobs = batches[1] if len(batches) == 2 else np.concatenate(batches)
+        del batches
         ledger, balance = self.settings.ledger, self.options.balance
-        self._solution = self.entry.build(
-            ends, self.census.vertices, ledger, seed=self.settings.seed, balance=balance
+        self._solution = build(
+            jobs, self.census.vertices, ledger, seed=self.settings.seed, balance=balance
         )
         yield Answers(self._solution.colors.view(np.int64))
 
     def color(self, jobs: AnyJobs) -> Colors:
-        sources, targets = ends_of(jobs, self.entry.name, self.options.bipartite)
-        self._admit(sources, targets)
+        self.push(jobs)
         return next(self.drain()).colors
 
     def _take(self, ends: Ends, excess: Any) -> None:

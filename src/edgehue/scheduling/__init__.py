@@ -1,25 +1,20 @@
 """Schedules under conditions, with a proof of how good they are.
 
-    conditions -> problem -> solving -> shortest | heaviest | counts -> exact -> balance -> plan
+    request -> problem -> solving -> shortest | heaviest | counts -> exact -> balance -> plan
 
-`shortest` and `heaviest` start from `offline` on the stand-ins of `ports`, and hand what that
-leaves to `search`.
+`problem` lowers the conditions to one model. For pairs, `shortest` and `heaviest` start from
+`offline` on the stand-ins of `ports`. All that is left goes to the one search.
 """
 
 from collections.abc import Hashable, Iterable, Mapping
 from typing import Any, Literal
 
-import numpy as np
-
-from edgehue.adapters import adapt
+from edgehue.adapters.arguments import Arguments
 from edgehue.adapters.edge_list import Columns
 from edgehue.adapters.fitting import settle_sides
-from edgehue.adapters.jobs import conditions_of, jobs_of
-from edgehue.labels.vertex_table import VertexTable
-from edgehue.scheduling.picture import Chart
+from edgehue.scheduling.pipeline import make_plan
 from edgehue.scheduling.plan import Plan
-from edgehue.scheduling.problem import Problem
-from edgehue.scheduling.solving import Method, solve
+from edgehue.scheduling.solving import Method
 
 
 def schedule(
@@ -38,12 +33,13 @@ def schedule(
     time_limit: float | None = None,
     exact: bool = False,
     columns: Columns | None = None,
+    job: Any = None,
     bipartite: bool | None = None,
     mirrored: bool | None = None,
     drop_zeros: bool | None = None,
     seed: int | Literal["random"] | None = 0,
 ) -> Plan:
-    """Put pairwise jobs into the fewest rounds, or the heaviest jobs into a given number.
+    """Put jobs into the fewest rounds, or the heaviest jobs into a given number.
 
     >>> matches = [("ann", "bo"), ("cy", "di"), ("ann", "cy"), ("bo", "di")]
     >>> print(schedule(matches, forbidden={"ann": [0]}))
@@ -52,8 +48,9 @@ def schedule(
     Rounds count from 0, and the jobs may come in any order.
 
     Args:
-        jobs: Any graph that `color_edges` takes. `columns`, `bipartite`, `mirrored`,
+        jobs: Anything that `color_edges` takes. `columns`, `bipartite`, `mirrored`,
             `drop_zeros` and `seed` are as there.
+        job: A column's name, or one value for each row. The rows that agree in it are one job.
         capacity: The most jobs in one round.
         max_rounds: Keep the most jobs that fit into so many rounds, or the most weight.
         weights: What each job is worth. This and the next two are the name of a column or an edge
@@ -73,28 +70,8 @@ def schedule(
         InputError: A job or one of its values is malformed, a vertex is unknown, or pins clash.
         OptionError: An option is impossible, or cannot be combined with another.
     """
-    arguments = dict(locals())
-    method = Method.of(seed, time_limit, exact)
-    graph = adapt(jobs, columns, bool(bipartite), drop_zeros)
-    heeded = [name for name, value in arguments.items() if value is not None]
-    bipartite = settle_sides(graph, bipartite, mirrored, heeded=heeded)
-    given = jobs_of(
-        graph.pairs("schedule"), conditions_of(jobs, graph, arguments), bool(mirrored), bipartite
-    )
-    table = VertexTable(bipartite)
-    ends = table.number(given.pairs.sources, given.pairs.targets)
-    problem = Problem.of(ends, table, bipartite, given.conditions)
-    found = solve(problem, given.conditions, method)
-    placed, rounds = found.assignments.T
-    colors = None
-    if counts is None:
-        colors = np.full(len(problem), -1, np.int64)
-        colors[placed] = rounds
-        colors = colors[given.twins]
-    outcome = found._replace(
-        assignments=np.stack([given.kept[placed], rounds], axis=1),
-        left_out=given.kept[found.left_out],
-    )
-    return Plan(
-        outcome, colors, graph.pick, lambda: Chart.of(problem, found.assignments, bipartite)
-    )
+    arguments = Arguments(jobs, locals())
+    method, graph = Method.of(seed, time_limit, exact), arguments.graph
+    heeded = {*arguments.conditions.values, *([] if columns is None else ["columns"])}
+    request = arguments.request(settle_sides(graph, bipartite, mirrored, heeded=heeded))
+    return make_plan(request, method, graph.pick)[0]

@@ -1,12 +1,19 @@
-"""Lower bounds on the length of a schedule, each with its reason."""
+"""Lower bounds on the length of a schedule, each with its reason.
 
+Each looks at a few parts of the model. To overlook the others can only make it lower.
+"""
+
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 
+from edgehue.algorithms.search.model import Integers, Model
+from edgehue.primitives.sorting import distinct
 from edgehue.primitives.wording import counted
-from edgehue.scheduling.distance import busiest_pair
-from edgehue.scheduling.problem import Integers, Problem
+
+# How a reason names a resource.
+Namer = Callable[[int], str]
 
 
 class Bound(NamedTuple):
@@ -17,61 +24,78 @@ class Bound(NamedTuple):
         return other if other.rounds > self.rounds else self
 
 
-def lower_bound(problem: Problem) -> Bound:
+def lower_bound(model: Model, name: Namer = str) -> Bound:
     """The best of the bounds that need no search. Of equal ones, the plainest gives the reason."""
-    if not problem.counts.any():
+    if not model.runs:
         return Bound(0, "there are no jobs")
-    bound = _busiest_vertex(problem).raised(_room(problem))
-    if (last := int(problem.pinned.max())) >= 0:
-        bound = bound.raised(Bound(last + 1, f"a job is pinned to round {last:,}"))
-    if problem.distance == 2:
-        bound = bound.raised(Bound(*busiest_pair(problem)))
-    return bound
+    kinds = _busiest_vertex, _full_rounds, _last_pin, _busiest_pair
+    found = [bound for kind in kinds for bound in kind(model, name)]
+    return max([*found, Bound(1, "there are jobs")], key=lambda bound: bound.rounds)
 
 
-def widest_round(problem: Problem) -> int:
-    """No round has more jobs. Each takes two ports, and a loop one."""
-    ports = np.minimum(problem.ports, problem.loads)
-    loops = problem.ends[problem.ends[:, 0] == problem.ends[:, 1], 0]
-    singles = np.minimum(ports, np.bincount(loops, minlength=len(ports)))
-    return min(int((ports + singles).sum()) // 2, problem.capacity or len(problem))
+def widest_round(model: Model) -> int:
+    """No round has more jobs. Each takes a port of every resource that it needs."""
+    ports, sizes = np.minimum(model.ports, model.loads), model.sizes
+    alone = np.bincount(model.resources[model.offsets[:-1][sizes == 1]], minlength=len(ports))
+    singles = int(np.minimum(ports, alone).sum())
+    others = (int(ports.sum()) - singles) // int(sizes.min(initial=2**31, where=sizes > 1))
+    return min(int((sizes == 0).sum()) + singles + others, model.capacity or len(model))
 
 
-def _busiest_vertex(problem: Problem) -> Bound:
-    needs = -(-problem.loads // problem.ports)
-    vertices, rounds = problem.away.T
+def _busiest_vertex(model: Model, name: Namer) -> Iterator[Bound]:
+    if not model.resource_count:
+        return
+    needs = -(-model.loads // model.ports)
+    vertices, rounds = model.absences.T
     # An absence delays a vertex if it has been present too seldom before it.
     presences = rounds - (np.arange(len(rounds)) - np.searchsorted(vertices, vertices))
     delays = np.bincount(vertices[presences < needs[vertices]], minlength=len(needs))
     vertex = int((needs + delays).argmax())
-    load, ports, delay = (int(array[vertex]) for array in (problem.loads, problem.ports, delays))
-    reason = f"{problem.name(vertex)} has {counted(load, 'job')}"
+    load, ports, delay = (int(array[vertex]) for array in (model.loads, model.ports, delays))
+    reason = f"{name(vertex)} has {counted(load, 'job')}"
     if ports > 1:
         reason += f" for {ports:,} ports" if ports < load else ", all of which can run at once"
     if delay:
         reason += f", and is away for {counted(delay, 'round')}"
-    return Bound(int(needs[vertex]) + delay, reason)
+    yield Bound(int(needs[vertex]) + delay, reason)
 
 
-def _room(problem: Problem) -> Bound:
-    """A round holds at most `capacity` jobs, and one for every two ports that are present."""
-    runs = int(problem.counts.sum())
-    bound = Bound(0, "")
-    if problem.capacity is not None:
-        reason = f"there are {counted(runs, 'job')}, and a round holds {problem.capacity:,}"
-        bound = Bound(-(-runs // problem.capacity), reason)
-    runs -= int(problem.counts[problem.ends[:, 0] == problem.ends[:, 1]].sum())
-    if not runs:
-        return bound
-    ports = np.minimum(problem.ports, problem.loads)
+def _full_rounds(model: Model, name: Namer) -> Iterator[Bound]:
+    """A round holds at most `capacity` jobs, and no more than the ports present can serve."""
+    if model.capacity is not None:
+        reason = f"there are {counted(model.runs, 'job')}, and a round holds {model.capacity:,}"
+        yield Bound(-(-model.runs // model.capacity), reason)
+    sizes = model.sizes
+    is_wide = sizes > 1
+    if not (runs := int((is_wide if model.counts is None else model.counts[is_wide]).sum())):
+        return
+    ports, size = np.minimum(model.ports, model.loads), int(sizes.min(initial=2**31, where=is_wide))
     total = int(ports.sum())
-    most = min(total // 2, problem.capacity or runs)
-    rounds, places = np.unique(problem.away[:, 1], return_inverse=True)
-    absent: Integers = np.bincount(places, ports[problem.away[:, 0]]).astype(np.int64)
-    losses = most - np.minimum((total - absent) // 2, most)
+    most = min(total // size, model.capacity or runs)
+    rounds, places = np.unique(model.absences[:, 1], return_inverse=True)
+    absent: Integers = np.bincount(places, ports[model.absences[:, 0]]).astype(np.int64)
+    losses = most - np.minimum((total - absent) // size, most)
     # What the rounds before each thin one can hold. They have all jobs, or that one is needed too.
     lost = int(losses[rounds * float(most) - (np.cumsum(losses) - losses) < runs].sum())
     reason = f"there are {counted(runs, 'job')}, and the vertices can run {most:,} at a time"
     if lost:
         reason += ", or fewer when some are away"
-    return bound.raised(Bound(-(-(runs + lost) // most), reason))
+    yield Bound(-(-(runs + lost) // most), reason)
+
+
+def _last_pin(model: Model, name: Namer) -> Iterator[Bound]:
+    if model.pinned is not None:
+        last = int(model.pinned.max())
+        yield Bound(last + 1, f"a job is pinned to round {last:,}")
+
+
+def _busiest_pair(model: Model, name: Namer) -> Iterator[Bound]:
+    """All jobs at two resources that are kept apart conflict with each other."""
+    if len(model.neighbors):
+        links, jobs = model.links()
+        shared = np.bincount(
+            distinct(links)[2], None if model.counts is None else model.counts[jobs]
+        )
+        sizes = model.loads[model.neighbors].sum(axis=1) - shared.astype(np.int64)
+        size, pair = int(sizes.max()), model.neighbors[sizes.argmax()].tolist()
+        yield Bound(size, f"the {size:,} jobs at {' and '.join(map(name, pair))} all conflict")

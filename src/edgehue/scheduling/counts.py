@@ -1,7 +1,7 @@
 """`counts`: rounds that last, in work that follows the distinct jobs and not their counts.
 
 A bipartite graph is padded until every vertex is busy throughout, and split into perfect matchings,
-which is optimal. Any other graph is scheduled in ever finer units of time.
+which is optimal. Any other jobs are scheduled in ever finer units of time.
 """
 
 from collections.abc import Iterable, Iterator
@@ -10,12 +10,13 @@ from dataclasses import replace
 import numpy as np
 
 from edgehue.algorithms.offline.survey import two_sides
+from edgehue.algorithms.search.effort import Effort
+from edgehue.algorithms.search.model import Integers, Model, distinct, spans
 from edgehue.errors import OptionError
 from edgehue.primitives.sorting import stable_order
 from edgehue.scheduling.bounds import lower_bound
-from edgehue.scheduling.effort import Effort
 from edgehue.scheduling.kernels.peeling import perfect_matchings
-from edgehue.scheduling.problem import Integers, Problem, distinct, spans
+from edgehue.scheduling.ports import suits, with_own_leaves
 from edgehue.scheduling.shortest import shortest
 
 # The jobs of a round, and how long it lasts.
@@ -23,30 +24,35 @@ Round = tuple[Integers, int]
 
 # The most runs that are scheduled one by one at each unit of time.
 BASE_RUNS, RUNS_PER_JOB = 2**16, 8
+# A plan has a row for each run in a round, even of one job.
 WIDEST_ROUND = 10_000_000
+# The parts of a model that both ways here meet.
+SOLVES = {"counts", "limits", "capacity"}
 
 
-def affordable_runs(problem: Problem) -> int:
-    return BASE_RUNS + RUNS_PER_JOB * len(problem)
+def affordable_runs(model: Model) -> int:
+    return BASE_RUNS + RUNS_PER_JOB * len(model)
 
 
-def peeled(problem: Problem, length: int) -> Iterator[Round] | None:
+def peeled(model: Model, length: int) -> Iterator[Round] | None:
     """Rounds that last `length` in all, if the graph is bipartite. That is its lower bound."""
-    if int(problem.counts.sum()) // length > WIDEST_ROUND + len(problem):
+    if model.runs // length > WIDEST_ROUND + len(model):
         raise OptionError(
             f"with these counts, ports or exempt put over {WIDEST_ROUND:,} runs in one round; "
             "count in a larger unit"
         )
-    jobs = np.flatnonzero(problem.counts)
-    untied, ports = problem.select(jobs).untied()
-    sides = two_sides(untied.reshape(-1), len(ports))
+    if not suits(model, SOLVES):
+        return None
+    jobs = np.flatnonzero(model.times)
+    edges, ports = with_own_leaves(model.select(jobs))
+    sides = two_sides(edges.reshape(-1), len(ports))
     if sides is None:
         return None
-    ends = np.where(sides[untied[:, :1]], untied[:, ::-1], untied).astype(np.int64)
-    pieces, amounts, lefts = _laid_out(ends[:, 0], problem.counts[jobs], ports, length)
+    ends = np.where(sides[edges[:, :1]], edges[:, ::-1], edges).astype(np.int64)
+    pieces, amounts, lefts = _laid_out(ends[:, 0], model.times[jobs], ports, length)
     parts, amounts, rights = _laid_out(ends[pieces, 1], amounts, ports, length)
     jobs, lefts = jobs[pieces[parts]], lefts[parts]
-    side, filling = _padding(lefts, rights, amounts, length, problem.capacity)
+    side, filling = _padding(lefts, rights, amounts, length, model.capacity)
     lefts, rights, amounts = np.concatenate([(lefts, rights, amounts), filling], axis=1)
     return (
         (np.sort(jobs[edges[edges < len(jobs)]]), duration)
@@ -54,32 +60,33 @@ def peeled(problem: Problem, length: int) -> Iterator[Round] | None:
     )
 
 
-def scaled(problem: Problem, effort: Effort, unit: int = 0) -> Iterator[Round]:
+def scaled(model: Model, effort: Effort, unit: int = 0) -> Iterator[Round]:
     """Schedule the whole units in each count, and then the rest in a smaller unit."""
-    while problem.counts.any():
-        unit = max(unit, -(-int(problem.counts.sum()) // affordable_runs(problem)))
-        jobs = np.repeat(np.arange(len(problem)), problem.counts // unit)
-        runs = problem.select(jobs)
-        rounds = list(rounds_of(jobs, shortest(runs, lower_bound(runs), effort).colors, unit))
+    model.require(SOLVES, "counting in units")
+    while model.runs:
+        unit = max(unit, -(-model.runs // affordable_runs(model)))
+        jobs = np.repeat(np.arange(len(model)), model.times // unit)
+        runs = model.select(jobs)
+        rounds = list(rounds_of(jobs, shortest(runs, lower_bound(runs), effort).rounds, unit))
         if unit > 1:
-            rounds = _without_waste(problem, runs, rounds)
+            rounds = _without_waste(model, runs, rounds)
         yield from rounds
-        done = np.bincount(np.concatenate([jobs for jobs, _ in rounds]), minlength=len(problem))
-        problem, unit = replace(problem, counts=problem.counts - unit * done), 0
+        done = np.bincount(np.concatenate([jobs for jobs, _ in rounds]), minlength=len(model))
+        model, unit = replace(model, counts=model.times - unit * done), 0
 
 
-def _without_waste(problem: Problem, runs: Problem, rounds: list[Round]) -> list[Round]:
+def _without_waste(model: Model, runs: Model, rounds: list[Round]) -> list[Round]:
     """Hold back, for a finer unit, the rounds that idle a vertex with no time to spare."""
-    length, unit = lower_bound(problem).rounds, rounds[0][1]
-    spare = (float(length) * problem.ports - problem.loads) // unit
-    watched = np.flatnonzero(spare < float(len(rounds)) * problem.ports - runs.loads)
+    length, unit = lower_bound(model).rounds, rounds[0][1]
+    spare = (float(length) * model.ports - model.loads) // unit
+    watched = np.flatnonzero(spare < float(len(rounds)) * model.ports - runs.loads)
     if not len(watched):
         return rounds
-    places = np.full(problem.vertex_count, len(watched))
+    places = np.full(model.resource_count, len(watched))
     places[watched] = np.arange(len(watched))
-    spare, ports, kept = spare[watched], problem.ports[watched], []
+    spare, ports, kept = spare[watched], model.ports[watched], []
     for jobs, duration in rounds:
-        vertices = places[problem.select(jobs).incidences[0]]
+        vertices = places[model.select(jobs).resources]
         idle = ports - np.bincount(vertices, minlength=len(watched) + 1)[:-1]
         if (idle <= spare).all():
             spare -= idle

@@ -4,19 +4,22 @@ import math
 import sys
 import threading
 import time
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from edgehue.algorithms.search import Search
+from edgehue.algorithms.search.cliques import large_clique
+from edgehue.algorithms.search.effort import Clock, Effort
+from edgehue.algorithms.search.model import PER_JOB, WAITING, Integers, Model, length_of
 from edgehue.errors import OptionError
+from edgehue.primitives.sorting import stable_order
 from edgehue.primitives.wording import counted
+from edgehue.scheduling import ports
 from edgehue.scheduling.bounds import Bound, widest_round
-from edgehue.scheduling.effort import Clock
-from edgehue.scheduling.problem import UNLIMITED, WAITING, Integers, Problem, length_of
-from edgehue.scheduling.search import Search
 from edgehue.scheduling.shortest import Attempt
 
 try:
@@ -24,6 +27,9 @@ try:
 except ImportError:
     raise OptionError("exact needs OR-Tools: pip install 'edgehue[exact]'") from None
 
+SOLVES = {"limits", "capacity", "closed", "apart", "horizon", "pinned", "weights"}
+# With no other parts, a job that few others can hinder always finds a round.
+_PEELS = {"limits", "closed", "pinned", "horizon", "weights"}
 # One for each job and round. A larger model takes gigabytes, and is hardly ever solved.
 MOST_VARIABLES = 2_000_000
 MOST_LAYERS = 100
@@ -33,154 +39,156 @@ class _OutOfTimeError(Exception):
     pass
 
 
-def prove_shortest(problem: Problem, best: Attempt, clock: Clock) -> Attempt:
+def prove_shortest(model: Model, best: Attempt, clock: Clock) -> Attempt:
     """Ask for one round fewer, until that is impossible or the time is up."""
-    colors, bound = best
-    # Balancing restores the capacity, since the bound allows for it.
-    relaxed = replace(problem, capacity=None) if problem.is_coloring else problem
-    while (length := length_of(colors)) > bound.rounds:
+    rounds, bound = best
+    # Evening out restores the capacity, since the bound allows for it.
+    is_relaxed = model.capacity is not None and ports.suits(model, ports.SOLVES)
+    relaxed = replace(model, capacity=None) if is_relaxed else model
+    while (length := length_of(rounds)) > bound.rounds:
+        clock.report("rounds", length, bound.rounds)
         try:
-            shorter = _within(relaxed, length - 1, clock)
+            shorter = _complete(relaxed.meeting({"horizon": length - 1}), clock)
         except _OutOfTimeError:
             break
         if shorter is None:
             bound = Bound(length, f"CP-SAT proved that {counted(length - 1, 'round')} cannot do")
-        elif relaxed.capacity != problem.capacity:
-            colors = Search.around(problem, shorter).spread(shorter, length - 1)
+        elif is_relaxed:
+            rounds = ports.deal(model, stable_order(shorter)).spread(shorter, length - 1)
         else:
-            colors = shorter
-    return Attempt(colors, bound)
+            rounds = shorter
+    return Attempt(rounds, bound)
 
 
 def prove_heaviest(
-    problem: Problem, rounds: int, weights: Integers, colors: Integers, ceiling: int, clock: Clock
+    model: Model, weights: Integers, rounds: Integers, ceiling: int, clock: Clock
 ) -> tuple[Integers, bool]:
-    """A schedule at least as heavy as `colors`, and whether none is heavier."""
+    """A schedule at least as heavy as `rounds`, and whether none is heavier."""
     try:
-        model = _Model(problem, rounds, clock)
-        kept = [model.model.new_bool_var("") for _ in range(len(problem))]
-        for job, is_kept in enumerate(kept):
-            model.check_time()
-            model.model.add_exactly_one([~is_kept, *model.choices[job].values()])
-            model.model.add_hint(is_kept, bool(colors[job] >= 0))
-            for color, choice in model.choices[job].items():
-                model.model.add_hint(choice, bool(colors[job] == color))
-            if problem.pinned[job] >= 0:
-                model.model.add(is_kept == 1)
-        total = cp_model.LinearExpr.weighted_sum(kept, weights.tolist())
-        model.model.add(total <= ceiling)
-        model.model.maximize(total)
-        found, is_proven = model.solve(workers=8)
+        encoding = _Encoding(model, clock, all_run=False)
+        encoding.hint(rounds)
+        total = encoding.total(weights)
+        encoding.program.add(total <= ceiling)
+        encoding.program.maximize(total)
+        found, is_proven = encoding.solve(workers=8)
     except _OutOfTimeError:
-        return colors, False
+        return rounds, False
     assert found is not None, "the pins alone are a schedule"
-    is_heavier = weights[found >= 0].sum() > weights[colors >= 0].sum()
-    return found if is_heavier else colors, is_proven
+    is_heavier = weights[found >= 0].sum() > weights[rounds >= 0].sum()
+    return found if is_heavier else rounds, is_proven
 
 
-def _within(problem: Problem, rounds: int, clock: Clock) -> Integers | None:
-    """A complete schedule in `rounds`, or None. A longer one as a hint only slows the solver."""
-    core, easy = _peeled(problem, rounds)
-    colors = np.full(len(problem), WAITING, np.int64)
+def _complete(model: Model, clock: Clock) -> Integers | None:
+    """A schedule of all jobs, or None. A longer one as a hint only slows the solver."""
+    assert model.horizon is not None
+    core, easy = _peeled(model, model.horizon)
+    rounds = np.full(len(model), WAITING, np.int64)
     if len(core):
-        hard = problem.select(core)
-        star = _star(hard)
-        if len(star) > rounds:
+        hard = model.select(core)
+        if hard.has_like_rounds:
+            # The jobs of a clique may then take the first rounds, in order.
+            clique = _clique(hard)
+            if len(clique) > model.horizon:
+                return None
+            hard = replace(hard, pinned=rounds[core])
+            hard.pinned[clique] = np.arange(len(clique))  # type: ignore[index]
+        if (found := _Encoding(hard, clock, all_run=True).solve(workers=1)[0]) is None:
             return None
-        # The rounds are interchangeable, so the jobs of one vertex may take the first in order.
-        hard.pinned[star] = np.arange(len(star))
-        model = _Model(hard, rounds, clock)
-        for choices in model.choices:
-            model.model.add_exactly_one(choices.values())
-        model.keep_busy()
-        if (found := model.solve(workers=1)[0]) is None:
-            return None
-        colors[core] = found
-    _add_easy(problem, colors, easy, rounds)
-    return colors
+        rounds[core] = found
+    search = Search(model, model.horizon, Effort(clock.seed % 2**64, 2**62, 1, clock.deadline))
+    search.adopt(rounds)
+    search.fill(easy)
+    if not search.complete():
+        raise _OutOfTimeError
+    return search.rounds
 
 
-def _star(problem: Problem) -> Integers:
-    """The jobs of the busiest vertex with one port, if the rounds are all alike."""
-    loads = np.where(problem.ports == 1, problem.loads, 0)
-    vertices, jobs = problem.incidences
-    is_alike = bool(loads.any() and not problem.has_dates)
-    return jobs[np.flatnonzero((vertices == loads.argmax()) & is_alike)]
+def _clique(model: Model) -> Integers:
+    loads = np.where(model.ports == 1, model.loads, 0)
+    star = model.owners[model.resources == loads.argmax()] if loads.any() else model.offsets[:0]
+    return max(star.astype(np.int64), large_clique(model, len(star)), key=len)
 
 
-def _peeled(problem: Problem, rounds: int) -> tuple[Integers, list[int]]:
+def _peeled(model: Model, length: int) -> tuple[Integers, Integers]:
     """The hard jobs, and an order in which the others each find a round whatever came before."""
-    core, easy = np.arange(len(problem)), []
-    absences = np.bincount(
-        problem.away[problem.away[:, 1] < rounds, 0], minlength=problem.vertex_count
-    )
-    for _ in range(MOST_LAYERS if problem.capacity is None and problem.distance == 1 else 0):
-        rest = problem.select(core)
-        closed = (rest.loads - 1) // problem.ports + absences
-        is_easy = (closed[rest.ends].sum(axis=1) < rounds) & (rest.pinned < 0)
+    core = np.arange(len(model), dtype=np.int64)
+    easy, away = [core[:0]], model.absences[model.absences[:, 1] < length, 0]
+    absences = np.bincount(away, minlength=model.resource_count)
+    for _ in range(MOST_LAYERS if model.parts <= _PEELS else 0):
+        rest = model.select(core)
+        closed = (rest.loads - 1) // model.ports + absences
+        is_easy = np.bincount(rest.owners, closed[rest.resources], len(rest)) < length
+        if rest.pinned is not None:
+            is_easy &= rest.pinned < 0
         if not is_easy.any():
             break
-        easy += core[is_easy].tolist()
+        easy.append(core[is_easy])
         core = core[~is_easy]
-    return core, easy[::-1]
+    return core, np.concatenate(easy[::-1])
 
 
-def _add_easy(problem: Problem, colors: Integers, easy: list[int], rounds: int) -> None:
-    vertices, jobs = problem.incidences
-    taken = Counter(zip(vertices.tolist(), colors[jobs].tolist(), strict=True))
-    taken.update(dict.fromkeys(map(tuple, problem.away.tolist()), UNLIMITED))
-    ports = problem.ports.tolist()
-    cursors: dict[int, int] = defaultdict(int)
-    for job in easy:
-        ends = set(problem.ends[job].tolist())
-        busier = max(ends, key=problem.loads.__getitem__)
-        color = cursors[busier]
-        while any(taken[vertex, color] >= ports[vertex] for vertex in ends):
-            color = (color + 1) % rounds
-        colors[job] = cursors[busier] = color
-        taken.update((vertex, color) for vertex in ends)
+class _Encoding:
+    """A model for CP-SAT. Jobs that are alike and exclude each other are one *kind*.
 
+    `choices[kind][round]` is true if a job of that kind takes the round.
+    """
 
-class _Model:
-    """`choices[job][round]` is true if the job takes the round. It has all but their number."""
-
-    def __init__(self, problem: Problem, rounds: int, clock: Clock) -> None:
-        if len(problem) * rounds > MOST_VARIABLES:
+    def __init__(self, model: Model, clock: Clock, all_run: bool) -> None:
+        model.require(SOLVES, "exact")
+        first, last = model.windows()
+        self._model, self._clock, self._length = model, clock, length_of(last)
+        if len(model) * self._length > MOST_VARIABLES:
             if math.isfinite(clock.deadline):
                 raise _OutOfTimeError
             raise OptionError(
-                f"exact cannot take {len(problem):,} hard jobs in {rounds:,} rounds; "
+                f"exact cannot take {len(model):,} hard jobs in {self._length:,} rounds; "
                 "leave it out, or give a time limit to get the best plan without a proof"
             )
-        self.model: Any = cp_model.CpModel()
-        self._problem, self._rounds, self._clock = problem, rounds, clock
-        self._jobs_at: dict[int, list[int]] = defaultdict(list)
-        for vertex, job in zip(*(array.tolist() for array in problem.incidences), strict=True):
-            self._jobs_at[vertex].append(job)
-        away = set(map(tuple, problem.away.tolist()))
+        self.program: Any = cp_model.CpModel()
+        self.kinds = _kinds(model)
         self.choices: list[dict[int, Any]] = []
-        for (u, v), pin in zip(problem.ends.tolist(), problem.pinned.tolist(), strict=True):
-            self.check_time()
-            allowed = range(rounds) if pin < 0 else [pin]
-            choices = {
-                color: self.model.new_bool_var("")
-                for color in allowed
-                if (u, color) not in away and (v, color) not in away
-            }
-            self.choices.append(choices)
-        for jobs, limit in self._groups():
-            for column in self._columns(jobs) if len(jobs) > limit else ():
-                if limit == 1:
-                    self.model.add_at_most_one(column)
+        self._kinds_at: dict[int, list[int]] = defaultdict(list)
+        away: dict[int, set[int]] = defaultdict(set)
+        for resource, number in model.absences.tolist():
+            away[resource].add(number)
+        for kind, (job, *copies) in enumerate(self.kinds):
+            self._check_time()
+            needs = model.needs(job).tolist()
+            allowed = set(range(first[job], last[job] + 1)).difference(
+                *map(away.__getitem__, needs)
+            )
+            self.choices.append(
+                {number: self.program.new_bool_var("") for number in sorted(allowed)}
+            )
+            runs = cp_model.LinearExpr.sum(list(self.choices[-1].values()))
+            is_needed = all_run or (model.pinned is not None and model.pinned[job] >= 0)
+            self.program.add_linear_constraint(runs, is_needed * (1 + len(copies)), 1 + len(copies))
+            for resource in needs:
+                self._kinds_at[resource].append(kind)
+        for kinds, limit in self._groups():
+            # If all jobs run, a group with a job for each round skips none. That helps the solver.
+            size = sum(len(self.kinds[kind]) for kind in kinds)
+            for column in self._columns(kinds) if size > limit else ():
+                if limit > 1:
+                    self.program.add(cp_model.LinearExpr.sum(column) <= limit)
+                elif all_run and size == self._length:
+                    self.program.add_exactly_one(column)
                 else:
-                    self.model.add(cp_model.LinearExpr.sum(column) <= limit)
+                    self.program.add_at_most_one(column)
 
-    def keep_busy(self) -> None:
-        """If all jobs run, a vertex with a job for each round skips none. That helps the solver."""
-        for vertex, jobs in self._jobs_at.items():
-            if len(jobs) == self._rounds and self._problem.ports[vertex] == 1:
-                for column in self._columns(jobs):
-                    self.model.add_bool_or(column)
+    def hint(self, rounds: Integers) -> None:
+        for jobs, choices in zip(self.kinds, self.choices, strict=True):
+            self._check_time()
+            taken = set(rounds[jobs].tolist())
+            for number, choice in choices.items():
+                self.program.add_hint(choice, number in taken)
+
+    def total(self, weights: Integers) -> Any:
+        """The weight of the jobs that run."""
+        runs = [self.program.new_int_var(0, len(jobs), "") for jobs in self.kinds]
+        for count, choices in zip(runs, self.choices, strict=True):
+            self.program.add(cp_model.LinearExpr.sum(list(choices.values())) == count)
+        return cp_model.LinearExpr.weighted_sum(runs, [int(weights[j[0]]) for j in self.kinds])
 
     def solve(self, workers: int) -> tuple[Integers | None, bool]:
         """A solution or None if there is none, and whether it is proven best."""
@@ -191,43 +199,53 @@ class _Model:
         solver.parameters.random_seed = self._clock.seed % 2**31
         solver.parameters.absolute_gap_limit = 0
         solver.parameters.catch_sigint_signal = False
-        solver.parameters.max_time_in_seconds = self.check_time()
-        status = _interruptibly(solver, self.model)
+        solver.parameters.max_time_in_seconds = self._check_time()
+        status = _interruptibly(solver, self.program)
         if status == cp_model.INFEASIBLE:
             return None, True
         if status == cp_model.UNKNOWN:
             raise _OutOfTimeError
         if status == cp_model.MODEL_INVALID:
-            raise RuntimeError(f"CP-SAT refused our model: {self.model.validate()}")
-        colors = [
-            next((color for color, choice in choices.items() if solver.value(choice)), WAITING)
-            for choices in self.choices
-        ]
-        return np.array(colors, np.int64), status == cp_model.OPTIMAL
+            raise RuntimeError(f"CP-SAT refused our model: {self.program.validate()}")
+        rounds = np.full(len(self._model), WAITING, np.int64)
+        for jobs, choices in zip(self.kinds, self.choices, strict=True):
+            taken = [number for number, choice in choices.items() if solver.value(choice)]
+            rounds[jobs[: len(taken)]] = taken
+        return rounds, status == cp_model.OPTIMAL
 
     def _groups(self) -> Iterator[tuple[list[int], int]]:
-        """Sets of jobs, and how many of each a round may hold."""
-        problem, jobs_at = self._problem, self._jobs_at
-        for vertex, jobs in jobs_at.items():
-            yield jobs, int(problem.ports[vertex])
-        # Without a capacity this follows from the ports, but where they are odd, not by rounding.
-        if problem.capacity is not None or np.minimum(problem.ports, problem.loads).sum() % 2:
-            yield list(range(len(problem))), widest_round(problem)
-        if problem.distance == 2:
-            for u, v in np.unique(np.sort(problem.ends, axis=1), axis=0).tolist():
-                if problem.ports[u] == problem.ports[v] == 1:
-                    yield sorted({*jobs_at[u], *jobs_at[v]}), 1
+        """Sets of kinds, and how many jobs of each a round may hold."""
+        model, kinds_at = self._model, self._kinds_at
+        groups = {(tuple(kinds), int(model.ports[at])) for at, kinds in kinds_at.items()}
+        for u, v in model.neighbors.tolist():
+            groups.add((tuple(sorted({*kinds_at[u], *kinds_at[v]})), 1))
+        # The rest follows from those, but the solver would take long to see it.
+        if model.capacity is not None or np.minimum(model.ports, model.loads).sum() % 2:
+            groups.add((tuple(range(len(self.kinds))), widest_round(model)))
+        if model.ends is None or model.apart:
+            clique = set(_clique(model).tolist())
+            groups.add((tuple(k for k, jobs in enumerate(self.kinds) if jobs[0] in clique), 1))
+        yield from ((list(kinds), limit) for kinds, limit in sorted(groups))
 
-    def _columns(self, jobs: list[int]) -> Iterator[list[Any]]:
-        for color in range(self._rounds):
-            self.check_time()
-            yield [self.choices[job][color] for job in jobs if color in self.choices[job]]
+    def _columns(self, kinds: list[int]) -> Iterator[list[Any]]:
+        for number in range(self._length):
+            self._check_time()
+            yield [self.choices[kind][number] for kind in kinds if number in self.choices[kind]]
 
-    def check_time(self) -> float:
+    def _check_time(self) -> float:
         """The seconds that are left."""
         if (seconds := self._clock.deadline - time.monotonic()) <= 0:
             raise _OutOfTimeError
         return seconds
+
+
+def _kinds(model: Model) -> list[list[int]]:
+    columns = [getattr(model, part).tolist() for part in sorted(model.parts & PER_JOB)]
+    kinds: dict[Any, list[int]] = defaultdict(list)
+    for job, needs in enumerate(map(model.needs, range(len(model)))):
+        traits = (*(column[job] for column in columns), *sorted(needs.tolist()))
+        kinds[traits if (model.ports[needs] == 1).any() else job].append(job)
+    return list(kinds.values())
 
 
 def _interruptibly(solver: Any, model: Any) -> Any:

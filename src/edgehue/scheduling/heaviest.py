@@ -1,81 +1,168 @@
-"""`max_rounds`: the heaviest jobs that fit.
+"""The heaviest jobs that fit, where some must be left out.
 
-Drop every condition but that a vertex runs so many jobs in all, and a flow finds the heaviest set.
-On a bipartite graph that set always fits (Kőnig), so it is the optimum. Any other graph is doubled
-into a bipartite one, whose flow bounds the optimum and gives the search its start.
+Drop every condition but that a resource runs so many jobs in all. For pairs, a flow then finds the
+heaviest set. On a bipartite graph with nothing else to meet, that set always fits (Kőnig), so it is
+the optimum. Any other graph is doubled into a bipartite one, whose flow bounds the optimum and gives
+the search its start. A larger job is held against its most crowded resource alone.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import numpy.typing as npt
 
 from edgehue.algorithms.offline.survey import two_sides
+from edgehue.algorithms.search import Search
+from edgehue.algorithms.search.effort import Effort
+from edgehue.algorithms.search.model import NEVER, WAITING, Integers, Model, cell_keys, length_of
 from edgehue.primitives.sorting import aside, stable_order
+from edgehue.scheduling import ports
 from edgehue.scheduling.bounds import widest_round
-from edgehue.scheduling.effort import Effort
 from edgehue.scheduling.kernels.flow import cheapest_flow
-from edgehue.scheduling.ports import deal_in_pairs
-from edgehue.scheduling.problem import WAITING, Integers, Problem, cell_keys, length_of
-from edgehue.scheduling.search import Search
 
 # Weights are integers with a sum of at most this, so that every comparison is exact.
 TOTAL_WEIGHT = 2**53
-# As a share of the spread of weights.
-HEAT = 0.2
+SETTLING_PASSES = 3
 
 
 @dataclass(frozen=True)
 class Relaxation:
     weights: Integers
     unit: float  # the user's weight for each of ours
-    halves: Integers  # how much of each job the flow takes: 0, 1 or 2
+    halves: Integers  # how much of each job it takes: 0, 1 or 2
     ceiling: int  # no schedule is heavier
+    prover: str
 
-    def weigh(self, colors: Integers) -> int:
-        return int(self.weights[colors >= 0].sum())
+    def weigh(self, rounds: Integers) -> int:
+        return int(self.weights[rounds >= 0].sum())
 
 
-def relax(problem: Problem, rounds: int) -> Relaxation:
-    weights, unit = _in_integers(problem.weights)
-    is_free = problem.pinned < 0
-    all_ends, ports = problem.untied()
-    absences = np.bincount(problem.away[problem.away[:, 1] < rounds, 0], minlength=len(ports))
-    limits = np.minimum(ports, len(problem)) * (rounds - absences)
-    limits -= np.bincount(all_ends[~is_free].reshape(-1), minlength=len(ports))
-    most = min(rounds * widest_round(problem), len(problem)) - int((~is_free).sum())
-    ends, free_weights = all_ends[is_free].astype(np.int64), weights[is_free]
-    halves = np.full(len(problem), 2, np.int64)
-    sides = two_sides(ends.astype(np.uint32).reshape(-1), len(ports))
+def relax(model: Model) -> Relaxation:
+    weights, unit = _in_integers(np.ones(len(model)) if model.weights is None else model.weights)
+    first, last = model.windows()
+    is_pinned = np.zeros(len(model), bool) if model.pinned is None else model.pinned >= 0
+    jobs = np.flatnonzero(~is_pinned & (first <= last))
+    free, owners = model.select(jobs), model.owners
+    room = _room(model, first[owners], last[owners])
+    room -= np.bincount(model.resources[is_pinned[owners]], minlength=len(room))
+    most = min(length_of(last) * widest_round(model), len(model)) - int(is_pinned.sum())
+    halves = 2 * is_pinned.astype(np.int64)
+    if free.ends is None:
+        halves[jobs] = 2 * _heaviest_by_resource(free, weights[jobs], room, most)
+    else:
+        ends, all_ports = ports.with_own_leaves(free)
+        room = np.append(room, np.ones(len(all_ports) - len(room), np.int64))
+        halves[jobs] = _heaviest_halves(ends, weights[jobs], room, most)
+    prover = "counting shows" if free.ends is None else "a flow shows"
+    return Relaxation(weights, unit, halves, int(weights @ halves) // 2, prover)
+
+
+def heaviest(
+    model: Model, relaxed: Relaxation, length: int, effort: Effort, best: Integers | None
+) -> Integers:
+    """One attempt. Every second one goes on from the `best` so far, and the others begin again."""
+    start = best if effort.number % 2 else model.previous
+    if start is None and ports.suits(model, ports.STARTS):
+        start = _colored(model, relaxed, effort.seed)
+    search = Search(model, length, effort, relaxed.weights)
+    if start is not None:
+        search.adopt(start)
+    search.fill()
+    # Perhaps all jobs that the relaxation takes fit. The first attempt at that has been made.
+    if effort.number and relaxed.ceiling == relaxed.weigh(np.subtract(*model.windows()[::-1])):
+        search.complete()
+    search.gain_weight(relaxed.ceiling)
+    return search.rounds
+
+
+def _room(model: Model, first: Integers, last: Integers) -> Integers:
+    """The most jobs that each resource can run, given the window at each entry of `resources`."""
+    start = np.full(model.resource_count, NEVER, np.int64)
+    stop = np.zeros(model.resource_count, np.int64)
+    np.minimum.at(start, model.resources, first)
+    np.maximum.at(stop, model.resources, last + 1)
+    absentees, rounds = model.absences.T
+    is_inside = (start[absentees] <= rounds) & (rounds < stop[absentees])
+    span = np.maximum(stop - start, 0)
+    room = span - np.bincount(absentees[is_inside], minlength=len(span))
+    if model.rests is not None:
+        room = np.minimum(room, -(-span // (model.rests + 1)))
+    return np.minimum(np.minimum(model.ports, len(model)) * room, len(model))
+
+
+def _colored(model: Model, relaxed: Relaxation, seed: int) -> Integers:
+    """The heaviest classes of a coloring of the jobs that the relaxation takes."""
+    assert model.horizon is not None
+    order = np.random.default_rng(seed).permutation(len(model))
+    chosen = relaxed.halves == 2
+    if len(jobs := order[relaxed.halves[order] == 1]):
+        # Up to every second one of those that it halves.
+        colors = ports.deal_in_pairs(model.select(jobs)).color(seed).colors
+        chosen[jobs[colors == np.bincount(colors, relaxed.weights[jobs]).argmax()]] = True
+    stand_ins, jobs = ports.deal(model, order[stable_order(~chosen[order])]), np.flatnonzero(chosen)
+    colors = stand_ins.color(seed, jobs).colors
+    ranks = np.argsort(stable_order(-np.bincount(colors, relaxed.weights[jobs])))
+    rounds = np.full(len(model), WAITING, np.int64)
+    rounds[jobs] = np.where(ranks[colors] < model.horizon, ranks[colors], WAITING)
+    if model.capacity is None:
+        return rounds
+    return stand_ins.spread(rounds, min(model.horizon, len(model)))
+
+
+def _heaviest_by_resource(model: Model, weights: Integers, room: Integers, most: int) -> Any:
+    """Which jobs to take, if each counts only at the resource that has the least room for it."""
+    by_crowding = stable_order(model.loads / np.maximum(room, 0.5))
+    # Position 0 is for the jobs that need nothing.
+    homes = model.most_at_resources(np.argsort(by_crowding) + 1)
+    order = stable_order(-weights)
+    order = order[_ranks(homes[order]) < np.append(len(model), room[by_crowding])[homes[order]]]
+    return np.isin(np.arange(len(model)), order[:most])
+
+
+def _heaviest_halves(ends: Any, weights: Integers, room: Integers, most: int) -> Any:
+    sides = two_sides(ends.reshape(-1), len(room))
+    ends = ends.astype(np.int64)
     if sides is not None:
         ends = np.where(sides[ends[:, :1]], ends[:, ::-1], ends)
-        halves[is_free] = 2 * _heaviest_subgraph(ends, free_weights, limits, most)
-    else:
-        both_ways = np.concatenate([ends, ends[:, ::-1]])
-        taken = _heaviest_subgraph(both_ways, np.tile(free_weights, 2), limits, 2 * most)
-        halves[is_free] = taken.reshape(2, -1).sum(axis=0)
-    return Relaxation(weights, unit, halves, int(weights @ halves) // 2)
+        return 2 * _heaviest_subgraph(ends, weights, room, most)
+    both_ways = np.concatenate([ends, ends[:, ::-1]])
+    taken = _heaviest_subgraph(both_ways, np.tile(weights, 2), room, 2 * most)
+    return taken.reshape(2, -1).sum(axis=0)
 
 
-def heaviest(problem: Problem, rounds: int, relaxed: Relaxation, effort: Effort) -> Integers:
-    """One attempt. The first only climbs, and later ones anneal."""
-    weights = relaxed.weights
-    order = np.random.default_rng(effort.seed).permutation(len(problem))
-    chosen = _rounded(problem, relaxed, order, effort.seed)
-    search = Search.dealt(problem, order[stable_order(~chosen[order])])
-    colors = np.full(len(problem), WAITING, np.int64)
-    if problem.distance == 1:
-        jobs = np.flatnonzero(chosen)
-        found = search.stand_ins.color(effort.seed, jobs).colors
-        ranks = np.argsort(stable_order(-np.bincount(found, weights[jobs])))
-        colors[jobs] = np.where(ranks[found] < rounds, ranks[found], WAITING)
-        if problem.capacity is not None:
-            colors = search.spread(colors, max(rounds, length_of(colors)))
-    spread = float(weights[chosen].std() or weights.mean()) if chosen.any() else 0.0
-    heat = 0.0 if effort.is_first else HEAT * spread
-    effort = replace(effort, heat=heat, allowance=int(weights.sum()) - relaxed.ceiling)
-    return search.fit(colors, rounds, effort, weights)
+def _heaviest_subgraph(ends: Integers, weights: Integers, limits: Integers, most: int) -> Any:
+    """Which edges to take, at most `most`. Each column has its own copy of every vertex.
+
+    A flow would scan a hub again for each of its edges, so those that compete at only one end are
+    settled first. Such an edge is needless if that end can be filled with heavier ones like it, and
+    safe if it is among the heaviest both there and of all.
+    """
+    room, taken = np.tile(limits, 2), np.zeros(len(ends), bool)
+    edges = stable_order(-weights)
+    for _ in range(SETTLING_PASSES):
+        sides = ends[edges] + (0, len(limits))
+        competes = (np.bincount(sides.reshape(-1), minlength=len(room)) > room)[sides]
+        is_simple, side = ~competes.all(axis=1), competes[:, 1].astype(np.intp)
+        if not is_simple.any():
+            break
+        homes = sides[np.arange(len(edges)), side]
+        is_kept = ~is_simple | (_ranks(np.where(is_simple, homes, -1)) < room[homes])
+        ranks = _ranks(sides.reshape(-1)).reshape(-1, 2)[np.arange(len(edges)), side]
+        is_safe = is_simple & (ranks < room[homes]) & (np.cumsum(is_kept) <= most)
+        taken[edges[is_safe]], most = True, most - int(is_safe.sum())
+        room -= np.bincount(sides[is_safe].reshape(-1), minlength=len(room))
+        edges = edges[is_kept & ~is_safe]
+    if most and len(edges):
+        taken[edges] = _by_flow(ends[edges], weights[edges], room.reshape(2, -1), most)
+    return taken
+
+
+def _ranks(keys: Integers) -> Integers:
+    """How many equal keys stand before each."""
+    order, ranks = stable_order(keys), np.empty(len(keys), np.int64)
+    ranks[order] = np.arange(len(keys)) - np.searchsorted(keys[order], keys[order])
+    return ranks
 
 
 def _in_integers(weights: npt.NDArray[np.float64]) -> tuple[Integers, float]:
@@ -89,9 +176,9 @@ def _in_integers(weights: npt.NDArray[np.float64]) -> tuple[Integers, float]:
     return np.rint(weights / top * most).astype(np.int64), top / most
 
 
-def _heaviest_subgraph(ends: Integers, weights: Integers, limits: Integers, most: int) -> Any:
-    """Which edges to take, at most `most`. Each column has its own copy of every vertex."""
-    count = len(limits)
+def _by_flow(ends: Integers, weights: Integers, limits: Integers, most: int) -> Any:
+    """`limits` has a row for each column of `ends`."""
+    count = limits.shape[1]
     # Vertices with little choice come first, since later the way to them would be hard to find.
     degrees = np.stack([np.bincount(column, minlength=count) for column in ends.T])
     by_choice = np.argsort(degrees - limits, axis=1, kind="stable")
@@ -117,12 +204,3 @@ def _heaviest_subgraph(ends: Integers, weights: Integers, limits: Integers, most
     taken = np.empty(len(order), bool)
     taken[order] = np.arange(len(order)) - starts[groups] < flows[groups]
     return taken
-
-
-def _rounded(problem: Problem, relaxed: Relaxation, order: Integers, seed: int) -> Any:
-    """The jobs that the flow takes whole, and up to every second one of those it halves."""
-    chosen: npt.NDArray[np.bool_] = relaxed.halves == 2
-    if len(jobs := order[relaxed.halves[order] == 1]):
-        colors = deal_in_pairs(problem.select(jobs), np.arange(len(jobs))).color(seed).colors
-        chosen[jobs[colors == np.bincount(colors, relaxed.weights[jobs]).argmax()]] = True
-    return chosen

@@ -1,4 +1,4 @@
-"""Draws a plan as a timetable: a row for each vertex, and in each cell its partner."""
+"""Draws a plan as a timetable: a row for each vertex, and in each cell the job's other vertices."""
 
 from __future__ import annotations
 
@@ -10,8 +10,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from edgehue.algorithms.search.model import Integers, cell_keys, distinct, spans
 from edgehue.errors import OptionError
-from edgehue.scheduling.problem import Integers, Problem, cell_keys
+from edgehue.scheduling.problem import Problem
 
 if TYPE_CHECKING:
     from edgehue.scheduling.lettering import Lettering
@@ -33,47 +34,55 @@ PINNED: dict[str, Any] = {"facecolor": "none", "edgecolor": "#212529", "linewidt
 
 @dataclass(frozen=True)
 class Chart:
-    """The part of a plan that is drawn. A *bar* is one job's run, seen from one of its ends."""
+    """The part of a plan that is drawn. A *bar* is one job's run, seen from one of its vertices."""
 
-    names: list[str]  # of the rows, and then of the other partners
+    names: list[str]  # of the partners
     rows: list[str]  # their headings
     vertex_count: int
     bars: Integers  # rows of (row, round, partner's place in `names`, whether it is pinned)
     away: Integers  # rows of (row, round)
 
     @classmethod
-    def of(cls, problem: Problem, assignments: Integers, bipartite: bool) -> Chart:
+    def of(cls, problem: Problem, assignments: Integers) -> Chart:
+        model = problem.model
         jobs, rounds = assignments.T
-        vertices, runs = problem.select(jobs).incidences
-        sizes = np.bincount(vertices, minlength=problem.vertex_count)
-        busiest = np.argsort(-problem.loads, kind="stable")[:MOST_ROWS]
+        entries, runs = spans(model.offsets[jobs], model.sizes[jobs])
+        vertices = model.resources[entries]
+        sizes = np.bincount(vertices, minlength=model.resource_count)
+        busiest = np.argsort(-model.loads, kind="stable")[:MOST_ROWS]
         shown = busiest[: max(1, int((np.cumsum(sizes[busiest]) <= MOST_BARS).sum()))]
-        is_target = np.isin(shown, problem.ends[:, 1]) & bipartite
-        labels = problem.labels(shown).tolist()
+        spaces = np.zeros(model.resource_count, int) if problem.spaces is None else problem.spaces
         keys = [
-            (side, isinstance(label, int), label if isinstance(label, int) else str(label))
-            for side, label in zip(is_target.tolist(), labels, strict=True)
+            (space, isinstance(label, int), label if isinstance(label, int) else str(label))
+            for space, label in zip(spaces[shown], problem.labels[shown].tolist(), strict=True)
         ]
-        order = np.array(sorted(range(len(shown)), key=keys.__getitem__), np.int64)
-        shown, is_target = shown[order], is_target[order]
-        is_shown = np.isin(vertices, shown)
+        shown = shown[sorted(range(len(shown)), key=keys.__getitem__)]
+        rows = [_short(str(label)) for label in problem.labels[shown].tolist()]
+        if problem.spaces is not None and len(set(rows)) < len(rows):
+            kinds = ["from", "to"] if spaces.max() < 2 else problem.given.columns
+            rows = [f"{kinds[space]} {row}" for space, row in zip(spaces[shown], rows, strict=True)]
+        places = np.full(model.resource_count, len(shown))
+        places[shown] = np.arange(len(shown))
+        is_shown = places[vertices] < len(shown)
         vertices, runs = vertices[is_shown], runs[is_shown]
-        partners = problem.ends[jobs[runs]].sum(axis=1, dtype=np.int64) - vertices
-        named = np.concatenate([shown, np.setdiff1d(partners, shown)])
-        places = np.full(problem.vertex_count, len(named))
-        places[named] = np.arange(len(named))
-        names = [_short(str(label)) for label in problem.labels(named).tolist()]
-        rows = names[: len(shown)]
-        if bipartite and len(set(rows)) < len(rows):
-            rows = [
-                f"{'to' if side else 'from'} {name}"
-                for side, name in zip(is_target, rows, strict=True)
-            ]
-        bars = [places[vertices], rounds[runs], places[partners], problem.pinned[jobs[runs]] >= 0]
-        away = np.stack([places[problem.away[:, 0]], problem.away[:, 1]], axis=1)
-        return cls(
-            names, rows, problem.vertex_count, np.stack(bars, axis=1), away[away[:, 0] < len(shown)]
-        )
+        ends, names = cell_keys(jobs[runs], vertices), dict[str, int]()
+        partners = [
+            names.setdefault(_partners(problem, *divmod(end, 2**32)), len(names))
+            for end in distinct(ends).tolist()
+        ]
+        named = np.array(partners, np.int64)[np.searchsorted(distinct(ends), ends)]
+        is_pinned = runs < 0 if model.pinned is None else model.pinned[jobs[runs]] >= 0
+        bars = np.stack([places[vertices], rounds[runs], named, is_pinned], axis=1)
+        away = np.stack([places[model.absences[:, 0]], model.absences[:, 1]], axis=1)
+        return cls(list(names), rows, model.resource_count, bars, away[away[:, 0] < len(shown)])
+
+
+def _partners(problem: Problem, job: int, vertex: int) -> str:
+    """A job as one of its vertices sees it: by the others, or by itself if there are none."""
+    needs = problem.model.needs(job)
+    others = needs[needs != vertex] if len(needs) > 1 else needs
+    names = [str(label) for label in problem.labels[others[:3]].tolist()]
+    return _short(", ".join(names) if len(others) < 4 else f"{names[0]} +{len(others) - 1:,}")
 
 
 def draw(chart: Chart, durations: Integers, title: str) -> Any:
@@ -160,7 +169,7 @@ def _frame(axes: Any, chart: Chart, edges: Any, is_timed: bool, notes: list[str]
     axes.set_xlim(edges[0], max(edges[-1], edges[0] + 1))
     axes.set_ylim(max(len(chart.rows), 1) - 0.5, -0.5)
     axes.xaxis.set_major_locator(MaxNLocator(10 if is_timed else 25, integer=True, min_n_ticks=1))
-    caption = f"{'Time' if is_timed else 'Round'} (a cell shows the job's other vertex)"
+    caption = f"{'Time' if is_timed else 'Round'} (a cell shows the job's other vertices)"
     axes.set_xlabel("\n".join([caption, *notes]))
     if len(chart.rows) < chart.vertex_count:
         axes.set_ylabel(f"The busiest {len(chart.rows)} of {chart.vertex_count:,} vertices")

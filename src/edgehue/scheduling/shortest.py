@@ -1,85 +1,80 @@
-"""The shortest schedule of all jobs: `offline` on stand-ins, then a search for what that breaks.
+"""The shortest schedule of all jobs: for pairs `offline`, and the search for what that leaves.
 
-A `capacity` K alone needs no search: once m jobs are balanced over ⌈m/K⌉ rounds or more, none has
-over K.
+For pairs, a `capacity` K needs no search: once m jobs are evened out over ⌈m/K⌉ rounds or more, none
+has over K.
 """
 
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from edgehue.primitives.sorting import aside
+from edgehue.algorithms.search import Search
+from edgehue.algorithms.search.cliques import large_clique
+from edgehue.algorithms.search.effort import Effort
+from edgehue.algorithms.search.model import Integers, Model, cell_keys, length_of
+from edgehue.primitives.sorting import aside, stable_order
+from edgehue.scheduling import ports
 from edgehue.scheduling.bounds import Bound
-from edgehue.scheduling.effort import Effort
-from edgehue.scheduling.pins import renumbered
-from edgehue.scheduling.ports import deal_by_direction
-from edgehue.scheduling.problem import WAITING, Integers, Problem, length_of
-from edgehue.scheduling.search import Search
-
-# Against the weight of 1,000 that every job has here.
-HEAT = 170
 
 
 class Attempt(NamedTuple):
-    colors: Integers
+    rounds: Integers  # of each job, or -1
     bound: Bound
 
 
-def shortest(problem: Problem, bound: Bound, effort: Effort, to_beat: int = 0) -> Attempt:
-    """A complete schedule, and `bound` or a better one. `to_beat` is a length already reached."""
-    effort = replace(effort, heat=HEAT)
-    order = aside(np.random.default_rng(effort.seed).permutation, np.arange(len(problem)))
-    search = Search.dealt(problem, order)
-    failed = 0
-    if problem.distance == 2:
-        # With a round for each job to spare, all jobs fit at once.
-        ample = bound.rounds + len(problem) + len(problem.away)
-        colors = search.fit(np.full(len(problem), WAITING, np.int64), ample, effort)
-    else:
-        search, colors, bound = _colored(search, order, bound, effort.seed)
-        if problem.has_dates:
-            first = max(to_beat - 1, bound.rounds)
-            colors, failed = _completed(search, colors, first, effort)
-    failed = max(failed, bound.rounds - 1)
-    while (length := length_of(colors)) > failed + 1:
-        rounds = (failed + length + 1) // 2
-        fewer = search.fit(colors, rounds, effort)
-        if (fewer == WAITING).any():
-            failed = rounds
-        else:
-            colors = fewer
-    if not problem.has_dates and not (is_used := np.bincount(colors) > 0).all():
-        colors = np.cumsum(is_used, dtype=np.int64)[colors] - 1
-    return Attempt(colors, bound)
+def shortest(model: Model, bound: Bound, effort: Effort, best: Integers | None = None) -> Attempt:
+    """A schedule, and `bound` or a better one. Only a deadline can keep a job out of it.
+
+    Every second attempt goes on from the `best` so far, and the others begin again.
+    """
+    start = best if effort.number % 2 else model.previous
+    if start is None and ports.suits(model, ports.STARTS):
+        start, bound = _colored(model, bound, effort.seed)
+        if ports.suits(model, ports.SOLVES) and length_of(start) == bound.rounds:
+            return Attempt(start, bound)
+    search = Search(model, bound.rounds, effort)
+    if start is not None:
+        search.adopt(start)
+    search.fill()
+    # Among pairs, only a star or a triangle all conflict, and `offline` has looked for both.
+    is_open = length_of(search.rounds) > bound.rounds or len(search.waiting)
+    if is_open and not effort.number and (model.ends is None or model.apart):
+        size = len(large_clique(model, bound.rounds))
+        bound = bound.raised(Bound(size, f"there are {size:,} jobs that all conflict"))
+    if bound.rounds <= (model.horizon or bound.rounds) and search.complete():
+        search.shorten(bound.rounds)
+    return Attempt(search.rounds, bound)
 
 
-def _colored(
-    search: Search, order: Integers, bound: Bound, seed: int
-) -> tuple[Search, Integers, Bound]:
-    """A proper coloring within the capacity, which knows nothing of blocks."""
-    problem = search.problem
-    solution = search.stand_ins.color(seed)
+def _colored(model: Model, bound: Bound, seed: int) -> Attempt:
+    """A proper coloring of stand-ins, within the capacity."""
+    order = None
+    if model.limits is not None:
+        order = aside(np.random.default_rng(seed).permutation, np.arange(len(model)))
+    stand_ins = ports.deal(model, order)
+    solution = stand_ins.color(seed)
     # Stand-ins lose nothing if a vertex has one, or one for each job.
-    if ((problem.ports == 1) | (problem.ports >= problem.loads)).all():
+    if ((model.ports == 1) | (model.ports >= model.loads)).all():
         reason = f"an odd set of vertices has too many jobs for {solution.lower_bound - 1:,} rounds"
         bound = bound.raised(Bound(solution.lower_bound, reason))
-    is_long = problem.is_coloring and length_of(solution.colors) > bound.rounds
-    if is_long and (directed := deal_by_direction(problem, order)):
-        search, solution = Search(problem, directed), directed.color(seed)
-    colors = solution.colors
-    if problem.capacity is not None and np.bincount(colors).max() > problem.capacity:
-        colors = search.spread(colors, max(length_of(colors), -(-len(colors) // problem.capacity)))
-    return search, renumbered(colors, problem.pinned), bound
+    is_long = length_of(solution.colors) > bound.rounds
+    if is_long and (directed := ports.deal_by_direction(model, order)):
+        stand_ins, solution = directed, directed.color(seed)
+    rounds = solution.colors
+    if model.capacity is not None and np.bincount(rounds).max() > model.capacity:
+        rounds = stand_ins.spread(rounds, max(length_of(rounds), -(-len(rounds) // model.capacity)))
+    return Attempt(rounds if model.pinned is None else _renumbered(rounds, model.pinned), bound)
 
 
-def _completed(
-    search: Search, colors: Integers, rounds: int, effort: Effort
-) -> tuple[Integers, int]:
-    """Add rounds, ever faster, until all jobs fit. Also the most rounds that failed."""
-    first, failed = rounds, 0
-    while (waiting := (colors := search.fit(colors, rounds, effort)) == WAITING).any():
-        failed = rounds
-        backlog = np.bincount(search.stand_ins.ends[waiting].reshape(-1)).max()
-        rounds += max(1, (rounds - first) // 2, int(backlog) // 3)
-    return colors, failed
+def _renumbered(colors: Integers, pinned: Integers) -> Integers:
+    """The same classes under other numbers, so that many pinned jobs are in place already."""
+    numbers = np.full(length_of(colors), -1, np.int64)
+    jobs = np.flatnonzero((pinned >= 0) & (pinned < len(numbers)))
+    wishes, votes = np.unique(cell_keys(colors[jobs], pinned[jobs]), return_counts=True)
+    is_taken = np.zeros(len(numbers), bool)
+    for wish in wishes[stable_order(-votes)].tolist():
+        color, number = divmod(wish, 2**32)
+        if numbers[color] < 0 and not is_taken[number]:
+            numbers[color], is_taken[number] = number, True
+    numbers[numbers < 0] = np.flatnonzero(~is_taken)
+    return numbers[colors]

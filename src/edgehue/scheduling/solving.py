@@ -3,22 +3,22 @@
 import importlib
 import math
 import numbers
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from edgehue.adapters.conditions import Conditions
+from edgehue.algorithms.search.effort import Clock, Effort, Progress
+from edgehue.algorithms.search.model import Integers, Model, distinct, length_of
 from edgehue.errors import OptionError
 from edgehue.primitives.wording import counted
 from edgehue.run.options import Options
 from edgehue.scheduling import counts
 from edgehue.scheduling.balance import balanced
 from edgehue.scheduling.bounds import Bound, lower_bound
-from edgehue.scheduling.effort import Clock
 from edgehue.scheduling.heaviest import heaviest, relax
-from edgehue.scheduling.pins import check_pins
-from edgehue.scheduling.problem import Integers, Problem, distinct, length_of
+from edgehue.scheduling.problem import Problem
 from edgehue.scheduling.shortest import Attempt, shortest
 
 # Where a condition speaks of single rounds, each run of a job is placed by itself.
@@ -30,6 +30,7 @@ class Method:
     seed: int
     time_limit: float | None
     exact: bool
+    progress: Progress | None = None
 
     @classmethod
     def of(cls, seed: Any, time_limit: Any, exact: bool) -> "Method":
@@ -53,129 +54,127 @@ class Outcome(NamedTuple):
     reason: str
 
 
-def solve(problem: Problem, given: Conditions, method: Method) -> Outcome:
-    check_pins(problem, given)
-    problem = replace(problem, pinned=np.where(problem.counts > 0, problem.pinned, -1))
-    bound, runs = lower_bound(problem), int(problem.counts.sum())
-    if not runs:
-        nothing = np.empty(0, np.int64)
-        return Outcome(nothing.reshape(0, 2), nothing, nothing, 0, True, bound.reason)
-    clock = Clock(method.seed, method.time_limit)
-    single = _single_round_conditions(given)
-    rounds_last = given.counts is not None and not single
-    if rounds_last and (rounds := counts.peeled(problem, bound.rounds)) is not None:
-        return _lasting(*counts.merged(rounds), bound)
-    if rounds_last and runs > counts.affordable_runs(problem) and not method.exact:
-        return _in_units(problem, bound, clock)
-    if given.counts is not None and runs > max(MOST_SINGLE_RUNS, len(problem)):
+def solve(problem: Problem, method: Method) -> Outcome:
+    model, given = problem.model, problem.given
+    bound = lower_bound(model, problem.name)
+    if not model.runs:
+        return _lasting(np.empty((0, 2), np.int64), np.empty(0, np.int64), bound)
+    clock = Clock(method.seed, method.time_limit, method.progress)
+    rounds_last = "counts" in given.values and not given.single_rounds
+    if rounds_last and (peeled := counts.peeled(model, bound.rounds)) is not None:
+        return _lasting(*counts.merged(peeled), bound)
+    if rounds_last and model.runs > counts.affordable_runs(model) and not method.exact:
+        return _in_units(model, bound, clock)
+    if model.runs > max(MOST_SINGLE_RUNS, len(model)):
         raise OptionError(
-            f"{given.spell('counts')} with {given.spell(single[0] if single else 'exact')} places "
-            f"each run by itself, so it takes {MOST_SINGLE_RUNS:,} runs at most, not {runs:,}; "
-            "count in a larger unit"
+            f"{given.spell('counts')} with {given.spell([*given.single_rounds, 'exact'][0])} places "
+            f"each run by itself, so it takes {MOST_SINGLE_RUNS:,} runs at most, not "
+            f"{model.runs:,}; count in a larger unit"
         )
-    jobs = np.repeat(np.arange(len(problem), dtype=np.int64), problem.counts)
-    if given.counts is not None:
-        problem = problem.select(jobs)
-    if problem.max_rounds is None:
-        colors, bound = _shortest(problem, bound, clock, method.exact)
-        optimal, reason = _judged(length_of(colors), bound)
-    else:
-        colors, bound, optimal, reason = _heaviest(problem, bound, clock, method.exact)
+    jobs = None if model.counts is None else np.repeat(np.arange(len(model)), model.counts)
+    runs = model if jobs is None else model.select(jobs)
+    (rounds, bound), optimal, reason = _placed(replace(runs, balance=None), bound, clock, method)
+    if runs.balance:
+        rounds = _balanced(replace(problem, model=runs), rounds, method)
+    jobs = np.arange(len(model)) if jobs is None else jobs
     if rounds_last:
-        return _lasting(*counts.merged(counts.rounds_of(jobs, colors, 1)), bound)
-    if given.balance:
-        colors = _balanced(problem, colors, given, method)
-    rows = np.stack([jobs, colors], axis=1)[colors >= 0]
-    durations = np.ones(length_of(colors), np.int64)
-    return Outcome(rows, durations, distinct(jobs[colors < 0]), bound.rounds, optimal, reason)
+        return _lasting(*counts.merged(counts.rounds_of(jobs, rounds, 1)), bound)
+    left_out, rows = distinct(jobs[rounds < 0]), np.stack([jobs, rounds], axis=1)
+    rows = rows[rounds >= 0] if len(left_out) else rows
+    return Outcome(
+        rows, np.ones(length_of(rounds), np.int64), left_out, bound.rounds, optimal, reason
+    )
 
 
-def _single_round_conditions(given: Conditions) -> list[str]:
-    are_given = {
-        "max_rounds": given.max_rounds is not None,
-        "pinned": given.pinned is not None,
-        "forbidden": bool(given.forbidden),
-        "distance": given.distance == 2,
-        "balance": given.balance,
-    }
-    return [name for name, is_given in are_given.items() if is_given]
-
-
-def _shortest(problem: Problem, bound: Bound, clock: Clock, exact: bool) -> Attempt:
-    efforts = clock.attempts(len(problem), saves_time=exact)
-    colors, bound = shortest(problem, bound, next(efforts))
-    while length_of(colors) > bound.rounds and (effort := next(efforts, None)):
-        other, bound = shortest(problem, bound, effort, length_of(colors))
-        colors = min(colors, other, key=length_of)
-    if exact:
+def _placed(model: Model, bound: Bound, clock: Clock, method: Method) -> tuple[Attempt, bool, str]:
+    """All jobs in the fewest rounds, or the heaviest that fit; whether it is optimal, and why."""
+    efforts = clock.attempts(len(model), saves_time=method.exact)
+    first, rounds = next(efforts), None
+    if bound.rounds <= (model.horizon or bound.rounds):
+        rounds, bound = shortest(model, bound, first)
+    if rounds is None or (rounds < 0).any():
+        rounds, verdict = _heaviest(model, (rounds, bound), first, efforts, clock, method.exact)
+        if (rounds < 0).any():
+            return Attempt(rounds, bound), *verdict
+    if model.horizon is not None:
+        return Attempt(rounds, bound), True, "all jobs fit"
+    while length_of(rounds) > bound.rounds and (effort := next(efforts, None)):
+        clock.report("rounds", length_of(rounds), bound.rounds)
+        other, bound = shortest(model, bound, effort, rounds)
+        if (other >= 0).all() and length_of(other) <= length_of(rounds):
+            rounds = other
+    if method.exact:
         from edgehue.scheduling.exact import prove_shortest
 
-        return prove_shortest(problem, Attempt(colors, bound), clock)
-    return Attempt(colors, bound)
+        rounds, bound = prove_shortest(model, Attempt(rounds, bound), clock)
+    return Attempt(rounds, bound), *_judged(length_of(rounds), bound)
 
 
 def _heaviest(
-    problem: Problem, bound: Bound, clock: Clock, exact: bool
-) -> tuple[Integers, Bound, bool, str]:
-    rounds = problem.max_rounds
-    assert rounds is not None
-    efforts = clock.attempts(len(problem), saves_time=exact)
-    first = next(efforts)
-    if bound.rounds <= rounds:
-        colors, bound = shortest(problem, bound, first)
-        if length_of(colors) <= rounds:
-            return colors, bound, True, "all jobs fit"
-    relaxed = relax(problem, rounds)
-    colors = heaviest(problem, rounds, relaxed, first)
-    while relaxed.weigh(colors) < relaxed.ceiling and (effort := next(efforts, None)):
-        colors = max(colors, heaviest(problem, rounds, relaxed, effort), key=relaxed.weigh)
-    optimal, prover = relaxed.weigh(colors) == relaxed.ceiling, "a flow shows"
+    model: Model,
+    tried: tuple[Integers | None, Bound],
+    first: Effort,
+    efforts: Iterator[Effort],
+    clock: Clock,
+    exact: bool,
+) -> tuple[Integers, tuple[bool, str]]:
+    relaxed, length = relax(model), min(tried[1].rounds, model.horizon or tried[1].rounds)
+    rounds = heaviest(model, relaxed, length, first, None)
+    goal = "jobs" if model.weights is None else "weight"
+    if tried[0] is not None:
+        rounds = max(rounds, tried[0], key=relaxed.weigh)
+    while relaxed.weigh(rounds) < relaxed.ceiling and (effort := next(efforts, None)):
+        clock.report(goal, relaxed.weigh(rounds) * relaxed.unit, relaxed.ceiling * relaxed.unit)
+        rounds = max(heaviest(model, relaxed, length, effort, rounds), rounds, key=relaxed.weigh)
+    optimal, prover = relaxed.weigh(rounds) == relaxed.ceiling, relaxed.prover
     if exact and not optimal:
         from edgehue.scheduling.exact import prove_heaviest
 
-        arguments = relaxed.weights, colors, relaxed.ceiling, clock
-        (colors, optimal), prover = prove_heaviest(problem, rounds, *arguments), "CP-SAT proved"
-    if (colors >= 0).all():
-        return colors, bound, True, "all jobs fit"
+        clock.report(goal, relaxed.weigh(rounds) * relaxed.unit, relaxed.ceiling * relaxed.unit)
+        arguments = relaxed.weights, rounds, relaxed.ceiling, clock
+        (rounds, optimal), prover = prove_heaviest(model, *arguments), "CP-SAT proved"
 
     def amount(weight: float) -> str:
-        is_count = (problem.weights == 1).all()
+        is_count = model.weights is None
         return counted(round(weight), "job") if is_count else f"a weight of {weight:,.12g}"
 
-    kept, span = amount(float(problem.weights[colors >= 0].sum())), counted(rounds, "round")
+    is_kept = rounds >= 0
+    kept = amount(float((is_kept if model.weights is None else model.weights[is_kept]).sum()))
+    span = counted(model.horizon, "round") if model.horizon else "the rounds allowed"
     if optimal:
-        return colors, bound, True, f"{prover} that {span} can hold no more than {kept}"
+        return rounds, (True, f"{prover} that {span} can hold no more than {kept}")
     most = amount(relaxed.ceiling * relaxed.unit)
-    return colors, bound, False, f"{span} can hold no more than {most}, and the search found {kept}"
+    return rounds, (False, f"{span} can hold no more than {most}, and the search found {kept}")
 
 
-def _in_units(problem: Problem, bound: Bound, clock: Clock) -> Outcome:
+def _in_units(model: Model, bound: Bound, clock: Clock) -> Outcome:
     """The counts' common factor is tried first as the unit, since it leaves no rest."""
     best: Outcome | None = None
-    factor = int(np.gcd.reduce(problem.counts))
-    for effort in clock.attempts(counts.affordable_runs(problem)):
+    factor = int(np.gcd.reduce(model.times))
+    for effort in clock.attempts(counts.affordable_runs(model)):
         for unit in sorted({factor, 1}, reverse=True):
-            found = _lasting(*counts.merged(counts.scaled(problem, effort, unit)), bound)
+            found = _lasting(*counts.merged(counts.scaled(model, effort, unit)), bound)
             if found.optimal:
                 return found
             if best is None or found.durations.sum() < best.durations.sum():
                 best = found
+            clock.report("length", int(best.durations.sum()), bound.rounds)
     assert best is not None
     return best
 
 
-def _balanced(problem: Problem, colors: Integers, given: Conditions, method: Method) -> Integers:
-    even = balanced(problem, colors, Clock(method.seed, None).attempts(len(problem)))
-    if even is None:
-        sizes = np.bincount(colors[colors >= 0])
-        causes = {"pinned", "forbidden", "distance"}.intersection(_single_round_conditions(given))
-        raise OptionError(
-            f"{given.spell('balance')} cannot be met with "
-            f"{' and '.join(map(given.spell, sorted(causes)))} here: no way was found to even out "
-            f"{len(sizes):,} rounds of {sizes.min():,} to {sizes.max():,} jobs; leave it out, and "
-            f"limit the largest round with {given.spell('capacity')}"
-        )
-    return even
+def _balanced(problem: Problem, rounds: Integers, method: Method) -> Integers:
+    given, efforts = problem.given, Clock(method.seed).attempts(len(problem.model))
+    if (even := balanced(problem.model, rounds, efforts)) is not None:
+        return even
+    sizes = np.bincount(rounds[rounds >= 0])
+    causes = sorted(set(given.single_rounds) - {"balance", "max_rounds", "weights"})
+    raise OptionError(
+        f"{given.spell('balance')} cannot be met with "
+        f"{' and '.join(map(given.spell, causes)) or 'these jobs'} here: no way was found to even "
+        f"out {len(sizes):,} rounds of {sizes.min():,} to {sizes.max():,} jobs; leave it out, and "
+        f"limit the largest round with {given.spell('capacity')}"
+    )
 
 
 def _lasting(assignments: Integers, durations: Integers, bound: Bound) -> Outcome:

@@ -10,15 +10,15 @@ from typing import Any
 
 import numpy as np
 
-from edgehue.adapters import adapt
+from edgehue.adapters.arguments import Arguments
 from edgehue.adapters.colors import IncompleteError, color_array, plain_colors
 from edgehue.adapters.conditions import Integers
 from edgehue.adapters.edge_list import Columns, EdgeList
-from edgehue.adapters.jobs import Jobs, conditions_of, jobs_of
+from edgehue.adapters.request import Request
 from edgehue.errors import OptionError
 from edgehue.labels import Pairs
 from edgehue.verification.clashes import Colored, survey
-from edgehue.verification.schedules import Runs, check_schedule
+from edgehue.verification.schedules import Runs, check_schedule, runs_of_jobs
 from edgehue.verification.verdict import Verdict
 
 BATCH = 1 << 16
@@ -31,6 +31,7 @@ def verify(
     bipartite: bool = False,
     *,
     columns: Columns | None = None,
+    job: Any = None,
     mirrored: bool | None = None,
     drop_zeros: bool | None = None,
     capacity: int | None = None,
@@ -48,7 +49,7 @@ def verify(
 
     `edges`, `columns`, `mirrored` and `drop_zeros` are as for `color_edges`. `colors` is a sequence
     in the order of the edges, a mapping like that of `color_mapping`, or a `Plan`. The other
-    arguments are the conditions of `schedule`. With `max_rounds`, -1 leaves a job out; that the
+    arguments are as those of `schedule`. With `max_rounds`, -1 leaves a job out; that the
     rest is the heaviest is not checked. The result is true if all is well.
 
     >>> path = [("a", "b"), ("b", "c")]
@@ -67,41 +68,38 @@ def verify(
     Raises:
         InputError, OptionError: An edge or a condition is malformed.
     """
-    arguments = dict(locals())
-    graph = adapt(edges, columns, bipartite, drop_zeros)
-    bipartite = bool(bipartite or graph.two_sided)
-    conditions = conditions_of(edges, graph, arguments)
+    arguments = Arguments(edges, locals())
+    graph, bipartite = arguments.graph, bool(bipartite or arguments.graph.two_sided)
+    request = arguments.request(bipartite)
+    is_plain = not request.conditions.values and request.firsts is None
     try:
-        if conditions.are_plain and not mirrored and not hasattr(colors, "assignments"):
+        if is_plain and not hasattr(colors, "assignments"):
             return _verify_coloring(graph, color_array(graph, colors), bipartite)
-        jobs = jobs_of(
-            graph.pairs("mirrored=True" if mirrored else "a condition"),
-            conditions,
-            bool(mirrored),
-            bipartite,
-        )
-        return check_schedule(jobs.pairs, bipartite, jobs.conditions, _runs(graph, jobs, colors))
+        return check_schedule(request, _runs(graph, request, colors))
     except IncompleteError as error:
         return Verdict(len(graph), 0, f"not complete: {error}")
 
 
-def _runs(graph: EdgeList, jobs: Jobs, colors: Any) -> Runs:
-    if hasattr(colors, "assignments"):
+def _runs(graph: EdgeList, request: Request, colors: Any) -> Runs:
+    if is_plan := hasattr(colors, "assignments"):
         rows, rounds = np.asarray(colors.assignments, np.int64).reshape(-1, 2).T
         durations = np.asarray(colors.durations, np.int64)
         is_known = (rows >= 0) & (rows < len(graph)) & (rounds >= 0) & (rounds < len(durations))
         if not is_known.all():
             raise IncompleteError(f"assignment {is_known.argmin()} names no job, or no round")
-        return Runs(jobs.twins[rows], rounds, durations[rounds], lambda run: f"row {rows[run]}")
-    if jobs.conditions.counts is not None:
+        durations = durations[rounds]
+    elif "counts" in request.conditions.values:
         raise OptionError("with counts a job has several rounds, so pass the plan itself as colors")
-    array = _with_gaps(graph, colors)
-    for row in np.flatnonzero(array != array[jobs.kept[jobs.twins]])[:1].tolist():
-        twin = jobs.kept[jobs.twins[row]]
-        raise IncompleteError(f"rows {twin} and {row} are one edge, but differ in color")
-    placed = np.flatnonzero(array[jobs.kept] >= 0)
-    rows, ones = jobs.kept[placed], np.ones(len(placed), np.int64)
-    return Runs(placed, array[rows], ones, lambda run: f"row {rows[run]}")
+    else:
+        array = _with_gaps(graph, colors)
+        rows = np.flatnonzero(array >= 0)
+        rounds, durations = array[rows], np.ones(len(rows), np.int64)
+    runs = Runs(rows, rounds, durations, lambda run: f"row {rows[run]}")
+    if request.job_of_row is None:
+        return runs
+    if is_plan and not request.lists_every_row:
+        return runs._replace(jobs=request.job_of_row[rows])
+    return runs_of_jobs(runs, request, np.ones(len(graph), np.int64), "row {}".format)
 
 
 def _with_gaps(graph: EdgeList, colors: Any) -> Integers:

@@ -1,21 +1,32 @@
-"""Checks a schedule against its conditions, by plain counting and with a numbering of its own."""
+"""Checks a schedule against its conditions, by plain counting and with a numbering of its own.
 
+Each condition has a checker here, and one that has none is refused.
+"""
+
+import itertools
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterator
-from itertools import filterfalse
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from edgehue.adapters.conditions import Conditions, Integers
-from edgehue.labels import Labels, Pairs
+from edgehue.adapters.colors import IncompleteError
+from edgehue.adapters.conditions import Integers
+from edgehue.adapters.request import Request
+from edgehue.errors import OptionError
 from edgehue.primitives.sorting import aside, distinct, stable_order
 from edgehue.primitives.wording import counted
+from edgehue.verification import fingerprints
 from edgehue.verification.clashes import Clash
 from edgehue.verification.verdict import Verdict
 
-# Labels numbered at a time: few enough to answer Ctrl-C promptly.
-BATCH = 1 << 16
+# Jobs numbered at a time: few enough to answer Ctrl-C promptly.
+BATCH = 1 << 15
+
+Checker = Callable[["_Check"], Iterator[str]]
+# Each checker yields the faults that it finds, and runs if one of its conditions is given.
+CHECKERS: dict[Checker, tuple[str, ...]] = {}
+_ALWAYS = "always"
 
 
 class Runs(NamedTuple):
@@ -27,154 +38,222 @@ class Runs(NamedTuple):
     place: Callable[[int], str]
 
 
-def check_schedule(jobs: Pairs, bipartite: bool, conditions: Conditions, runs: Runs) -> Verdict:
+def check_schedule(request: Request, runs: Runs) -> Verdict:
     """Every condition that is broken gets a line, which names its first fault."""
-    check = _Check(jobs, bipartite, conditions, runs)
-    searches = (
-        check.crowded_vertices,
-        check.wrong_counts,
-        check.wrong_durations,
-        check.late_runs,
-        check.full_rounds,
-        check.moved_pins,
-        check.absent_vertices,
-        check.close_runs,
-        check.uneven_rounds,
-    )
-    faults = [fault for search in searches if (fault := next(search(), None))]
+    given = request.conditions
+    if unknown := set(given.values).difference(*CHECKERS.values()):
+        raise OptionError(f"verify cannot check {' or '.join(map(given.spell, sorted(unknown)))}")
+    check, wanted = _Check(request, runs), {_ALWAYS, *given.values}
+    searches = (checker(check) for checker, names in CHECKERS.items() if wanted & set(names))
+    problem = "\n".join(fault for search in searches if (fault := next(search, None))) or None
     left_out = int((check.done < check.counts).sum())
-    problem = "\n".join(faults) or None
-    return Verdict(len(jobs), check.round_count, problem, check.clash, not left_out, left_out)
+    return Verdict(len(check.done), check.round_count, problem, check.clash, not left_out, left_out)
+
+
+def runs_of_jobs(
+    runs: Runs, request: Request, copies: Integers, place: Callable[[int], str]
+) -> Runs:
+    """From the runs of rows, of which there are so many `copies`. A job's rows must run together."""
+    assert request.firsts is not None
+    assert request.job_of_row is not None
+    first = request.firsts[request.job_of_row]
+    order = aside(np.lexsort, np.stack([runs.rounds, runs.jobs]))
+    rows = runs.jobs[order]
+    is_first_copy = (np.arange(len(rows)) - np.searchsorted(rows, rows)) % copies[rows] == 0
+    marks = fingerprints.of_pairs(runs.rounds[order], runs.durations[order])
+    of_all, of_one = np.zeros((2, len(first)), np.uint64)
+    np.add.at(of_all, rows, marks)
+    np.add.at(of_one, rows[is_first_copy], marks[is_first_copy])
+    for row in np.flatnonzero(of_all != of_one[first] * copies.astype(np.uint64))[:1].tolist():
+        other = "its copy" if first[row] == row else place(row)
+        raise IncompleteError(f"{place(first[row])} and {other} are one job, but differ in color")
+    kept = order[is_first_copy & (rows == first[rows])]
+    jobs = request.job_of_row[runs.jobs[kept]].astype(np.int64)
+    return Runs(jobs, runs.rounds[kept], runs.durations[kept], lambda at: runs.place(int(kept[at])))
 
 
 class _Check:
-    """An *end* is a run at one of its vertices. A loop has one."""
+    """A *need* is a job at one of its vertices, and an *end* is a run at one."""
 
-    def __init__(self, jobs: Pairs, bipartite: bool, given: Conditions, runs: Runs) -> None:
-        self.given, self.runs = given, runs
+    def __init__(self, request: Request, runs: Runs) -> None:
+        self.given, self.runs = request.conditions, runs
         self.clash: Clash | None = None
         self.round_count = int(runs.rounds.max(initial=-1)) + 1
         self.names: list[Hashable] = []
-        sides: list[dict[Hashable, int]] = [{}, {}] if bipartite else [{}]
-        self.sources = self._numbered(jobs.sources, sides[0])
-        self.targets = self._numbered(jobs.targets, sides[-1])
-        self.ports = np.full(len(self.names), given.ports, np.int64)
-        for vertex, ports in given.locate(given.own_ports, sides).tolist():
-            self.ports[vertex] = ports
-        self.is_exempt = np.zeros(len(self.names), bool)
-        self.is_exempt[given.locate(given.exempt, sides)[:, 0]] = True
-        self.away = given.locate(given.forbidden, sides)
-        self.counts = np.ones(len(jobs), np.int64) if given.counts is None else given.counts
-        self.done = np.bincount(runs.jobs, runs.durations, len(jobs))
-        vertices = np.stack([self.sources[runs.jobs], self.targets[runs.jobs]], axis=1)
-        is_end = np.stack([vertices[:, 0] >= 0, vertices[:, 0] != vertices[:, 1]], axis=1)
-        self.end_runs, self.end_vertices = np.nonzero(is_end)[0], vertices[is_end]
+        self._spaces: list[dict[Hashable, int]] = [{}, {}] if request.bipartite else [{}]
+        sizes, self.need_jobs, self.need_vertices = self._number(request)
+        self.values = {
+            name: self.given.numbered(name, len(self.names), lambda: self._spaces)
+            for name in self.given.values
+        }
+        self.is_exempt = self.values.get("exempt", np.zeros(len(self.names), bool))
+        self.counts = self.values.get("counts", np.ones(len(sizes), np.int64))
+        self.done = np.bincount(runs.jobs, runs.durations, len(sizes))
+        self.end_runs = np.repeat(np.arange(len(runs.jobs), dtype=np.int64), sizes[runs.jobs])
+        shifts = np.cumsum(sizes)[runs.jobs] - np.cumsum(sizes[runs.jobs])
+        self.end_vertices = self.need_vertices[
+            np.arange(len(self.end_runs)) + shifts[self.end_runs]
+        ]
         # Rounds may be any int64, so cells are keyed by a round's rank.
         self.used, self.firsts, self.ranks = distinct(runs.rounds)
         self.sizes = np.bincount(self.ranks, minlength=len(self.used))
         self.cells = self.end_vertices * len(self.used) + self.ranks[self.end_runs]
 
-    def crowded_vertices(self) -> Iterator[str]:
-        order = stable_order(self.cells)
-        cells = aside(self.cells.take, order)
-        is_start = np.diff(cells, prepend=-1) != 0
-        starts = np.maximum.accumulate(np.arange(len(cells)) * is_start)
-        vertices = cells // max(1, len(self.used))
-        is_over = np.arange(len(order)) - starts >= self.ports[vertices]
-        for index in np.flatnonzero(is_over & ~self.is_exempt[vertices]).tolist():
-            first, last = self.end_runs[order[[starts[index], index]]].tolist()
-            name, color = self.names[vertices[index]], int(self.runs.rounds[last])
-            places = f"{self.runs.place(first)} and {self.runs.place(last)}"
-            ports = self.ports[vertices[index]]
-            self.clash = Clash(name, color, first, last)
-            if ports == 1:
-                yield f"not proper: {places} both have color {color} at vertex {name!r}"
-            yield (
-                f"not proper: vertex {name!r} has {ports:,} ports, but more jobs in round {color}, "
-                f"among them {places}"
-            )
-
-    def wrong_counts(self) -> Iterator[str]:
-        is_wrong = self.done > self.counts if self.given.max_rounds else self.done != self.counts
-        for job in np.flatnonzero(is_wrong).tolist():
-            if not self.done[job]:
-                yield f"not complete: {self.given.place(job)} has no color"
-            yield (
-                f"not complete: {self.given.place(job)} should run "
-                f"{counted(int(self.counts[job]), 'time')}, but runs {self.done[job]:,.0f}"
-            )
-
-    def wrong_durations(self) -> Iterator[str]:
-        durations, firsts = self.runs.durations, self.firsts[self.ranks]
-        for run in np.flatnonzero(durations != durations[firsts]).tolist():
-            places = f"{self.runs.place(int(firsts[run]))} and {self.runs.place(run)}"
-            yield f"not a schedule: {places} share a round, but differ in duration"
-        given = self.given
-        are_numbered = given.max_rounds or given.forbidden or given.pinned is not None
-        for run in np.flatnonzero(durations != 1 if are_numbered else durations < 1).tolist():
-            expected = "1 under these conditions" if are_numbered else "at least 1"
-            yield f"not a schedule: the duration of {self.runs.place(run)} must be {expected}"
-
-    def late_runs(self) -> Iterator[str]:
-        if (limit := self.given.max_rounds) is not None:
-            for run in np.flatnonzero(self.runs.rounds >= limit).tolist():
-                yield f"too many rounds: {self._at(run)}, but the last allowed is {limit - 1}"
-
-    def full_rounds(self) -> Iterator[str]:
-        if (limit := self.given.capacity) is not None:
-            for rank in np.flatnonzero(self.sizes > limit).tolist():
-                yield (
-                    f"over capacity: round {self.used[rank]} has {self.sizes[rank]:,} jobs, "
-                    f"but may have {limit:,}"
-                )
-
-    def moved_pins(self) -> Iterator[str]:
-        if (pinned := self.given.pinned) is not None:
-            pins = pinned[self.runs.jobs]
-            for run in np.flatnonzero((pins >= 0) & (pins != self.runs.rounds)).tolist():
-                yield f"not as pinned: {self._at(run)}, but is pinned to round {pins[run]}"
-            for job in np.flatnonzero((pinned >= 0) & (self.done < self.counts)).tolist():
-                yield f"not as pinned: {self.given.place(job)} is left out of round {pinned[job]}"
-
-    def absent_vertices(self) -> Iterator[str]:
-        vertices, rounds = self.away[np.isin(self.away[:, 1], self.used)].T
-        closed = vertices * len(self.used) + np.searchsorted(self.used, rounds)
-        for end in np.flatnonzero(aside(lambda cells: np.isin(cells, closed), self.cells)).tolist():
-            name = self.names[self.end_vertices[end]]
-            yield f"forbidden: {self._at(int(self.end_runs[end]))}, when vertex {name!r} is away"
-
-    def close_runs(self) -> Iterator[str]:
-        if self.given.distance == 1:
-            return
-        runs_at: dict[int, dict[int, int]] = defaultdict(dict)
-        columns = self.end_vertices, self.runs.rounds[self.end_runs], self.end_runs
-        for vertex, color, run in zip(*(column.tolist() for column in columns), strict=True):
-            runs_at[vertex][color] = run
-        joins = (self.counts > 0) & ~self.is_exempt[self.sources] & ~self.is_exempt[self.targets]
-        links = zip(self.sources[joins].tolist(), self.targets[joins].tolist(), strict=True)
-        for u, v in dict.fromkeys(links):
-            for color in runs_at[u].keys() & runs_at[v].keys():
-                if (first := runs_at[u][color]) != (second := runs_at[v][color]):
-                    yield (
-                        f"too close: {self.runs.place(first)} and {self.runs.place(second)} share "
-                        f"round {color}, and a job joins {self.names[u]!r} to {self.names[v]!r}"
-                    )
-
-    def uneven_rounds(self) -> Iterator[str]:
-        if self.given.balance and self.round_count:
-            least = self.sizes.min() if len(self.used) == self.round_count else 0
-            if self.sizes.max() - least > 1:
-                yield f"not balanced: the rounds have from {least:,} to {self.sizes.max():,} jobs"
-
-    def _at(self, run: int) -> str:
+    def at(self, run: int) -> str:
         return f"{self.runs.place(run)} is in round {self.runs.rounds[run]}"
 
-    def _numbered(self, column: Labels, side: dict[Hashable, int]) -> Integers:
-        numbers = np.empty(len(column), np.int64)
-        for start in range(0, len(column), BATCH):
-            labels = column[start : start + BATCH].tolist()
-            for label in filterfalse(side.__contains__, labels):
-                side[label] = len(self.names)
-                self.names.append(label)
-            numbers[start : start + BATCH] = np.fromiter(map(side.__getitem__, labels), np.int64)
-        return numbers
+    def are_among(self, rows: Integers) -> Any:
+        """For each end, whether its vertex and round are one of these rows."""
+        vertices, rounds = rows[np.isin(rows[:, 1], self.used)].T
+        listed = vertices * len(self.used) + np.searchsorted(self.used, rounds)
+        return aside(lambda cells: np.isin(cells, listed), self.cells)
+
+    def _number(self, request: Request) -> tuple[Integers, Integers, Integers]:
+        """The size of each job, and the job and the vertex of each need."""
+        needs, count = [np.empty(0, np.int64)], 0
+        for batch in (part for whole in request.batches() for part in whole.batches(BATCH)):
+            jobs = batch.as_jobs()
+            spaces = jobs.name_spaces() * request.bipartite
+            self._spaces += [{} for _ in range(len(self._spaces), spaces.max(initial=0) + 1)]
+            numbers = np.empty(len(spaces), np.int64)
+            for at in np.flatnonzero(np.bincount(spaces)).tolist():
+                space, labels = self._spaces[at], jobs.resources[spaces == at].tolist()
+                for label in itertools.filterfalse(space.__contains__, labels):
+                    space[label] = len(self.names)
+                    self.names.append(label)
+                numbers[spaces == at] = np.fromiter(map(space.__getitem__, labels), np.int64)
+            owners = np.repeat(np.arange(count, count + len(jobs), dtype=np.int64), jobs.sizes)
+            keys = np.sort(owners << 32 | numbers)
+            needs.append(keys[np.diff(keys, prepend=-1) != 0])
+            count += len(jobs)
+        owners, vertices = np.divmod(np.concatenate(needs), 2**32)
+        return np.bincount(owners, minlength=count).astype(np.int64), owners, vertices
+
+
+def checks(*names: str) -> Callable[[Checker], Checker]:
+    def enroll(checker: Checker) -> Checker:
+        CHECKERS[checker] = names
+        return checker
+
+    return enroll
+
+
+def _where(is_wrong: Any) -> list[int]:
+    return list(np.flatnonzero(is_wrong)[:1].tolist())
+
+
+@checks(_ALWAYS, "ports", "exempt")
+def _crowded_vertices(check: _Check) -> Iterator[str]:
+    limits = check.values.get("ports", np.ones(len(check.names), np.int64))
+    order = stable_order(check.cells)
+    cells = aside(check.cells.take, order)
+    starts = np.maximum.accumulate(np.arange(len(cells)) * (np.diff(cells, prepend=-1) != 0))
+    vertices = cells // max(1, len(check.used))
+    is_over = np.arange(len(order)) - starts >= limits[vertices]
+    for index in _where(is_over & ~check.is_exempt[vertices]):
+        first, last = check.end_runs[order[[starts[index], index]]].tolist()
+        name, color = check.names[vertices[index]], int(check.runs.rounds[last])
+        places = f"{check.runs.place(first)} and {check.runs.place(last)}"
+        check.clash = Clash(name, color, first, last)
+        if (ports := limits[vertices[index]]) == 1:
+            yield f"not proper: {places} both have color {color} at vertex {name!r}"
+        yield (
+            f"not proper: vertex {name!r} has {ports:,} ports, but more jobs in round {color}, "
+            f"among them {places}"
+        )
+
+
+@checks(_ALWAYS, "counts", "weights")
+def _wrong_counts(check: _Check) -> Iterator[str]:
+    """Weights only say which jobs to leave out, and any choice is a schedule."""
+    may_lack = "max_rounds" in check.values
+    for job in _where(
+        (check.done > check.counts) | (check.done < check.counts) & ~np.asarray(may_lack)
+    ):
+        if not check.done[job]:
+            yield f"not complete: {check.given.place(job)} has no color"
+        yield (
+            f"not complete: {check.given.place(job)} should run "
+            f"{counted(int(check.counts[job]), 'time')}, but runs {check.done[job]:,.0f}"
+        )
+
+
+@checks(_ALWAYS)
+def _wrong_durations(check: _Check) -> Iterator[str]:
+    durations, firsts = check.runs.durations, check.firsts[check.ranks]
+    for run in _where(durations != durations[firsts]):
+        places = f"{check.runs.place(int(firsts[run]))} and {check.runs.place(run)}"
+        yield f"not a schedule: {places} share a round, but differ in duration"
+    # The others hold for a round however long it lasts.
+    are_numbered = set(check.values) - {
+        "counts",
+        "capacity",
+        "ports",
+        "exempt",
+        "distance",
+        "balance",
+    }
+    for run in _where(durations != 1 if are_numbered else durations < 1):
+        expected = "1 under these conditions" if are_numbered else "at least 1"
+        yield f"not a schedule: the duration of {check.runs.place(run)} must be {expected}"
+
+
+@checks("max_rounds")
+def _late_runs(check: _Check) -> Iterator[str]:
+    limit = check.values["max_rounds"]
+    for run in _where(check.runs.rounds >= limit):
+        yield f"too many rounds: {check.at(run)}, but the last allowed is {limit - 1}"
+
+
+@checks("capacity")
+def _full_rounds(check: _Check) -> Iterator[str]:
+    limit = check.values["capacity"]
+    for rank in _where(check.sizes > limit):
+        yield (
+            f"over capacity: round {check.used[rank]} has {check.sizes[rank]:,} jobs, "
+            f"but may have {limit:,}"
+        )
+
+
+@checks("pinned")
+def _moved_pins(check: _Check) -> Iterator[str]:
+    pinned = check.values["pinned"]
+    pins = pinned[check.runs.jobs]
+    for run in _where((pins >= 0) & (pins != check.runs.rounds)):
+        yield f"not as pinned: {check.at(run)}, but is pinned to round {pins[run]}"
+    for job in _where((pinned >= 0) & (check.done < check.counts)):
+        yield f"not as pinned: {check.given.place(job)} is left out of round {pinned[job]}"
+
+
+@checks("forbidden")
+def _absent_vertices(check: _Check) -> Iterator[str]:
+    for end in _where(check.are_among(check.values["forbidden"])):
+        name = check.names[check.end_vertices[end]]
+        yield f"forbidden: {check.at(int(check.end_runs[end]))}, when vertex {name!r} is away"
+
+
+@checks("distance")
+def _close_runs(check: _Check) -> Iterator[str]:
+    runs_at: dict[int, dict[int, int]] = defaultdict(dict)
+    columns = check.end_vertices, check.runs.rounds[check.end_runs], check.end_runs
+    for vertex, color, run in zip(*(column.tolist() for column in columns), strict=True):
+        runs_at[vertex][color] = run
+    joins = (check.counts[check.need_jobs] > 0) & ~check.is_exempt[check.need_vertices]
+    needs = zip(check.need_jobs[joins].tolist(), check.need_vertices[joins].tolist(), strict=True)
+    by_job = itertools.groupby(needs, lambda need: need[0])
+    links = (itertools.combinations([vertex for _, vertex in group], 2) for _, group in by_job)
+    for u, v in dict.fromkeys(itertools.chain.from_iterable(links)):
+        for color in runs_at[u].keys() & runs_at[v].keys():
+            if (first := runs_at[u][color]) != (second := runs_at[v][color]):
+                yield (
+                    f"too close: {check.runs.place(first)} and {check.runs.place(second)} share "
+                    f"round {color}, and a job joins {check.names[u]!r} to {check.names[v]!r}"
+                )
+
+
+@checks("balance")
+def _uneven_rounds(check: _Check) -> Iterator[str]:
+    if check.round_count:
+        least = check.sizes.min() if len(check.used) == check.round_count else 0
+        if check.sizes.max() - least > 1:
+            yield f"not balanced: the rounds have from {least:,} to {check.sizes.max():,} jobs"

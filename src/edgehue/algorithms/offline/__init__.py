@@ -68,12 +68,16 @@ def _explain(colors: int, lower_bound: int, survey: Survey) -> list[str]:
         notes.append("the graph is bipartite, so Δ colors always suffice")
     if lower_bound > survey.max_degree:
         notes.append(f"an odd set of vertices is overfull: its edges need {lower_bound:,} colors")
-    if colors > lower_bound:
-        notes.append(
-            f"no coloring has fewer than {lower_bound:,} colors; a bounded search found none with "
-            f"fewer than {colors:,}, though one may exist"
-        )
-    return notes
+    return notes + short_of(colors, lower_bound)
+
+
+def short_of(colors: int, lower_bound: int) -> list[str]:
+    """A note, unless the colors meet the bound."""
+    note = (
+        f"no coloring has fewer than {lower_bound:,} colors; a bounded search found none with "
+        f"fewer than {colors:,}, though one may exist"
+    )
+    return [note] * (colors > lower_bound)
 
 
 def _check(ends: npt.NDArray[np.uint32], vertex_count: int, seed: int) -> None:

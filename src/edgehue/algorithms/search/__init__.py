@@ -4,6 +4,8 @@ A `Model` is laid out on a `Board`, which holds a schedule that breaks nothing b
 `moves` and `backjumping` work on that, and a `Search` says what they work towards.
 """
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from edgehue.algorithms.search.backjumping import backjump
@@ -67,18 +69,22 @@ class Search:
             jobs = jobs[stable_order(-self.weights[jobs])]
         self._mover.assign(jobs, rounds[jobs])
 
-    def fill(self) -> None:
-        """First-fit, with the jobs in sequence, and else the heavy, urgent and crowded first."""
+    def fill(self, jobs: Integers | None = None) -> None:
+        """First-fit, for all waiting jobs or for these."""
+        self._mover.fill(self._in_turn(self.waiting) if jobs is None else jobs)
+
+    def _in_turn(self, jobs: Integers) -> Integers:
+        """The jobs in their sequences, and else the heavy, the urgent and the crowded first."""
         model = self.model
-        if not len(jobs := self.waiting):
-            return
+        if not len(jobs):
+            return jobs
         crowding = model.most_at_resources(-(-model.loads // model.ports))
         weights = None if model.weights is None else -self.weights
         jobs = aside(self._random.permutation, jobs)
         for keys in -crowding, model.earliest, model.latest, weights, model.order, model.stages:
             if keys is not None:
                 jobs = jobs[stable_order(keys[jobs])]
-        self._mover.fill(jobs)
+        return jobs
 
     def complete(self) -> bool:
         """Make room for the jobs that first-fit left waiting, or else change nothing."""
@@ -98,11 +104,13 @@ class Search:
         best, stride = self.rounds.copy(), 1
         failed, stop = bound - 1, self.board.steps + DESCENTS * self.effort.steps
         while length_of(best) > bound:
+            self.effort.report("rounds", length_of(best), bound)
             self.board.horizon = length_of(best) - 1
             if not self._backjump():
                 break
             best = self.rounds.copy()
         while (length := length_of(best)) > failed + 1 and self.board.steps < stop:
+            self.effort.report("rounds", length, bound)
             self.board.horizon = max(failed + 1, length - stride)
             self.adopt(np.where(best < self.board.horizon, best, WAITING))
             if self._repair():
@@ -110,6 +118,8 @@ class Search:
             else:
                 failed, stride = self.board.horizon, 1
         self.board.horizon = NEVER
+        if self.model.has_like_rounds and not (is_used := np.bincount(best[best >= 0]) > 0).all():
+            best = np.append(np.cumsum(is_used, dtype=np.int64) - 1, WAITING)[best]
         self.adopt(best)
 
     def gain_weight(self, ceiling: int) -> None:
@@ -158,3 +168,17 @@ class Search:
                 return True
         self.adopt(before)
         return False
+
+
+def evened_out(
+    model: Model, rounds: Integers, efforts: Iterable[Effort], ledger: Ledger | None = None
+) -> Integers | None:
+    """The jobs that have `rounds`, in as many rounds whose sizes differ by at most one, or None."""
+    full = model.evened(rounds)
+    for effort in efforts:
+        search = Search(full, length_of(rounds), effort, ledger=ledger)
+        search.adopt(np.append(rounds, np.full(len(full) - len(model), WAITING)))
+        search.fill()
+        if search.complete():
+            return search.rounds[: len(model)]
+    return None

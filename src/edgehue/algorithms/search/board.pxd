@@ -65,7 +65,7 @@ cdef class Board:
     cdef i32s rivals
     cdef i64 rival_count
     cdef i64 total
-    cdef i64 crowded
+    cdef readonly i64 crowded
     cdef i64s visits
     cdef i64 visit
     cdef readonly i64 steps

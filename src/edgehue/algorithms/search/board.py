@@ -76,9 +76,9 @@ class Board:
         self.absences = absences
 
     def rivals_of(self, job: i64, round: i64) -> list[int] | None:
-        """The jobs in the way of a waiting one, or None if one of its resources is closed."""
+        """Some jobs in the way of a waiting one, or None if a closed resource is met first."""
         require_initialized(self.absences)
-        self.price(job, round, 4 * BARRED)
+        self.price(job, round, 0)
         return None if self.rival_count < 0 else list(self.rivals[: self.rival_count])
 
     def last(self, job: i64) -> i64:

@@ -15,8 +15,8 @@ MOST_JOBS = 1500
 MOST_STEPS = 300_000
 
 
-def large_clique(model: Model, known: int, enough: int) -> Integers:
-    """More than `known` such jobs, or none. It stops at `enough`."""
+def large_clique(model: Model, known: int) -> Integers:
+    """More than `known` such jobs, or none."""
     loads = np.where(model.ports == 1, model.loads - 1, 0)
     np.add.at(loads, model.neighbors[:, 0], model.loads[model.neighbors[:, 1]])
     crowds = np.bincount(model.owners, loads[model.resources], len(model))
@@ -29,7 +29,7 @@ def large_clique(model: Model, known: int, enough: int) -> Integers:
     clique: list[int] = []
     candidates = [(1 << len(jobs)) - 1]
     branches, steps = [_by_color(candidates[0], conflicts)], 0
-    while branches and known < enough and (steps < MOST_STEPS or len(clique) > known):
+    while branches and steps < MOST_STEPS:
         if not branches[-1] or len(clique) + branches[-1][-1][1] <= known:
             del branches[-1], candidates[-1], clique[-1:]
             continue

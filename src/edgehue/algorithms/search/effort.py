@@ -13,7 +13,7 @@ BASE_STEPS_PER_JOB = 40_000
 # A problem this small is tried several times even without a time limit.
 FEW_JOBS, FREE_ATTEMPTS = 5000, 4
 
-# Takes what is being improved, the best value so far, and its bound.
+# Takes what is being improved, the best value so far, and its bound. The end has no name.
 Progress = Callable[[str, float, float], None]
 
 
@@ -27,6 +27,7 @@ class Effort:
     steps: int
     number: int = 0  # of the attempt
     deadline: float = math.inf  # on the monotonic clock
+    report: Progress = _unwatched
 
 
 class Clock:
@@ -51,7 +52,7 @@ class Clock:
         """With `saves_time`, only those that are made without a time limit too."""
         steps = min(BASE_STEPS, BASE_STEPS_PER_JOB * jobs) + STEPS_PER_JOB * jobs
         seed = self.seed % 2**64 ^ self.seed >> 64
-        yield Effort(seed, steps)
+        yield Effort(seed, steps, report=self.report)
         for number in itertools.count(1):
             is_free = number < FREE_ATTEMPTS and jobs <= FEW_JOBS
             if time.monotonic() >= self.deadline or (

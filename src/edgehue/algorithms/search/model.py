@@ -7,7 +7,7 @@ model elsewhere.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Set
+from collections.abc import Callable, Iterable, Set
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import Any, TypeAlias
@@ -29,9 +29,9 @@ NEVER = 2**30
 WAITING = -1
 
 
-def _part(blank: int, both: Callable[[Any, Any], Any] | None = None, per_job: bool = False) -> Any:
+def _part(blank: int, both: Callable[[Any, Any], Any] | None = None, per: str = "") -> Any:
     """`blank` asks for nothing. Where two conditions set the part, `both` meets the two."""
-    return field(default=None, metadata={"blank": blank, "both": both, "per_job": per_job})
+    return field(default=None, metadata={"blank": blank, "both": both, "per": per})
 
 
 def _all_rows(first: Integers, second: Integers) -> Integers:
@@ -46,7 +46,7 @@ class Model:
     offsets: Integers
     resource_count: int
 
-    limits: Integers | None = _part(1, np.maximum)
+    limits: Integers | None = _part(1, np.maximum, per="resource")
     """The jobs that each resource can run in a round."""
     capacity: int | None = _part(UNLIMITED, min)
     """The jobs that a round can hold."""
@@ -56,33 +56,40 @@ class Model:
     """Two resources that a job joins run no other two jobs in one round."""
     horizon: int | None = _part(-1, min)
     """The rounds that there are. Jobs that do not fit are left out."""
-    pinned: Integers | None = _part(-1, per_job=True)
+    pinned: Integers | None = _part(-1, per="job")
     """The round that a job takes whatever else is left out, or -1."""
-    weights: npt.NDArray[np.float64] | None = _part(1, per_job=True)
-    counts: Integers | None = _part(1, per_job=True)
+    weights: npt.NDArray[np.float64] | None = _part(1, per="job")
+    counts: Integers | None = _part(1, per="job")
     balance: bool | None = _part(False)
     """The sizes of the rounds differ by at most one."""
-    rests: Integers | None = _part(0)
+    rests: Integers | None = _part(0, per="resource")
     """The free rounds between two jobs of each resource. One that has any has a limit of 1."""
-    earliest: Integers | None = _part(0, np.maximum, per_job=True)
-    latest: Integers | None = _part(NEVER, np.minimum, per_job=True)
+    earliest: Integers | None = _part(0, np.maximum, per="job")
+    latest: Integers | None = _part(NEVER, np.minimum, per="job")
     """A job that cannot run by this round is left out."""
-    order: Integers | None = _part(-1, per_job=True)
+    order: Integers | None = _part(-1, per="job")
     """Ranks, or -1. Of two jobs that share a limited resource, the lower runs first."""
-    stages: Integers | None = _part(-1, per_job=True)
+    stages: Integers | None = _part(-1, per="job")
     """Ranks, or -1. Of any two jobs, the lower runs first."""
-    previous: Integers | None = _part(-1, per_job=True)
+    previous: Integers | None = _part(-1, per="job")
     """The first goal: as many jobs as can be keep this round, where it is not -1."""
-    compact: npt.NDArray[np.bool_] | None = _part(False)
+    compact: npt.NDArray[np.bool_] | None = _part(False, per="resource")
     """The second goal: these resources have few idle rounds between their jobs."""
 
     @classmethod
-    def of_pairs(cls, ends: Numbers, resource_count: int) -> Model:
-        """From an array of shape (jobs, 2). A loop needs one resource."""
-        is_kept = np.ones(ends.shape, bool)
-        is_kept[:, 1] = ends[:, 0] != ends[:, 1]
-        resources = ends.reshape(-1) if is_kept.all() else ends[is_kept]
-        return cls(resources, offsets_of(is_kept.sum(axis=1)), resource_count)
+    def of_batches(cls, batches: Iterable[Any], resource_count: int) -> Model:
+        """Each is a tuple of resources and offsets, or an array of pairs. A loop needs one."""
+        resources, sizes = [np.empty(0, np.uint32)], [np.empty(0, np.int32)]
+        for batch in batches:
+            if isinstance(batch, tuple):
+                resources.append(batch[0])
+                sizes.append(np.diff(batch[1]).astype(np.int32))
+            else:
+                is_kept = np.ones(batch.shape, bool)
+                is_kept[:, 1] = batch[:, 0] != batch[:, 1]
+                resources.append(batch[is_kept])
+                sizes.append(is_kept[:, 1] + np.int32(1))
+        return cls(np.concatenate(resources), offsets_of(np.concatenate(sizes)), resource_count)
 
     def meeting(self, parts: dict[str, Any]) -> Model:
         """With these parts on top of its own."""
@@ -120,6 +127,45 @@ class Model:
         changes |= {"resources": resources, "offsets": offsets_of(sizes), "counts": None}
         return replace(self, **changes)
 
+    def keeping(self, is_kept: npt.NDArray[np.bool_]) -> Model:
+        """The other jobs get no round to run in, but still join their resources."""
+        return (
+            self
+            if is_kept.all()
+            else self.meeting({"latest": np.where(is_kept, NEVER, -1).astype(np.int64)})
+        )
+
+    def evened(self, rounds: Integers) -> Model:
+        """A model whose complete schedules are even ones of the same jobs and length as `rounds`.
+
+        Fillers at the end bring every round to its capacity. They share a new resource, so no round
+        has two.
+        """
+        length, count = length_of(rounds), int((rounds >= 0).sum())
+        capacity = -(-count // length)
+        same = self.meeting({"horizon": length, "capacity": capacity}).keeping(rounds >= 0)
+        return replace(same, balance=None)._with_fillers(capacity * length - count)
+
+    def _with_fillers(self, count: int) -> Model:
+        changes: dict[str, Any] = {
+            "resources": np.append(self.resources, np.full(count, self.resource_count, np.uint32)),
+            "offsets": np.append(
+                self.offsets, self.offsets[-1] + 1 + np.arange(count, dtype=np.int64)
+            ),
+            "resource_count": self.resource_count + 1,
+        }
+        for name in self.parts:
+            own, traits = getattr(self, name), _PARTS[name]
+            if traits["per"]:
+                added = np.full(count if traits["per"] == "job" else 1, traits["blank"], own.dtype)
+                changes[name] = np.append(own, added)
+        return replace(self, **changes)
+
+    @property
+    def has_like_rounds(self) -> bool:
+        """Whether any two rounds of a schedule can change places."""
+        return self.parts <= {"limits", "capacity", "apart", "horizon", "weights", "balance"}
+
     def needs(self, job: int) -> Numbers:
         return self.resources[self.offsets[job] : self.offsets[job + 1]]
 
@@ -135,6 +181,11 @@ class Model:
     @property
     def runs(self) -> int:
         return len(self) if self.counts is None else int(self.counts.sum())
+
+    @property
+    def times(self) -> Integers:
+        """`counts`, even where no condition has set them."""
+        return np.ones(len(self), np.int64) if self.counts is None else self.counts
 
     @cached_property
     def ports(self) -> Integers:
@@ -168,15 +219,16 @@ class Model:
     @cached_property
     def neighbors(self) -> Integers:
         """Sorted rows of two resources that are kept `apart`, in both directions."""
-        if not self.apart:
-            return np.empty((0, 2), np.int64)
-        owners = self.owners
+        return rows_of(distinct(self.links()[0])) if self.apart else np.empty((0, 2), np.int64)
+
+    def links(self) -> tuple[Integers, Integers]:
+        """The `cell_keys` of every two resources with one port that a job joins, and that job."""
+        owners = self.owners.astype(np.int64)
         others, entries = spans(self.offsets[owners], self.sizes[owners])
-        first, second = self.resources[entries], self.resources[others]
+        first, second, jobs = self.resources[entries], self.resources[others], owners[entries]
         is_link = (first != second) & (self.ports[first] == 1) & (self.ports[second] == 1)
-        if self.counts is not None:
-            is_link &= self.counts[owners[entries]] > 0
-        return rows_of(distinct(cell_keys(first[is_link], second[is_link])))
+        is_link &= self.times[jobs] > 0
+        return cell_keys(first[is_link], second[is_link]), jobs[is_link]
 
     def windows(self) -> tuple[Integers, Integers]:
         """The first and the last round that each job may take."""
@@ -197,7 +249,7 @@ class Model:
 
 
 _PARTS = {part.name: part.metadata for part in fields(Model) if part.metadata}
-PER_JOB = {name for name, traits in _PARTS.items() if traits["per_job"]}
+PER_JOB = {name for name, traits in _PARTS.items() if traits["per"] == "job"}
 
 
 def length_of(rounds: Integers) -> int:

@@ -1,1 +1,1 @@
-"""`edgehue schedule`. The input is read once, and held in memory."""
+"""`edgehue schedule`. The jobs are held in memory, and a long file is read again for its rows."""

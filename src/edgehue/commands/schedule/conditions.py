@@ -7,14 +7,17 @@ import re
 import unicodedata
 from collections.abc import Hashable
 from dataclasses import replace
+from typing import Any
 
-import numpy as np
-
-from edgehue.adapters.conditions import MOST_RUNS, SIDES, Conditions, Rule, label_of
+from edgehue.adapters.conditions import Conditions, Rule, Rules, label_of, whole
+from edgehue.adapters.file_edges import joined_jobs
 from edgehue.adapters.numerals import is_numeral, read_numbers
-from edgehue.commands.schedule.flags import ConditionFlags, split_sheet
+from edgehue.adapters.request import Request
+from edgehue.commands.schedule.flags import ConditionFlags, flag_of, split_sheet
 from edgehue.commands.schedule.side_table import Field, SideTable, has_semicolons
 from edgehue.commands.schedule.table import Table
+from edgehue.conditions import CONDITIONS
+from edgehue.conditions.record import MOST_RUNS, Number, VertexNumbers, Vertices
 from edgehue.errors import OptionError
 from edgehue.formats.guessing.names import plain
 from edgehue.formats.guessing.spellings import normalized
@@ -27,46 +30,57 @@ _VERTEX_NAMES = "vertex|node|team|player|person|name|who"
 _ROUND = Field(
     "a round", "round|slot|timeslot|period|week|day|matchday|colou?r|forbidden", is_numeral
 )
-_PORTS = Field("its ports", "ports|port|capacity|limit|count", is_numeral)
 
 
 def flag_conditions(flags: ConditionFlags, options: ReadOptions) -> Conditions:
-    """All that needs no file, so that a mistake shows before the jobs are read."""
-    if flags.ports_file not in (None, "-") and not os.path.exists(
-        side_files(flags)["file of ports"]
-    ):
-        raise OptionError(f"--ports takes a whole number or a file, not {flags.ports!r}")
-    if flags.forbidden not in (None, "-"):
-        os.stat(side_files(flags)["file of absences"])
-    return Conditions(
-        flags.capacity,
-        flags.max_rounds,
-        None if flags.weights is None else np.empty(0),
-        ports=1 if flags.ports is None or flags.ports_file is not None else int(flags.ports),
-        exempt=[Rule(_label(vertex, options), 0, "--exempt") for vertex in flags.exempt],
-        distance=flags.distance,
-        balance=flags.balance,
-        is_command=True,
-    )
+    """All that needs no file, so that a mistake shows before the jobs are read.
 
-
-def side_files(flags: ConditionFlags) -> dict[str, str]:
-    """The paths of the files beside the jobs, by their roles."""
-    given = {"file of absences": flags.forbidden, "file of ports": flags.ports_file}
-    return {role: split_sheet(path)[0] for role, path in given.items() if path is not None}
+    The others have stand-ins, which `with_files` replaces.
+    """
+    values: dict[str, Any] = {}
+    for name, typed in flags.typed.items():
+        form, flag = CONDITIONS[name].form, flag_of(name)
+        if name in flags.files and typed != "-":
+            if isinstance(form, VertexNumbers) and not os.path.exists(split_sheet(typed)[0]):
+                raise OptionError(f"{flag} takes a whole number or a file, not {typed!r}")
+            os.stat(split_sheet(typed)[0])
+        match form:
+            case _ if name in flags.files:
+                values[name] = Rules([])
+            case Number():
+                values[name] = whole(typed, flag, form.least)
+            case VertexNumbers():
+                values[name] = Rules([], whole(int(typed), flag, form.least))
+            case Vertices():
+                values[name] = Rules([Rule(_label(vertex, options), 1, flag) for vertex in typed])
+            case _:
+                values[name] = typed
+    return Conditions(values, is_command=True)
 
 
 def with_files(
-    conditions: Conditions, flags: ConditionFlags, jobs: Table, options: ReadOptions
+    given: Conditions, flags: ConditionFlags, jobs: Table, options: ReadOptions
 ) -> tuple[Conditions, list[str]]:
     """With the jobs' columns and the side tables, and the notes on how those were read."""
-    rules = _RuleReader(jobs, options)
-    conditions = replace(
-        jobs.with_columns(conditions, flags),
-        forbidden=rules.read(flags.forbidden, _ROUND, 0),
-        own_ports=rules.read(flags.ports_file, _PORTS, 1),
-    )
-    return conditions, list(dict.fromkeys(rules.notes))
+    given = replace(given, place=jobs.place, columns=jobs.resource_columns)
+    for name in given.per_job:
+        cells = jobs.column(flags.typed[name], flag_of(name))
+        given = given.with_column(name, cells, len(jobs), has_semicolons(jobs.file))
+    reader = _RuleReader(jobs, given, options)
+    for name, path in flags.files.items():
+        if isinstance(form := CONDITIONS[name].form, VertexNumbers):
+            number, least = Field(form.noun, form.titles, is_numeral), form.least
+        else:
+            number, least = _ROUND, 0
+        given = given.with_values(**{name: Rules(reader.read(path, number, least), least)})
+    return given, list(dict.fromkeys(reader.notes))
+
+
+def request_of(jobs: Table, given: Conditions, flags: ConditionFlags) -> Request:
+    if flags.job is None:
+        return Request(jobs.jobs, jobs.file.bipartite, given)
+    rows, names = joined_jobs(list(jobs), are_pairs=False), jobs.column(flags.job, "--job")
+    return Request.pooled(rows, names, jobs.file.bipartite, given)
 
 
 def _label(word: str, options: ReadOptions) -> Hashable:
@@ -77,20 +91,19 @@ def _label(word: str, options: ReadOptions) -> Hashable:
 class _RuleReader:
     """Reads tables of a vertex and a whole number."""
 
-    def __init__(self, jobs: Table, options: ReadOptions) -> None:
+    def __init__(self, jobs: Table, given: Conditions, options: ReadOptions) -> None:
         self.notes: list[str] = []
         self._jobs = jobs
+        self._given = given
         self._options = options
         self._vertex = functools.cache(self._find_vertex)
 
-    def read(self, given: str | None, number: Field, least: int) -> list[Rule]:
-        if given is None:
-            return []
+    def read(self, path: str, number: Field, least: int) -> list[Rule]:
         titles = self._jobs.layout.names
         ends = [plain(titles[p]) for p in self._jobs.layout.endpoints] if titles else []
         names = "|".join([_VERTEX_NAMES, *filter(str.isalpha, ends)])
         vertex = Field("a vertex", names, lambda word: self._vertex(word) is not None)
-        table = SideTable(given, [vertex, number])
+        table = SideTable(path, [vertex, number])
         self._refuse_the_jobs_sheet(table)
         words, cells = table.columns
         values = read_numbers(
@@ -114,19 +127,18 @@ class _RuleReader:
     @functools.cached_property
     def _labels(self) -> set[Hashable]:
         labels: set[Hashable] = set()
-        for batch in self._jobs.batches:
-            labels.update(batch.sources.tolist(), batch.targets.tolist())
+        for jobs in self._jobs.jobs():
+            labels.update(jobs.as_jobs().resources.tolist())
         return labels
 
     def _find_vertex(self, word: str) -> Hashable | None:
         """The label, if a job has it. Another program may write 7 as `7.0`, or `é` in two parts."""
         forms = (unicodedata.normalize(form, word) for form in ("NFC", "NFD"))
-        side, _, rest = word.partition(":")
         for spelling in word, re.sub(r"(?<=\d)[.,]0+$", "", word), *forms:
             if (label := _label(spelling, self._options)) in self._labels:
                 return label
-        is_sided = side in SIDES and _label(rest, self._options) in self._labels
-        return _label(word, self._options) if is_sided else None
+        named = (_label(str(rest), self._options) for _, rest in self._given.qualified(word))
+        return _label(word, self._options) if self._labels.intersection(named) else None
 
     def _refuse_the_jobs_sheet(self, table: SideTable) -> None:
         """Its rows would pass for jobs, if it is the first sheet."""

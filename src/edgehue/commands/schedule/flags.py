@@ -1,7 +1,12 @@
 """The conditions as they were typed. This module needs no NumPy, so `--help` stays quick."""
 
 import os
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from edgehue.conditions import CONDITIONS
+from edgehue.conditions.record import PerJob, VertexNumbers, VertexRounds
 
 
 def split_sheet(given: str) -> tuple[str, str | None]:
@@ -11,19 +16,35 @@ def split_sheet(given: str) -> tuple[str, str | None]:
     return (path, sheet) if is_split else (given, None)
 
 
+def flag_of(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
 @dataclass(frozen=True)
 class ConditionFlags:
-    capacity: int | None = None
-    max_rounds: int | None = None
-    weights: str | None = None
-    counts: str | None = None
-    pinned: str | None = None
-    forbidden: str | None = None
-    ports: str | None = None
-    exempt: tuple[str, ...] = ()
-    distance: int = 1
-    balance: bool = False
+    typed: Mapping[str, Any] = field(default_factory=dict)  # only those given, by condition
+    job: str | None = None
 
     @property
-    def ports_file(self) -> str | None:
-        return None if self.ports is None or self.ports.lstrip("+-").isdecimal() else self.ports
+    def columns(self) -> dict[str, str]:
+        """The columns of the jobs' table that hold something else than resources."""
+        forms = ((name, CONDITIONS[name].form) for name in self.typed)
+        columns = {name: self.typed[name] for name, form in forms if isinstance(form, PerJob)}
+        return columns if self.job is None else columns | {"job": self.job}
+
+    @property
+    def files(self) -> dict[str, str]:
+        """The side tables, each as FILE or FILE:SHEET."""
+        return {name: text for name, text in self.typed.items() if _names_file(name, text)}
+
+    @property
+    def paths(self) -> dict[str, str]:
+        """Their paths, by their roles in messages."""
+        return {f"file of {flag_of(name)}": split_sheet(f)[0] for name, f in self.files.items()}
+
+
+def _names_file(name: str, text: Any) -> bool:
+    form = CONDITIONS[name].form
+    if isinstance(form, VertexNumbers):
+        return not text.lstrip("+-").isdecimal()
+    return isinstance(form, VertexRounds)

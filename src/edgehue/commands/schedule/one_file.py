@@ -9,20 +9,18 @@ from typing import NamedTuple
 import numpy as np
 
 from edgehue.commands.compare.picture import picture_format
-from edgehue.commands.schedule.conditions import flag_conditions, side_files, with_files
+from edgehue.commands.schedule.conditions import flag_conditions, request_of, with_files
 from edgehue.commands.schedule.flags import ConditionFlags
 from edgehue.commands.schedule.rows import write_rows
-from edgehue.commands.schedule.table import Table
+from edgehue.commands.schedule.table import Table, reading_for
 from edgehue.errors import OptionError
 from edgehue.formats.options import ReadOptions
 from edgehue.formats.output import atomic_output, check_writable, refuse_overlaps
 from edgehue.formats.writers import Output
-from edgehue.labels.vertex_table import VertexTable
 from edgehue.primitives.wording import counted
-from edgehue.scheduling.picture import Chart
+from edgehue.scheduling.pipeline import make_plan
 from edgehue.scheduling.plan import Plan
-from edgehue.scheduling.problem import Problem, distinct
-from edgehue.scheduling.solving import Method, solve
+from edgehue.scheduling.solving import Method
 
 
 class Outputs(NamedTuple):
@@ -70,31 +68,26 @@ def schedule_file(
     _check(path, flags, output, outputs)
     started = time.perf_counter()
     conditions = flag_conditions(flags, reading)
-    table = Table(path, reading)
+    table = Table(path, reading_for(flags, reading))
     conditions, side_notes = with_files(conditions, flags, table, reading)
-    vertices = VertexTable(table.file.bipartite)
-    ends = table.joined(lambda batch: vertices.number(batch.sources, batch.targets))
-    ends = np.asarray(ends, np.uint32).reshape(-1, 2)
-    problem = Problem.of(ends, vertices, table.file.bipartite, conditions)
-    found = solve(problem, conditions, method)
-    plan = Plan(
-        found, None, list, lambda: Chart.of(problem, found.assignments, table.file.bipartite)
-    )
+    plan, problem, found = make_plan(request_of(table, conditions, flags), method, list)
+    model, placed = problem.model, found.assignments[:, 0]
+    weights = problem.given.values.get("weights")
     summary = Summary(
         f"{table.file.name} ({table.file.description})",
-        len(table),
-        len(distinct(plan.assignments[:, 0])),
-        vertices.count,
+        len(model),
+        int(np.count_nonzero(np.diff(placed, prepend=-1))),
+        model.resource_count,
         len(plan.durations),
         plan.length,
         plan.lower_bound,
         plan.optimal,
         plan.reason,
-        len(plan.left_out),
-        None if flags.weights is None else float(problem.weights[plan.assignments[:, 0]].sum()),
+        len(found.left_out),
+        None if weights is None else float(weights[placed].sum()),
         method.seed,
         round(time.perf_counter() - started, 6),
-        _notes(table, side_notes, flags, method, plan, int((problem.counts == 0).sum())),
+        _notes(table, side_notes, flags, method, plan, int((model.times == 0).sum())),
     )
     # No file appears unless all can be written.
     with contextlib.ExitStack() as files:
@@ -103,7 +96,7 @@ def schedule_file(
             plan.plot().savefig(picture, format=picture_format(outputs.plot))
         report = outputs.report and files.enter_context(atomic_output(outputs.report))
         stream = files.enter_context(atomic_output(output.path))
-        write_rows(stream, output, table, plan, timed=flags.counts is not None)
+        write_rows(stream, output, table, plan, timed="counts" in flags.typed)
         summary = replace(summary, notes=[*summary.notes, *output.notes(table.file.reader)])
         if report:
             report.write(json.dumps(asdict(summary), indent=2).encode() + b"\n")
@@ -113,13 +106,13 @@ def schedule_file(
 
 def _check(path: str, flags: ConditionFlags, output: Output, outputs: Outputs) -> None:
     """Refuse what cannot work before any input is waited for."""
-    if output.format == "npy" and flags.counts is not None:
+    if output.format == "npy" and "counts" in flags.typed:
         raise OptionError("with --counts a job has several rounds, which .npy cannot hold")
     if outputs.plot:
         picture_format(outputs.plot)
     if outputs.report == "-" and outputs.rows in (None, "-"):
         raise OptionError("the report and the rows cannot both go to standard output; pass -o FILE")
-    sources = {"input": path} | side_files(flags)
+    sources = {"input": path} | flags.paths
     if list(sources.values()).count("-") > 1:
         raise OptionError("only one file can be standard input")
     targets = {"output": outputs.rows, "plot": outputs.plot, "report": outputs.report}
@@ -138,8 +131,7 @@ def _notes(
     idle: int,
 ) -> list[str]:
     """The reader's advice is left out where it has been taken."""
-    taken = {name for name in ("counts", "pinned", "exempt") if getattr(flags, name)}
-    taken |= {"counts"} if flags.weights else set()
+    taken = {*flags.typed, *(["counts"] if "weights" in flags.typed else [])}
     notes = [
         *table.file.notes,
         *(note for name, note in table.file.conditions if name not in taken),

@@ -27,14 +27,15 @@ def write_rows(stream: IO[bytes], output: Output, table: Table, plan: Plan, time
     jobs, colors = plan.assignments.T
     idle = plan.left_out[~np.isin(plan.left_out, jobs, kind="table")]
     places = np.searchsorted(jobs, idle)
-    jobs, colors = np.insert(jobs, places, idle), np.insert(colors, places, -1)
-    durations = np.append(plan.durations, 0)
+    if len(idle):
+        jobs, colors = np.insert(jobs, places, idle), np.insert(colors, places, -1)
+    durations = np.append(plan.durations if timed else [], 0).astype(np.int64)
     reader = copy.copy(table.file.reader)
     if timed:
         reader.layout = _with_duration(table.layout, output, reader.is_bipartite)
     writer = open_writer(stream, output, reader)
     first = 0
-    for batch in table.batches:
+    for batch in table:
         start, stop = np.searchsorted(jobs, [first, first + len(batch)]).tolist()
         columns = batch.cells.columns() if timed and batch.cells else []
         for begin in range(start, stop, BATCH_ROWS):

@@ -4,24 +4,27 @@ Rows that agree in all but their duration and color are runs of one job. Copies 
 input add up to one job with a larger count.
 """
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from edgehue.adapters.conditions import PER_JOB, Conditions, Integers
-from edgehue.commands.schedule.conditions import flag_conditions, side_files, with_files
+from edgehue.adapters.colors import IncompleteError
+from edgehue.adapters.conditions import Integers
+from edgehue.adapters.file_edges import joined_jobs
+from edgehue.adapters.request import Request
+from edgehue.commands.schedule.conditions import flag_conditions, request_of, with_files
 from edgehue.commands.schedule.flags import ConditionFlags
-from edgehue.commands.schedule.table import Table
+from edgehue.commands.schedule.table import Table, reading_for
 from edgehue.errors import InputError, OptionError
 from edgehue.formats.batch import Batch
 from edgehue.formats.columns import require_color
 from edgehue.formats.options import TABLE_FORMATS, ReadOptions
 from edgehue.formats.table import TextCells
-from edgehue.labels import Labels, Pairs
 from edgehue.primitives.sorting import aside, distinct
 from edgehue.verification import fingerprints
-from edgehue.verification.schedules import Runs, check_schedule
+from edgehue.verification.schedules import Runs, check_schedule, runs_of_jobs
 from edgehue.verification.verdict import Verdict
 
 
@@ -29,21 +32,22 @@ def verify_schedule(
     path: str, input_path: str | None, options: ReadOptions, flags: ConditionFlags
 ) -> tuple[Verdict, list[str]]:
     """The verdict, and notes on how the files were read and what was left unchecked."""
-    if [path, input_path, *side_files(flags).values()].count("-") > 1:
+    if [path, input_path, *flags.paths.values()].count("-") > 1:
         raise OptionError("only one of the files can be standard input")
     conditions = flag_conditions(flags, options)
+    options = reading_for(flags, options)
     original = None if input_path is None else Table(input_path, options)
     if path.lower().endswith(".npy"):
         if original is None:
             raise OptionError(f"{path} holds colors alone; name its jobs with --input")
         given, side_notes = with_files(conditions, flags, original, options)
-        return _verify_array(path, original, given), side_notes
+        return _verify_array(path, original, request_of(original, given, flags)), side_notes
     table, colors, width = _read_schedule(path, options, flags, original)
     durations = np.ones(len(table), np.int64)
-    if flags.counts is not None and len(table):
+    if "counts" in flags.typed and len(table):
         width -= 1
         names = table.layout.names
-        if width < 3 or (names and "duration" not in names[width]):
+        if width <= len(table.layout.endpoints) or (names and "duration" not in names[width]):
             raise InputError(f"{table.file.name} has no durations; was it made with --counts?")
         durations = _numbers(table, width, "a duration")
     source = table if original is None else original
@@ -60,22 +64,27 @@ def verify_schedule(
         ), notes
     rows = np.flatnonzero(colors >= 0)
     runs = Runs(jobs[rows], colors[rows], durations[rows], lambda run: table.place(int(rows[run])))
-    counts = np.ones(len(source), np.int64) if given.counts is None else given.counts
+    counts = given.values.get("counts", np.ones(len(source), np.int64))
     totals = np.bincount(job_of_row, counts, len(keys)).astype(np.int64)
     done = np.bincount(runs.jobs, runs.durations, len(keys)).astype(np.int64)
-    if original is None and given.counts is not None:
+    if original is None and "counts" in given.values:
         # Only the durations tell how many copies of a row there were.
         totals = counts[firsts] * np.maximum(1, -(-done // np.maximum(counts[firsts], 1)))
-    values: dict[str, Any] = {
-        name: column[firsts] for name in PER_JOB if (column := getattr(given, name)) is not None
-    }
-    values |= {"counts": totals, "place": lambda job: source.place(int(firsts[job]))}
+    values = {name: given.values[name][firsts] for name in given.per_job}
+    given = replace(given.with_values(**values), place=lambda job: source.place(int(firsts[job])))
     bipartite = table.file.bipartite or source.file.bipartite
-    verdict = check_schedule(_pairs(source)[firsts], bipartite, replace(given, **values), runs)
-    # The verdict counts merged jobs, and should count rows.
+    distinct_rows = joined_jobs(list(source), source.layout.has_pairs)[firsts]
     each = np.maximum(counts[firsts], 1)
-    copies, finished = (int((runs_of_job // each).sum()) for runs_of_job in (totals, done))
-    verdict = replace(verdict, edges=copies, left_out=max(0, copies - finished))
+    if flags.job is not None:
+        names = source.column(flags.job, "--job")
+        request = Request.pooled(distinct_rows, [names[row] for row in firsts], bipartite, given)
+        verdict = _check(request, runs, np.maximum(totals // each, 1), given.place)
+    else:
+        request = Request(lambda: [distinct_rows], bipartite, given.with_values(counts=totals))
+        # The verdict counts merged jobs, and should count rows.
+        copies, finished = (int((runs_of_job // each).sum()) for runs_of_job in (totals, done))
+        verdict = check_schedule(request, runs)
+        verdict = replace(verdict, edges=copies, left_out=max(0, copies - finished))
     return replace(verdict, is_complete=verdict.is_complete and original is not None), notes
 
 
@@ -83,24 +92,26 @@ def _read_schedule(
     path: str, options: ReadOptions, flags: ConditionFlags, original: Table | None
 ) -> tuple[Table, Integers, int]:
     """The rows, their colors with -1 for none, and the number of columns before the color."""
-    if flags.max_rounds is None:
+    if "max_rounds" not in flags.typed:
         table = Table(path, options, colored=True)
         return table, table.joined(lambda batch: batch.colors), table.layout.width
     # The reader of colored files wants a color in every row, so this one is read as a plain table.
     format = options.format if options.format in TABLE_FORMATS else None
     plain = ReadOptions(options.columns, options.bipartite, format=format, header=options.header)
-    table = Table(path, replace(plain, normalize=options.normalize))
+    table = Table(path, replace(plain, normalize=options.normalize, spared=options.spared))
     if table.layout.names:
         position = require_color(table.file.name, table.layout.names)
     elif original is not None:
-        position = (original.layout.width if original.layout.is_table else 2) + bool(flags.counts)
+        position = (original.layout.width if original.layout.is_table else 2) + (
+            "counts" in flags.typed
+        )
     else:
-        texts = (batch.cells for batch in table.batches if isinstance(batch.cells, TextCells))
+        texts = (batch.cells for batch in table if isinstance(batch.cells, TextCells))
         position = max([3, *(int(cells.rows.counts.max()) for cells in texts)]) - 1
     return table, _numbers(table, position, "a color", may_be_empty=True), position
 
 
-def _verify_array(path: str, original: Table, given: Conditions) -> Verdict:
+def _verify_array(path: str, original: Table, request: Request) -> Verdict:
     try:
         colors = np.load(path)
     except (ValueError, EOFError, OverflowError) as error:
@@ -111,11 +122,12 @@ def _verify_array(path: str, original: Table, given: Conditions) -> Verdict:
     jobs = np.flatnonzero(colors >= 0)
     ones = np.ones(len(jobs), np.int64)
     runs = Runs(jobs, colors[jobs].astype(np.int64), ones, lambda run: original.place(jobs[run]))
-    return check_schedule(_pairs(original), original.file.bipartite, given, runs)
+    return _check(request, runs, np.ones(len(original), np.int64), original.place)
 
 
 def _numbers(table: Table, position: int, noun: str, may_be_empty: bool = False) -> Integers:
     values = table.values(position)
+    values = values if isinstance(values, list) else values.tolist()
     for row, value in enumerate(values):
         if not (value >= 0 if isinstance(value, int) else may_be_empty and value == ""):
             raise InputError(
@@ -129,8 +141,8 @@ def _row_keys(table: Table, width: int) -> Any:
 
     def keys_of(batch: Batch) -> Any:
         others = (p for p in range(width) if p not in table.layout.endpoints)
-        keys = fingerprints.of_labels(batch.sources)
-        for column in batch.targets, *(table.file.reader.column(batch, p) for p in others):
+        keys = batch.digests(extras=False, bipartite=table.file.bipartite)
+        for column in (table.file.reader.column(batch, p) for p in others):
             keys = fingerprints.of_pairs(keys, fingerprints.of_labels(column))
         return keys
 
@@ -148,7 +160,11 @@ def _positions(keys: Any, wanted: Any) -> Integers:
     return positions
 
 
-def _pairs(table: Table) -> Pairs:
-    sources = [label for batch in table.batches for label in batch.sources.tolist()]
-    targets = [label for batch in table.batches for label in batch.targets.tolist()]
-    return Pairs(Labels.of(sources), Labels.of(targets))
+def _check(request: Request, runs: Runs, copies: Integers, place: Callable[[int], str]) -> Verdict:
+    """`runs` are those of rows, of which a job may have several."""
+    try:
+        if request.firsts is not None:
+            runs = runs_of_jobs(runs, request, copies, place)
+    except IncompleteError as error:
+        return Verdict(len(copies), 0, f"not complete: {error}")
+    return check_schedule(request, runs)

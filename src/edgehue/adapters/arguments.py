@@ -1,0 +1,147 @@
+"""Reads the arguments that `schedule` and `verify` share."""
+
+from collections.abc import Callable, Hashable, Iterable, Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from edgehue.adapters import adapt
+from edgehue.adapters.choice import All, choice_of
+from edgehue.adapters.conditions import Conditions, Rule, Rules, whole
+from edgehue.adapters.edge_list import EdgeList
+from edgehue.adapters.graphs import igraph_finder
+from edgehue.adapters.job_values import as_column
+from edgehue.adapters.request import Request
+from edgehue.conditions import CONDITIONS
+from edgehue.conditions.record import (
+    MOST_RUNS,
+    Number,
+    PerJob,
+    Switch,
+    VertexNumbers,
+    VertexRounds,
+    Vertices,
+)
+from edgehue.errors import OptionError
+from edgehue.labels import Jobs
+from edgehue.labels.arrays import is_array, to_numpy, unwrapped
+
+
+class Arguments:
+    """`named` has an argument for every condition, and `columns`, `job` and the reading options."""
+
+    def __init__(self, jobs: Any, named: Mapping[str, Any]) -> None:
+        self._original, self._named = jobs, named
+        self._per_job = [
+            name
+            for name, condition in CONDITIONS.items()
+            if isinstance(condition.form, PerJob) and named[name] is not None
+        ]
+        columns = choice_of(named["columns"])
+        if isinstance(columns, All) or (columns is None and named["job"] is not None):
+            columns = All(tuple(filter(_is_name, (named[n] for n in [*self._per_job, "job"]))))
+        self.graph: EdgeList = adapt(jobs, columns, bool(named["bipartite"]), named["drop_zeros"])
+        self.conditions = self._conditions()
+
+    def request(self, bipartite: bool) -> Request:
+        graph, given, job = self.graph, self.conditions, self._named["job"]
+        if self._named["mirrored"]:
+            if job is not None:
+                raise OptionError("mirrored cannot be combined with job, which joins rows already")
+            return Request.mirrored(graph.pairs("mirrored=True"), bipartite, given)
+        if job is None:
+            return Request(lambda: [graph.jobs], bipartite, given)
+        rows = graph.jobs.as_jobs()
+        if not _is_name(job) or job not in graph.names:
+            return Request.pooled(rows, as_column(self._column("job"), "job"), bipartite, given)
+        # The column was read as resources, as `read_edges` does with one of only two.
+        spaces = rows.name_spaces()
+        is_name = spaces == list(graph.names).index(job)
+        offsets = np.append(0, np.cumsum(~is_name, dtype=np.int64))[rows.offsets]
+        others = Jobs(rows.resources[~is_name], offsets, spaces[~is_name])
+        return Request.pooled(others, rows.resources[is_name].tolist(), bipartite, given)
+
+    def _conditions(self) -> Conditions:
+        original = self._original
+        find_vertex: Callable[[Any], Hashable] = lambda vertex: vertex  # noqa: E731
+        given = Conditions(columns=self.graph.names)
+        if hasattr(original, "vs") and hasattr(original, "es"):
+            find_vertex = igraph_finder(original)
+            given = replace(given, is_idle=range(original.vcount()).__contains__)
+        elif hasattr(original, "adj"):
+            given = replace(given, is_idle=original.has_node)
+        values = dict.fromkeys(self._per_job)
+        for name in CONDITIONS:
+            if (value := _read(name, self._named[name])) is None:
+                continue
+            if isinstance(value, Rules):
+                rules = [rule._replace(vertex=find_vertex(rule.vertex)) for rule in value.named]
+                value = value._replace(named=rules)
+            values[name] = value
+        given = given.with_values(**values)
+        for name in self._per_job:
+            given = given.with_column(name, self._column(name), len(self.graph))
+        return given
+
+    def _column(self, name: str) -> Any:
+        values = self._named[name]
+        if _is_name(values):
+            values = self.graph.column(values, name)
+        if is_array(values):
+            return to_numpy(values, name)
+        if isinstance(values, list | tuple):
+            return [v if type(v) in (int, float, str) else unwrapped(v, name) for v in values]
+        return values
+
+
+def _is_name(value: Any) -> bool:
+    return isinstance(value, str | int | np.integer)
+
+
+def _read(name: str, argument: Any) -> Any:
+    """A condition's value, or None if it asks for nothing or has a value for each job."""
+    form = CONDITIONS[name].form
+    if isinstance(form, PerJob):
+        return None
+    if isinstance(form, Switch):
+        return bool(argument) or None
+    is_mapping = hasattr(argument, "items")
+    argument = argument if is_mapping else unwrapped(argument, name)
+    # No dict, since two tensors that were different keys may be one vertex.
+    items = (
+        [(unwrapped(k, name), unwrapped(v, name)) for k, v in argument.items()]
+        if is_mapping
+        else []
+    )
+    match form:
+        case Number():
+            return None if argument == form.blank else whole(argument, name, form.least)
+        case VertexNumbers() if not is_mapping:
+            usual = whole(argument, name, form.least)
+            return None if usual == form.least else Rules([], usual)
+        case VertexNumbers():
+            places = ((vertex, value, f"{name}[{vertex!r}]") for vertex, value in items)
+            rules = [Rule(v, whole(value, place, form.least), place) for v, value, place in places]
+            return Rules(rules, form.least) if rules else None
+        case _ if argument is None:
+            return None
+        case Vertices():
+            if isinstance(argument, str | bytes) or not isinstance(argument, Iterable):
+                raise TypeError(f"{name} must be a collection of vertices, like [{argument!r}]")
+            rules = [Rule(unwrapped(vertex, name), 1, name) for vertex in argument]
+        case VertexRounds():
+            if not is_mapping:
+                raise TypeError(
+                    f"{name} must map each vertex to its rounds, like {{'ann': [0, 3]}}"
+                )
+            rules = [rule for vertex, rounds in items for rule in _rounds(name, vertex, rounds)]
+    return Rules(rules) if rules else None
+
+
+def _rounds(name: str, vertex: Hashable, rounds: Any) -> list[Rule]:
+    place = f"{name}[{vertex!r}]"
+    is_one = isinstance(rounds, str) or not isinstance(rounds, Iterable)
+    listed = [rounds] if is_one else [unwrapped(each, name) for each in rounds]
+    numbers = [whole(each, f"a round in {place}", 0) for each in listed]
+    return [Rule(vertex, number, place) for number in numbers or [MOST_RUNS]]

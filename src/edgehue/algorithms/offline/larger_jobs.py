@@ -1,0 +1,51 @@
+"""The fewest colors for jobs with any number of resources.
+
+No theorem bounds this near Δ, so it is a search: first-fit, and then fewer and fewer colors. First-fit
+alone takes at most k(Δ−1)+1 for jobs of k resources.
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+from edgehue.algorithms.offline import MOST_EDGES, Solution, short_of
+from edgehue.algorithms.search import Search, evened_out
+from edgehue.algorithms.search.cliques import large_clique
+from edgehue.algorithms.search.effort import Clock
+from edgehue.algorithms.search.model import Model, length_of
+from edgehue.errors import InputError, OptionError
+from edgehue.primitives.ledger import Ledger
+
+
+def color_jobs(
+    batches: Sequence[Any], resource_count: int, ledger: Ledger, *, seed: int, balance: bool
+) -> Solution:
+    """As `color_graph`. A batch is an array of ends, or a tuple of resources and offsets."""
+    model = Model.of_batches(batches, resource_count)
+    if len(model.resources) > MOST_EDGES:
+        raise InputError(f"offline takes {MOST_EDGES:,} uses of resources at most; use auto")
+    bound = degree = int(model.loads.max(initial=min(1, len(model))))
+    colors = None
+    for effort in Clock(seed).attempts(len(model)):
+        search = Search(model, bound, effort, ledger=ledger)
+        if colors is not None and effort.number % 2:
+            search.adopt(colors)
+        search.fill()
+        if colors is None and length_of(search.rounds) > bound:
+            bound = max(bound, len(large_clique(model, bound)))
+        search.shorten(bound)
+        colors = search.rounds if colors is None else min(search.rounds, colors, key=length_of)
+        del search
+        if length_of(colors) == bound:
+            break
+    assert colors is not None
+    used, notes = length_of(colors), []
+    if balance and used:
+        colors = evened_out(model, colors, Clock(seed).attempts(len(model)), ledger)
+    if colors is None:
+        raise OptionError(
+            f"no way was found to balance {used:,} colors, and with jobs of more than two resources "
+            "there may be none; leave balance out, or limit the largest with schedule's capacity"
+        )
+    if bound > degree:
+        notes.append(f"there are {bound:,} jobs that all conflict")
+    return Solution(colors, bound, notes + short_of(used, bound))

@@ -1,0 +1,105 @@
+"""What a condition says about itself, and the forms that its value can have."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any, ClassVar, Protocol
+
+# Sums of counts stay exact as floats, and far from the end of int64.
+MOST_RUNS = 2**53
+# A plan lists the duration of every round, even an empty one.
+LAST_ROUND = 10_000_000
+
+
+@dataclass(frozen=True)
+class Number:
+    """A whole number. `blank` asks for nothing."""
+
+    metavar: str
+    least: int = 1
+    blank: int | None = None
+
+
+@dataclass(frozen=True)
+class Switch:
+    """True, if it is given."""
+
+
+@dataclass(frozen=True)
+class PerJob:
+    """A column's name, or one value for each job. It is lowered as an array."""
+
+    metavar: ClassVar = "COLUMN"
+
+
+@dataclass(frozen=True)
+class JobNumbers(PerJob):
+    """None may be missing. `expected` says what they are, and `on_fraction` what else to do."""
+
+    expected: str
+    most: float
+    are_whole: bool
+    on_fraction: str = ""
+
+
+@dataclass(frozen=True)
+class JobRounds(PerJob):
+    """-1 where one is missing."""
+
+    noun: str
+
+
+@dataclass(frozen=True)
+class VertexNumbers:
+    """One number for all vertices, or one for some and `least` for the rest.
+
+    It is lowered as an array by vertex. `titles` is a pattern for the number's column in a file.
+    """
+
+    least: int
+    noun: str
+    titles: str
+    metavar: ClassVar = "N|FILE"
+
+
+@dataclass(frozen=True)
+class Vertices:
+    """Some vertices. They are lowered as a mask by vertex."""
+
+    metavar: ClassVar = "VERTEX"
+
+
+@dataclass(frozen=True)
+class VertexRounds:
+    """For some vertices, some rounds. They are lowered as rows of a vertex and a round.
+
+    A vertex without any round has one row, with `MOST_RUNS`, which no plan reaches.
+    """
+
+    metavar: ClassVar = "FILE"
+
+
+Form = Number | Switch | PerJob | VertexNumbers | Vertices | VertexRounds
+
+
+class Given(Protocol):
+    """All the conditions of one call, as they were read."""
+
+    @property
+    def values(self) -> Mapping[str, Any]: ...
+
+    def spell(self, name: str) -> str: ...
+
+
+@dataclass(frozen=True)
+class Condition:
+    """`name` is the argument, and with hyphens the flag."""
+
+    name: str
+    form: Form
+    help: str
+    lower: Callable[[Any, Any], dict[str, Any]]
+    """From its value and the model so far, the parts of the model that it sets."""
+    refusal: Callable[[Given], str | None] = lambda given: None
+    """Why it cannot be met as it was given, or together with the others."""
+    lets_rounds_last: bool = False
+    """It is met if each round meets it alone, so with `counts` equal rounds may become one."""
