@@ -51,7 +51,7 @@ def test_the_solver_finds_the_optimum_from_a_poor_start(monkeypatch):
     """The search rarely leaves it anything to improve, so here the search does no work."""
     pytest.importorskip("ortools")
     for name in ("BASE_STEPS", "STEPS_PER_JOB", "FREE_ATTEMPTS"):
-        monkeypatch.setattr(f"edgehue.scheduling.effort.{name}", 0)
+        monkeypatch.setattr(f"edgehue.algorithms.search.effort.{name}", 0)
     assert all(check(seed, exact=True) for seed in range(2 * CASES, 3 * CASES))
 
 

@@ -34,7 +34,7 @@ def test_ports_reach_the_bound_or_come_within_one(ports):
 
 
 def test_even_ports_reach_the_bound_without_a_search(monkeypatch):
-    monkeypatch.setattr("edgehue.scheduling.search.Search.fit", None)
+    monkeypatch.setattr("edgehue.scheduling.shortest.Search", None)
     triangles = np.concatenate([graphs.cycle(3, 2) + 3 * copy for copy in range(50)])
     assert checked(triangles, ports=2).length == 2
     assert checked(graphs.cycle(3), ports=2).length == 1

@@ -24,8 +24,8 @@ def interrupt_soon():
 
 @pytest.mark.parametrize("conditions", [{}, {"max_rounds": 3}, {"distance": 2}])
 def test_an_endless_search_ends(interrupt_soon, monkeypatch, conditions):
-    monkeypatch.setattr("edgehue.scheduling.effort.STEPS_PER_JOB", 2**50)
-    jobs = graphs.cycle(5) if "distance" in conditions else graphs.petersen()
+    monkeypatch.setattr("edgehue.algorithms.search.effort.STEPS_PER_JOB", 2**50)
+    jobs = graphs.cycle(7) if "distance" in conditions else graphs.petersen()
     interrupt_soon()
     with pytest.raises(KeyboardInterrupt):
         edgehue.schedule(jobs, **conditions)

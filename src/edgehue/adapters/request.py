@@ -52,7 +52,7 @@ class Request:
         numbered = np.array([numbers.setdefault(name, len(numbers)) for name in names], np.int64)
         _, firsts, job_of_row = distinct(numbered)
         refuse_all(
-            f"{conditions.place(firsts[number])}: {option} has no value; say which job this row is of"
+            f"{conditions.place(firsts[number])}: {option} is empty, so this row has no job"
             for name, number in numbers.items()
             if name is None or type(name).__name__ == "NAType" or name == "" or name != name
         )

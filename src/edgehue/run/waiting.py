@@ -62,13 +62,14 @@ class OfflineRun(_WaitingRun):
         ) is not None:
             self._admit(pairs.sources, pairs.targets)
         else:
-            self._batches.append(self.census.table.number_jobs(jobs))
+            self._batches.append(self.census.table.number_jobs(jobs.as_jobs()))
             self.census.count_jobs(*self._batches[-1])
         return NO_ANSWERS
 
     def drain(self) -> Iterator[Answers]:
         batches, self._batches = self._batches, [NO_ENDS]
         build = self.entry.build
+        jobs: Any
         if any(isinstance(batch, tuple) for batch in batches):
             from edgehue.algorithms.offline.larger_jobs import color_jobs
 

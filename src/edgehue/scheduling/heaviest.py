@@ -2,8 +2,8 @@
 
 Drop every condition but that a resource runs so many jobs in all. For pairs, a flow then finds the
 heaviest set. On a bipartite graph with nothing else to meet, that set always fits (Kőnig), so it is
-the optimum. Any other graph is doubled into a bipartite one, whose flow bounds the optimum and gives
-the search its start. A larger job is held against its most crowded resource alone.
+the optimum. Any other graph is doubled into a bipartite one, whose flow bounds the optimum and
+gives the search its start. A larger job is held against its most crowded resource alone.
 """
 
 from dataclasses import dataclass
@@ -88,7 +88,8 @@ def _room(model: Model, first: Integers, last: Integers) -> Integers:
     room = span - np.bincount(absentees[is_inside], minlength=len(span))
     if model.rests is not None:
         room = np.minimum(room, -(-span // (model.rests + 1)))
-    return np.minimum(np.minimum(model.ports, len(model)) * room, len(model))
+    most: Integers = np.minimum(model.ports, len(model)) * room
+    return most.clip(max=len(model))
 
 
 def _colored(model: Model, relaxed: Relaxation, seed: int) -> Integers:

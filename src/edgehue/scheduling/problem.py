@@ -1,4 +1,4 @@
-"""Lowers a request to the one model, and keeps what is needed to speak of it in the user's words."""
+"""Lowers a request to the one model, and keeps the user's words for it."""
 
 from __future__ import annotations
 

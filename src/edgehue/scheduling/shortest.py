@@ -1,7 +1,7 @@
 """The shortest schedule of all jobs: for pairs `offline`, and the search for what that leaves.
 
-For pairs, a `capacity` K needs no search: once m jobs are evened out over ⌈m/K⌉ rounds or more, none
-has over K.
+For pairs, a `capacity` K needs no search: once m jobs are evened out over ⌈m/K⌉ rounds or more,
+none has over K.
 """
 
 from typing import NamedTuple

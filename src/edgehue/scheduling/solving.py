@@ -67,8 +67,8 @@ def solve(problem: Problem, method: Method) -> Outcome:
         return _in_units(model, bound, clock)
     if model.runs > max(MOST_SINGLE_RUNS, len(model)):
         raise OptionError(
-            f"{given.spell('counts')} with {given.spell([*given.single_rounds, 'exact'][0])} places "
-            f"each run by itself, so it takes {MOST_SINGLE_RUNS:,} runs at most, not "
+            f"{given.spell('counts')} with {given.spell([*given.single_rounds, 'exact'][0])} "
+            f"places each run by itself, so it takes {MOST_SINGLE_RUNS:,} runs at most, not "
             f"{model.runs:,}; count in a larger unit"
         )
     jobs = None if model.counts is None else np.repeat(np.arange(len(model)), model.counts)

@@ -53,7 +53,7 @@ def check_schedule(request: Request, runs: Runs) -> Verdict:
 def runs_of_jobs(
     runs: Runs, request: Request, copies: Integers, place: Callable[[int], str]
 ) -> Runs:
-    """From the runs of rows, of which there are so many `copies`. A job's rows must run together."""
+    """From the runs of rows, each with so many `copies`. A job's rows must run together."""
     assert request.firsts is not None
     assert request.job_of_row is not None
     first = request.firsts[request.job_of_row]

@@ -1,7 +1,7 @@
 """The fewest colors for jobs with any number of resources.
 
-No theorem bounds this near Δ, so it is a search: first-fit, and then fewer and fewer colors. First-fit
-alone takes at most k(Δ−1)+1 for jobs of k resources.
+No theorem bounds this near Δ, so it is a search: first-fit, and then fewer and fewer colors.
+First-fit alone takes at most k(Δ−1)+1 for jobs of k resources.
 """
 
 from collections.abc import Sequence
@@ -43,7 +43,7 @@ def color_jobs(
         colors = evened_out(model, colors, Clock(seed).attempts(len(model)), ledger)
     if colors is None:
         raise OptionError(
-            f"no way was found to balance {used:,} colors, and with jobs of more than two resources "
+            f"no way was found to balance {used:,} colors, and with over two resources to a job "
             "there may be none; leave balance out, or limit the largest with schedule's capacity"
         )
     if bound > degree:

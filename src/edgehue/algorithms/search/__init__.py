@@ -4,6 +4,7 @@ A `Model` is laid out on a `Board`, which holds a schedule that breaks nothing b
 `moves` and `backjumping` work on that, and a `Search` says what they work towards.
 """
 
+import math
 from collections.abc import Iterable
 
 import numpy as np
@@ -21,11 +22,12 @@ SOLVES |= {"rests", "earliest", "latest", "order", "stages", "previous", "compac
 # `backjump` knows nothing of these, so its suggestions would break them.
 _FLEXIBLE = {"rests", "order", "stages"}
 # It has a cell for each job and round, and visits each job's rivals.
-MOST_CELLS, MOST_VISITS = 2**25, 2**27
+MOST_CELLS, MOST_VISITS = 2**25, 2**26
 # The descents of one attempt may take this many times the steps that one may.
-DESCENTS = 4
-# The weight that a move may risk at first, as a share of the spread of weights.
-HEAT = 0.2
+DESCENTS = 2
+# The weight that a move may risk at first, as a share of the spread of weights: in an attempt that
+# begins again, and in one that goes on from the best.
+HEATS = 0.6, 0.25
 
 
 class Search:
@@ -52,10 +54,12 @@ class Search:
         self.board = Board(model, self.rounds, self._prices, length, self.ledger)
         self._mover = Mover(self.board, self.weights, effort.seed, self.ledger)
         self._is_wanted = np.less_equal(*model.windows())
+        self.keeps_pins = True
         if model.pinned is not None:
             pins = np.flatnonzero(model.pinned >= 0)
             self._mover.assign(pins, model.pinned[pins])
             self._is_wanted[pins] = False
+            self.keeps_pins = bool((self.rounds[pins] >= 0).all())
 
     @property
     def waiting(self) -> Integers:
@@ -99,21 +103,21 @@ class Search:
         return is_complete
 
     def shorten(self, bound: int) -> None:
-        """Drop the last rounds and place their jobs again, in strides that double while it works."""
+        """Drop the last rounds and place their jobs again, in strides that double on success."""
         self._is_wanted &= self.rounds >= 0
         best, stride = self.rounds.copy(), 1
-        failed, stop = bound - 1, self.board.steps + DESCENTS * self.effort.steps
         while length_of(best) > bound:
             self.effort.report("rounds", length_of(best), bound)
             self.board.horizon = length_of(best) - 1
             if not self._backjump():
                 break
             best = self.rounds.copy()
+        failed, stop = bound - 1, self.board.steps + DESCENTS * self.effort.steps
         while (length := length_of(best)) > failed + 1 and self.board.steps < stop:
             self.effort.report("rounds", length, bound)
             self.board.horizon = max(failed + 1, length - stride)
             self.adopt(np.where(best < self.board.horizon, best, WAITING))
-            if self._repair():
+            if self._repair(stop - self.board.steps):
                 best, stride = self.rounds.copy(), 2 * stride
             else:
                 failed, stride = self.board.horizon, 1
@@ -131,7 +135,8 @@ class Search:
         self._prices[:] = np.maximum(self.weights, 1)
         self._leave_room()
         # The first attempt only climbs, since a large model gets no second one.
-        heat = HEAT * float(kept.std() or kept.mean()) if effort.number else 0.0
+        share = HEATS[effort.number % 2] if effort.number else 0.0
+        heat = share * float(kept.std() or kept.mean() / 3)
         self._mover.anneal(self.waiting, ceiling, heat, effort.steps, effort.deadline)
         self.board.horizon = NEVER
         if self._mover.weight < weight:
@@ -144,9 +149,10 @@ class Search:
         spare = (rest + 1) * len(self.waiting)
         self.board.horizon = min(self.model.horizon or length_of(self.rounds) + spare, NEVER)
 
-    def _repair(self) -> bool:
+    def _repair(self, steps: float = math.inf) -> bool:
         self._prices[:] = 1
-        return bool(self._mover.repair(self.waiting, self.effort.steps, self.effort.deadline))
+        steps = int(min(steps, self.effort.steps))
+        return bool(self._mover.repair(self.waiting, steps, self.effort.deadline))
 
     def _backjump(self) -> bool:
         """Begin again from the pins. Pairs are left to the Kempe chains, which suit them better."""
@@ -155,7 +161,8 @@ class Search:
             return False
         loads = np.where(model.ports == 1, model.loads, 0).astype(float)
         visits = loads @ loads + loads[model.neighbors].prod(axis=1).sum()
-        if len(model) * self.board.horizon > MOST_CELLS or visits > MOST_VISITS:
+        affordable = self.effort.steps if self.effort.number else MOST_VISITS
+        if len(model) * self.board.horizon > MOST_CELLS or visits > affordable:
             return False
         self._prices[:] = 1
         self.adopt(np.full(len(model), WAITING, np.int64))
@@ -179,6 +186,6 @@ def evened_out(
         search = Search(full, length_of(rounds), effort, ledger=ledger)
         search.adopt(np.append(rounds, np.full(len(full) - len(model), WAITING)))
         search.fill()
-        if search.complete():
+        if search.keeps_pins and search.complete():
             return search.rounds[: len(model)]
     return None

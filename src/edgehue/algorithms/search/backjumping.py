@@ -6,8 +6,8 @@ The next job is the one with the fewest rounds left (Brélaz), and among those t
 random root, so that one pattern spreads. At a dead end the search returns to the latest choice
 that had a part in it (Prosser).
 
-It heeds only that two jobs may not share a round, and the rounds that a job cannot have on the
-board as it stands. So its answer is a suggestion, which the board checks.
+It heeds only that two jobs may not share a round, windows, absences and pins.
+So its answer is a suggestion, which the board checks.
 """
 
 from typing import Any
@@ -18,9 +18,7 @@ from cython.cimports.edgehue.algorithms.offline.signals import pace
 from cython.cimports.edgehue.algorithms.search.board import Board
 from cython.cimports.edgehue.primitives.machine import const_i64s, i32s, i64, i64s, u8s
 
-from edgehue.algorithms.search.model import offsets_of
 from edgehue.primitives.ledger import Ledger, require_initialized
-from edgehue.primitives.sorting import stable_order
 
 # In place of the depth of the choice that took a round from a job.
 OPEN = cython.declare(i64, 0)
@@ -35,10 +33,9 @@ def backjump(board: Board, is_out: Any, root: i64, steps: i64, ledger: Ledger) -
     require_initialized(board and board.absences)
     search: _Backjumper = _Backjumper()
     count: i64 = board.rounds.shape[0]
-    entries = np.asarray(board.entries)
+    board.list_members()
     search.board, search.width = board, board.horizon
-    search.members = np.asarray(board.owners)[stable_order(entries)]
-    search.starts = offsets_of(np.bincount(entries, minlength=board.limits.shape[0]))
+    search.members, search.starts = board.members, board.member_starts
     search.bans = ledger.zeros("i", count * board.horizon)
     search.scores, search.tree = ledger.zeros("q", count), ledger.zeros("q", 2 * count)
     search.rounds = rounds = np.where(is_out, board.horizon, board.rounds)
@@ -67,7 +64,7 @@ class _Backjumper:
 
     @cython.cfunc
     def spread_from(self, root: i64) -> cython.int:
-        """Rank the jobs breadth first, and close the rounds that they cannot have."""
+        """Rank the jobs breadth first."""
         board: Board = self.board
         count: i64 = self.rounds.shape[0]
         queue: i64s = np.zeros(count, np.int64)
@@ -93,16 +90,31 @@ class _Backjumper:
                         if not self.scores[other]:
                             queue[size], self.scores[other] = other, count - size
                             size += 1
-            if self.rounds[job] < 0:
-                for index in range(self.width):
-                    if not board.firsts[job] <= index <= board.last(job) or board.price(
-                        job, index, 0
-                    ):
-                        self.bans[job * self.width + index] = NEVER_OPEN
-                        self.scores[job] += 1 << 32
-                self.rank(job)
+        for job in range(count):
+            pace(job)
+            self.close_rounds(job)
         self.by_nearness = np.asarray(queue)[::-1].copy()
         return 0
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def close_rounds(self, job: i64) -> cython.void:
+        """Those that a job cannot have, and if it is pinned, its own to its rivals."""
+        board: Board = self.board
+        round: i64
+        entry: i64
+        for round in range(self.width):
+            is_open: cython.bint = board.firsts[job] <= round <= board.last(job)
+            for entry in range(board.offsets[job], board.offsets[job + 1]):
+                group: i64 = board.entries[entry]
+                if board.has_absences[group] and board.absences.get(group << 32 | round):
+                    is_open = False
+            if not is_open and self.bans[job * self.width + round] == OPEN:
+                self.bans[job * self.width + round] = NEVER_OPEN
+                self.scores[job] += 1 << 32
+        self.rank(job)
+        if 0 <= self.rounds[job] < self.width:
+            self.change(job, self.rounds[job], OPEN, NEVER_OPEN)
 
     @cython.cfunc
     @cython.exceptval(-1, check=False)
@@ -117,7 +129,8 @@ class _Backjumper:
             turn += 1
             pace(64 * turn - 1)
             if not round:
-                chosen[depth] = self.by_nearness[(self.tree[1] & 0xFFFFFFFF) - 1]
+                nearness: i64 = self.tree[1] & 0xFFFFFFFF
+                chosen[depth] = self.by_nearness[nearness - 1]
             row: i64 = chosen[depth] * self.width
             while round < self.width and self.bans[row + round] != OPEN:
                 round += 1

@@ -1,7 +1,7 @@
 cimport cython
 
 from edgehue.primitives.hash_map cimport HashMap
-from edgehue.primitives.machine cimport const_i64s, const_u32s, i32s, i64, i64s, u8s, u64
+from edgehue.primitives.machine cimport const_i64s, const_u32s, i32s, i64, i64s, u8s, u64s
 
 cdef extern from *:
     """
@@ -28,6 +28,9 @@ cdef class Board:
     cdef const_i64s neighbor_starts
     cdef const_i64s neighbors
     cdef bint has_shared
+    cdef bint has_pairs
+    cdef const_i64s member_starts
+    cdef i32s members
     cdef public i64 horizon
 
     # The cells.
@@ -37,6 +40,7 @@ cdef class Board:
     cdef i32s cells
     cdef i32s after
     cdef i32s before
+    cdef u64s full
     cdef i64s tops
     cdef i64s cursors
 
@@ -70,12 +74,20 @@ cdef class Board:
     cdef i64 visit
     cdef readonly i64 steps
 
+    # What the last `survey` found.
+    cdef i64s floors
+    cdef i64s floor_visits
+    cdef i64 surveyed
+
+    cdef int list_members(self) except -1
     cdef i64 last(self, i64 job) noexcept
     cdef i64 cell(self, i64 group, i64 round) noexcept
     cdef i64 load(self, i64 group, i64 round) noexcept
     cdef i64 next_chance(self, i64 group, i64 round) noexcept
     cdef i64 first_chance(self, i64 group) noexcept
     cdef i64 first_fit(self, i64 job) noexcept
+    cdef void survey(self, i64 job) noexcept
+    cdef i64 floor(self, i64 round) noexcept
     cdef i64 price(self, i64 job, i64 round, i64 most) noexcept
     cdef void add_rival(self, i64 job) noexcept
     cdef void add_holders(self, i64 group, i64 round, i64 rest) noexcept

@@ -6,7 +6,8 @@ price. Every move of the search is built on that, so a part of the model is met 
 
 A group has a row of cells, and a round's cell is its number modulo the row's width. So memory
 follows the jobs, however many rounds there are. A cell holds a ring of entries, and beside the
-ring's head a note: the head's round if the group's limit is 1, and otherwise the ring's size.
+ring's head a note: the head's round if the group's limit is 1, and otherwise the ring's size. A
+bit for each cell says whether it is full, as long as no round has passed the width.
 """
 
 from typing import Any
@@ -15,18 +16,23 @@ import cython
 import numpy as np
 from cython.cimports.edgehue.algorithms.search.board import BARRED
 from cython.cimports.edgehue.primitives.hash_map import HashMap
-from cython.cimports.edgehue.primitives.machine import i64
+from cython.cimports.edgehue.primitives.machine import bit, i64, lowest_bit, u64
 
 from edgehue.algorithms.search.layout import Groups, Tiers, starts_of
 from edgehue.algorithms.search.model import NEVER, cell_keys, offsets_of
 from edgehue.primitives.ledger import Ledger, require_initialized
+from edgehue.primitives.sorting import stable_order
 
 # The jobs of a full cell among which the cheapest is sought.
 SAMPLE = cython.declare(i64, 8)
 # First-fit forgets the free rounds that lie so far behind. That is safe, and keeps hubs linear.
 MEMORY = cython.declare(i64, 2048)
+# Among more jobs than these, a look at one misses the cache, and counts for more steps.
+CACHED_JOBS = cython.declare(i64, 2**18)
 # An extreme that must be worked out again.
 STALE = cython.declare(i64, -(2**31))
+# With no other parts, a pair has at most one rival at each end.
+PLAIN = {"limits", "capacity", "closed", "horizon", "pinned", "weights"}
 
 
 class Board:
@@ -53,6 +59,7 @@ class Board:
         self.neighbors = model.neighbors[:, 1].copy()
         self.rows, self.masks = offsets_of(widths), widths - 1
         self.cells = ledger.zeros("i", 2 * int(widths.sum()))
+        self.full = ledger.zeros("Q", int(widths.sum()) // 64 + 1)
         self.after = ledger.zeros("i", len(groups.entries) + 1)
         self.before = ledger.zeros("i", len(groups.entries) + 1)
         self.tops, self.cursors, self.last_tiers = np.zeros((3, count), np.int64)
@@ -70,6 +77,12 @@ class Board:
         self.cost = int((np.asarray(self.previous) >= 0).sum())
         self.busy_from, self.busy_until = np.zeros((2, count), np.int64)
         self.rivals, self.visits = ledger.zeros("i", jobs), ledger.zeros("q", jobs)
+        self.has_pairs = model.parts <= PLAIN and model.ends is not None
+        self.members = ledger.zeros("i")
+        self.floors, self.floor_visits = np.zeros((2, jobs if model.apart else 0), np.int64)
+        self.steps = self.visit = self.surveyed = 0
+        if model.apart:
+            self.list_members()
         absences: HashMap = HashMap(ledger)
         for key in cell_keys(*model.absences.T).tolist():
             absences.put(key, 1)
@@ -81,18 +94,28 @@ class Board:
         self.price(job, round, 0)
         return None if self.rival_count < 0 else list(self.rivals[: self.rival_count])
 
+    def list_members(self) -> cython.int:
+        """The jobs of each group, which only some moves need."""
+        if not self.members.shape[0]:
+            entries = np.asarray(self.entries)
+            self.member_starts = offsets_of(np.bincount(entries, minlength=self.limits.shape[0]))
+            self.members = np.asarray(self.owners)[stable_order(entries)]
+        return 0
+
     def last(self, job: i64) -> i64:
         return min(self.lasts[job], self.horizon - 1)
 
     def cell(self, group: i64, round: i64) -> i64:
         """Where the ring's head is, an entry counted from 1. The note follows it."""
-        return 2 * (self.rows[group] + (round >> self.shifts[group] & self.masks[group]))
+        cell: i64 = self.rows[group] + (round >> self.shifts[group] & self.masks[group])
+        return 2 * cell
 
     def load(self, group: i64, round: i64) -> i64:
         cell: i64 = self.cell(group, round)
+        count: i64 = self.cells[cell + 1]
         if self.limits[group] > 1 and max(round, self.tops[group]) <= self.masks[group]:
-            return self.cells[cell + 1]
-        count: i64 = 0
+            return count
+        count = 0
         entry: i64 = self.cells[cell]
         while entry:
             self.steps += 1
@@ -105,7 +128,12 @@ class Board:
         self.steps += 1
         limit: i64 = self.limits[group]
         cell: i64 = self.cell(group, round)
-        if limit > 1:
+        if not self.rests[group] and max(round, self.tops[group]) <= self.masks[group]:
+            free: u64 = ~self.full[cell >> 7] >> (cell >> 1 & 63)
+            if not free & 1:
+                skipped: i64 = lowest_bit(free) if free else 64 - (cell >> 1 & 63)
+                return min(round + skipped, self.masks[group] + 1)
+        elif limit > 1:
             if self.cells[cell + 1] >= limit and self.load(group, round) >= limit:
                 return round + 1
         else:
@@ -113,8 +141,9 @@ class Board:
             near: i64 = round + rest
             while near >= 0 and near >> self.shifts[group] >= (round - rest) >> self.shifts[group]:
                 cell = self.cell(group, near)
-                if self.cells[cell] and -rest <= self.cells[cell + 1] - round <= rest:
-                    return self.cells[cell + 1] + rest + 1
+                taken: i64 = self.cells[cell + 1]
+                if self.cells[cell] and -rest <= taken - round <= rest:
+                    return taken + rest + 1
                 near -= 1 << self.shifts[group]
         return round + (self.has_absences[group] and self.absences.get(group << 32 | round))
 
@@ -132,6 +161,7 @@ class Board:
         for entry in range(self.offsets[job], self.offsets[job + 1]):
             start = max(start, self.first_chance(self.entries[entry]))
         round: i64 = start
+        self.survey(job)
         last: i64 = self.last(job)
         while round <= last:
             later: i64 = round
@@ -139,16 +169,41 @@ class Board:
                 later = self.next_chance(self.entries[entry], round)
                 if later > round:
                     break
-            if later == round and not self.price(job, round, 0):
-                break
-            if later == round and self.rival_count > 0 and self.crowded < 0:
-                return -1  # A job that must come later has come already.
+            if later == round and not self.floor(round):
+                if not self.price(job, round, 0):
+                    break
+                if self.rival_count > 0 and self.crowded < 0:
+                    return -1  # A job that must come later has come already.
             round = max(later, round + 1)
         if round - start > 2 * MEMORY:
             for entry in range(self.offsets[job], self.offsets[job + 1]):
                 if self.cursors[self.entries[entry]] == start:
                     self.cursors[self.entries[entry]] = round - MEMORY
         return round if round <= last else -1
+
+    def survey(self, job: i64) -> cython.void:
+        """Price all rounds at once by the neighbors' jobs, which beats asking round by round."""
+        self.visit += 1
+        self.surveyed = self.visit
+        entry: i64
+        index: i64
+        member: i64
+        for entry in range(self.offsets[job], self.offsets[job + 1] * (self.floors.shape[0] > 0)):
+            group: i64 = self.entries[entry]
+            for index in range(self.neighbor_starts[group], self.neighbor_starts[group + 1]):
+                near: i64 = self.neighbors[index]
+                for member in range(self.member_starts[near], self.member_starts[near + 1]):
+                    self.steps += 1
+                    rival: i64 = self.members[member]
+                    round: i64 = self.rounds[rival]
+                    if 0 <= round < self.floors.shape[0] and self.visits[rival] != self.visit:
+                        self.floors[round] = self.floor(round) + self.prices[rival]
+                        self.visits[rival] = self.floor_visits[round] = self.visit
+
+    def floor(self, round: i64) -> i64:
+        """The job of the last `survey` pays at least this for the round."""
+        is_known: cython.bint = round < self.floors.shape[0]
+        return self.floors[round] if is_known and self.floor_visits[round] == self.surveyed else 0
 
     def price(self, job: i64, round: i64, most: i64) -> i64:
         """List the rivals and add up their prices, but give up once those pass `most`.
@@ -192,6 +247,7 @@ class Board:
         if self.visits[job] != self.visit:
             self.visits[job] = self.visit
             self.rivals[self.rival_count] = job
+            self.steps += min(self.rounds.shape[0] // CACHED_JOBS, 4)
             self.rival_count += 1
             self.total = BARRED if self.is_pinned[job] else self.total + self.prices[job]
 
@@ -277,7 +333,8 @@ class Board:
                 round: i64 = self.rounds[self.tier_jobs[index]]
                 if round >= 0:
                     self.extremes[slot] = min(self.extremes[slot], way * round)
-        return self.extremes[slot]
+        least: i64 = self.extremes[slot]
+        return least
 
     def release(self, job: i64) -> i64:
         """The first round of the job's window that follows all jobs that must come before it."""
@@ -326,6 +383,8 @@ class Board:
                 self.before[entry] = self.after[entry] = entry
             self.cells[cell] = entry
             self.cells[cell + 1] = round if self.limits[group] == 1 else self.cells[cell + 1] + 1
+            if self.limits[group] == 1 or self.cells[cell + 1] >= self.limits[group]:
+                self.full[cell >> 7] |= bit(cell >> 1 & 63)
             self.tops[group] = max(self.tops[group], round)
             if self.is_compact[group]:
                 if not self.busy_until[group] or round < self.busy_from[group]:
@@ -352,6 +411,7 @@ class Board:
             self.after[self.before[entry]] = self.after[entry]
             self.before[self.after[entry]] = self.before[entry]
             self.cells[cell] = head
+            self.full[cell >> 7] &= ~bit(cell >> 1 & 63)
             if self.limits[group] > 1:
                 self.cells[cell + 1] -= 1
             elif head:

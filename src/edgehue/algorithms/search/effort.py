@@ -7,10 +7,11 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 # An attempt's steps: so many for each job, and a base that only a tiny problem gets less of.
-STEPS_PER_JOB = 100
+STEPS_PER_JOB = 10
 BASE_STEPS = 2**23
 BASE_STEPS_PER_JOB = 40_000
-# A problem this small is tried several times even without a time limit.
+# A problem this small is tried several times even without a time limit. A larger one gets the
+# base of all those attempts for its only one.
 FEW_JOBS, FREE_ATTEMPTS = 5000, 4
 
 # Takes what is being improved, the best value so far, and its bound. The end has no name.
@@ -50,7 +51,8 @@ class Clock:
 
     def attempts(self, jobs: int, saves_time: bool = False) -> Iterator[Effort]:
         """With `saves_time`, only those that are made without a time limit too."""
-        steps = min(BASE_STEPS, BASE_STEPS_PER_JOB * jobs) + STEPS_PER_JOB * jobs
+        base = BASE_STEPS if jobs <= FEW_JOBS else FREE_ATTEMPTS * BASE_STEPS
+        steps = min(base, BASE_STEPS_PER_JOB * jobs) + STEPS_PER_JOB * jobs
         seed = self.seed % 2**64 ^ self.seed >> 64
         yield Effort(seed, steps, report=self.report)
         for number in itertools.count(1):

@@ -5,6 +5,9 @@ Each job needs some resources, and a resource runs one job in a round. All else 
 model elsewhere.
 """
 
+# `_part` gives a field.
+# ruff: noqa: RUF009
+
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Set
@@ -214,7 +217,7 @@ class Model:
             return self.resources.reshape(-1, 2)
         if sizes.min() < 1 or sizes.max() > 2:
             return None
-        return self.resources[np.stack([self.offsets[:-1], self.offsets[1:] - 1], axis=1)]
+        return self.resources.take(np.stack([self.offsets[:-1], self.offsets[1:] - 1], axis=1))
 
     @cached_property
     def neighbors(self) -> Integers:

@@ -3,6 +3,7 @@
 
 `repair` wants every job. A waiting job takes its cheapest round, its rivals wait instead, and its
 own price rises. So the jobs that are hard to place come to stay, and the easy ones make way.
+Among plain pairs one rival is nearly always enough, so there the prices stay, and the gaps wander.
 
 `anneal` wants the most weight, and then the goals. A move puts a job in a round, lets its rivals
 do the same for a few turns, and is taken back if it loses more than the temperature allows.
@@ -14,7 +15,6 @@ import time
 from typing import Any
 
 import cython
-import numpy as np
 from cython.cimports.edgehue.algorithms.offline.signals import let_signals_through
 from cython.cimports.edgehue.algorithms.search.board import BARRED, Board
 from cython.cimports.edgehue.primitives.machine import const_i64s, i32s, i64, i64s, mix, scale, u64
@@ -24,10 +24,16 @@ from edgehue.primitives.ledger import Ledger, require_initialized
 
 # The most rounds that are priced for one move.
 WIDEST_SCAN = cython.declare(i64, 256)
+# A pair with more rounds than this samples them.
+NARROW = cython.declare(i64, 4)
+# A pair takes the place of two others once in so many chances.
+SETBACK_ODDS = cython.declare(i64, 32)
+# The rivals in one move that may push out others.
+TURNS = cython.declare(i64, 2)
+# Chance adds up to so many temperatures to a round's cost, or the same round would always win.
+NOISE = cython.declare(i64, 4)
 LONGEST_MOVE = cython.declare(i64, 2**17)
 STEPS_PER_PAUSE = cython.declare(i64, 2**18)
-K = cython.declare(i64s, np.zeros(16, np.int64))
-KNOBS = np.asarray(K)
 
 
 @cython.final
@@ -47,6 +53,7 @@ class Mover:
     turns: i64s  # the move in which each job last took a round
     turn: i64
     least: i64
+    noise: i64  # the most that is added to a round's cost by chance
     random_state: u64
     paused_at: i64
     stop: i64
@@ -98,9 +105,13 @@ class Mover:
             job: i64 = self.waiting[self.draw(self.waiting_count)]
             self.turn += 1
             round: i64 = self.cheapest(job)
-            if round >= 0 and not self.insert(job, round):
+            if round < 0 or self.insert(job, round):
+                continue
+            if not board.has_pairs:
                 self.force(job, round)
                 board.prices[job] += 1
+            elif self.least < 2 or not self.draw(SETBACK_ODDS):
+                self.force(job, round)
         return not self.waiting_count
 
     def anneal(
@@ -113,12 +124,13 @@ class Mover:
             self.wait(jobs[index])
         while self.waiting_count and self.weight < ceiling and self.goes_on():
             job: i64 = self.waiting[self.draw(self.waiting_count)]
-            floor: i64 = self.weight - self.tolerance(heat * (self.stop - board.steps) / steps)
+            temperature: cython.double = heat * (self.stop - board.steps) / steps
+            floor: i64 = self.weight - self.tolerance(temperature)
+            self.noise = cython.cast(i64, NOISE * temperature)
             self.turn += 1
-            round: i64 = self.cheapest(job) if self.draw(4) >= K[1] else self.any_round(job)
+            round: i64 = self.cheapest(job)
             if round >= 0 and not self.insert(job, round):
-                if board.price(job, round, BARRED - 1) < BARRED:
-                    self.displace(job, round, K[2])
+                self.displace(job, round, TURNS)
                 if self.weight < floor:
                     self.undo(0)
 
@@ -129,21 +141,38 @@ class Mover:
         board: Board = self.board
         first: i64 = board.firsts[job]
         last: i64 = board.last(job)
-        count: i64 = min(last - first + 1, WIDEST_SCAN)
-        round: i64 = board.release(job)
+        count: i64 = last - first + 1
         size: i64 = board.offsets[job + 1] - board.offsets[job]
-        if last - first >= WIDEST_SCAN and not (board.has_tiers and self.draw(2)):
-            round = self.any_round(job)
-            if size:
+        round: i64 = board.release(job)
+        # A pair needs only a round that is free at one end, and a Kempe chain may do the rest.
+        # One move in four takes any round.
+        samples: cython.bint = board.has_pairs and size and count > NARROW
+        if samples:
+            size *= self.draw(4) > 0
+            count = max(size, 1)
+        elif count > WIDEST_SCAN and not board.floors.shape[0]:
+            count = WIDEST_SCAN
+            if size and not (board.has_tiers and self.draw(2)):
                 round = self.free_round(board.entries[board.offsets[job] + self.draw(size)], job)
         best: i64 = -1
         ties: i64 = 0
         self.least = BARRED // 2
-        for _ in range(count):
+        board.survey(job)
+        index: i64
+        for index in range(min(count, WIDEST_SCAN + board.floors.shape[0])):
+            if samples and index < size:
+                round = self.free_round(board.entries[board.offsets[job] + index], job)
+            elif samples:
+                round = self.any_round(job)
             if not first <= round <= last:
-                round = first
+                round = first + self.draw(last - first + 1) * samples
             cost: i64 = board.goal_cost(job, round) if board.has_goals else 0
-            cost += board.price(job, round, self.least - cost)
+            if self.noise:
+                cost += self.noise * self.draw(256) >> 8
+            if cost + board.floor(round) > self.least:
+                cost = BARRED
+            else:
+                cost += board.price(job, round, self.least - cost)
             if cost < self.least:
                 self.least, ties = cost, 0
             if cost == self.least:
@@ -164,13 +193,17 @@ class Mover:
     def free_round(self, group: i64, job: i64) -> i64:
         """Some round in which a group seems to have room: in the job's window, if one is seen."""
         board: Board = self.board
-        round: i64 = self.any_round(job)
+        round: i64 = max(0, self.any_round(job))
         last: i64 = board.last(job)
-        for _ in range(min(last - board.firsts[job] + 1, WIDEST_SCAN)):
+        has_turned: cython.bint = False
+        for _ in range(WIDEST_SCAN):
             later: i64 = board.next_chance(group, round)
             if later == round:
                 return round
-            round = later if later <= last else board.firsts[job]
+            if later > last and has_turned:
+                return self.any_round(job)
+            has_turned |= later > last
+            round = board.firsts[job] if later > last else later
         return board.first_chance(group)
 
     @cython.cfunc
@@ -284,7 +317,7 @@ class Mover:
             self.waiting_count -= 1
             self.places[self.waiting[self.waiting_count]] = 0
         self.stop, self.deadline = self.board.steps + steps, deadline
-        self.journal_size = 0
+        self.journal_size = self.noise = 0
         return self.board
 
     @cython.cfunc
@@ -298,7 +331,7 @@ class Mover:
             let_signals_through()
             if time.monotonic() > self.deadline:
                 self.stop = 0
-        return self.board.steps < self.stop
+        return int(self.board.steps < self.stop)
 
     @cython.cfunc
     @cython.exceptval(check=False)

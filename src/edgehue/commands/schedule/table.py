@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Hashable, Iterator
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -35,7 +36,7 @@ class Table:
 
     def __init__(self, path: str, options: ReadOptions, colored: bool = False) -> None:
         stamp = Stamp(path)
-        self._reopen = lambda: GraphFile(path, options, colored, watches=False, stamp=stamp)
+        self._reopen = partial(GraphFile, path, options, colored, watches=False, stamp=stamp)
         self._held: list[Batch] | None = []
         self._rows = 0
         with GraphFile(path, options, colored, stamp=stamp) as self.file:
