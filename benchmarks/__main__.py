@@ -1,4 +1,8 @@
-"""Regenerates docs/benchmarks.md and its picture: `python -m benchmarks [SECTION ...]`."""
+"""`python -m benchmarks [--page] [NAME ...]` measures all sections, or those named.
+
+A module's `run` goes to docs/benchmarks.md. Its `details` go to build/benchmarks.md, which is not
+committed, and which `--page` leaves out.
+"""
 
 import importlib.metadata
 import os
@@ -8,24 +12,11 @@ import subprocess
 import sys
 from pathlib import Path
 
-PAGE = Path(__file__).parents[1] / "docs" / "benchmarks.md"
-SECTIONS = (
-    "online",
-    "orders",
-    "files",
-    "tradeoff",
-    "rivals",
-    "small",
-    "offline",
-    "scheduling",
-    "algorithms",
-    "packed",
-    "growth",
-    "scaling",
-    "conjectures",
-    "cluster",
-    "public",
-)
+ROOT = Path(__file__).parents[1]
+PAGE = ["arrays", "online", "orders", "files", "clock", "offline", "scheduling", "timetables"]
+PAGE += ["tradeoff", "public"]
+DETAILS = ["online", "orders", "files", "rivals", "small", "offline", "tradeoff", "algorithms"]
+DETAILS += ["packed", "growth", "scaling", "conjectures", "cluster"]
 
 
 def processor() -> str:
@@ -35,30 +26,41 @@ def processor() -> str:
 
 
 def preface() -> str:
-    versions = (f"{name} {importlib.metadata.version(name)}" for name in ("rustworkx", "networkx"))
+    names = ("numba", "scipy", "rustworkx", "ortools")
+    versions = ", ".join(f"{name} {importlib.metadata.version(name)}" for name in names)
     return (
         "# Benchmarks\n\n"
-        "`make bench` regenerates this page in about half an hour, and `python -m benchmarks NAME` "
-        "one section. Set `EDGEHUE_DATA` to a folder of the public graphs to include them; the "
-        "last section says where they are. The other streams come from `edgehue generate`.\n\n"
-        f"The machine has {os.cpu_count()} cores ({processor()}) and runs {platform.system()}, "
-        f"Python {platform.python_version()}, {' and '.join(versions)}. On a shared machine, times "
-        "vary by a third or more between runs; colors and bytes do not.\n\n"
+        "`make bench` regenerates this page, and writes much more to `build/benchmarks.md`, in "
+        "about an hour. `python -m benchmarks NAME` does one section. Streams come from "
+        "`edgehue generate`, and [public data](#public-data) from the folder `EDGEHUE_DATA`.\n\n"
+        f"The machine has {os.cpu_count()} shared cores ({processor()}) and runs "
+        f"{platform.system()}, Python {platform.python_version()}, {versions}. Times vary by a "
+        "third or more between runs, so rivals take turns; colors and bytes do not vary.\n\n"
     )
 
 
-def main(wanted: list[str]) -> None:
-    if unknown := set(wanted) - set(SECTIONS):
-        raise SystemExit(f"there is no section {unknown.pop()}; choose from {', '.join(SECTIONS)}")
-    parts = re.split(r"<!-- (\w+) -->\n", PAGE.read_text("utf-8") if PAGE.exists() else "")
+def measure(path: Path, sections: list[str], function: str, wanted: list[str]) -> None:
+    path.parent.mkdir(exist_ok=True)
+    parts = re.split(r"<!-- (\w+) -->\n", path.read_text("utf-8") if path.exists() else "")
     texts = dict(zip(parts[1::2], parts[2::2], strict=True))
-    for name in wanted or SECTIONS:
-        print(f"measuring {name}", file=sys.stderr)
+    for name in (name for name in sections if name in wanted):
+        print(f"measuring {name}.{function}", file=sys.stderr)
         # A process of its own gives each section the same clean start.
-        command = [sys.executable, "-m", f"benchmarks.{name}"]
-        texts[name] = subprocess.check_output(command, cwd=PAGE.parents[1], encoding="utf-8")
-        body = [f"<!-- {name} -->\n{texts[name].strip()}\n" for name in SECTIONS if name in texts]
-        PAGE.write_text(preface() + "\n".join(body), "utf-8")
+        script = f"from benchmarks.{name} import {function}; print({function}())"
+        command = [sys.executable, "-c", script]
+        texts[name] = subprocess.check_output(command, cwd=ROOT, encoding="utf-8")
+        body = [f"<!-- {name} -->\n{texts[name].strip()}\n" for name in sections if name in texts]
+        path.write_text(preface() + "\n".join(body), "utf-8")
+
+
+def main(arguments: list[str]) -> None:
+    names = list(dict.fromkeys(PAGE + DETAILS))
+    wanted = [name for name in arguments if name != "--page"] or names
+    if unknown := set(wanted) - set(names):
+        raise SystemExit(f"there is no section {unknown.pop()}; choose from {', '.join(names)}")
+    measure(ROOT / "docs" / "benchmarks.md", PAGE, "run", wanted)
+    if "--page" not in arguments:
+        measure(ROOT / "build" / "benchmarks.md", DETAILS, "details", wanted)
 
 
 if __name__ == "__main__":

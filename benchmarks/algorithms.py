@@ -70,7 +70,7 @@ def _contracted() -> str:
     return table(header, rows, left=0)
 
 
-def run() -> str:
+def details() -> str:
     edge_arrivals = [
         _row(f"`{name}`", kind, measure(name, stream(kind, **sizes)))
         for name in ("layers", "buffered", "pool")
@@ -91,7 +91,3 @@ def run() -> str:
         "contracting repeats pairs, and every level that this opens has state of its own.",
         _contracted(),
     )
-
-
-if __name__ == "__main__":
-    print(run())

@@ -103,7 +103,7 @@ def _speed(folder: Path, size: int) -> Iterable[tuple[object, ...]]:
         )
 
 
-def run(size: int = 100_000_000, workloads: Iterable[str] = WORKLOADS) -> str:
+def details(size: int = 100_000_000, workloads: Iterable[str] = WORKLOADS) -> str:
     colors = list(map(_colors, workloads))
     with tempfile.TemporaryDirectory() as folder:
         speed = list(_speed(Path(folder), size))
@@ -117,7 +117,3 @@ def run(size: int = 100_000_000, workloads: Iterable[str] = WORKLOADS) -> str:
         "input three times, so it needs about two workers to catch up with a plain process.",
         table(["Run", "Seconds", "M edges/s", "Colors", "Peak of a worker"], speed),
     )
-
-
-if __name__ == "__main__":
-    print(run())

@@ -21,8 +21,8 @@ def table(header: Sequence[str], rows: Iterable[Sequence[object]], left: int = 1
     Integers get thousands separators, floats three significant digits, and None an empty cell.
     """
     rule = ["---" if column < left else "--:" for column in range(len(header))]
-    lines = [header, rule, *([cell(value) for value in row] for row in rows)]
-    return "\n".join(f"| {' | '.join(line)} |" for line in lines)
+    first, *rest = (f"| {' | '.join(map(cell, line))} |" for line in [header, *rows])
+    return "\n".join([first, f"|{'|'.join(rule)}|", *rest])
 
 
 def cell(value: object) -> str:
@@ -45,6 +45,12 @@ def best_of(repeats: int, work: Callable[[], Result]) -> tuple[float, Result]:
         result = work()
         fastest = min(fastest, time.perf_counter() - start)
     return fastest, result
+
+
+def in_turns(rounds: int, *works: Callable[[], object]) -> list[float]:
+    """Each call's best seconds. They take turns, so a slow spell of the machine hits them alike."""
+    seconds = [[best_of(1, work)[0] for work in works] for _ in range(rounds)]
+    return [min(column) for column in zip(*seconds, strict=True)]
 
 
 @functools.cache

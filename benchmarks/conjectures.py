@@ -95,7 +95,7 @@ def _table(algorithm: str, inputs: dict[str, Maker]) -> str:
     return table(["Input", *(f"Δ ≈ {degree:,}" for degree in DEGREES)], rows)
 
 
-def run() -> str:
+def details() -> str:
     return section(
         "The two conjectures",
         "The paper conjectures O(log Δ) bits per vertex for `star-pool`, and O(√Δ log Δ) for "
@@ -107,7 +107,3 @@ def run() -> str:
         "`pool`, in colors per √Δ:",
         _table("pool", EDGE_INPUTS),
     )
-
-
-if __name__ == "__main__":
-    print(run())

@@ -12,7 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from benchmarks.common import best_of, section, table
+from benchmarks.arrays import triangle_mesh
+from benchmarks.common import in_turns, section, table
 from edgehue import generators
 from edgehue.commands.generate import save
 from edgehue.formats.row_writer import format_rows
@@ -84,79 +85,66 @@ def save_jobs(path: Path, jobs: int, width: int) -> None:
             file.write(format_rows([Labels.of(column) for column in columns], b" "))
 
 
-def triples_beside_pairs(folder: Path, sizes: Iterable[int] = (5_000_000, 50_000_000)) -> str:
-    source, rows = folder / "input", []
-    for jobs in sizes:
-        for name, width, flags in ("pairs", 2, ()), ("triples", 3, ("--columns", "all")):
-            save_jobs(source, jobs, width)
-            figures = color(source, jobs, "--memory", str(96 * RESOURCES), *flags)
-            rows.append((name, *figures, width * figures.speed))
-    return table(
-        [
-            f"Random, on {RESOURCES:,} resources of 96 bytes",
-            "Jobs",
-            "Seconds",
-            "MiB",
-            "M resources/s",
-        ],
-        rows,
-    )
+def triples_beside_pairs(folder: Path) -> Iterable[tuple[str, Run]]:
+    source = folder / "input"
+    for name, width, jobs in ("pairs", 2, 50), ("triples", 3, 5), ("triples", 3, 50):
+        save_jobs(source, jobs * 10**6, width)
+        flags = "--memory", str(96 * RESOURCES), *(["--columns", "all"] * (width > 2))
+        figures = color(source, jobs * 10**6, *flags, repeats=1)
+        yield f"Random {name}, {RESOURCES:,} resources of 96 bytes", figures
 
 
 def beside_word_count(folder: Path) -> str:
-    source, output = str(folder / "input"), str(folder / "colored")
-    save(generators.batches("dense-shuffled"), source)
+    source, output = folder / "input", folder / "colored"
+    source.write_bytes(format_rows([*map(Labels.of, triangle_mesh(1414)[0].T.copy())], b" "))
     commands = {
         "`wc -w`": ["wc", "-w", source],
         "`color`": [*EDGEHUE, "color", source, "-o", output],
         "`verify`": [*EDGEHUE, "verify", output],
-        "`verify --input`": [*EDGEHUE, "verify", output, "--input", source],
+        "`--help`": [*EDGEHUE, "--help"],
     }
     run = partial(subprocess.run, capture_output=True, check=True)
-    rounds = [[best_of(1, partial(run, line))[0] for line in commands.values()] for _ in range(4)]
-    times = (f"{name} {min(each):.2f} s" for name, *each in zip(commands, *rounds, strict=True))
-    return f"On dense-shuffled, taking turns, the best of four: {', '.join(times)}."
+    seconds = in_turns(5, *(partial(run, line) for line in commands.values()))
+    times = (f"{name} {each:.2f} s" for name, each in zip(commands, seconds, strict=True))
+    return f"On the 6M sides of a mesh, the best of five: {', '.join(times)}."
 
 
-def runs(folder: Path) -> Iterable[tuple[str, Run]]:
+def _table(runs: Iterable[tuple[str, Run]]) -> str:
+    rows = [(name, *figures, figures.speed) for name, figures in runs]
+    return table(["Input", "Jobs", "Seconds", "MiB", "M jobs/s"], rows)
+
+
+def _usual(folder: Path) -> Iterable[tuple[str, Run]]:
+    text = folder / "input"
+    yield "dense-shuffled", color(text, save(generators.batches("dense-shuffled"), str(text)))
+    save_csv(text, 100_000)
+    yield "CSV, 100,000 string labels", color(text, CSV_ROWS)
+    yield from triples_beside_pairs(folder)
+
+
+def _other_ways(folder: Path) -> Iterable[tuple[str, Run]]:
     text = folder / "input"
     edges = save(generators.batches("dense-shuffled"), str(text))
-    yield "dense-shuffled", color(text, edges)
-    yield "the same with `-a ordered`", color(text, edges, "-a", "ordered")
-    yield "the same from a pipe", color(text, edges, piped=True)
-    yield (
-        "the same with `--checkpoint`",
-        color(text, edges, "--checkpoint", "checkpoint", repeats=1),
-    )
-    for labels in (10_000, 100_000):
-        save_csv(text, labels)
-        yield f"CSV, {labels:,} string labels", color(text, CSV_ROWS)
-    for size in 5_000_000, 50_000_000:
-        edges = save(generators.batches("traffic-uniform", edges=size), str(text))
-        yield "traffic-uniform, 96 bytes per vertex", color(text, edges, "--memory", str(96 * 1024))
+    yield "dense-shuffled with `-a ordered`", color(text, edges, "-a", "ordered")
+    yield "from a pipe", color(text, edges, piped=True)
+    yield "with `--checkpoint`", color(text, edges, "--checkpoint", "checkpoint", repeats=1)
 
 
 def run() -> str:
     if not hasattr(os, "wait4"):
         return section("Files", "Skipped, since it measures processes as only Unix can.")
     with tempfile.TemporaryDirectory() as folder:
-        rows = [(name, *figures, figures.speed) for name, figures in runs(Path(folder))]
-        triples = triples_beside_pairs(Path(folder))
-        turns = beside_word_count(Path(folder))
-    seconds, _ = best_of(
-        5, lambda: subprocess.run([*EDGEHUE, "--help"], capture_output=True, check=True)
-    )
-    return section(
-        "Files",
-        "`edgehue color` with `auto`, from a text file to a text file. Time and peak resident "
-        "memory are those of the whole process, Python's start included; the time is the best of "
-        "two runs at most.",
-        table(["Input", "Edges", "Seconds", "MiB", "M edges/s"], rows),
-        triples,
-        turns,
-        f"`edgehue --help` takes {seconds:.2f} s.",
-    )
+        return section(
+            "Files",
+            "`edgehue color` from a text file to a text file. Time and peak memory are those of "
+            "the whole process.",
+            _table(_usual(Path(folder))),
+            beside_word_count(Path(folder)),
+        )
 
 
-if __name__ == "__main__":
-    print(run())
+def details() -> str:
+    if not hasattr(os, "wait4"):
+        return ""
+    with tempfile.TemporaryDirectory() as folder:
+        return section("Files", _table(_other_ways(Path(folder))))

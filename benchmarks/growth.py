@@ -120,7 +120,7 @@ def _draw(panels: dict[str, Curves]) -> None:
         figure.savefig(file, format="png")
 
 
-def run() -> str:
+def details() -> str:
     practical, paper = _practical_curves(), _paper_curves()
     _draw({"Practical constants, on dense-shuffled": practical, "The paper's constants": paper})
     header = [
@@ -150,7 +150,3 @@ def run() -> str:
         "inflates `layers` and the two pool algorithms.",
         table(header, [_row(name) for name in CATALOG if name not in LEFT_OUT]),
     )
-
-
-if __name__ == "__main__":
-    print(run())

@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 import edgehue
+from benchmarks import small
 from benchmarks.common import NO_PUBLIC_DATA, best_of, section, stream, table
 from benchmarks.contenders import BIPARTITE, GREEDY, MISRA_GRIES, NETWORKX, OFFLINE, VERSIONS
 from benchmarks.measure import color_all
@@ -55,42 +56,19 @@ def _beside_rivals(size: int) -> list[str]:
     ]
 
 
-def _growth(size: int) -> list[str]:
+def _growth(size: int) -> str:
     kinds: dict[str, Callable[[int], Edges]] = {
         "100 random matchings": _matchings,
-        "power law": _power_law,
+        "Power law": _power_law,
         "256 × 256 multigraph": _switch,
     }
     rows = []
     for name, make in kinds.items():
         edges = make(10 * size)
-        small, large = (run_trial(OFFLINE, graph, LONG_CAP) for graph in (make(size), edges))
-        per_edge = large.peak_bytes / len(edges)
-        rows.append(
-            (
-                name,
-                large.colors and f"Δ + {large.colors - degrees(edges).max()}",
-                small.time,
-                large.time,
-                large.ratio(small),
-                per_edge,
-            )
-        )
-    return [
-        "At ten times the edges the work is close to linear, but each "
-        "step costs more once the tables of vertices outgrow the processor's cache.",
-        table(
-            [
-                "Graph",
-                "Colors",
-                f"{size:,} edges",
-                f"{10 * size:,} edges",
-                "Growth",
-                "Bytes per edge",
-            ],
-            rows,
-        ),
-    ]
+        few, large = (run_trial(OFFLINE, graph, LONG_CAP) for graph in (make(size), edges))
+        colors = large.colors and f"Δ + {large.colors - degrees(edges).max()}"
+        rows.append((name, colors, few.time, large.ratio(few), large.peak_bytes / len(edges)))
+    return table(["Graph", "Colors", f"{size:,} edges", "Ten times as many", "B/edge"], rows)
 
 
 def _public() -> list[str]:
@@ -118,8 +96,18 @@ def _public() -> list[str]:
 
 
 def run(size: int = 1_000_000) -> str:
-    return section("The whole graph at once", *_beside_rivals(size), *_growth(size), *_public())
+    edges = stream("regular", vertices=size // 250, degree=100)
+    ours, theirs = (run_trial(name, edges, LONG_CAP) for name in (OFFLINE, MISRA_GRIES))
+    return section(
+        "The whole graph at once",
+        f"`offline` colors a 100-regular graph of {len(edges):,} edges with {ours.colors} colors "
+        f"in {ours.time}, and rustworkx's Misra-Gries with {theirs.colors} in {theirs.time}. "
+        + _public()[0],
+        _growth(size),
+        "Microseconds from a small rustworkx graph to a mapping, beside its own fastest routine:",
+        small.table_of(["Petersen", "heavy-hex 7", "heavy-hex 21"]),
+    )
 
 
-if __name__ == "__main__":
-    print(run())
+def details(size: int = 1_000_000) -> str:
+    return section("The whole graph at once", *_beside_rivals(size), *_public())

@@ -44,14 +44,13 @@ def _auto(name: str) -> list[object]:
     edges = stream(name)
     vertices, degree = size_of(edges)
     run = partial(measure, "auto", edges, memory=AUTO[name] * vertices)
-    informed = run(3)
+    informed = run(2)
     others = (
         run(verified=False, max_degree=told, vertices=None) for told in ("scan", degree, None)
     )
-    scanned, *unaided = (f"{result.ratio:.3f}" for result in others)
-    colors = [scanned, f"{informed.ratio:.3f}", *unaided]
-    empty = measure("ordered", edges, 3, verified=False)
-    return [name, degree, degree // 4, AUTO[name], *colors, informed.speed, empty.speed]
+    ample = measure("auto", edges, verified=False, max_degree=None, vertices=None)
+    colors = [f"{result.ratio:.2f}" for result in (*others, ample)]
+    return [name, degree, AUTO[name], *colors, informed.speed]
 
 
 def _lanes(name: str) -> list[object]:
@@ -98,17 +97,21 @@ def _resident(algorithm: str, memory: int) -> list[object]:
 
 
 def run() -> str:
-    given = ["A scan", "Δ and vertices", "Δ", "Nothing"]
-    figures = ["Colors / Δ", "B/vertex", "M edges/s"]
-    parts = [
-        "`auto` in a budget, with one `color_many` call on the whole stream. Four columns give "
-        'colors / Δ by what it is told. "2Δ bits" is what plain greedy needs for each vertex. '
-        "Speeds are millions of edges a second with Δ and the vertices given, the best of three; "
-        "`ordered` is the same engine around a kernel that does next to nothing.",
+    return section(
+        "Streams",
+        "Colors / Δ for `auto` on streams of 10 to 17 million edges, by what it is told: in a "
+        "budget of bytes per vertex, and last with no options. The speed is in that budget.",
         table(
-            ["Stream", "Δ", "2Δ bits, B", "Budget, B", *given, "Speed", "`ordered`"],
+            ["Stream", "Δ", "Budget", "A scan", "Δ", "Nothing", "No options", "M edges/s"],
             map(_auto, AUTO),
         ),
+        _single_calls(),
+    )
+
+
+def details() -> str:
+    figures = ["Colors / Δ", "B/vertex", "M edges/s"]
+    parts = [
         "`lanes` without a budget, given Δ and then given nothing:",
         table(["Stream", *figures, *figures], map(_lanes, LANES)),
         _vectors(),
@@ -117,7 +120,6 @@ def run() -> str:
             ["Stream", "Colors / Δ", "B/vertex", "Bits / √Δ", "M edges/s"],
             map(_blocks, BLOCKS),
         ),
-        _single_calls(),
     ]
     if sys.platform == "linux":
         runs = [("auto", 100_000_000), ("greedy", 0), ("blocks", 0)]
@@ -133,7 +135,3 @@ def run() -> str:
             table(header, [_resident(*arguments) for arguments in runs]),
         ]
     return section("Streams", *parts)
-
-
-if __name__ == "__main__":
-    print(run())

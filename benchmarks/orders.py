@@ -1,12 +1,17 @@
-"""`lanes` and `auto` on simple graphs in many orders, and a search for worse ones."""
+"""`auto`, `random` and `lanes` on simple graphs in many orders, and a search for worse ones."""
 
 import math
 import random
 import statistics
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import product
+from pathlib import Path
 
-from benchmarks.common import section, table
+import numpy as np
+from matplotlib.figure import Figure
+
+from benchmarks.common import section, stream, table
 from benchmarks.measure import Result, measure, size_of
 from benchmarks.ordering import GRAPHS, ORDERS, Order, in_order
 from edgehue.generators.pairs import Edges
@@ -56,11 +61,83 @@ class Setup:
 SETUPS = (
     Setup("lanes", "Δ"),
     Setup("lanes", "nothing"),
+    Setup("random", "Δ"),
     Setup("auto", "a scan", 2),
     Setup("auto", "Δ and vertices", 2),
     Setup("auto", "Δ", 2),
     Setup("auto", "nothing", 2.5),
 )
+# For the page: each run, with the degree of its graphs.
+SHOWN = (
+    (Setup("auto", "nothing"), 1024),
+    (Setup("auto", "Δ"), 1024),
+    (Setup("random", "Δ"), 1024),
+    (Setup("lanes", "Δ"), 1024),
+    (Setup("auto", "nothing", 4), 400),
+    (Setup("auto", "nothing", 2.5), 400),
+    (Setup("auto", "nothing", 2), 400),
+    (Setup("auto", "Δ", 2), 400),
+    (Setup("auto", "a scan", 2), 400),
+)
+PICTURE = Path(__file__).parents[1] / "docs" / "budgets.png"
+BUDGETS = (2, 2.25, 2.5, 3, 3.5, 4, 5, 6, 7, 8, 10, 12)
+
+
+def _shown() -> Iterator[list[object]]:
+    runs: dict[tuple[Setup, int], dict[str, Result]] = {shown: {} for shown in SHOWN}
+    for degree, name, order in product({degree for _, degree in SHOWN}, GRAPHS, ORDERS):
+        edges = in_order(name, order, degree)
+        for setup in (setup for setup, its_degree in SHOWN if its_degree == degree):
+            runs[setup, degree][f"{name}, {order}"] = setup.on(edges, verified=order == "sorted")
+    for (setup, degree), results in runs.items():
+        where, worst = max(results.items(), key=lambda item: item[1].ratio)
+        mean = statistics.mean(result.ratio for result in results.values())
+        speed = statistics.median(result.speed for result in results.values())
+        yield [setup.title, where, degree, f"{mean:.3f}", worst.ratio, speed]
+
+
+def _curves() -> dict[str, list[float]]:
+    packets = stream("traffic-uniform", vertices=300, edges=500_000)
+    streams = {
+        f"{name}, {order}": in_order(name, order, 1024)
+        for name, order in [
+            ("dense", "shuffled"),
+            ("dense", "sorted"),
+            ("bipartite", "sorted"),
+            ("complete", "tiled"),
+            ("complete", "new vertex"),
+        ]
+    }
+    streams["packets by source"] = packets[np.argsort(packets[:, 0], kind="stable")]
+    setups = [Setup("auto", "nothing", budget) for budget in BUDGETS]
+    return {name: [setup.on(edges).ratio for setup in setups] for name, edges in streams.items()}
+
+
+def run() -> str:
+    curves = _curves()
+    figure = Figure(figsize=(7, 3.6), layout="constrained")
+    axes = figure.subplots()
+    for name, ratios in curves.items():
+        axes.plot(BUDGETS, ratios, marker=".", label=name)
+    axes.set(
+        xlabel="Budget, in √Δ bytes per vertex", ylabel="Colors / Δ", title="auto, told nothing"
+    )
+    axes.legend()
+    figure.savefig(PICTURE, dpi=110)
+    rise = max(
+        later / min(ratios[: at + 1])
+        for ratios in curves.values()
+        for at, later in enumerate(ratios)
+    )
+    return section(
+        "Any order",
+        f"Colors / Δ on {len(GRAPHS)} simple graphs, each in {len(ORDERS)} orders, which "
+        "`benchmarks/ordering.py` defines. A budget is per vertex, and the speed is the median.",
+        table(["Run", "Worst case", "Δ near", "Mean", "Worst", "M edges/s"], _shown(), left=2),
+        f"Below, Δ is near 1,024, or 3,500 for the packets. A larger budget cost at most "
+        f"{rise - 1:.0%} more colors than a smaller one.",
+        f"![Colors against the budget]({PICTURE.name})",
+    )
 
 
 def _excess(result: Result) -> float:
@@ -110,7 +187,7 @@ def _searched(setup: Setup, steps: int) -> list[object]:
     return [setup.title, graph, tiles, result.ratio, _excess(result)]
 
 
-def run(steps: int = 60) -> str:
+def details(steps: int = 60) -> str:
     grids = [_grid(degree) for degree in DEGREES]
     header = ["Run", "Δ near", "Worst case", "Shuffled", "Median", "Worst", "Over Δ, in √Δ"]
     return section(
@@ -132,7 +209,3 @@ def run(steps: int = 60) -> str:
             left=3,
         ),
     )
-
-
-if __name__ == "__main__":
-    print(run())

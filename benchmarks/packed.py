@@ -7,7 +7,7 @@ STREAMS = ("dense-shuffled", "dense-sorted")
 ALGORITHMS = ("blocks", "layers", "buffered", "pool")
 
 
-def run() -> str:
+def details() -> str:
     rows = []
     for name in ALGORITHMS:
         results = [measure(name, stream(kind), verified=False) for kind in STREAMS]
@@ -31,7 +31,3 @@ def run() -> str:
             rows,
         ),
     )
-
-
-if __name__ == "__main__":
-    print(run())

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.common import data_folder, section, table
+from benchmarks.common import data_folder, section
 from edgehue.formats.graph_file import GraphFile
 from edgehue.formats.options import ReadOptions
 from edgehue.generators.pairs import Edges
@@ -96,25 +96,10 @@ def _coflow_edges(path: Path) -> Edges:
 
 
 def run() -> str:
-    rows = [
-        (f"`{name}`", source.credit, source.folder, _flags(source.reading))
-        for name, source in SOURCES.items()
-    ]
+    credits = ", ".join(dict.fromkeys(source.credit for source in SOURCES.values()))
     return section(
-        "Public graphs",
-        "These files are not part of edgehue, and each has its publisher's terms. To repeat the "
-        "measurements, put any of them in one folder and set `EDGEHUE_DATA` to it. The copies "
-        f"measured are those on GitHub, many of them mirrors. `{COFLOW_TRACE}` is a trace of "
-        "MapReduce jobs, which the benchmarks expand to one edge per mapper and reducer.",
-        table(["File", "Credit", "Repository and folder", "Read with"], rows, left=4),
+        "Public data",
+        "No public file is part of edgehue, and each has its own terms. The graphs are from "
+        f"{credits}. `benchmarks/public.py` lists each file with its folder on GitHub. Put any of "
+        "them in one folder, and set `EDGEHUE_DATA` to it.",
     )
-
-
-def _flags(reading: ReadOptions) -> str:
-    if reading.columns:
-        return f"`--columns {','.join(reading.columns)}`"
-    return "`--mirrored`" if reading.mirrored else ""
-
-
-if __name__ == "__main__":
-    print(run())

@@ -129,7 +129,7 @@ def _losses(graphs: list[Graph]) -> str:
     return "\n".join(["Where edgehue loses:", "", *lines]) if lines else ""
 
 
-def run(regular: int = 250_000, small: int = 4_000, large: int = 250_000) -> str:
+def details(regular: int = 250_000, small: int = 4_000, large: int = 250_000) -> str:
     """The arguments are numbers of edges."""
     graphs = [
         Graph(f"{label} `{name}`", _scaled(name, edges))
@@ -152,7 +152,3 @@ def run(regular: int = 250_000, small: int = 4_000, large: int = 250_000) -> str
         "" if public else NO_PUBLIC_DATA,
         _losses(graphs + public),
     )
-
-
-if __name__ == "__main__":
-    print(run())

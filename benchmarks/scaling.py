@@ -132,7 +132,7 @@ def _row(title: str, cost: Callable[[str, int], Cost | None], size: int) -> list
     return cells
 
 
-def run(
+def details(
     size: int = EDGES, algorithms: Iterable[str] = CATALOG, commands: Iterable[str] = COMMANDS
 ) -> str:
     if not hasattr(os, "fork"):
@@ -158,7 +158,3 @@ def run(
         "algorithm. The clique is sorted, and the traffic is among 1,001 vertices.",
         table(["Run", *SHAPES], rows),
     )
-
-
-if __name__ == "__main__":
-    print(run())

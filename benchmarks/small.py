@@ -1,7 +1,7 @@
 """Small graphs of low degree, where setting up a run can cost more than coloring."""
 
 import timeit
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import partial
 from typing import Any
 
@@ -53,21 +53,18 @@ def _row(name: str) -> list[object]:
     return [name, best, graph.num_edges(), times["auto"], times["offline"], times[best]]
 
 
-def run() -> str:
+def table_of(names: Iterable[str]) -> str:
+    header = ["Graph", "Its fastest", "Edges", "`auto`", "`offline`", "rustworkx"]
+    return table(header, map(_row, names), left=2)
+
+
+def details() -> str:
     array = np.array(GRAPHS["Petersen"]().edge_list())
     plain = microseconds({"array": partial(edgehue.color_edges, array)})["array"]
     return section(
         "Small graphs",
         "Microseconds for one call from a rustworkx graph to a mapping, beside the fastest of "
         f"rustworkx's own routines; the best of {ROUNDS} rounds.",
-        table(
-            ["Graph", "Its fastest", "Edges", "`auto`", "`offline`", "rustworkx"],
-            map(_row, GRAPHS),
-            left=2,
-        ),
+        table_of(GRAPHS),
         f"`color_edges` on an array of {len(array)} edges takes {plain:.0f} µs.",
     )
-
-
-if __name__ == "__main__":
-    print(run())

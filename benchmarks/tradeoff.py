@@ -35,17 +35,20 @@ def run() -> str:
     panels = [panel(name) for name in ORDERS]
     with atomic_output(str(PICTURE)) as file:
         draw(panels, file, "png")
+    return section(
+        "Colors against memory",
+        f"The runs of `edgehue compare` on {' and '.join(ORDERS)} ({panels[0].graph.summary}), "
+        "with Δ given and every result verified.",
+        f"![Colors against memory]({PICTURE.name})",
+    )
+
+
+def details() -> str:
+    panels = [panel(name) for name in ORDERS]
     header = ["Algorithm", "Random: colors / Δ", "B/vertex", "Sorted: colors / Δ", "B/vertex"]
     rows = [[f"`{name}`", *figures(panels[0], name), *figures(panels[1], name)] for name in CATALOG]
     return section(
         "Colors against memory",
-        f"The runs of `edgehue compare` on {' and '.join(f'`{name}`' for name in ORDERS)} "
-        f"({panels[0].graph.summary}), with Δ given and every result verified. The table has each "
-        "algorithm's default budget. Vertex-arrival algorithms need the sorted order.",
-        f"![Colors against memory]({PICTURE.name})",
+        "Each algorithm's default budget. Vertex-arrival algorithms need the sorted order.",
         table(header, rows),
     )
-
-
-if __name__ == "__main__":
-    print(run())

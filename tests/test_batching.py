@@ -68,7 +68,7 @@ def test_batches_are_of_the_source_s_kind_and_do_not_depend_on_chunks(kind, is_w
 def test_the_rows_of_a_sparse_matrix_are_jobs(monkeypatch):
     monkeypatch.setattr(batching, "SLICE_ROWS", 7)
     matrix = scipy.sparse.csr_array(np.random.default_rng(0).random((60, 40)) < 0.08)
-    found = list(batches(matrix, columns="all"))
+    found = list(batches(matrix, window=7, columns="all"))
     assert sum(batch.shape[0] for batch in found) == 60
     assert max(batch.sum(axis=0).max() for batch in found) == 1
 

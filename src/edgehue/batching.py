@@ -123,20 +123,26 @@ class _Batcher:
         run = None
         for chunk in chunks:
             run = run or self._start(chunk.names)
-            for start in range(0, len(chunk), SLICE_ROWS):
-                rounds = run.color(chunk.jobs[start : start + SLICE_ROWS]) - self._first_held
-                order, counts = stable_order(rounds) + start, np.bincount(rounds)
-                # The rows that stay get a copy of their own, which keeps none of the others alive.
-                closed = run.engine.now - self._first_held
-                ready = int(counts[:closed].sum())
-                self._hold(chunk, order[:ready], counts[:closed], self._first_held)
-                self._hold(chunk, order[ready:], counts[closed:], run.engine.now)
+            # The chunk's rows that wait, in the order of their rounds.
+            waiting = rounds = np.empty(0, np.int64)
+            step = max(SLICE_ROWS, self._options.window)
+            for start in range(0, len(chunk), step):
+                new = run.color(chunk.jobs[start : start + step])
+                rounds = np.append(rounds, new)
+                order = stable_order(rounds - self._first_held)
+                waiting = np.append(waiting, np.arange(start, start + len(new)))[order]
+                rounds = rounds[order]
+                ready = rounds.searchsorted(run.engine.now)
+                self._hold(chunk, waiting[:ready], rounds[:ready])
+                waiting, rounds = waiting[ready:], rounds[ready:]
+                if start + step >= len(chunk):
+                    # These get a copy of their own, which keeps none of the others alive.
+                    self._hold(chunk, waiting, rounds)
                 yield run.engine.now
 
-    def _hold(self, chunk: EdgeList, picks: Any, counts: Any, first_round: int) -> None:
-        """`picks` are in the order of their rounds, and `counts` has how many each round has."""
+    def _hold(self, chunk: EdgeList, picks: Any, rounds: Any) -> None:
         if len(picks):
-            rounds = np.flatnonzero(counts)
-            pieces = cut(chunk.pick(picks), np.cumsum(counts[rounds]).tolist())
-            for round, piece in zip((rounds + first_round).tolist(), pieces, strict=True):
+            lasts = np.append(np.flatnonzero(rounds[1:] != rounds[:-1]), len(rounds) - 1)
+            pieces = cut(chunk.pick(picks), (lasts + 1).tolist())
+            for round, piece in zip(rounds[lasts].tolist(), pieces, strict=True):
                 self._held[round].append(piece)

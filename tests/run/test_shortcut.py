@@ -76,3 +76,10 @@ def test_the_budget_and_the_warnings_are_as_ever():
         assert color_edges(np.array([[0, 5], [5, 0]])).tolist() == [0, 1]
     with pytest.warns(UserWarning, match="only 0 and 1"):
         color_edges(np.eye(3, dtype=int), columns="all")
+
+
+def test_integers_past_the_sample_get_their_rows():
+    edges = np.random.default_rng(0).integers(50, size=(1500, 2))
+    edges[[1, 700, 1301], 0] = 3000, 100, 9000
+    assert is_quick(edges)
+    assert color_edges(edges).tolist() == general(edges)

@@ -22,6 +22,7 @@ LIST_BYTES, BYTES_PER_WORD = 64, 32
 QUICK_COLORS = 256
 # Rows for integers that never come are a waste past this many for each that could.
 MOST_SPARSENESS = 8
+SAMPLE_ROWS = 512
 
 
 class Shortcut(NamedTuple):
@@ -55,22 +56,29 @@ def shortcut(jobs: Any, options: Options) -> Shortcut | None:
     spaces = size if options.bipartite else 1
     budget = options.memory or CATALOG["auto"].default_memory or 0
     least = LIST_BYTES - ELASTIC_BYTES * (options.elastic or not options.memory)
-    rows = min((budget - 256) // least // spaces, MOST_SPARSENESS * jobs.size + 256, 2**31)
-    if rows < 1:
+    most_rows = min((budget - 256) // least // spaces, MOST_SPARSENESS * jobs.size + 256, 2**31)
+    # The largest integer of a sample is nearly that of all.
+    top = int(jobs[:: -(count // SAMPLE_ROWS)].max()) if count > SAMPLE_ROWS else most_rows - 1
+    if not 0 <= top < most_rows:
         return None
-    whole, limit = WholeArray(jobs, spaces, rows), LEAST_DEGREE - 1
+    rows, limit = min(most_rows, top + top // 16 + 64), LEAST_DEGREE - 1
+    whole = WholeArray(jobs, spaces, rows)
     while not whole.color(limit):
-        # With the budget under no pressure, only the colors can end first-fit.
-        room = int(PRESSURE * budget) // spaces // (LIST_BYTES + BYTES_PER_WORD * (limit // 64 + 1))
-        if whole.top >= min(rows, room):
+        if whole.top >= rows:
+            rows = max(2 * rows, whole.top + 1)
+        else:
+            words = limit // 64 + 2
+            # With the budget under no pressure, only the colors can end first-fit.
+            room = int(PRESSURE * budget) // spaces // (LIST_BYTES + BYTES_PER_WORD * (words - 1))
+            most, most_rows = 64 * words, min(most_rows, room)
+            if options.algorithm == "auto":
+                most = min(most, _surely_first_fit(whole, jobs, spaces, limit))
+            if most <= limit:
+                return None
+            limit = most
+        if whole.top >= (rows := min(rows, most_rows)):
             return None
-        most = 64 * (limit // 64 + 2)
-        if options.algorithm == "auto":
-            most = min(most, _surely_first_fit(whole, jobs, spaces, limit))
-        if most <= limit:
-            return None
-        limit, rows = most, min(rows, room)
-        whole.widen(limit, rows)
+        whole.resize(limit, rows)
     is_mirrored = size == 2 and not whole.balance
     return Shortcut(whole.answer, whole.top > 1 and not is_mirrored)
 

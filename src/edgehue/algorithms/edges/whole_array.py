@@ -67,7 +67,6 @@ class WholeArray:
         self.row_step, self.column_step = jobs.strides
         self.size, self.is_wide = jobs.shape[1], jobs.itemsize == 8
         self.colors = self.answer = np.empty(len(jobs), np.int64)
-        # The system gives zeroed pages only as they are touched, so rows to spare cost nothing.
         self.words = np.zeros(rows * spaces, np.uint64)
 
     def color(self, limit: i64) -> bool:
@@ -86,34 +85,37 @@ class WholeArray:
                     _color(self, stop, limit, 2, 1, 1, 0)
                 elif self.spaces * self.width == 1 and self.size == 3:
                     _color(self, stop, limit, 3, 1, 1, 0)
-                elif self.size == 2 and not self.summary:
-                    _color(self, stop, limit, 2, self.spaces, self.width, 0)
+                elif self.spaces == 1 and self.size == 2 and not self.summary:
+                    _color(self, stop, limit, 2, 1, self.width, 0)
                 elif self.size == 2:
                     _color(self, stop, limit, 2, self.spaces, self.width, self.summary)
-                elif self.size == 4 and not self.summary:
-                    _color(self, stop, limit, 4, self.spaces, self.width, 0)
+                elif self.spaces == 1 and self.size == 4 and not self.summary:
+                    _color(self, stop, limit, 4, 1, self.width, 0)
                 else:
                     _color(self, stop, limit, self.size, self.spaces, self.width, self.summary)
         return self.done == count
 
-    def widen(self, colors: i64, rows: u64) -> None:
-        """Have room for so many colors, in no more than so many rows."""
+    def resize(self, colors: i64, rows: u64) -> None:
+        """Have room for so many colors, and so many rows, which must be more than `top`."""
         require_initialized(self.jobs)
-        self.rows = min(self.rows, rows)
-        if colors <= 64 * self.width or self.top >= self.rows:
+        width: i64 = (colors + 63) // 64
+        width = max(width, self.width + self.width // 2) if width > self.width else self.width
+        if rows <= self.top:
+            raise ValueError("a row would be lost")
+        if width == self.width and rows <= self.rows:
+            self.rows = rows
             return
-        width: i64 = max((colors + 63) // 64, self.width + self.width // 2)
         summary: i64 = (width + 63) // 64 if width > MOST_PLAIN_WIDTH else 0
-        wider: u64s = np.zeros(self.rows * self.spaces * (summary + width), np.uint64)
+        wider: u64s = np.zeros(rows * self.spaces * (summary + width), np.uint64)
         row: i64
         word: i64
-        for row in range((self.top + 1) * self.spaces):
+        for row in range(min(self.top + 1, self.rows) * self.spaces):
             for word in range(self.width):
                 used: u64 = self.words[row * (self.summary + self.width) + self.summary + word]
                 wider[row * (summary + width) + summary + word] = used
                 if summary and not ~used:
                     wider[row * (summary + width) + (word >> 6)] |= bit(word & 63)
-        self.words, self.width, self.summary = wider, width, summary
+        self.words, self.rows, self.width, self.summary = wider, rows, width, summary
 
     def degree(self, rows: Any) -> int:
         """The largest degree in these rows, or with None in all."""
