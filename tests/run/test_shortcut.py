@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from support.cases import SHAPES, graph, seeds
 from support.orders import complete
 
-from edgehue import BudgetError, Colorer, color_edges
+from edgehue import BudgetError, Colorer, color_edges, verify
 from edgehue.run.options import Options
 from edgehue.run.shortcut import shortcut
 
@@ -83,3 +83,15 @@ def test_integers_past_the_sample_get_their_rows():
     edges[[1, 700, 1301], 0] = 3000, 100, 9000
     assert is_quick(edges)
     assert color_edges(edges).tolist() == general(edges)
+
+
+@given(seed=seeds, is_bipartite=st.booleans())
+def test_offline_gives_a_small_graph_the_same_colors_either_way(seed, is_bipartite):
+    rng = np.random.default_rng(seed)
+    edges = np.stack([rng.permutation(90) % 30, rng.permutation(90) % 30 + 30 * is_bipartite], 1)
+    colors = color_edges(edges, "offline")
+    assert colors.tolist() == color_edges(edges.astype(str), "offline").tolist()
+    assert verify(edges, colors)
+    if is_bipartite:
+        assert is_quick(edges, "offline")
+        assert colors.max() == 2

@@ -130,7 +130,7 @@ class FreeColors(Lists):
                 has_word: u32 = -cython.cast(u32, (at < ends[place]) & (self.items[at] == key))
                 own: u32 = self.items[at + 1] & has_word | runs[place] & ~has_word
                 word &= own
-                self.found[place] = at
+                self.found[place] = at  # type: ignore[attr-defined]
                 at += 2 & has_word
                 cursors[place], runs[place] = at, _run_after(own)
                 next_key = max(next_key, self.items[at] & ~runs[place])
@@ -151,7 +151,7 @@ class FreeColors(Lists):
         place: i64
         # The words that can change in place go first, since the others may move lists.
         for place in range(min(count, CURSORS) if color & 31 != 31 else 0):
-            at: i64 = self.found[place]
+            at: i64 = self.found[place]  # type: ignore[attr-defined]
             start: i64 = self.records[vertices[place] * RECORD + START]
             end: i64 = start + 2 * self.records[vertices[place] * RECORD + LENGTH]
             has_entry: cython.bint = at < end and self.items[at] == key

@@ -1,7 +1,8 @@
 """Colors a whole array of small integers without a `Run`, where that gives the same colors.
 
 `auto` is exact first-fit until it forgets or hands over. The shortcut goes on only while neither
-can have happened, and otherwise leaves the array to the general way.
+can have happened, and otherwise leaves the array to the general way. `offline` begins with the same
+step for small graphs on either way.
 """
 
 import math
@@ -12,6 +13,7 @@ import numpy as np
 from edgehue.algorithms.catalog import CATALOG
 from edgehue.algorithms.edges.handover import ELASTIC_BYTES, LEAST_DEGREE, PRESSURE
 from edgehue.algorithms.edges.whole_array import MOST_SIZE, WholeArray
+from edgehue.algorithms.offline.small import MOST_EDGES, color_small
 from edgehue.labels import AnyJobs, Pairs
 from edgehue.run.base import Colors
 from edgehue.run.options import Options
@@ -43,7 +45,13 @@ def as_array(jobs: AnyJobs) -> Any:
 
 def has_shortcut(options: Options) -> bool:
     has_conditions = options.capacity or options.exempt or options.strict or options.scans
-    return options.algorithm in ("auto", "greedy") and options.takes_jobs and not has_conditions
+    is_first_fit = options.algorithm in ("auto", "greedy") and options.takes_jobs
+    return (is_first_fit or options.algorithm == "offline") and not has_conditions
+
+
+def is_small(edges: int, options: Options) -> bool:
+    """Whether `offline` tries its method for small graphs, which draws nothing from a seed."""
+    return 0 < edges <= MOST_EDGES and not (options.seed or options.balance)
 
 
 def shortcut(jobs: Any, options: Options) -> Shortcut | None:
@@ -51,6 +59,11 @@ def shortcut(jobs: Any, options: Options) -> Shortcut | None:
     count, size = jobs.shape
     if not (count and 2 <= size <= MOST_SIZE and jobs.dtype.kind in "iu"):
         return None
+    if options.algorithm == "offline":
+        if size > 2 or options.bipartite or not is_small(count, options):
+            return None
+        colors = color_small(jobs.astype(np.int64, "C").reshape(-1))
+        return None if colors is None else Shortcut(colors, False)
     if jobs.itemsize < 4 or not (jobs.dtype.isnative and jobs.flags.aligned):
         jobs = jobs.astype(np.int64)
     spaces = size if options.bipartite else 1

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,7 @@ from edgehue.run.base import NO_ANSWERS, NO_ENDS, Answers, Colors, Ends, Run
 from edgehue.run.census import Census
 from edgehue.run.notes import with_option_notes
 from edgehue.run.options import Options
+from edgehue.run.shortcut import is_small
 from edgehue.stats import Stats
 
 # Edges numbered at a time: few enough to answer Ctrl-C promptly.
@@ -76,6 +78,7 @@ class OfflineRun(_WaitingRun):
             jobs, build = batches, color_jobs
         else:
             jobs = batches[1] if len(batches) == 2 else np.concatenate(batches)
+            build = partial(build, tries_small=is_small(len(jobs), self.options))
         del batches
         ledger, balance = self.settings.ledger, self.options.balance
         self._solution = build(

@@ -19,6 +19,7 @@ from edgehue.algorithms.offline.long_graphs import bring_together
 from edgehue.algorithms.offline.matchings import peel_matchings
 from edgehue.algorithms.offline.partial import PartialColoring
 from edgehue.algorithms.offline.repair import Repairer
+from edgehue.algorithms.offline.small import color_small
 from edgehue.algorithms.offline.survey import Survey, overfull_bound_near, survey_graph
 from edgehue.errors import InputError
 from edgehue.primitives.ledger import Ledger
@@ -39,15 +40,25 @@ class Solution:
 
 
 def color_graph(
-    ends: npt.NDArray[np.uint32], vertex_count: int, ledger: Ledger, *, seed: int, balance: bool
+    ends: npt.NDArray[np.uint32],
+    vertex_count: int,
+    ledger: Ledger,
+    *,
+    seed: int,
+    balance: bool,
+    tries_small: bool = False,
 ) -> Solution:
     """Color the edges in `ends`, a C-contiguous (m, 2) array of vertices below `vertex_count`.
 
-    With `balance`, class sizes differ by at most one. All memory comes from `ledger`.
+    With `balance`, class sizes differ by at most one. All memory comes from `ledger`. With
+    `tries_small`, a quicker method that heeds neither `seed` nor `balance` goes first.
     """
     _check(ends, vertex_count, seed)
     flat = ends.reshape(-1)
     survey = survey_graph(flat, vertex_count, ledger)
+    if tries_small and (colors := color_small(flat.astype(np.int64), ledger)) is not None:
+        degree = survey.max_degree
+        return Solution(colors, degree, _explain(degree, degree, survey))
     coloring = PartialColoring(flat, survey.degrees, survey.lower_bound, ledger, seed)
     peel_matchings(coloring, 0)
     lower_bound = _repair(coloring, flat, survey, ledger)
