@@ -12,12 +12,14 @@ tried, so it is there after a crash, and after a hang, which ends the process.
 """
 
 import contextlib
+import datetime
 import io
 import random
 import re
 import sys
 import warnings
 import zipfile
+from fractions import Fraction
 from unittest import mock
 
 from support.fuzzing import main
@@ -26,7 +28,8 @@ from support.samples import SAMPLES, zipped
 
 from edgehue.errors import EdgehueError
 from edgehue.formats import text
-from edgehue.formats.options import FORMATS
+from edgehue.formats.graph_file import GraphFile
+from edgehue.formats.options import FORMATS, ReadOptions
 from edgehue.formats.rows import Dialect
 from edgehue.formats.scanner import Scanner
 
@@ -45,6 +48,7 @@ INSERTS = [
     *(b"\n#\n", b"# 1\n", b"Family,Teacher\n"),
 ]
 NUMBERS = [b"0", b"-1", b"007", b"7.0", b"1e99", b"4294967296", b"9" * 18, b"9" * 19, b"9" * 5000]
+TARGETS = [*SAMPLES, "times"]
 WHOLE_SAMPLE = text.SAMPLE_BYTES
 DIALECTS = [
     Dialect(),
@@ -117,9 +121,42 @@ def check_round_trip(source, output, flags):
     assert read_back == digests
 
 
+def times_of(source, **flags):
+    with GraphFile(str(source), ReadOptions(**flags)) as graph:
+        return [time for batch in graph for time in batch.times.tolist()]
+
+
+def try_times(rng, source):
+    """Milliseconds, in one of the ways to write them."""
+    millis = [rng.randrange(10 ** rng.choice([2, 6, 12])) for _ in range(rng.randint(1, 30))]
+    zone = datetime.timezone(datetime.timedelta(minutes=rng.randrange(-720, 720)))
+    start = datetime.datetime(1999, 12, 31, tzinfo=rng.choice([None, zone]))
+    tick = rng.choice(["1", "0.1", "7", "250", "1e3"])
+    spelled, unit = rng.choice(
+        [
+            (str, ""),
+            (lambda count: f"{count // 1000}.{count % 1000:03}", "ms"),
+            (lambda count: (start + datetime.timedelta(milliseconds=count)).isoformat(), "ms"),
+            (lambda count: f'"{datetime.timedelta(milliseconds=count)}"', "ms"),
+        ]
+    )
+    content = ("u,v,t\n" + "".join(f"a,b,{spelled(count)}\n" for count in millis)).encode()
+    source.write_bytes(content)
+    expected = [(count - millis[0]) // Fraction(tick) for count in millis]
+    assert times_of(source, time="t", tick=tick + unit) == expected
+    for _ in range(4):
+        source.write_bytes(content := mutated(rng, content)[: 2**18])
+        other = mutated(rng, (tick + unit).encode()).decode(errors="replace")
+        with contextlib.suppress(EdgehueError):
+            times_of(source, time="t", tick=rng.choice([None, tick + unit, tick + unit, other]))
+
+
 def try_one(name, seed, folder):
     """The input stays in `folder`."""
     rng = random.Random(f"{name} {seed}")
+    if name == "times":
+        try_times(rng, folder / "input")
+        return
     content, edges, *needed = SAMPLES[name](rng)
     damage = rng.choice([0, 1, 1, 1, 2, 2, 3, 6])
     for _ in range(damage):
@@ -145,9 +182,12 @@ def try_one(name, seed, folder):
         if not damage:
             assert read(source, **flags)[0] == edges
         check_round_trip(source, folder / rng.choice(OUTPUTS), flags)
+        if rng.random() < 0.2:
+            with contextlib.suppress(EdgehueError):
+                times_of(source, **flags, time=rng.choice("123"), tick=rng.choice([None, "0.5"]))
     if name == "table":
         check_cuts(rng.choice(DIALECTS), content, rng.randint(1, 1 + len(content)))
 
 
 if __name__ == "__main__":
-    sys.exit(main(__doc__, try_one, list(SAMPLES)))
+    sys.exit(main(__doc__, try_one, TARGETS))

@@ -47,7 +47,8 @@ def color_edges(
         columns: Those that hold the resources, as for `edgehue.color_edges`.
         shards: How many pieces of the graph are colored side by side. More shards take more colors.
             By default it is chosen from Δ, and a warning says when Δ is too small for it to pay.
-        options: Those of `edgehue.color_edges`. `memory` is the budget of each shard.
+        options: Those of `edgehue.color_edges`, but for `capacity` and `exempt`. `memory` is the
+            budget of each shard.
 
     Raises:
         InputError: An endpoint is missing, or a partition changed between two readings.

@@ -7,11 +7,10 @@ import fuzz_readers
 import numpy as np
 import pytest
 from support.graph_files import EDGEHUE, copy_with_row_numbers, read, read_colored, saved
-from support.samples import SAMPLES
 
 
 @pytest.mark.kernels
-@pytest.mark.parametrize("name", SAMPLES)
+@pytest.mark.parametrize("name", fuzz_readers.TARGETS)
 def test_no_input_crashes_a_reader(tmp_path, name):
     for seed in range(4 if name == "excel" else 25):
         fuzz_readers.try_one(name, seed, tmp_path)

@@ -106,6 +106,33 @@ def test_a_long_batch_stops_midway_and_goes_on(entry, interrupted):
     assert any(stops_midway() for _ in range(20))
 
 
+@pytest.mark.parametrize("algorithm", ["auto", "greedy", "ordered"])
+@pytest.mark.parametrize("is_timed", [False, True], ids=["larger jobs", "a clock"])
+def test_jobs_get_the_same_rounds_however_they_are_interrupted(algorithm, is_timed, interrupted):
+    rng, count = np.random.default_rng(0), 30_000
+    # The vertices drift, so that a clock retires some.
+    jobs = rng.integers(300, size=(count, 3)) + np.arange(count)[:, None] // 4
+    options = {"capacity": 40, "exempt": [500]} if is_timed else {}
+
+    def color(colorer, first):
+        times = np.arange(first, count) // 20 if is_timed else None
+        return colorer.color_jobs(jobs[first:], times=times)
+
+    expected = color(edgehue.Colorer(algorithm, **options), 0).tolist()
+
+    def stops_midway():
+        colorer, colors, stops, seconds = edgehue.Colorer(algorithm, **options), [], set(), 1e-5
+        while len(colors) < count:
+            interrupted(seconds, partial(color, colorer, len(colors)))
+            colors += colorer.colors_since(len(colors)).tolist()
+            stops.add(len(colors))
+            seconds *= 1.1
+        assert colors == expected
+        return stops - {0, count}
+
+    assert any(stops_midway() for _ in range(20))
+
+
 def interrupt_at(place, work):
     """Interrupt on entering a Python function: at the `place`-th of its 1st, 2nd, 4th... calls.
 

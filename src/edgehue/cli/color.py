@@ -8,7 +8,7 @@ import click
 
 from edgehue.algorithms.catalog import CATALOG, STAR_ALGORITHMS
 from edgehue.cli.progress import is_terminal, progress_bar
-from edgehue.cli.reading import reading_options
+from edgehue.cli.reading import clock_options, reading_options
 from edgehue.commands.color.job import Job
 from edgehue.formats.options import ReadOptions
 
@@ -89,6 +89,18 @@ def _integer_or(word: str) -> Callable[[click.Context, click.Parameter, str | No
     help="The vertex-arrival algorithm inside buffered.  [default: stars]",
 )
 @click.option("--balance", is_flag=True, help="With offline: give the colors equally many edges.")
+@clock_options
+@click.option(
+    "--capacity", type=click.IntRange(min=1), metavar="K", help="The most jobs in one round."
+)
+@click.option(
+    "--exempt",
+    metavar="VERTEX",
+    multiple=True,
+    callback=lambda context, parameter, words: words or None,
+    help="A vertex that any number of jobs may share; with --bipartite, also COLUMN:LABEL. "
+    "Repeat the flag for more.",
+)
 @click.option("--report", metavar="FILE", help="Write the run's figures as JSON.")
 @click.option(
     "--checkpoint", metavar="FILE", help="Save as the run goes; the same command then resumes it."
@@ -139,6 +151,7 @@ def command(
     Examples:
       edgehue color edges.txt.gz --memory 2MB -o colored.txt
       edgehue color matches.csv --columns home,away -a offline -o rounds.csv
+      edgehue color packets.csv --bipartite --time arrived --tick 10ms
     """
     from edgehue.commands.color.one_file import color_file
 

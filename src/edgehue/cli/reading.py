@@ -80,6 +80,22 @@ _FLAGS = (
 )
 
 
+def clock_options(function: Callable[..., None]) -> Callable[..., None]:
+    """Add `--time` and `--tick` to a command that has `reading_options`, which collects them."""
+    time = click.option(
+        "--time",
+        metavar="COLUMN",
+        help="The round in which each job comes. No job gets a round that the clock has passed.",
+    )
+    tick = click.option(
+        "--tick",
+        metavar="LENGTH",
+        help="The length of a round, as in 0.5, 10ms or 1h. --time then holds numbers or "
+        "timestamps, and round 0 starts at the first row's.",
+    )
+    return time(tick(function))
+
+
 def with_sheet(source: str, reading: ReadOptions) -> tuple[str, ReadOptions]:
     """Take `FILE:SHEET` for `FILE --sheet SHEET`."""
     path, sheet = split_sheet(source)

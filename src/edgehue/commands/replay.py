@@ -26,6 +26,7 @@ class Record(NamedTuple):
     lines: npt.NDArray[np.integer[Any]]
     colors: npt.NDArray[np.integer[Any]] | None
     digests: Keys | None
+    times: npt.NDArray[np.int64] | None
 
 
 class Replay(ExitStack):
@@ -61,7 +62,7 @@ class Replay(ExitStack):
 
     def _record(self, batch: Batch) -> Record:
         digests = None if self._extras is None else batch.digests(self._extras, self._bipartite)
-        return Record(batch.jobs, batch.lines, batch.colors, digests)
+        return Record(batch.jobs, batch.lines, batch.colors, digests, batch.times)
 
     def _reopened(self) -> Iterator[Record]:
         with self._open(watches=False) as file, read_ahead(file) as batches:
@@ -71,9 +72,9 @@ class Replay(ExitStack):
         with needing_room():
             self._spool = self.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
         for record in records:
-            jobs, lines, colors, digests = record
+            jobs, lines, colors, digests, times = record
             colors = None if colors is None else _narrow(colors)
-            small = Record(_compact_jobs(jobs), _narrow(lines), colors, digests)
+            small = Record(_compact_jobs(jobs), _narrow(lines), colors, digests, times)
             with needing_room():
                 pickle.dump(small, self._spool, pickle.HIGHEST_PROTOCOL)
                 self._spool.flush()

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, Protocol
+from fractions import Fraction
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 import numpy.typing as npt
@@ -37,12 +38,22 @@ class Cells(Protocol):
     def as_text(self, colors: Integers, delimiter: bytes) -> bytes: ...
 
 
+class Instants(NamedTuple):
+    """A column of a type for times: `counts` of a `unit`, which is in seconds."""
+
+    kind: str  # one of those in `ticks`
+    unit: Fraction
+    counts: Integers
+    is_valid: npt.NDArray[np.bool_]
+
+
 @dataclass(frozen=True)
 class Batch:
     jobs: AnyJobs  # `Pairs` if the layout `has_pairs`
     lines: Integers  # where each job stands in its file, counted from 1
     cells: Cells | None = None  # None when the rows are the resources alone
     colors: Integers | None = None
+    times: Integers | None = None  # the round in which each job comes
 
     @classmethod
     def of_pairs(cls, sources: Labels, targets: Labels, lines: Integers) -> Batch:
@@ -68,7 +79,8 @@ class Batch:
     def __getitem__(self, rows: Picks) -> Batch:
         cells = None if self.cells is None else self.cells[rows]
         colors = None if self.colors is None else self.colors[rows]
-        return Batch(self.jobs[rows], self.lines[rows], cells, colors)
+        times = None if self.times is None else self.times[rows]
+        return Batch(self.jobs[rows], self.lines[rows], cells, colors, times)
 
     def digests(self, extras: bool = True, bipartite: bool = False) -> npt.NDArray[np.uint64]:
         """A hash of each row's values, its color aside. Quoting and padding do not change it."""
@@ -100,6 +112,7 @@ class Layout:
     is_ragged: bool = False  # any fields past `width` are resources too
     is_one_list: bool = False  # a row is its resources alone, and their places mean nothing
     list_columns: tuple[int, ...] = ()  # those of `endpoints` that are declared to hold lists
+    time_column: int | None = None
     # The rest is set for tables of text, and lets the output look like the input.
     delimiter: bytes | None = None
     is_loose: bool = False  # some rows may be separated by other blanks than `delimiter`
@@ -168,6 +181,10 @@ class Reader:
     def column(self, batch: Batch, position: int) -> Labels:
         """One of the columns that have `titles`."""
         raise NotImplementedError
+
+    def times(self, batch: Batch, position: int) -> Labels | Instants:
+        """The time column, for rows of the latest batch."""
+        return self.column(batch, position)
 
 
 def up_to_first_gap(batch: Batch, file: str, good: int | None = None) -> Iterator[Batch]:

@@ -46,7 +46,15 @@ def choose_endpoints(
     if names and RESOURCES in names:
         return (names.index(RESOURCES),)
     if options.takes_all:
-        return _all_columns(file, names, width, options.spared)
+        spared = (*options.spared, options.time) if options.time else options.spared
+        return _all_columns(file, names, width, spared)
+    if options.time and width > 2:
+        time = find_time(file, names, width, options.time)
+        if names is None and time < 2:
+            return 1 - time, 2
+        if names:
+            with contextlib.suppress(InputError):
+                return _pair_beside(file, names, time)
     if names is None or len(names) == 2:
         return (names and familiar_pair(names)) or (0, 1)
     if pair := familiar_pair(names) or letter_pair(names) or default_pair(names):
@@ -65,6 +73,20 @@ def choose_endpoints(
         f"{file}: which columns hold the endpoints? Choose two with {two_columns()} or any "
         f"other number, by name or by position: {_listing(names)}"
     )
+
+
+def find_time(file: str, names: Sequence[str] | None, width: int, column: str) -> int:
+    try:
+        return _position(file, column, names, width)
+    except OptionError as error:
+        raise OptionError(f"--time: {error}") from None
+
+
+def _pair_beside(file: str, names: Sequence[str], time: int) -> Sequence[int]:
+    """The ends that the table would have without its time column."""
+    others = [*names[:time], *names[time + 1 :]]
+    pair = choose_endpoints(file, others, len(others), ReadOptions())
+    return tuple(place + (place >= time) for place in pair)
 
 
 def choose_colored_endpoints(
@@ -111,14 +133,19 @@ def further_columns(layout: Layout) -> Iterator[int]:
     return iter(()) if ends is None else (p for p in range(layout.width) if p not in ends)
 
 
+def unread_columns(layout: Layout) -> Iterator[int]:
+    """Those that hold neither a resource nor the time."""
+    return (place for place in further_columns(layout) if place != layout.time_column)
+
+
 def describe_column(names: Sequence[str] | None, place: int) -> str:
     return f"column {excerpt(names[place]) if names and names[place] else place + 1}"
 
 
 def describe_further(layout: Layout, titles: Sequence[str] | None) -> str:
-    places = itertools.islice(further_columns(layout), _MOST_LISTED)
+    places = itertools.islice(unread_columns(layout), _MOST_LISTED)
     shown = ", ".join(describe_column(layout.names or titles, place) for place in places)
-    more = layout.width - len(layout.endpoints) - _MOST_LISTED
+    more = layout.width - len(layout.endpoints) - (layout.time_column is not None) - _MOST_LISTED
     return shown.replace(", column '", ", '") + (f" and {more:,} more" if more > 0 else "")
 
 

@@ -8,7 +8,7 @@ from typing import Self
 
 from edgehue.errors import InputError, OptionError
 from edgehue.formats.batch import Batch
-from edgehue.formats.columns import describe_endpoints, describe_further
+from edgehue.formats.columns import describe_column, describe_endpoints, describe_further, find_time
 from edgehue.formats.fingerprints import MirrorCheck, are_forward
 from edgehue.formats.guessing.conditions import Conditions
 from edgehue.formats.guessing.directions import ReversedPairs
@@ -20,7 +20,9 @@ from edgehue.formats.options import TABLE_FORMATS, ReadOptions
 from edgehue.formats.readers import open_reader
 from edgehue.formats.rows import count_leading
 from edgehue.formats.stamps import Stamp
+from edgehue.formats.table import TableReader
 from edgehue.formats.text import excerpt
+from edgehue.formats.times import Ticker
 from edgehue.labels import MOST_RESOURCES, AnyJobs, Pairs, too_many_resources
 
 BOTH_WAYS = (
@@ -36,6 +38,7 @@ class GraphFile:
     """Iterates over the batches of a path, or of standard input for `-`.
 
     With `colored`, the file is an output of `edgehue color`, and each batch has `colors`.
+    With `options.time`, each has `times`.
     Without `watches`, labels, columns and directions are not looked at for the notes, which saves
     a further pass some time. A command that reads a file twice gives every pass the same `stamp`.
     """
@@ -60,6 +63,8 @@ class GraphFile:
                 normalize=options.normalize,
                 spared=options.spared,
                 may_lack_colors=options.may_lack_colors,
+                time=options.time,
+                tick=options.tick,
             )
         self._stamp = stamp or Stamp(path)
         with contextlib.ExitStack() as resources:
@@ -69,14 +74,18 @@ class GraphFile:
             self.bipartite = options.bipartite or self.reader.is_bipartite
             if options.mirrored:
                 self.require_mirrorable()
+            if options.time and not self._is_blank:
+                self._place_time(options.time)
             self._open_files = resources.pop_all()
         self._drops_mirrors = options.mirrored and not self.reader.drops_mirrors
         self._mirrors = MirrorCheck()
         layout = self.reader.layout
         may_be_mirrored = layout.has_pairs and not (colored or self.bipartite)
         self._checks_mirrors = self._drops_mirrors or (watches and may_be_mirrored)
+        self._time = options.time
+        self.ticker = Ticker(options.tick, has_decimal_commas=layout.delimiter == b";")
         self._ended = False
-        self._normalizes = options.normalize and self.reader.has_free_labels
+        self.normalizes = options.normalize and self.reader.has_free_labels
         self._watches = watches and not colored and self.reader.has_free_labels
         self._conditions = Conditions(self.reader)
         self._resources = Resources(self.reader)
@@ -96,7 +105,7 @@ class GraphFile:
                 self._watch_spellings(batch.jobs)
                 self._conditions.add(batch)
                 self._resources.add(batch)
-            if self._normalizes:
+            if self.normalizes:
                 batch = replace(batch, jobs=_normalized(batch.jobs))
             if self._checks_mirrors:
                 self._mirrors.add(batch.sources, batch.targets)
@@ -105,7 +114,7 @@ class GraphFile:
             elif self._checks_mirrors:
                 self._reversed.add(batch)
             if len(batch):
-                yield batch
+                yield from self._timed(batch, self._time) if self._time else [batch]
         self._ended = True
         if self._drops_mirrors and not self._mirrors.is_symmetric:
             raise InputError(
@@ -124,6 +133,38 @@ class GraphFile:
                 f"--mirrored does not apply to {self.name}: the graph is bipartite, "
                 "so `a b` and `b a` are different edges"
             )
+
+    @property
+    def _is_blank(self) -> bool:
+        """Whether no row has come that could show the columns."""
+        grid = self.reader.grid if isinstance(self.reader, TableReader) else None
+        return grid is not None and len(grid.sample) <= bool(grid.has_header)
+
+    def _place_time(self, column: str) -> int:
+        layout = self.reader.layout
+        place = find_time(self.name, self._titles, layout.width, column)
+        if place in layout.endpoints:
+            raise OptionError(
+                f"--time: {describe_column(self._titles, place)} of {self.name} is read as "
+                "vertices; name the time's own column, or the others with --columns A,B"
+            )
+        self.reader.layout = replace(layout, time_column=place)
+        return place
+
+    @property
+    def _titles(self) -> tuple[str, ...] | None:
+        return self.reader.titles or self.reader.layout.names
+
+    def _timed(self, batch: Batch, column: str) -> Iterator[Batch]:
+        """The rows before the first without a usable time, and then its error."""
+        place = self.reader.layout.time_column
+        place = self._place_time(column) if place is None else place
+        times, fault = self.ticker.rounds(self.reader.times(batch, place))
+        if len(times):
+            yield replace(batch[: len(times)] if fault else batch, times=times)
+        if fault:
+            row = self.place(batch.lines[len(times)])
+            raise InputError(f"{row}, {describe_column(self._titles, place)}: {fault}")
 
     def _within_limit(self, batches: Iterable[Batch]) -> Iterator[Batch]:
         for batch in batches:
@@ -176,13 +217,15 @@ class GraphFile:
             parts.append(describe_endpoints(layout.names, layout.endpoints))
         if self.bipartite:
             parts.append("bipartite")
+        if layout.time_column is not None:
+            parts.append(f"times in {describe_column(self._titles, layout.time_column)}")
         further = describe_further(layout, self.reader.titles)
         return ", ".join(parts) + (further and f"; not read as vertices: {further}{_TAKING_MORE}")
 
     @property
     def notes(self) -> list[str]:
         """What was guessed or skipped, and flags worth a try. It is complete once all is read."""
-        notes = list(self.reader.notes)
+        notes = [*self.reader.notes, *self.ticker.notes]
         layout = self.reader.layout
         if layout.names and layout.has_pairs and not self.bipartite:
             source, target = (layout.names[position] for position in layout.endpoints)
@@ -196,7 +239,7 @@ class GraphFile:
     @property
     def label_notes(self) -> list[str]:
         """Those of `notes` that are about labels."""
-        notes = (side.notes(self._normalizes) for side in self._spellings)
+        notes = (side.notes(self.normalizes) for side in self._spellings)
         return [note for side in notes for note in side]
 
     @property

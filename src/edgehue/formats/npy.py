@@ -11,13 +11,22 @@ import numpy as np
 import numpy.typing as npt
 
 from edgehue.errors import InputError
-from edgehue.formats.batch import BATCH_ROWS, ONE_LIST, Batch, Layout, Reader, up_to_first_gap
+from edgehue.formats.batch import (
+    BATCH_ROWS,
+    ONE_LIST,
+    Batch,
+    Instants,
+    Layout,
+    Reader,
+    up_to_first_gap,
+)
 from edgehue.formats.columns import choose_endpoints, two_columns
 from edgehue.formats.job_cells import resources_in, side_by_side
 from edgehue.formats.opener import Source
 from edgehue.formats.options import ReadOptions
 from edgehue.formats.spans import labels_of_spans
 from edgehue.formats.stamps import Stamp
+from edgehue.formats.ticks import ELAPSED, LOCAL, SECONDS
 from edgehue.labels import Jobs, Labels
 
 SIGNATURE = b"\x93NUMPY"
@@ -48,6 +57,8 @@ class NpyReader(Reader):
             shape, self._dtype = (0, 2), np.dtype(np.int64)
         elif names or len(shape) != 2 or min(shape) < 0:
             raise self._wrong_shape(shape)
+        elif options.time and shape[1] == 3:
+            pass  # The two other columns are the ends.
         elif shape[0] == 2 and shape[1] != 2 and not options.columns:
             self.notes.append(f"The array has shape {shape}, so each column was read as an edge.")
             shape, self._by_column = shape[::-1], not self._by_column
@@ -68,25 +79,31 @@ class NpyReader(Reader):
             raise InputError(f"{source.name}: a row may take less than 16 MiB")
         self._step = max(1, min(BATCH_ROWS, _BATCH_BYTES // self._row_bytes))
         fits = all(np.can_cast(kind, np.int64) for kind in types)
-        self._endpoints, self._width = endpoints, width
+        self._places, self._width = endpoints, width
         layout = Layout(width, endpoints, names, has_pairs=options.wants_pairs)
-        if options.takes_all and width > _MOST_OUTPUT_COLUMNS and not options.bipartite:
+        is_wide = options.takes_all and width > _MOST_OUTPUT_COLUMNS
+        if is_wide and not (options.bipartite or options.time):
             layout = ONE_LIST
         self.layout = replace(layout, has_integer_labels=fits)
 
     def batches(self) -> Iterator[Batch]:
+        if (time := self.layout.time_column) is not None:
+            self._places = (*self._places, time)
         take = self._column_taker() if self._by_column else self._take_rows
         has_padding = False
         for done in range(0, self._count, self._step):
             size = min(self._step, self._count - done)
             lines = np.arange(done + 1, done + size + 1)
+            columns = take(done, size)
+            if time is not None:
+                columns, self._times = columns[:-1], columns[-1]
             if self.layout.has_pairs:
-                sources, targets = map(self._labels, take(done, size))
+                sources, targets = map(self._labels, columns)
                 yield from up_to_first_gap(
                     Batch.of_pairs(sources, targets, lines), self._source.name
                 )
             else:
-                jobs = resources_in(self._cells(take(done, size), size))
+                jobs = resources_in(self._cells(columns, size))
                 has_padding = has_padding or bool((jobs.resources.keys == -1).any())
                 yield Batch(jobs, lines)
         if has_padding:
@@ -96,6 +113,16 @@ class NpyReader(Reader):
             )
         if not self._by_column and self._source.read(1):
             raise self._excess()
+
+    def times(self, batch: Batch, position: int) -> Labels | Instants:
+        column = self._times[(batch.lines - 1) % self._step]
+        if column.dtype.kind == "f":  # As each type prints, so that a float32 can be 0.3.
+            column = column.astype(str)
+        if column.dtype.kind not in "mM" or np.datetime_data(column.dtype)[0] not in SECONDS:
+            return self._labels(column)
+        unit, step = np.datetime_data(column.dtype)
+        kind = LOCAL if column.dtype.kind == "M" else ELAPSED
+        return Instants(kind, step * SECONDS[unit], column.astype(np.int64), ~np.isnat(column))
 
     def _cells(self, columns: list[Array] | Array, size: int) -> Jobs:
         if self._dtype.names:
@@ -107,10 +134,10 @@ class NpyReader(Reader):
             self._source.read_exactly(size * self._row_bytes), size * self._row_bytes
         )
         if names := self._dtype.names:
-            return [rows[names[place]] for place in self._endpoints]
+            return [rows[names[place]] for place in self._places]
         columns = rows.reshape(size, self._width).T
-        is_all = self._endpoints == range(self._width)
-        return columns if is_all else [columns[place] for place in self._endpoints]
+        is_all = self._places == range(self._width)
+        return columns if is_all else [columns[place] for place in self._places]
 
     def _column_taker(self) -> Callable[[int, int], list[Array]]:
         file = self._source.random_access()
@@ -124,7 +151,7 @@ class NpyReader(Reader):
             file.seek(start + (place * self._count + done) * item)
             return self._items(file.read(size * item), size * item)
 
-        return lambda done, size: [column(place, done, size) for place in self._endpoints]
+        return lambda done, size: [column(place, done, size) for place in self._places]
 
     def _items(self, data: bytes, size: int) -> Array:
         if len(data) < size:

@@ -11,6 +11,10 @@ FORMATS = (
     *("matrix", "adjlist", "tuples", "markdown", "jsonl", "json", "graphml", "gml", "sparse6"),
     *("excel", "hgr"),
 )
+WITH_COLUMNS = (
+    *TABLE_FORMATS,
+    *("npy", "parquet", "excel", "tuples", "markdown", "jsonl", "json", "graphml", "gml"),
+)
 ALL_COLUMNS = ("all",)
 
 
@@ -30,6 +34,8 @@ class ReadOptions:
     drop_zeros: bool = False
     spared: tuple[str, ...] = ()  # columns with another use, which `ALL_COLUMNS` leaves out
     may_lack_colors: bool = False  # in a colored file, an empty color is read as -1
+    time: str | None = None  # the column that says when each job comes
+    tick: str | None = None  # the length of a round, unless that column holds rounds
 
     @property
     def takes_all(self) -> bool:
@@ -48,6 +54,16 @@ class ReadOptions:
             raise OptionError(f"--format is one of {', '.join(FORMATS)}, not {self.format!r}")
         if self.separator is not None and (self.format or not self.separator.strip()):
             raise OptionError("--separator takes a word or sign, such as vs or ->, and no --format")
+        if self.tick is not None:
+            from edgehue.formats.ticks import parse_tick
+
+            if self.time is None:
+                raise OptionError("--tick needs --time COLUMN")
+            parse_tick(self.tick)
+        if self.time is not None and not self.time.strip():
+            raise OptionError("--time takes a column's name, or its position from 1")
+        if self.time and self.format not in (None, *WITH_COLUMNS):
+            raise OptionError(f"--time does not apply to {self.format}, which has no columns")
         if self.encoding is not None:
             try:
                 "".encode(self.encoding)

@@ -19,6 +19,7 @@ from edgehue.formats.batch import (
     LIST_MARK,
     RESOURCES,
     Batch,
+    Instants,
     Layout,
     Reader,
     up_to_first_gap,
@@ -31,6 +32,7 @@ from edgehue.formats.options import ReadOptions
 from edgehue.formats.row_writer import color_cells, format_rows
 from edgehue.formats.rows import Integers, Picks, as_colors, count_leading
 from edgehue.formats.spans import find_gap, labels_of_spans, pack_text
+from edgehue.formats.ticks import ELAPSED, LOCAL, SECONDS, ZONED
 from edgehue.labels import Jobs, Labels, Pairs
 from edgehue.labels.codec import Kind
 
@@ -144,6 +146,23 @@ class ParquetReader(Reader):
     def column(self, batch: Batch, position: int) -> Labels:
         assert isinstance(batch.cells, ArrowCells)
         return _to_labels(_without_nan(batch.cells.records.column(position)))
+
+    def times(self, batch: Batch, position: int) -> Labels | Instants:
+        assert isinstance(batch.cells, ArrowCells)
+        array = _decoded(batch.cells.records.column(position))
+        if pa.types.is_date(array.type):
+            array = array.cast(pa.timestamp("ms"))
+        if pa.types.is_timestamp(array.type):
+            kind = ZONED if array.type.tz else LOCAL
+        elif pa.types.is_time(array.type) or pa.types.is_duration(array.type):
+            kind = ELAPSED
+        else:
+            return self.column(batch, position)
+        counts = array.view(pa.int64() if array.type.bit_width == 64 else pa.int32()).fill_null(0)
+        is_valid = array.is_valid().to_numpy(zero_copy_only=False)
+        return Instants(
+            kind, SECONDS[array.type.unit], counts.to_numpy().astype(np.int64), is_valid
+        )
 
     def _checked(self, records: Any, done: int) -> Iterator[Batch]:
         colors = None

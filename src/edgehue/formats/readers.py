@@ -16,18 +16,15 @@ from edgehue.formats.lines import markdown_grid, separated_grid
 from edgehue.formats.matrix_market import MatrixMarketReader, MatrixRowsReader
 from edgehue.formats.metis import MetisReader
 from edgehue.formats.opener import Source
-from edgehue.formats.options import TABLE_FORMATS, ReadOptions
+from edgehue.formats.options import TABLE_FORMATS, WITH_COLUMNS, ReadOptions
 from edgehue.formats.table import TableReader
 from edgehue.formats.text import Text
 from edgehue.formats.two_sided import TwoSidedReader
 
 _PARQUET = b"PAR1\x15"  # with the first byte of any page or footer, since PAR1 could be a label
-_WITH_COLUMNS = (
-    *TABLE_FORMATS,
-    *("npy", "parquet", "excel", "tuples", "markdown", "jsonl", "json", "graphml", "gml"),
-)
 _FLAG_FORMATS = {
-    "columns": _WITH_COLUMNS,
+    "columns": WITH_COLUMNS,
+    "time": WITH_COLUMNS,
     "graph": ("graph6", "sparse6", "graphml", "gml"),
     "sheet": ("excel",),
     "separator": ("edgelist",),
@@ -134,7 +131,7 @@ def _text_grid(text: Text, options: ReadOptions, suffix: str) -> Grid:
     ):
         format = format or "csv"  # Below a header of one name, blanks are part of the labels.
     grid = tables.text_grid(text, format, False, suffix, options.wants_pairs)
-    if options.format or options.columns or options.header:
+    if options.format or options.columns or options.header or options.time:
         return grid
     separator = pairs.find_separator(text.sample_lines(), bool(grid.dialect.delimiter))
     is_table = tables.find_header(tables.sample_table(grid.sample[:1]), options, False) is not None
@@ -162,7 +159,7 @@ def _rows_reader(source: Source, grid: Grid, options: ReadOptions) -> Reader:
     margins = None
     if options.format == "matrix":
         margins = shapes.find_margins(grid)
-    elif not (options.columns or options.format in TABLE_FORMATS):
+    elif not (options.columns or options.time or options.format in TABLE_FORMATS):
         margins = shapes.find_matrix(grid)
     if margins is None:
         _check_flags(source, options, "excel" if source.is_workbook else "edgelist")
@@ -177,7 +174,7 @@ def _rows_reader(source: Source, grid: Grid, options: ReadOptions) -> Reader:
 
 
 def _check_flags(source: Source, options: ReadOptions, format: str) -> None:
-    if format not in (*_WITH_COLUMNS, "mtx", "hgr") and options.columns:
+    if format not in (*WITH_COLUMNS, "mtx", "hgr") and options.columns:
         _require_pairs(source, options, format)
     for flag, formats in _FLAG_FORMATS.items():
         if getattr(options, flag) and format not in formats:

@@ -200,7 +200,9 @@ class TableReader(Reader):
             if names[place].endswith(LIST_MARK) or place in self.grid.list_columns
         )
         is_ragged = options.takes_all and self.grid.may_be_ragged and RESOURCES not in names
-        is_plain = not (names or options.bipartite or self.is_bipartite or options.spared)
+        is_plain = not (
+            names or options.bipartite or self.is_bipartite or options.spared or options.time
+        )
         return replace(
             layout,
             has_pairs=options.wants_pairs and len(ends) == 2 and not lists,

@@ -2,11 +2,12 @@
 
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from typing import Generic, TypeVar
+from typing import Generic, TypeVar, cast
 
 from edgehue.errors import EdgehueError
 from edgehue.labels import HasJobs, Pairs
-from edgehue.run.base import Answers, Colors, Run
+from edgehue.run.base import Answers, Colors, Run, Times
+from edgehue.run.online import OnlineRun
 
 Rows = TypeVar("Rows", bound=HasJobs)
 
@@ -24,9 +25,13 @@ class Joiner(Generic[Rows]):
         self._waiting: deque[Rows] = deque()
         self._first_waiting = run.stats.edges  # its position in the run's whole stream
 
-    def push(self, rows: Rows) -> Iterator[tuple[Rows | Pairs, Colors]]:
+    def push(self, rows: Rows, times: Times = None) -> Iterator[tuple[Rows | Pairs, Colors]]:
+        """Only an online run takes `times`."""
         self._waiting.append(rows)
-        yield from self._joined(lambda: [self._run.push(rows.jobs)])
+        if times is None:
+            yield from self._joined(lambda: [self._run.push(rows.jobs)])
+        else:
+            yield from self._joined(lambda: [cast(OnlineRun, self._run).push(rows.jobs, times)])
         if not self._keeps_rows:
             self._first_waiting += len(self._waiting.pop())
 

@@ -47,7 +47,14 @@ class Request:
         if shards is not None and not 1 <= shards <= MOST_SHARDS:
             raise OptionError(f"shards must be from 1 to {MOST_SHARDS:,}, but is {shards:,}")
         self._shards = shards and int(shards)
+        if "times" in options:
+            raise OptionError("times cannot be kept in shards, whose rounds are stacked")
         self.options = Options.resolve(algorithm, options)
+        for name in ("capacity", "exempt"):
+            if getattr(self.options, name):
+                raise OptionError(
+                    f"{name} does not apply to shards; color the graph without Dask or --cluster"
+                )
 
     def plan(self, edges: int, vertices: int, max_degree: int, bipartite: bool) -> Plan:
         shards = self._shards or min(

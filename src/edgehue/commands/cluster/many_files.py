@@ -49,6 +49,8 @@ def color_files(
         raise OptionError(
             "--cluster takes no checkpoints: Dask itself redoes a lost worker's tasks"
         )
+    if job.reading.time:
+        raise OptionError("--cluster cannot keep the clock of --time, since it stacks its shards")
     request = Request(job.algorithm, shards, job.options)
     paths = matching_files(job.input)
     output = OutputFolder(job.output, paths)

@@ -2,11 +2,14 @@
 
 import contextlib
 import math
+import re
+import shlex
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from edgehue.algorithms.edges.lane_shape import LaneShape
+from edgehue.commands.color.exempt import NamedVertices
 from edgehue.commands.color.job import Job
 from edgehue.errors import EdgehueError
 from edgehue.formats.graph_file import GraphFile
@@ -19,11 +22,38 @@ from edgehue.stats import Stats
 LEAST_GAIN = 1.1
 MOST_TRIED_EDGES = 100_000
 OFFLINE_BYTES_PER_EDGE, MOST_OFFLINE_BYTES = 50, 10**9
+_ABOUT_LABEL = re.compile(
+    r"'?(.+?)'? (?:looks like a missing value|was read as a (?:vertex|resource))"
+)
+_SCHEDULING = re.compile(r"(.*\.)( [^.]*, )use `edgehue schedule (.*)`\.")
+
+
+def fitted(notes: Iterable[str], job: Job, exempt: NamedVertices) -> Iterator[str]:
+    """The reader's notes, with no advice that would drop a condition of this run."""
+    for note in notes:
+        if (label := _ABOUT_LABEL.match(note)) and exempt.has(label[1]):
+            continue
+        if not (job.has_conditions and (advice := _SCHEDULING.fullmatch(note))):
+            yield note
+            continue
+        finding, case, flag = advice.groups()
+        if flag.startswith("--exempt"):
+            yield f"{finding}{case}pass {flag}."
+        elif job.reading.time:  # `schedule` keeps no clock.
+            yield finding
+        else:
+            flags = [f"--exempt={shlex.quote(word)}" for word in job.options.get("exempt", ())]
+            if capacity := job.options.get("capacity"):
+                flags.append(f"--capacity {capacity}")
+            yield f"{finding}{case}use `edgehue schedule {flag} {' '.join(flags)}`."
 
 
 def hints(job: Job, graph: GraphFile, options: Options, stats: Stats) -> Iterator[str]:
     # A continued run has edges of earlier files, which no hint would see.
     if job.continues or options.algorithm in ("ordered", "offline") or stats.optimal:
+        return
+    # The bounds and plans below hold for pairs, and under no other condition.
+    if job.has_conditions or not graph.reader.layout.has_pairs:
         return
     degree = stats.max_degree
     offline = degree if options.bipartite else 3 * degree // 2  # by Kőnig, and by Shannon

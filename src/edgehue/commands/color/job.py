@@ -17,3 +17,8 @@ class Job:
     checkpoint: str | None = None
     checkpoint_every: float | None = None
     continues: bool = False
+
+    @property
+    def has_conditions(self) -> bool:
+        """Whether more is asked than that jobs at a vertex differ in color."""
+        return bool(self.reading.time or self.options.get("capacity") or self.options.get("exempt"))

@@ -9,9 +9,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from edgehue.commands.color.exempt import NamedVertices
+from edgehue.commands.color.hints import fitted
 from edgehue.commands.color.job import Job
 from edgehue.commands.color.read_ahead import Progress, read_ahead
 from edgehue.commands.color.summary import Summary
+from edgehue.commands.color.waits import Waits
 from edgehue.commands.color.write_behind import WriteBehind
 from edgehue.errors import BudgetError, EdgehueError, OptionError
 from edgehue.formats.batch import Batch, after, with_colors
@@ -40,15 +43,21 @@ def color_file(job: Job, progress: Progress = lambda purpose, edges, share: None
     reads_once = options.entry.arrival != "offline" and not (options.scans or job.checkpoint)
     # One pass colors whatever it reads, even from a file that is still growing.
     with GraphFile(job.input, job.reading, stamp=None if reads_once else stamp) as graph:
-        options = replace(options, bipartite=graph.bipartite)
+        exempt = NamedVertices(job.options.get("exempt", ()), graph, graph.bipartite)
+        options = replace(options, bipartite=graph.bipartite, exempt=exempt.vertices)
         if options.entry.arrival == "deferred" and not graph.reader.layout.has_pairs:
             raise OptionError(
                 f"{job.algorithm} takes only jobs of two resources, from two columns; for others "
                 "use auto, greedy, ordered or offline"
             )
-        passes = _Passes(job, output, options, graph, stamp, progress)
+        passes = _Passes(job, output, options, graph, exempt, stamp, progress)
         run, notes = passes.with_checkpoint() if job.checkpoint else (passes.plain(), [])
-        summary = Summary.of(job, output, graph, run, notes, time.perf_counter() - started)
+        if passes.has_read and not job.continues:
+            notes += exempt.notes
+        notes += fitted([*graph.notes, *(note for _, note in graph.conditions)], job, exempt)
+        seconds = time.perf_counter() - started
+        waits = passes.waits if job.reading.time else None
+        summary = Summary.of(job, output, graph, run, notes, seconds, waits)
     if job.report:
         with atomic_output(job.report) as report:
             report.write(summary.as_json().encode())
@@ -57,6 +66,13 @@ def color_file(job: Job, progress: Progress = lambda purpose, edges, share: None
 
 def _check(job: Job, output: Output, options: Options) -> None:
     """Refuse what cannot work before any input is waited for."""
+    if job.reading.time:
+        options.require_jobs("keep the clock of --time")
+        if options.scans:
+            raise OptionError(
+                "--max-degree scan does not apply with --time: a clock keeps to first-fit, which "
+                "needs no Δ; leave it out"
+            )
     if output.format == "npy" and options.entry.arrival == "deferred":
         raise OptionError(
             f"{job.algorithm} announces colors out of order, so they cannot go to .npy, which "
@@ -95,6 +111,7 @@ class _Passes:
         output: Output,
         options: Options,
         graph: GraphFile,
+        exempt: NamedVertices,
         stamp: Stamp,
         progress: Progress,
     ) -> None:
@@ -102,6 +119,9 @@ class _Passes:
         self._output = output
         self._options = options
         self._graph = graph
+        self._exempt = exempt
+        self.waits = Waits()
+        self.has_read = False
         self._stamp = stamp
         self._progress = progress
 
@@ -120,7 +140,9 @@ class _Passes:
         from edgehue.commands.color.resuming import Resumer
 
         output, reader = self._output, self._graph.reader
-        with Resumer(self._job, output, self._options, self._stamp, self._start) as resumer:
+        ticker = self._graph.ticker
+        with Resumer(self._job, output, self._options, self._stamp, self._start, ticker) as resumer:
+            self.waits = resumer.waits
             if not resumer.is_finished:
                 with resumer.open_draft() as draft:
                     writer: Writer = (
@@ -146,13 +168,29 @@ class _Passes:
             WriteBehind(writer) as behind,
             read_ahead(self._graph, "Coloring", self._progress) as batches,
         ):
-            for batch in after(batches, resumer.edges_done if resumer else 0):
-                _write_joined(behind, joiner.push(batch))
+            for batch in after(map(self._watched, batches), resumer.edges_done if resumer else 0):
+                times = None if batch.times is None else np.maximum(batch.times, 0)
+                self._write_joined(behind, joiner.push(batch, times))
                 if resumer and resumer.is_due:
                     behind.wait()
                     resumer.save()
-            _write_joined(behind, joiner.drain())
+            self._write_joined(behind, joiner.drain())
             behind.finish()
+        self.has_read = True
+
+    def _watched(self, batch: Batch) -> Batch:
+        self._exempt.watch(batch.jobs)
+        return batch
+
+    def _write_joined(
+        self, behind: WriteBehind, joined: Iterable[tuple[Batch | Pairs, Colors]]
+    ) -> None:
+        for rows, colors in joined:
+            if isinstance(rows, Pairs):
+                rows = Batch(rows, np.broadcast_to(np.int64(0), len(rows)))
+            behind.write(replace(rows, colors=colors))
+            if rows.times is not None:
+                self.waits.add(rows.times, colors)
 
     def _color_then_write(self, run: Run, writer: Writer) -> None:
         """Reading twice is quick, and the rows would take more memory than `offline` does."""
@@ -198,10 +236,3 @@ class _Passes:
             if error.edge is not None and (row := joiner.row_of(error.edge)):
                 raise type(error)(f"{graph.place(int(row.lines[0]))}: {error}") from None
             raise
-
-
-def _write_joined(behind: WriteBehind, joined: Iterable[tuple[Batch | Pairs, Colors]]) -> None:
-    for rows, colors in joined:
-        if isinstance(rows, Pairs):
-            rows = Batch(rows, np.broadcast_to(np.int64(0), len(rows)))
-        behind.write(replace(rows, colors=colors))

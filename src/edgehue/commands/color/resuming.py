@@ -18,11 +18,13 @@ import stat
 import time
 import zlib
 from collections.abc import Callable, Iterator
+from fractions import Fraction
 from pathlib import Path
-from typing import IO, Self, cast
+from typing import IO, Any, Self, cast
 
 from edgehue.commands.color.job import Job
 from edgehue.commands.color.locking import locked
+from edgehue.commands.color.waits import Waits
 from edgehue.errors import CheckpointError, EdgehueError, OptionError
 from edgehue.formats.npy import COLORS_HEADER_BYTES
 from edgehue.formats.options import ReadOptions
@@ -34,6 +36,8 @@ from edgehue.formats.output import (
     remove_drafts,
 )
 from edgehue.formats.stamps import ChangedInputError, Stamp
+from edgehue.formats.ticks import parse_tick
+from edgehue.formats.times import Origin, Ticker
 from edgehue.formats.writers import Output
 from edgehue.run.base import Run
 from edgehue.run.checkpoint import Checkpoint
@@ -66,6 +70,10 @@ def _spelled(reading: ReadOptions) -> str:
     return repr((*(value for _, value in values[:_FIRST_FLAGS]), *later))
 
 
+def _clock_flags(tick: str | None, is_timed: bool) -> str:
+    return f"--time with --tick {tick}" if tick else "--time alone" if is_timed else "no --time"
+
+
 class Resumer:
     """Entering it starts, resumes or continues a run, and leaves `run` ready for the next edge."""
 
@@ -73,7 +81,13 @@ class Resumer:
     _record: _Record
 
     def __init__(
-        self, job: Job, output: Output, options: Options, stamp: Stamp, start: Callable[[], Run]
+        self,
+        job: Job,
+        output: Output,
+        options: Options,
+        stamp: Stamp,
+        start: Callable[[], Run],
+        ticker: Ticker,
     ) -> None:
         if not options.entry.is_online:
             raise OptionError(f"--checkpoint needs an online algorithm, and {job.algorithm} is not")
@@ -82,6 +96,8 @@ class Resumer:
         if job.checkpoint is None or is_stream(job.checkpoint):
             raise OptionError("--checkpoint needs an ordinary file to save to")
         self.notes: list[str] = []
+        self.waits = Waits()
+        self._ticker = ticker
         self._job = job
         self._options = options
         self._stamp = stamp
@@ -178,7 +194,15 @@ class Resumer:
         self._previous.unlink(missing_ok=True)
 
     def _store(self) -> None:
-        with self.run.checkpoint(dataclasses.asdict(self._record)) as checkpoint:
+        record = dataclasses.asdict(self._record)
+        if self._job.reading.time:
+            origin = self._ticker.origin
+            record["clock"] = {
+                "tick": self._job.reading.tick,
+                "origin": origin and [origin.kind, *origin.value.as_integer_ratio()],
+                "waits": dataclasses.astuple(self.waits),
+            }
+        with self.run.checkpoint(record) as checkpoint:
             checkpoint.write(self._path)
 
     def _schedule(self, seconds_per_save: float) -> None:
@@ -213,23 +237,48 @@ class Resumer:
 
     def _load(self) -> tuple[OnlineRun, _Record]:
         checkpoint = Checkpoint.read(self._path)
-        run, record = restore(checkpoint), checkpoint.header["run"]
+        run, record = restore(checkpoint), dict(checkpoint.header["run"])
         kinds = {field.name: field.type for field in dataclasses.fields(_Record)}
         if not record:  # The library saved it, which is as good as a finished run.
+            self.waits.now = getattr(run.engine, "now", 0)
+            if self.waits.now and self._job.reading.tick:
+                raise self._refusal("has a clock that counts rounds; pass --time without --tick")
             return run, _Record("", "", "", False, 0, finished=True)
+        self._restore_clock(record.pop("clock", None))
         if {name: type(value).__name__ for name, value in record.items()} != kinds:
             raise self._refusal("was not written by this version of `edgehue color`")
         return run, _Record(**record)
+
+    def _restore_clock(self, clock: Any) -> None:
+        """A later file may name its time column otherwise, but its rounds must be the same."""
+        reading, tick = self._job.reading, None
+        try:
+            if clock is not None:
+                tick, self.waits = clock["tick"], Waits(*map(int, clock["waits"]))
+                if clock["origin"]:
+                    kind, numerator, denominator = clock["origin"]
+                    self._ticker.origin = Origin(kind, Fraction(numerator, denominator))
+            lengths = [text and parse_tick(text).length for text in (tick, reading.tick)]
+        except (ArithmeticError, AttributeError, LookupError, TypeError, ValueError):
+            raise self._refusal("was not written by this version of `edgehue color`") from None
+        if (clock is None) != (reading.time is None) or lengths[0] != lengths[1]:
+            raise self._other_options(
+                f"it had {_clock_flags(tick, clock is not None)}, "
+                f"and this run has {_clock_flags(reading.tick, reading.time is not None)}"
+            )
+
+    def _other_options(self, differences: str) -> CheckpointError:
+        return self._refusal(
+            f"was made with other options: {differences}. "
+            "Repeat those options, or delete the checkpoint to start over"
+        )
 
     def _check_options(self, saved: _Record) -> None:
         theirs, ours = self.run.options, self._options
         if saved.scanned and ours.max_degree is None:
             ours = ours.after_scan(theirs.vertices or 0, theirs.max_degree or 0)
         if differences := theirs.differences(ours):
-            raise self._refusal(
-                f"was made with other options: {'; '.join(differences)}. "
-                "Repeat those options, or delete the checkpoint to start over"
-            )
+            raise self._other_options("; ".join(differences))
 
     def _continue(self, saved: _Record, fresh: _Record) -> None:
         if saved.output and (self._path.parent / f"{saved.output}.partial").exists():

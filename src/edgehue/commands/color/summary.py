@@ -7,6 +7,7 @@ from dataclasses import asdict, dataclass
 
 from edgehue.commands.color.hints import hints
 from edgehue.commands.color.job import Job
+from edgehue.commands.color.waits import Waits
 from edgehue.formats.graph_file import GraphFile
 from edgehue.formats.writers import Output
 from edgehue.primitives.sizes import format_size
@@ -24,10 +25,20 @@ class Summary:
     input: str
     memory: int | None = None
     notes: tuple[str, ...] = ()
+    waits: Waits | None = None  # under a clock
+    capacity: int | None = None
+    has_exempt: bool = False
 
     @classmethod
     def of(
-        cls, job: Job, output: Output, graph: GraphFile, run: Run, notes: list[str], seconds: float
+        cls,
+        job: Job,
+        output: Output,
+        graph: GraphFile,
+        run: Run,
+        notes: list[str],
+        seconds: float,
+        waits: Waits | None,
     ) -> Summary:
         stats = run.stats
         return cls(
@@ -39,39 +50,60 @@ class Summary:
             run.options.memory,
             (
                 *notes,
-                *graph.notes,
-                *(note for _, note in graph.conditions),
                 *stats.notes,
                 *output.notes(graph.reader, endpoints_only=run.entry.arrival == "deferred"),
                 *hints(job, graph, run.options, stats),
             ),
+            waits,
+            run.options.capacity,
+            bool(run.options.exempt),
         )
 
     def as_json(self) -> str:
         run = {"algorithm": self.algorithm, "seed": self.seed, "seconds": round(self.seconds, 6)}
+        if waits := self.waits:
+            run |= {"mean_wait": waits.mean, "longest_wait": waits.longest, "late": waits.late}
         return json.dumps(asdict(self.stats) | run | {"notes": self.notes}, indent=2) + "\n"
 
     def __str__(self) -> str:
         stats = self.stats
-        vertices = counted(stats.vertices, "vertex", "vertices")
-        colors = f"{stats.colors:,} for a largest degree of Δ = {stats.max_degree:,}"
-        if stats.optimal:
-            colors += ", provably optimal"
-        elif stats.max_degree:
-            colors += f" ({stats.colors / stats.max_degree:.2f} × Δ)"
         budget = "" if self.memory is None else f" (budget {format_size(self.memory)})"
         memory = f"{format_size(stats.state_bytes)} of state{budget}"
         rows = [
             ("input", self.input),
-            ("colors", colors),
+            ("waits", _described(self.waits)) if self.waits else ("colors", self._colors()),
             ("memory", f"{memory}, {format_size(stats.label_bytes)} of labels"),
         ]
         if stats.spilled:
             cause = "passed the degree bound or found their palette used up, and took extra colors"
             rows.append(("spilled", f"{counted(stats.spilled, 'edge')} {cause}"))
         rows += [("note", note) for note in self.notes]
+        if self.waits:  # A clock forgets vertices, so neither their number nor Δ is known.
+            extent = f"up to round {stats.colors - 1:,}" if stats.colors else "in no rounds"
+        else:
+            vertices = counted(stats.vertices, "vertex", "vertices")
+            extent = f"on {vertices} with {counted(stats.colors, 'color')}"
         heading = (
-            f"Colored {counted(stats.edges, 'edge')} on {vertices} with "
-            f"{counted(stats.colors, 'color')}, by {self.algorithm} in {self.seconds:.2f} s."
+            f"Colored {counted(stats.edges, 'edge')} {extent}, "
+            f"by {self.algorithm} in {self.seconds:.2f} s."
         )
         return "\n".join([heading, *(f"  {name:8}{text}" for name, text in rows)])
+
+    def _colors(self) -> str:
+        stats = self.stats
+        text = f"{stats.colors:,} for a largest degree of Δ = {stats.max_degree:,}"
+        least, name = stats.max_degree, "Δ"
+        if self.has_exempt:
+            text += " outside the exempt vertices"
+        if self.capacity:
+            text += f" and a capacity of {self.capacity:,}"
+            if (filled := -(-stats.edges // self.capacity)) > least:
+                least, name = filled, f"the {filled:,} that the capacity calls for"
+        if stats.optimal:
+            return f"{text}, provably optimal"
+        return f"{text} ({stats.colors / least:.2f} × {name})" if least else text
+
+
+def _described(waits: Waits) -> str:
+    late = f"{counted(waits.late, 'row')} came late" if waits.late else "no row came late"
+    return f"{waits.mean:,.2f} rounds on average, {waits.longest:,} at most; {late}"

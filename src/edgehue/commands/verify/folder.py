@@ -6,7 +6,9 @@ from pathlib import Path
 import numpy as np
 
 from edgehue.commands.color.read_ahead import read_ahead
+from edgehue.commands.verify.streams import Limits, early_row, with_problems
 from edgehue.errors import InputError
+from edgehue.formats.batch import Batch
 from edgehue.formats.graph_file import GraphFile
 from edgehue.formats.options import ReadOptions
 from edgehue.formats.stamps import Stamp
@@ -18,8 +20,8 @@ from edgehue.verification.verdict import Verdict
 _LINES_PER_FILE = 2**40
 
 
-def verify_folder(folder: str, options: ReadOptions) -> tuple[Verdict, list[str]]:
-    """As `verify_file` without an input. One file is open at a time."""
+def verify_folder(folder: str, options: ReadOptions, limits: Limits) -> tuple[Verdict, list[str]]:
+    """As `verify_file` without an input. A clock runs through the files in their names' order."""
     paths = _files_in(Path(folder))
     stamps = {path: Stamp.of(path) for path in paths}
     units = []
@@ -35,22 +37,30 @@ def verify_folder(folder: str, options: ReadOptions) -> tuple[Verdict, list[str]
             descriptions[file.description] = None
             bipartite |= file.bipartite
 
-    def read() -> Iterator[Colored]:
+    def numbered() -> Iterator[tuple[int, Batch]]:
+        origin = None
         for number, path in enumerate(paths):
-            with (
-                GraphFile(path, options, colored=True, stamp=stamps[path]) as file,
-                read_ahead(file) as batches,
-            ):
-                for batch in batches:
-                    assert batch.colors is not None
-                    places = batch.lines.astype(np.int64) + number * _LINES_PER_FILE
-                    yield Colored(batch.jobs, batch.colors, places)
+            with GraphFile(path, options, colored=True, stamp=stamps[path]) as file:
+                file.ticker.origin = origin
+                with read_ahead(file) as batches:
+                    yield from ((number, batch) for batch in batches)
+                origin = file.ticker.origin
+
+    def read() -> Iterator[Colored]:
+        for number, batch in numbered():
+            assert batch.colors is not None
+            places = batch.lines.astype(np.int64) + number * _LINES_PER_FILE
+            yield Colored(batch.jobs, batch.colors, places)
 
     def named(place: int) -> str:
         number, line = divmod(place, _LINES_PER_FILE)
         return f"{paths[number]}, {units[number]} {line}"
 
-    found = survey(read, bipartite)
+    found = survey(limits.without_exempt(read, file, bipartite), bipartite)
+    verdict = Verdict.of(found, lambda first, second: f"{named(first)} and {named(second)}")
+    times = (batch.times for _, batch in numbered() if batch.times is not None)
+    early = early_row(read(), times, named) if options.time else None
+    verdict = with_problems(verdict, limits.overfull_round(read), early)
     for stamp in stamps.values():
         stamp.check()
     notes = [
@@ -58,7 +68,7 @@ def verify_folder(folder: str, options: ReadOptions) -> tuple[Verdict, list[str]
         *found.hints(bipartite),
         "To check that no row is missing or altered, verify each file with its --input.",
     ]
-    return Verdict.of(found, lambda first, second: f"{named(first)} and {named(second)}"), notes
+    return verdict, notes
 
 
 def _files_in(folder: Path) -> list[str]:

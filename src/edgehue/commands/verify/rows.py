@@ -28,7 +28,7 @@ class Checksum:
 
     def add(self, record: Record) -> None:
         self.rows += len(record.lines)
-        self.total = (self.total + int(_hashes(record).sum())) % 2**64
+        self.total = (self.total + int(row_hashes(record).sum())) % 2**64
 
 
 class Surplus(NamedTuple):
@@ -48,7 +48,7 @@ def describe_difference(colored: Replay, original: Replay) -> str:
     with Tally() as tally:
         for is_colored, replay in enumerate([original, colored]):
             for record in replay:
-                tally.add(_hashes(record), bool(is_colored))
+                tally.add(row_hashes(record), bool(is_colored))
         for codes, in_original, in_colored in tally.counts():
             for side, excess in enumerate([in_original - in_colored, in_colored - in_original]):
                 counts[side] += int(excess[excess > 0].sum())
@@ -69,7 +69,11 @@ def describe_difference(colored: Replay, original: Replay) -> str:
     )
 
 
-def _hashes(record: Record) -> Keys:
+def is_in_order(colored: Replay, original: Replay) -> bool:
+    return not len(_first_difference(original, colored)[1])
+
+
+def row_hashes(record: Record) -> Keys:
     # A digest is a sum over cells, so sums of bare digests would miss cells that trade rows.
     assert record.digests is not None
     hashes: Keys = fingerprints.of_pairs(record.digests, np.zeros(len(record.lines), np.int64))
@@ -78,7 +82,7 @@ def _hashes(record: Record) -> Keys:
 
 def _first_difference(first: Iterable[Record], second: Iterable[Record]) -> tuple[int, Keys]:
     """The number of leading rows that agree, and the codes of the rows that follow them."""
-    streams: list[Iterator[Keys]] = [map(_hashes, first), map(_hashes, second)]
+    streams: list[Iterator[Keys]] = [map(row_hashes, first), map(row_hashes, second)]
     heads: list[Keys] = [np.empty(0, np.uint64)] * 2
     position = 0
     while True:
@@ -99,7 +103,7 @@ def _surplus(replay: Replay, rows: int, suspects: Keys, start: int) -> Surplus |
     """Find the first suspect row from position `start` on."""
     position = 0
     for record in replay if rows else ():
-        hits = np.flatnonzero(among(_hashes(record), suspects))
+        hits = np.flatnonzero(among(row_hashes(record), suspects))
         for row in hits[position + hits >= start][:1].tolist():
             (job,) = record.jobs[row : row + 1].tolist()
             shown = ", ".join(map(repr, job[:_MOST_SHOWN])) + ", ..." * (len(job) > _MOST_SHOWN)

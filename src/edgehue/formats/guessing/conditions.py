@@ -29,6 +29,7 @@ class Conditions:
             (place, name)
             for place, name in titles
             if place not in reader.layout.endpoints
+            and place != reader.layout.time_column
             and (names_counts(name) or names_rounds(name) or self._is_unexplained(name))
         ][:_MOST_WATCHED]
         self._rows = 0
@@ -77,5 +78,5 @@ class Conditions:
     def _is_unexplained(self, name: str) -> bool:
         layout = self._reader.layout
         is_word = name.replace(" ", "").isalpha() and len(name) > 1
-        is_only = layout.width == len(layout.endpoints) + 1
+        is_only = layout.width == len(layout.endpoints) + 1 + (layout.time_column is not None)
         return is_only and is_word and not (names_numbers(name) or names_vertices(name))

@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator
 
 from edgehue.formats.batch import Batch, Reader
-from edgehue.formats.columns import ONLY_TWO, describe_column, further_columns
+from edgehue.formats.columns import ONLY_TWO, describe_column, unread_columns
 from edgehue.formats.guessing.names import names_numbers
 from edgehue.formats.guessing.tables import is_number
 from edgehue.formats.text import excerpt
@@ -28,7 +28,7 @@ class Resources:
     def __init__(self, reader: Reader) -> None:
         self._reader = reader
         self._ends: list[tuple[Hashable, Hashable]] = []
-        places = further_columns(reader.layout) if reader.layout.is_table else ()
+        places = unread_columns(reader.layout) if reader.layout.is_table else ()
         self._cells: dict[int, list[Hashable]] = {
             place: [] for place in itertools.islice(places, _MOST_COLUMNS)
         }

@@ -175,8 +175,9 @@ def is_plainly_header(row: Sequence[str]) -> bool:
 
 
 def has_wanted_name(row: Sequence[str], options: ReadOptions) -> bool:
-    """Whether a row has a name that `--columns` asks for."""
-    names = (column for column in options.named_columns if not column.isdecimal())
+    """Whether a row has a name that `--columns` or `--time` asks for."""
+    wanted = (*options.named_columns, options.time)
+    names = (column for column in wanted if column and not column.isdecimal())
     return any(find_name(name, row) is not None for name in names)
 
 
@@ -195,8 +196,10 @@ def commented_header(grid: TextGrid, width: int) -> tuple[str, ...] | None:
 
 def comment_decides(names: Sequence[str], options: ReadOptions) -> bool:
     """Whether the names in a comment put the ends elsewhere than they would be without them."""
+    if has_wanted_name(names, options):
+        return True
     if options.columns:
-        return has_wanted_name(names, options)
+        return False
     # `# edges from a to b` is a sentence.
     is_prose = not {"from", "to"}.isdisjoint(names) and not re.search("from to", " ".join(names))
     letters = letter_pair([name if name in "uvij" else "" for name in names])
