@@ -10,9 +10,9 @@ from pathlib import Path
 import numpy as np
 import pytest
 from support.graph_files import colored, invoke, refusal, saved, start
-from test_resuming import SAVING, dies  # noqa: F401
 
 HERE = Path()
+SAVING = "--checkpoint", "state", "--checkpoint-every", 0
 PACKETS = "at,src,dst\n10,a,b\n10,a,c\n12,b,c\n11,d,e\n"
 
 
@@ -211,7 +211,7 @@ def test_no_advice_drops_a_condition():
     assert "offline" not in limited
 
 
-def test_the_clock_survives_every_death_and_a_second_file(dies):  # noqa: F811
+def test_the_clock_survives_every_death_and_a_second_file(dies):
     rows = traffic(400, 2)
     flags = "--time", "at", "--tick", "100ms", "--capacity", 4, "--exempt", 0, "--report", "r.json"
 

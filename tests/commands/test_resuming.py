@@ -15,48 +15,12 @@ from support.graph_files import colored, refusal, saved, star_text, start
 import edgehue
 from edgehue.algorithms.catalog import CATALOG
 from edgehue.commands.color.locking import locked
-from edgehue.formats import text as text_module
 from edgehue.run.checkpoint import Checkpoint
 
 HERE = Path()
 ONLINE = [name for name, entry in CATALOG.items() if entry.arrival in ("edges", "vertices")]
 SAVING = "--checkpoint", "state", "--checkpoint-every", 0
 RUN = "graph.txt", "-o", "out.txt", *SAVING
-
-
-class Death(BaseException):
-    """Stands for a kill, at a step of the test's choosing."""
-
-
-@pytest.fixture
-def dies(monkeypatch):
-    """Runs a command that dies at its n-th chance: before or after a rename, as in each save."""
-    monkeypatch.setattr(text_module, "SAMPLE_BYTES", 256)
-    monkeypatch.setattr(text_module, "CHUNK_BYTES", 1024)
-
-    def dies(chance, *arguments):
-        chances = itertools.count()
-
-        def mortal(function):
-            def call(*arguments):
-                if next(chances) == chance:
-                    raise Death
-                function(*arguments)
-                if next(chances) == chance:
-                    raise Death
-
-            return call
-
-        with monkeypatch.context() as patch:
-            patch.setattr(os, "replace", mortal(os.replace))
-            try:
-                colored(*arguments)
-            except Death:
-                return True
-        return False
-
-    monkeypatch.setattr(os, "fsync", lambda descriptor: None)
-    return dies
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs SIGKILL")

@@ -3,7 +3,7 @@
 import click
 
 from edgehue.cli.conditions import condition_options
-from edgehue.cli.reading import reading_options, with_sheet
+from edgehue.cli.reading import clock_options, reading_options, with_sheet
 from edgehue.commands.schedule.flags import ConditionFlags
 from edgehue.formats.options import ReadOptions
 
@@ -16,6 +16,7 @@ from edgehue.formats.options import ReadOptions
     metavar="INPUT",
     help="The file that was colored: also find missing, extra and altered rows.",
 )
+@clock_options
 @condition_options
 @reading_options
 def command(
@@ -27,17 +28,21 @@ def command(
     colors needs --input. A folder, such as the output of --cluster, is checked as one coloring.
     Large files and pipes take temporary space, in TMPDIR.
 
-    For an output of `edgehue schedule`, give its conditions too. It is then held in memory.
+    Give the conditions too. With any but --time, --capacity and --exempt, the file is held in
+    memory. Under --time, the clock follows the order of INPUT, or else of COLORED.
 
     The exit status is 0 if the coloring is proper and complete, 1 if it is not, and 2 if a file
     cannot be read.
     """
     if original is not None:
         original, reading = with_sheet(original, reading)
-    if flags == ConditionFlags():
+    if flags.job is None and flags.typed.keys() <= {"capacity", "exempt"}:
         from edgehue.commands.verify.files import verify_file
+        from edgehue.commands.verify.streams import Limits
 
-        verdict, notes = verify_file(colored, original, reading)
+        verdict, notes = verify_file(colored, original, reading, Limits(**flags.typed))
+    elif reading.time:
+        raise click.UsageError("--time goes with no other conditions than --capacity and --exempt")
     else:
         from edgehue.commands.verify.schedules import verify_schedule
 

@@ -65,7 +65,7 @@ class Limits:
         if not found:
             return None
         round, size = min(found)
-        return f"over capacity: round {round} has {size:,} jobs, but at most {self.capacity:,} fit"
+        return f"over capacity: round {round} has {size:,} jobs, but may have {self.capacity:,}"
 
 
 def with_problems(verdict: Verdict, *problems: str | None) -> Verdict:
