@@ -84,7 +84,7 @@ def test_report_plot_and_array():
             "out.txt, line 1 and out.txt, line 2 both have color 0",
         ),
         ("1 2 5 0\n3 4 2 0\n", "--capacity 1", "round 0 has 2 jobs"),
-        ("1 2 5 0\n", "--capacity 1 --input bare.txt", "not complete: bare.txt, line"),
+        ("1 2 5 0\n", "--ports 1 --input bare.txt", "not complete: bare.txt, line"),
         ("1 2 6 0\n", "--max-rounds 1 --input bare.txt", "out.txt, line 1 is not in the input"),
         ("1 2 5 \n2 3 1 1\n", "--max-rounds 1", "line 2 is in round 1"),
         ("1 2 5 4 0\n", "--counts 3", "should run 5 times, but runs 4"),

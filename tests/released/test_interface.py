@@ -73,6 +73,8 @@ def interface():
         for command, title in [("color", "report"), ("schedule", "schedule's report")]:
             CliRunner().invoke(main, [command, "jobs.txt", "--report", "report.json"])
             names |= {f"{title}: {key}" for key in json.loads(Path("report.json").read_text())}
+        CliRunner().invoke(main, ["color", "-", "--time", "3", "--report", "r.json"], "1 2 3\n")
+        names |= {f"report: {key}" for key in json.loads(Path("r.json").read_text())}
         # These results have attributes that their classes do not show.
         for call in (edgehue.read_edges, lambda path: edgehue.schedule(edgehue.read_edges(path))):
             result = call("jobs.txt")
