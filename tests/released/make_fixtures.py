@@ -85,6 +85,10 @@ STATES = {
     "lanes-growing": state("lanes", ROWS, "unopened"),
     "lanes-bursts": state("lanes", SMALL.repeat(20, axis=0), "overflowed", max_degree=1500),
     "lanes-afresh": state("lanes", ROWS, "restarts", max_degree=78, memory=3000),
+    "auto-clock": state("auto", BUSY, "now", memory=4000, capacity=9),
+    "greedy-clock": state("greedy", SMALL, "now", "text", bipartite=True, exempt=["ground"]),
+    "ordered-clock": state("ordered", SMALL, "now"),
+    "greedy-larger-job": state("greedy", SMALL, bipartite=True),
     "greedy-reserved": state("greedy", SMALL),
     "greedy-split": state("greedy", SMALL, "highest_load", split=True),
     "greedy-contract-paper": state("greedy", SMALL, "inside_palette.covered", contract=3, **PAPER),
@@ -139,6 +143,10 @@ def colored(name):
     wanted = STATES[name]
     colorer = edgehue.Colorer(wanted.algorithm, **wanted.options)
     rows = np.column_stack([wanted.edges, colorer.color_many(*wanted.columns(wanted.edges))])
+    if name.endswith("clock"):
+        colorer.advance(int(rows[:, 2].max()) // 2)
+    if name == "greedy-larger-job":
+        colorer.color_job(["class", "teacher", "room"])
     if name == "greedy-reserved":
         pins = [(vertex, vertex + 1, 150 + 7 * vertex) for vertex in range(29)]
         for row in pins:

@@ -49,6 +49,7 @@ def assert_goes_on(colorer, stored, old):
         new = np.concatenate([old[:500, :2], traffic(vertices, 3000, 1), [(0, vertices)]])
     colors = np.append(old[:, 2], colorer.color_many(*stored.columns(new)))
     assert_proper(np.concatenate([old[:, :2], new]), colors, stored.options.get("bipartite", False))
+    assert colors[len(old) :].min() >= colorer.now
     assert colorer.stats.state_bytes <= stored.options.get("memory", 2**40)
 
 

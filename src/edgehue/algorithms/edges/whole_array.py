@@ -107,9 +107,10 @@ class WholeArray:
             return
         summary: i64 = (width + 63) // 64 if width > MOST_PLAIN_WIDTH else 0
         wider: u64s = np.zeros(rows * self.spaces * (summary + width), np.uint64)
+        kept: i64 = min(self.top + 1, self.rows) * self.spaces
         row: i64
         word: i64
-        for row in range(min(self.top + 1, self.rows) * self.spaces):
+        for row in range(kept):
             for word in range(self.width):
                 used: u64 = self.words[row * (self.summary + self.width) + self.summary + word]
                 wider[row * (summary + width) + summary + word] = used
