@@ -185,6 +185,12 @@ def test_refusals_say_why(table, options, error, complaint):
         colors_of(table, **options)
 
 
+@pytest.mark.parametrize("option", [{"capacity": 2}, {"exempt": [0]}, {"times": [0]}])
+def test_conditions_that_shards_cannot_keep_are_refused_by_name(option):
+    with pytest.raises(edgehue.OptionError, match=f"{next(iter(option))} .* shards"):
+        colors_of(TABLE, **option)
+
+
 def test_only_dask_frames_of_plain_labels_are_taken():
     with pytest.raises(TypeError, match="Dask DataFrame"):
         color_edges(TABLE)

@@ -199,6 +199,7 @@ def test_no_advice_drops_a_condition():
     timed = colored("-", "--time", "at", input=text).stderr
     assert "pass --exempt=BYE" in timed
     assert "schedule" not in timed
+    assert "direction" not in colored("-", "--time", 3, input="a b 1\nb a 2\n").stderr
     limited = colored("-", "--exempt", "BYE", "--capacity", 2, input=text).stderr
     assert "--counts count --exempt=BYE --capacity 2`" in limited
     assert "nobody" not in limited

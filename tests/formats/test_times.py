@@ -57,6 +57,7 @@ def test_rounds(tick, cells, expected):
         ("1", [1, 2**62], "longer --tick"),
         ("1", [1, "1e999"], "longer --tick"),
         ("1s", [NANOS], "own unit"),
+        ("1min", ["45304.375"], "a spreadsheet's days"),
         ("1d", ["2024-01-01", "2024-02-30"], "found '2024-02-30'"),
         ("1d", ["2024-01-01", "01/02/2024"], "like 2024-01-31"),
         ("1d", ["2024-01-01", 5], "as in the first row"),
@@ -85,6 +86,27 @@ def test_counts_of_any_size_and_unit_agree_with_fractions(tick):
         counts = [int(start / unit) + rng.randint(-(10**6), 10**6) for _ in range(50)]
         found, _ = ticker.rounds(Instants(LOCAL, unit, np.array(counts), np.ones(50, bool)))
         assert found.tolist() == [(c * unit - start) // parse_tick(tick).length for c in counts]
+
+
+@pytest.mark.parametrize(
+    "cells",
+    [
+        ["0.5", "12", "1700000000.25", ".5", "7."],
+        ["2024-02-28 23:59:59", "2024-02-29 00:00:00", "1969-12-31 10:10:10"],
+        ["2023-10-30T01:02:03.123456789+01:00", "2024-12-01T11:22:33.000000001+01:00"],
+    ],
+)
+def test_whole_columns_are_read_as_their_cells_are(cells, monkeypatch):
+    assert times.regular_times(labels_of_words(cells))
+    rng, columns = random.Random(0), [cells]
+    for _ in range(400):
+        column, row = list(cells), rng.randrange(len(cells))
+        at = rng.randrange(len(cells[row]))
+        column[row] = cells[row][:at] + rng.choice("0123469.-: x") + cells[row][at + 1 :]
+        columns.append(column)
+    quick = [rounds("0.7us", *column) for column in columns]
+    monkeypatch.setattr(times, "regular_times", lambda cells: None)
+    assert quick == [rounds("0.7us", *column) for column in columns]
 
 
 def test_a_run_takes_every_round_that_a_file_can_give():

@@ -80,7 +80,8 @@ class GraphFile:
         self._drops_mirrors = options.mirrored and not self.reader.drops_mirrors
         self._mirrors = MirrorCheck()
         layout = self.reader.layout
-        may_be_mirrored = layout.has_pairs and not (colored or self.bipartite)
+        # Under a clock, `b a` after `a b` is an answer, and no second listing.
+        may_be_mirrored = layout.has_pairs and not (colored or self.bipartite or options.time)
         self._checks_mirrors = self._drops_mirrors or (watches and may_be_mirrored)
         self._time = options.time
         self.ticker = Ticker(options.tick, has_decimal_commas=layout.delimiter == b";")

@@ -1,5 +1,6 @@
 """The column that `--time` names, as a round for each row."""
 
+import contextlib
 import math
 import re
 from fractions import Fraction
@@ -8,14 +9,18 @@ from typing import NamedTuple
 import numpy as np
 
 from edgehue.formats.batch import Instants
+from edgehue.formats.regular_times import regular_times
 from edgehue.formats.rows import Integers, count_leading
 from edgehue.formats.text import excerpt
 from edgehue.formats.ticks import NUMBER, parse_tick, parse_time
 from edgehue.labels import Labels
 
 LAST_ROUND = 2**60  # as a run has it
-# As seconds since 1970 this is past the year 5000, so such numbers count something finer.
-_MOST_SECONDS = 10**11
+# Under a tick with a unit, numbers are seconds, unless the first could well be something else.
+_OTHER_UNITS = {
+    "a spreadsheet's days; format those as dates, or": (25_569, 73_050),  # from 1970 to 2099
+    "fractions of a second since 1970;": (10**11, math.inf),
+}
 _MAY_BE_THOUSANDS = re.compile(r"[1-9]\d{0,2},\d{3}")
 
 
@@ -51,6 +56,11 @@ class Ticker:
             if not np.count_nonzero(cells.kinds):
                 counts = np.asarray(cells.keys, np.int64)
                 return self._of_counts(Instants(NUMBER, Fraction(1), counts, counts >= 0))
+            with contextlib.suppress(_UnfitError):  # Only the loop below can quote a bad cell.
+                if self._tick and (regular := regular_times(cells)):
+                    found, fault = self._of_counts(regular)
+                    if fault is None:
+                        return found, None
             last = None
             for cell in cells.tolist():
                 rounds.append(rounds[-1] if cell == last else self._of_text(str(cell).strip()))
@@ -92,12 +102,14 @@ class Ticker:
                 "to cut times into rounds, pass --tick LENGTH"
             )
         if self.origin is None:
-            if kind == NUMBER and self._tick.has_unit and numerator > _MOST_SECONDS * denominator:
-                raise _UnfitError(
-                    f"seconds, since --tick {self._spelling} has a unit, found {excerpt(text)}; "
-                    "give --tick as a plain number in the column's own unit"
-                )
-            self.origin = Origin(kind, Fraction(numerator, denominator))
+            value = Fraction(numerator, denominator)
+            for other, (least, most) in _OTHER_UNITS.items():
+                if kind == NUMBER and self._tick.has_unit and least <= value <= most:
+                    raise _UnfitError(
+                        f"seconds for --tick {self._spelling}, but {excerpt(text)} may count "
+                        f"{other} give --tick as a plain number in the column's own unit"
+                    )
+            self.origin = Origin(kind, value)
         first, start = self.origin
         if kind != first:
             raise _UnfitError(
