@@ -8,7 +8,7 @@ import numpy as np
 
 from edgehue.adapters import adapt
 from edgehue.adapters.choice import All, choice_of
-from edgehue.adapters.conditions import Conditions, Rule, Rules, whole
+from edgehue.adapters.conditions import Conditions, Rule, Rules, names_of, whole
 from edgehue.adapters.edge_list import EdgeList
 from edgehue.adapters.graphs import igraph_finder
 from edgehue.adapters.job_values import as_column
@@ -16,6 +16,7 @@ from edgehue.adapters.request import Request
 from edgehue.conditions import CONDITIONS
 from edgehue.conditions.record import (
     MOST_RUNS,
+    Names,
     Number,
     PerJob,
     Switch,
@@ -24,6 +25,7 @@ from edgehue.conditions.record import (
     Vertices,
 )
 from edgehue.errors import OptionError
+from edgehue.primitives.wording import refuse_all
 from edgehue.labels import Jobs
 from edgehue.labels.arrays import is_array, to_numpy, unwrapped
 
@@ -72,17 +74,21 @@ class Arguments:
         elif hasattr(original, "adj"):
             given = replace(given, is_idle=original.has_node)
         values = dict.fromkeys(self._per_job)
-        for name in CONDITIONS:
-            if (value := _read(name, self._named[name])) is None:
+        # The slots come first, since the others may name them.
+        for name in sorted(CONDITIONS, key=lambda name: name != "slots"):
+            if (value := _read(name, self._named[name], given)) is None:
                 continue
             if isinstance(value, Rules):
                 rules = [rule._replace(vertex=find_vertex(rule.vertex)) for rule in value.named]
                 value = value._replace(named=rules)
             values[name] = value
-        given = given.with_values(**values)
-        for name in self._per_job:
-            given = given.with_column(name, self._column(name), len(self.graph))
-        return given
+            given = given.with_values(slots=value) if name == "slots" else given
+        columns = {name: self._column(name) for name in self._per_job}
+        if hasattr(earlier := self._named["previous"], "assignments"):
+            has_names = earlier.slots and "slots" in values
+            columns["previous"] = earlier.slots if has_names else earlier.colors
+            given = replace(given, previous_places=earlier.places)
+        return given.with_values(**values).with_columns(columns, len(self.graph))
 
     def _column(self, name: str) -> Any:
         values = self._named[name]
@@ -99,13 +105,15 @@ def _is_name(value: Any) -> bool:
     return isinstance(value, str | int | np.integer)
 
 
-def _read(name: str, argument: Any) -> Any:
+def _read(name: str, argument: Any, given: Conditions) -> Any:
     """A condition's value, or None if it asks for nothing or has a value for each job."""
     form = CONDITIONS[name].form
     if isinstance(form, PerJob):
         return None
     if isinstance(form, Switch):
         return bool(argument) or None
+    if isinstance(form, Names):
+        return None if argument is None else names_of(argument, name, name)
     is_mapping = hasattr(argument, "items")
     argument = argument if is_mapping else unwrapped(argument, name)
     # No dict, since two tensors that were different keys may be one vertex.
@@ -126,6 +134,8 @@ def _read(name: str, argument: Any) -> Any:
             return Rules(rules, form.least) if rules else None
         case _ if argument is None:
             return None
+        case Vertices(may_be_all=True) if isinstance(argument, bool | np.bool_):
+            return Rules([], 1) if argument else None
         case Vertices():
             if isinstance(argument, str | bytes) or not isinstance(argument, Iterable):
                 raise TypeError(f"{name} must be a collection of vertices, like [{argument!r}]")
@@ -135,13 +145,24 @@ def _read(name: str, argument: Any) -> Any:
                 raise TypeError(
                     f"{name} must map each vertex to its rounds, like {{'ann': [0, 3]}}"
                 )
-            rules = [rule for vertex, rounds in items for rule in _rounds(name, vertex, rounds)]
+            rules = _rounds(name, items, given)
     return Rules(rules) if rules else None
 
 
-def _rounds(name: str, vertex: Hashable, rounds: Any) -> list[Rule]:
-    place = f"{name}[{vertex!r}]"
-    is_one = isinstance(rounds, str) or not isinstance(rounds, Iterable)
-    listed = [rounds] if is_one else [unwrapped(each, name) for each in rounds]
-    numbers = [whole(each, f"a round in {place}", 0) for each in listed]
-    return [Rule(vertex, number, place) for number in numbers or [MOST_RUNS]]
+def _rounds(name: str, items: list[tuple[Hashable, Any]], given: Conditions) -> list[Rule]:
+    rules, faults = [], []
+    for vertex, rounds in items:
+        place = f"{name}[{vertex!r}]"
+        is_one = isinstance(rounds, str) or not isinstance(rounds, Iterable)
+        listed = [rounds] if is_one else [unwrapped(each, name) for each in rounds]
+        rules += [] if listed else [Rule(vertex, MOST_RUNS, place)]
+        for each in listed:
+            number = given.round_of(each)
+            is_number = given.takes_numbers and isinstance(each, int | np.integer)
+            if number is None and "slots" in given.values and not is_number:
+                faults.append(f"{place}: {given.unknown_slot(each)}")
+            else:
+                number = whole(each, f"a round in {place}", 0) if number is None else number
+                rules.append(Rule(vertex, number, place))
+    refuse_all(faults)
+    return rules

@@ -3,18 +3,22 @@
 `schedule` and `verify` both start from these, and share nothing after them.
 """
 
+import itertools
 import numbers
-from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from collections import Counter
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence, Set
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any, NamedTuple, Self
 
 import numpy as np
 import numpy.typing as npt
 
-from edgehue.adapters.job_values import read_values
+from edgehue.adapters.job_values import as_column, read_values
+from edgehue.adapters.times import Slots
 from edgehue.conditions import CONDITIONS
-from edgehue.conditions.record import MOST_RUNS, PerJob, VertexRounds, Vertices
-from edgehue.errors import OptionError
+from edgehue.conditions.record import LAST_ROUND, MOST_RUNS, Names, PerJob, VertexRounds, Vertices
+from edgehue.errors import InputError, OptionError
 from edgehue.primitives.wording import refuse_all
 
 Integers = npt.NDArray[np.int64]
@@ -54,6 +58,8 @@ class Conditions:
     """Whether the graph has this vertex even if no job does."""
     columns: Sequence[Hashable] = ()
     """The names of the name spaces, under `bipartite`."""
+    previous_places: Sequence[Any] | None = None
+    """The place that each row had beside its `previous` round, or None."""
 
     def __post_init__(self) -> None:
         for name in self.values:
@@ -73,6 +79,36 @@ class Conditions:
         """The conditions that speak of single rounds, so that each round lasts 1."""
         return [name for name in self.values if not CONDITIONS[name].lets_rounds_last]
 
+    @property
+    def leaves_out(self) -> bool:
+        return any(CONDITIONS[name].leaves_out for name in self.values)
+
+    @property
+    def round_noun(self) -> str:
+        return "slot" if "slots" in self.values else "round"
+
+    def round_name(self, number: int) -> str:
+        slots = self.values.get("slots", ())
+        return f"slot {slots[number]}" if 0 <= number < len(slots) else f"round {number:,}"
+
+    def round_of(self, value: Any) -> int | None:
+        """The round of the slot with this name."""
+        return self._slots.find(value) if "slots" in self.values else None
+
+    @cached_property
+    def takes_numbers(self) -> bool:
+        """Whether a number may stand for a round. Beside slots that are numbered, it names one."""
+        names = self.values.get("slots", ())
+        return not any(isinstance(label_of(str(name)), int) for name in names)
+
+    def unknown_slot(self, value: Any) -> str:
+        first, last = self.values["slots"][0], self.values["slots"][-1]
+        return f"there is no slot {str(value)!r:.60}; they run from {first} to {last}"
+
+    @cached_property
+    def _slots(self) -> Slots:
+        return Slots(self.values["slots"])
+
     def with_values(self, **values: Any) -> Self:
         """With these conditions too, or in the place of those of the same names."""
         return replace(self, values={**self.values, **values})
@@ -80,6 +116,18 @@ class Conditions:
     def with_column(self, name: str, values: Any, jobs: int, has_semicolons: bool = False) -> Self:
         """With a condition that has a value for each job, from an array or a sequence."""
         return self.with_values(**{name: read_values(self, name, values, jobs, has_semicolons)})
+
+    def with_columns(self, columns: Mapping[str, Any], jobs: int, has_semicolons: bool = False) -> Self:
+        """With all such conditions. One error names the faulty rows of all columns."""
+        given, faults = self, []
+        for name, values in columns.items():
+            try:
+                given = given.with_column(name, values, jobs, has_semicolons)
+            except InputError as error:
+                given = given.with_values(**{name: np.full(jobs, -1)})
+                faults += str(error).splitlines()
+        refuse_all(itertools.chain(faults, *(CONDITIONS[name].faults(given) for name in columns)))
+        return given
 
     def of_jobs(self, firsts: Any, job_of_row: Any, relation: str) -> Self:
         """For jobs that have several rows each, which must agree in their values."""
@@ -99,14 +147,14 @@ class Conditions:
         value, form = self.values[name], CONDITIONS[name].form
         if not isinstance(value, Rules):
             return value
-        rows = self._locate(value.named, numbering() if value.named else ())
+        rows = self.locate(value.named, numbering() if value.named else ())
         if isinstance(form, VertexRounds):
             return rows
         array = np.full(count, value.usual, np.int64)
         array[rows[:, 0]] = rows[:, 1]
         return array > 0 if isinstance(form, Vertices) else array
 
-    def _locate(self, rules: Iterable[Rule], spaces: Numbering) -> Integers:
+    def locate(self, rules: Iterable[Rule], spaces: Numbering) -> Integers:
         """Rows of a vertex's number and its value."""
         found: list[tuple[int, int]] = []
         faults: dict[Hashable, str] = {}
@@ -150,6 +198,24 @@ def label_of(word: str) -> Hashable:
     """The label that a file's field with this text has."""
     is_integer = word.removeprefix("-").isdecimal() and len(word) <= 20 and str(int(word)) == word
     return int(word) if is_integer and -(2**63) <= int(word) < 2**63 else word
+
+
+def names_of(names: Any, name: str, option: str) -> list[Any]:
+    """The value of a condition whose form is `Names`."""
+    form = CONDITIONS[name].form
+    assert isinstance(form, Names)
+    if form.may_be_counted and isinstance(names, numbers.Integral):
+        names = range(1, min(whole(names, option, 1), LAST_ROUND) + 1)
+    if isinstance(names, str | bytes | Set | Mapping) or not isinstance(names, Iterable):
+        raise TypeError(f"{option} must be a list of names, in order, not {names!r:.60}")
+    listed = as_column(names, option)
+    listed = listed if isinstance(listed, list) else listed.tolist()
+    if not listed:
+        raise OptionError(f"{option} must name at least one {form.noun}")
+    for repeat, count in Counter(listed).most_common(1):
+        if count > 1:
+            raise OptionError(f"{option} has {repeat!r} twice; give each {form.noun} its own name")
+    return list(listed)
 
 
 def whole(value: Any, name: str, least: int) -> int:

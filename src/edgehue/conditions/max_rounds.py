@@ -7,4 +7,5 @@ CONDITION = Condition(
     Number("R"),
     "Keep the most jobs that fit in R rounds. The others get an empty color.",
     lambda rounds, model: {"horizon": rounds},
+    leaves_out=True,
 )

@@ -1,6 +1,6 @@
 """What a condition says about itself, and the forms that its value can have."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, ClassVar, Protocol
 
@@ -49,6 +49,20 @@ class JobRounds(PerJob):
 
 
 @dataclass(frozen=True)
+class JobRanks(PerJob):
+    """Numbers or times, which are lowered as their ranks from 0, with -1 where one is missing."""
+
+
+@dataclass(frozen=True)
+class Names:
+    """A list of distinct names. With `may_be_counted`, a number N stands for 1 to N."""
+
+    noun: str
+    may_be_counted: bool = False
+    metavar: ClassVar = "A,B,...|FILE"
+
+
+@dataclass(frozen=True)
 class VertexNumbers:
     """One number for all vertices, or one for some and `least` for the rest.
 
@@ -63,8 +77,9 @@ class VertexNumbers:
 
 @dataclass(frozen=True)
 class Vertices:
-    """Some vertices. They are lowered as a mask by vertex."""
+    """Some vertices, or with `may_be_all`, True. They are lowered as a mask by vertex."""
 
+    may_be_all: bool = False
     metavar: ClassVar = "VERTEX"
 
 
@@ -78,7 +93,7 @@ class VertexRounds:
     metavar: ClassVar = "FILE"
 
 
-Form = Number | Switch | PerJob | VertexNumbers | Vertices | VertexRounds
+Form = Number | Switch | Names | PerJob | VertexNumbers | Vertices | VertexRounds
 
 
 class Given(Protocol):
@@ -87,7 +102,15 @@ class Given(Protocol):
     @property
     def values(self) -> Mapping[str, Any]: ...
 
+    @property
+    def place(self) -> Callable[[int], str]: ...
+
+    @property
+    def leaves_out(self) -> bool: ...
+
     def spell(self, name: str) -> str: ...
+
+    def round_name(self, number: int) -> str: ...
 
 
 @dataclass(frozen=True)
@@ -101,5 +124,9 @@ class Condition:
     """From its value and the model so far, the parts of the model that it sets."""
     refusal: Callable[[Given], str | None] = lambda given: None
     """Why it cannot be met as it was given, or together with the others."""
+    faults: Callable[[Given], Iterable[str]] = lambda given: ()
+    """The jobs whose values contradict others, once all are read."""
+    leaves_out: bool = False
+    """It may leave a job without a round."""
     lets_rounds_last: bool = False
     """It is met if each round meets it alone, so with `counts` equal rounds may become one."""

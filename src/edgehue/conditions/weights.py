@@ -4,7 +4,7 @@ from edgehue.conditions.record import Condition, Given, JobNumbers
 
 
 def _refusal(given: Given) -> str | None:
-    if "max_rounds" in given.values:
+    if given.leaves_out:
         return None
     return (
         f"{given.spell('weights')} choose the jobs that {given.spell('max_rounds')} keeps, so give "

@@ -25,11 +25,21 @@ def schedule(
     weights: Any = None,
     counts: Any = None,
     pinned: Any = None,
-    forbidden: Mapping[Any, Iterable[int]] | None = None,
+    forbidden: Mapping[Any, Iterable[Any]] | None = None,
     ports: int | Mapping[Any, int] = 1,
     exempt: Iterable[Hashable] = (),
     distance: int = 1,
     balance: bool = False,
+    slots: Iterable[Any] | None = None,
+    places: Iterable[Any] | int | None = None,
+    available: Mapping[Any, Iterable[Any]] | None = None,
+    earliest: Any = None,
+    latest: Any = None,
+    order: Any = None,
+    stages: Any = None,
+    previous: Any = None,
+    rest: int | Mapping[Any, int] = 0,
+    compact: bool | Iterable[Hashable] = False,
     time_limit: float | None = None,
     exact: bool = False,
     columns: Columns | None = None,
@@ -62,6 +72,17 @@ def schedule(
         exempt: Vertices that any number of jobs may share.
         distance: With 2, jobs that a third job joins conflict too.
         balance: Make the sizes of the rounds differ by at most one.
+        slots: The names of all the rounds, in order. A name will then do wherever a round is given.
+        places: Tables or pitches, or their number. A round holds as many jobs, and each gets one.
+        available: For some vertices, the only rounds in which they are there.
+        earliest: The first round that each job may take. This and the next four are given as
+            `pinned` is.
+        latest: The last one. A job that cannot run by then is left out.
+        order: Jobs that share a vertex run in the order of these numbers or times.
+        stages: All jobs of a stage run before any of a later one.
+        previous: The round that each job had, or an earlier `Plan`. As few as possible are moved.
+        rest: Free rounds between two jobs of a vertex: one number, or a number for some vertices.
+        compact: Leave few idle rounds between a vertex's jobs: True, or some vertices.
         time_limit: Seconds to spend on improving the first plan, unless it is optimal.
         exact: Prove the optimum with CP-SAT, from `edgehue[exact]`. That may take very long, and
             `time_limit` ends it with the best plan so far.

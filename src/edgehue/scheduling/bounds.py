@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from edgehue.algorithms.search.model import Integers, Model
-from edgehue.primitives.sorting import distinct
+from edgehue.algorithms.search.board import longest_chain
+from edgehue.algorithms.search.model import Integers, Model, cell_keys, offsets_of
+from edgehue.primitives.sorting import distinct, stable_order
 from edgehue.primitives.wording import counted
 
 # How a reason names a resource.
@@ -28,7 +29,9 @@ def lower_bound(model: Model, name: Namer = str) -> Bound:
     """The best of the bounds that need no search. Of equal ones, the plainest gives the reason."""
     if not model.runs:
         return Bound(0, "there are no jobs")
+    kinds: tuple[Callable[[Model, Namer], Iterator[Bound]], ...]
     kinds = _busiest_vertex, _full_rounds, _last_pin, _busiest_pair
+    kinds += _rested, _late_starts, _chained, _staged
     found = [bound for kind in kinds for bound in kind(model, name)]
     return max([*found, Bound(1, "there are jobs")], key=lambda bound: bound.rounds)
 
@@ -99,3 +102,57 @@ def _busiest_pair(model: Model, name: Namer) -> Iterator[Bound]:
         sizes = model.loads[model.neighbors].sum(axis=1) - shared.astype(np.int64)
         size, pair = int(sizes.max()), model.neighbors[sizes.argmax()].tolist()
         yield Bound(size, f"the {size:,} jobs at {' and '.join(map(name, pair))} all conflict")
+
+
+def _rested(model: Model, name: Namer) -> Iterator[Bound]:
+    if model.rests is not None:
+        vertex = int(((model.loads - 1.0) * (model.rests + 1)).argmax())
+        load, rest = int(model.loads[vertex]), int(model.rests[vertex])
+        reason = f"{name(vertex)} has {counted(load, 'job')}, with a rest of {rest:,} between them"
+        yield Bound((load - 1) * (rest + 1) + 1, reason)
+
+
+def _late_starts(model: Model, name: Namer) -> Iterator[Bound]:
+    """The jobs that cannot start before some round all run after it."""
+    if model.earliest is None:
+        return
+    first = np.where(model.times > 0, model.earliest, 0)
+    yield Bound(int(first.max()) + 1, f"a job cannot start before round {first.max():,}")
+    jobs = stable_order(-first)
+    if model.capacity is not None:
+        counts = np.cumsum(model.times[jobs])
+        at = int((lengths := first[jobs] + -(-counts // model.capacity)).argmax())
+        late = f"{counted(counts[at], 'job')} cannot start before round {first[jobs[at]]:,}"
+        yield Bound(int(lengths[at]), f"{late}, and a round holds {model.capacity:,}")
+    if len(model.resources):
+        owners = model.owners
+        by_lateness = stable_order(cell_keys(model.resources, first.max() - first[owners]))
+        vertices, jobs = model.resources[by_lateness], owners[by_lateness]
+        counts = np.cumsum(model.times[jobs]) - offsets_of(model.loads)[vertices]
+        gaps = 1.0 if model.rests is None else model.rests[vertices] + 1.0
+        lengths = first[jobs] + (-(-counts // model.ports[vertices]) - 1) * gaps + 1
+        at = int(lengths.argmax())
+        late = f"{counted(counts[at], 'job')} that cannot start before round {first[jobs[at]]:,}"
+        yield Bound(int(lengths[at]), f"{name(vertices[at])} has {late}")
+
+
+def _chained(model: Model, name: Namer) -> Iterator[Bound]:
+    if model.order is not None:
+        length = longest_chain(model)
+        yield Bound(length, f"the longest chain of jobs in their order takes {length:,} rounds")
+
+
+def _staged(model: Model, name: Namer) -> Iterator[Bound]:
+    """Each stage takes the rounds that its own busiest vertex needs, or that its jobs fill."""
+    if model.stages is not None:
+        stages, owners = model.stages + 1, model.owners
+        sizes = np.bincount(stages, model.times).astype(np.int64)
+        lengths = -(-sizes // (model.capacity or model.runs))
+        cells, _, ranks = distinct(cell_keys(stages[owners], model.resources))
+        loads = np.bincount(ranks, model.times[owners]).astype(np.int64)
+        np.maximum.at(lengths, cells >> 32, -(-loads // model.ports[cells & 0xFFFFFFFF]))
+        yield of_stages(int(lengths[1:].sum()))
+
+
+def of_stages(length: int) -> Bound:
+    return Bound(length, f"the stages need {length:,} rounds between them")

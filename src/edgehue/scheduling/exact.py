@@ -1,5 +1,6 @@
 """`exact`: OR-Tools' CP-SAT settles what the search leaves open. Importing this needs `ortools`."""
 
+import contextlib
 import math
 import sys
 import threading
@@ -7,6 +8,7 @@ import time
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -14,7 +16,8 @@ import numpy as np
 from edgehue.algorithms.search import Search
 from edgehue.algorithms.search.cliques import large_clique
 from edgehue.algorithms.search.effort import Clock, Effort
-from edgehue.algorithms.search.model import PER_JOB, WAITING, Integers, Model, length_of
+from edgehue.algorithms.search.layout import Tiers
+from edgehue.algorithms.search.model import NEVER, PER_JOB, WAITING, Integers, Model, length_of
 from edgehue.errors import OptionError
 from edgehue.primitives.sorting import stable_order
 from edgehue.primitives.wording import counted
@@ -28,6 +31,7 @@ except ImportError:
     raise OptionError("exact needs OR-Tools: pip install 'edgehue[exact]'") from None
 
 SOLVES = {"limits", "capacity", "closed", "apart", "horizon", "pinned", "weights"}
+SOLVES |= {"rests", "earliest", "latest", "order", "stages", "previous", "compact"}
 # With no other parts, a job that few others can hinder always finds a round.
 _PEELS = {"limits", "closed", "pinned", "horizon", "weights"}
 # One for each job and round. A larger model takes gigabytes, and is hardly ever solved.
@@ -44,7 +48,8 @@ def prove_shortest(model: Model, best: Attempt, clock: Clock) -> Attempt:
     rounds, bound = best
     # Evening out restores the capacity, since the bound allows for it.
     is_relaxed = model.capacity is not None and ports.suits(model, ports.SOLVES)
-    relaxed = replace(model, capacity=None) if is_relaxed else model
+    relaxed = replace(model, previous=None, compact=None)
+    relaxed = replace(relaxed, capacity=None) if is_relaxed else relaxed
     while (length := length_of(rounds)) > bound.rounds:
         clock.report("rounds", length, bound.rounds)
         try:
@@ -64,18 +69,54 @@ def prove_heaviest(
     model: Model, weights: Integers, rounds: Integers, ceiling: int, clock: Clock
 ) -> tuple[Integers, bool]:
     """A schedule at least as heavy as `rounds`, and whether none is heavier."""
+    whole, (model, is_spare) = model, _bounded(model)
     try:
         encoding = _Encoding(model, clock, all_run=False)
         encoding.hint(rounds)
         total = encoding.total(weights)
-        encoding.program.add(total <= ceiling)
+        encoding.program.add(total <= ceiling - int(weights[is_spare].sum()))
         encoding.program.maximize(total)
         found, is_proven = encoding.solve(workers=8)
     except _OutOfTimeError:
         return rounds, False
     assert found is not None, "the pins alone are a schedule"
-    is_heavier = weights[found >= 0].sum() > weights[rounds >= 0].sum()
-    return found if is_heavier else rounds, is_proven
+    if weights[(found >= 0) | is_spare].sum() <= weights[rounds >= 0].sum():
+        return rounds, is_proven
+    search = Search(whole, length_of(found), Effort(0, 0))
+    search.adopt(found)
+    search.fill(np.flatnonzero(is_spare))
+    return search.rounds, is_proven
+
+
+def prove_goals(model: Model, weights: Integers, rounds: Integers, clock: Clock) -> Integers:
+    """The fewest moves, and then the fewest idle rounds, at no loss of weight or of jobs."""
+    with contextlib.suppress(_OutOfTimeError):
+        encoding = _Encoding(model, clock, all_run=False)
+        for values in weights, np.ones(len(model), np.int64):
+            encoding.program.add(encoding.total(values) >= int(values[rounds >= 0].sum()))
+        for goal in encoding.goals():
+            encoding.hint(rounds)
+            encoding.program.minimize(goal)
+            found, _ = encoding.solve(workers=8)
+            assert found is not None, "the hint is a schedule"
+            rounds = found
+            encoding.program.add(goal <= encoding.objective)
+    return rounds
+
+
+def _bounded(model: Model) -> tuple[Model, Any]:
+    """With a horizon that loses no weight, and without the jobs that can always run after it."""
+    first, last = model.windows()
+    is_open = last >= NEVER - 1
+    is_spare = is_open.copy()
+    for ranks in filter(lambda ranks: ranks is not None, (model.order, model.stages)):
+        is_spare &= np.asarray(ranks) < 0
+    if not is_open.any():
+        return model, is_spare
+    dates = np.concatenate([first, last[~is_open], model.absences[:, 1]])
+    gap = 1 + (0 if model.rests is None else int(model.rests.max()))
+    horizon = length_of(dates) + gap * int((is_open & ~is_spare).sum())
+    return model.meeting({"horizon": horizon}).keeping(~is_spare), is_spare
 
 
 def _complete(model: Model, clock: Clock) -> Integers | None:
@@ -145,6 +186,7 @@ class _Encoding:
                 "leave it out, or give a time limit to get the best plan without a proof"
             )
         self.program: Any = cp_model.CpModel()
+        self.objective = 0  # of the last solution
         self.kinds = _kinds(model)
         self.choices: list[dict[int, Any]] = []
         self._kinds_at: dict[int, list[int]] = defaultdict(list)
@@ -175,8 +217,55 @@ class _Encoding:
                     self.program.add_exactly_one(column)
                 else:
                     self.program.add_at_most_one(column)
+        self._add_rests()
+        self._add_sequences()
+
+    def _add_rests(self) -> None:
+        for resource, kinds in self._kinds_at.items() if self._model.rests is not None else ():
+            if rest := int(self._model.rests[resource]):  # type: ignore[index]
+                columns = list(self._columns(kinds))
+                for start in range(max(1, len(columns) - rest)):
+                    self.program.add_at_most_one(chain(*columns[start : start + rest + 1]))
+
+    def _add_sequences(self) -> None:
+        """Each tier runs from its own boundary to the next tier's, even if it has no job left."""
+        tiers = Tiers.of(self._model)
+        boundaries = [self.program.new_int_var(0, self._length, "") for _ in tiers.sequences]
+        is_followed = np.append(np.diff(tiers.sequences) == 0, False).tolist()
+        for tier in np.flatnonzero(is_followed).tolist():
+            self.program.add(boundaries[tier] <= boundaries[tier + 1])
+        for (job, *_), choices in zip(self.kinds, self.choices, strict=True):
+            self._check_time()
+            for tier in tiers.memberships[tiers.offsets[job] : tiers.offsets[job + 1]].tolist():
+                for number, choice in choices.items():
+                    self.program.add(boundaries[tier] <= number).only_enforce_if(choice)
+                    if is_followed[tier]:
+                        self.program.add(boundaries[tier + 1] > number).only_enforce_if(choice)
+
+    def goals(self) -> Iterator[Any]:
+        """What is to be least, in turn."""
+        model, program = self._model, self.program
+        if model.previous is not None:
+            rounds = model.previous[[jobs[0] for jobs in self.kinds]].tolist()
+            stays = [c[at] for c, at in zip(self.choices, rounds, strict=True) if at in c]
+            yield -cp_model.LinearExpr.sum(stays)
+        if model.compact is not None:
+            gaps = []
+            for resource in filter(model.compact.__getitem__, self._kinds_at):
+                # Whether it has begun by each round, and whether it has more to do from there on.
+                begun, goes_on = ([program.new_bool_var("") for _ in range(self._length)] for _ in "12")
+                for number, column in enumerate(self._columns(self._kinds_at[resource])):
+                    gaps.append(program.new_bool_var(""))
+                    program.add_bool_or([~begun[number], ~goes_on[number], gaps[-1], *column])
+                    for choice in column:
+                        program.add_bool_and(begun[number], goes_on[number]).only_enforce_if(choice)
+                    if number:
+                        program.add_implication(begun[number - 1], begun[number])
+                        program.add_implication(goes_on[number], goes_on[number - 1])
+            yield cp_model.LinearExpr.sum(gaps)
 
     def hint(self, rounds: Integers) -> None:
+        self.program.clear_hints()
         for jobs, choices in zip(self.kinds, self.choices, strict=True):
             self._check_time()
             taken = set(rounds[jobs].tolist())
@@ -207,6 +296,7 @@ class _Encoding:
             raise _OutOfTimeError
         if status == cp_model.MODEL_INVALID:
             raise RuntimeError(f"CP-SAT refused our model: {self.program.validate()}")
+        self.objective = round(solver.objective_value)
         rounds = np.full(len(self._model), WAITING, np.int64)
         for jobs, choices in zip(self.kinds, self.choices, strict=True):
             taken = [number for number, choice in choices.items() if solver.value(choice)]

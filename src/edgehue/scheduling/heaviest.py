@@ -39,7 +39,7 @@ class Relaxation:
 
 
 def relax(model: Model) -> Relaxation:
-    weights, unit = _in_integers(np.ones(len(model)) if model.weights is None else model.weights)
+    weights, unit = in_integers(model)
     first, last = model.windows()
     is_pinned = np.zeros(len(model), bool) if model.pinned is None else model.pinned >= 0
     jobs = np.flatnonzero(~is_pinned & (first <= last))
@@ -62,8 +62,8 @@ def heaviest(
     model: Model, relaxed: Relaxation, length: int, effort: Effort, best: Integers | None
 ) -> Integers:
     """One attempt. Every second one goes on from the `best` so far, and the others begin again."""
-    start = best if effort.number % 2 else model.previous
-    if start is None and ports.suits(model, ports.STARTS):
+    start = best if effort.number % 2 else None if effort.number else model.previous
+    if start is None and model.horizon and ports.suits(model, ports.STARTS):
         start = _colored(model, relaxed, effort.seed)
     search = Search(model, length, effort, relaxed.weights)
     if start is not None:
@@ -166,8 +166,10 @@ def _ranks(keys: Integers) -> Integers:
     return ranks
 
 
-def _in_integers(weights: npt.NDArray[np.float64]) -> tuple[Integers, float]:
-    """Whole numbers and short decimals are scaled exactly, and others as finely as fits."""
+def in_integers(model: Model) -> tuple[Integers, float]:
+    """The weights and their unit. Whole numbers and short decimals are scaled exactly."""
+    if (weights := model.weights) is None:
+        return np.ones(len(model), np.int64), 1.0
     top, most = float(weights.max()), TOTAL_WEIGHT // (4 * len(weights))
     for scale in (10.0**digits for digits in range(10) if top * 10.0**digits <= most):
         scaled = np.rint(weights * scale)

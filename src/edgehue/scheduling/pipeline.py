@@ -1,5 +1,6 @@
 """From a request to its plan: the one way that the library and the command both take."""
 
+import functools
 from collections.abc import Callable
 from typing import Any
 
@@ -7,9 +8,12 @@ import numpy as np
 
 from edgehue.adapters.edge_list import Rows
 from edgehue.adapters.request import Request
-from edgehue.algorithms.search.model import offsets_of, spans
+from edgehue.algorithms.search.model import Integers, offsets_of, spans
 from edgehue.scheduling.picture import Chart
-from edgehue.scheduling.pins import checked_pins
+from edgehue.scheduling.contradictions import checked
+from edgehue.scheduling.goals import score
+from edgehue.scheduling.obstacles import Explainer
+from edgehue.scheduling.timetable import Timetable
 from edgehue.scheduling.plan import Plan
 from edgehue.scheduling.problem import Problem
 from edgehue.scheduling.solving import Method, Outcome, solve
@@ -19,7 +23,7 @@ def make_plan(
     request: Request, method: Method, pick: Callable[[Rows], Any]
 ) -> tuple[Plan, Problem, Outcome]:
     """The plan, which speaks of rows, and what lies behind it, which speaks of jobs."""
-    problem = checked_pins(Problem.of(request))
+    problem = checked(Problem.of(request))
     found = solve(problem, method)
     if method.progress:
         method.progress("", 0, 0)
@@ -28,17 +32,61 @@ def make_plan(
         colors = np.full(len(problem.model), -1, np.int64)
         colors[found.assignments[:, 0]] = found.assignments[:, 1]
         colors = colors if request.job_of_row is None else colors[request.job_of_row]
-    plan = Plan(_by_row(found, request), colors, pick, lambda: Chart.of(problem, found.assignments))
-    return plan, problem, found
+    by_row, runs = _by_row(found, request)
+    timetable = _timetable(problem, found, request, runs)
+    moved = np.empty(0, np.int64)
+    if timetable.previous_rounds is not None and colors is not None:
+        had = timetable.previous_rounds
+        now = colors if request.firsts is None else colors[request.firsts]
+        moved = _rows(np.flatnonzero((had >= 0) & (had != now)), request)
+    chart = functools.partial(Chart.of, problem, found.assignments)
+    return Plan(by_row, colors, pick, chart, timetable, moved), problem, found
 
 
-def _by_row(found: Outcome, request: Request) -> Outcome:
+def _by_row(found: Outcome, request: Request) -> tuple[Outcome, Integers | None]:
+    """The outcome for rows, and which of the jobs' runs each of its assignments is."""
     if request.firsts is None or request.job_of_row is None:
-        return found
+        return found, None
     jobs, rounds = found.assignments.T
-    rows, left_out = request.firsts[jobs], request.firsts[found.left_out]
+    rows, runs = request.firsts[jobs], np.arange(len(jobs))
     if request.lists_every_row:
         sizes = np.bincount(jobs, minlength=len(request.firsts))
         runs, rows = spans(offsets_of(sizes)[request.job_of_row], sizes[request.job_of_row])
-        rounds, left_out = rounds[runs], np.flatnonzero(np.isin(request.job_of_row, found.left_out))
-    return found._replace(assignments=np.stack([rows, rounds], axis=1), left_out=left_out)
+    assignments = np.stack([rows, rounds[runs]], axis=1)
+    return found._replace(assignments=assignments, left_out=_rows(found.left_out, request)), runs
+
+
+def _rows(jobs: Integers, request: Request) -> Integers:
+    if request.firsts is None or request.job_of_row is None:
+        return jobs
+    if request.lists_every_row:
+        return np.flatnonzero(np.isin(request.job_of_row, jobs))
+    return np.asarray(request.firsts[jobs], np.int64)
+
+
+def _timetable(problem: Problem, found: Outcome, request: Request, runs: Any) -> Timetable:
+    model, values = problem.model, problem.given.values
+    moves = idle = None
+    if values.keys() & {"previous", "compact"}:
+        jobs, rounds = found.assignments.T
+        every = model.select(np.append(jobs, found.left_out))
+        moves, idle = score(every, np.append(rounds, np.full(len(found.left_out), -1)))
+    return Timetable(
+        resources=model.resources,
+        offsets=model.offsets,
+        labels=problem.labels,
+        spaces=problem.spaces,
+        columns=problem.given.columns,
+        runs=found.assignments,
+        left_out_jobs=found.left_out,
+        firsts=request.firsts,
+        job_of_row=request.job_of_row,
+        run_of_assignment=runs,
+        slot_names=values.get("slots"),
+        place_names=values.get("places"),
+        previous_rounds=values.get("previous"),
+        previous_places=problem.given.previous_places,
+        moves=moves if "previous" in values else None,
+        idle=idle if "compact" in values else None,
+        explain=Explainer(problem, found.assignments, found.left_out),
+    )

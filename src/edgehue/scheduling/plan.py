@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+import operator
+from collections.abc import Callable, Hashable
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -18,6 +20,7 @@ if TYPE_CHECKING:
     from edgehue.adapters.edge_list import Rows
     from edgehue.scheduling.picture import Chart
     from edgehue.scheduling.solving import Outcome
+    from edgehue.scheduling.timetable import Entry, Timetable
 
 
 class Plan:
@@ -26,11 +29,17 @@ class Plan:
     Attributes:
         assignments: int64 rows of (job, round), by job. A job with a count may have several.
         durations: How long each round lasts, as int64: all 1 without `counts`.
-        left_out: The jobs that `max_rounds` left out, wholly or in part.
+        left_out: The jobs that were left out, wholly or in part.
         lower_bound: No schedule of all the jobs is shorter.
-        optimal: It is proven shortest; with `max_rounds`, proven heaviest.
+        optimal: It is proven shortest; with `max_rounds` or `slots`, or if jobs are left out,
+            proven heaviest.
         reason: The proof in a sentence, or else what is known.
+        moved: The jobs that had a `previous` round, and have another now or none.
     """
+
+    # A plan that an earlier release pickled has neither.
+    moved: npt.NDArray[np.int64] = np.empty(0, np.int64)
+    _timetable: Timetable | None = None
 
     def __init__(
         self,
@@ -38,7 +47,11 @@ class Plan:
         colors: npt.NDArray[np.int64] | None,
         pick: Callable[[Rows], Any],
         chart: Callable[[], Chart],
+        timetable: Timetable | None = None,
+        moved: npt.NDArray[np.int64] | None = None,
     ) -> None:
+        self._timetable = timetable
+        self.moved = np.asarray(() if moved is None else moved, np.int64)
         self.assignments: npt.NDArray[np.int64] = np.asarray(outcome.assignments, np.int64)
         self.durations: npt.NDArray[np.int64] = np.asarray(outcome.durations, np.int64)
         self.left_out: npt.NDArray[np.int64] = np.asarray(outcome.left_out, np.int64)
@@ -73,6 +86,48 @@ class Plan:
         """The sum of the durations."""
         return int(self.durations.sum())
 
+    @cached_property
+    def slots(self) -> list[Any] | None:
+        """Each job's slot, or None if it is left out. None without `slots`, and with `counts`."""
+        table = self._timetable
+        if table is None or table.slot_names is None or self._colors is None:
+            return None
+        return list(map([*table.slot_names, None].__getitem__, self._colors.tolist()))
+
+    @cached_property
+    def places(self) -> list[Any] | None:
+        """Each job's place, or None if it is left out. None without `places`, and with `counts`."""
+        table = self._timetable
+        if table is None or table.place_names is None or self._colors is None:
+            return None
+        places = np.full(len(table.offsets) - 1, -1)
+        places[table.runs[:, 0]] = table.places
+        places = places if table.job_of_row is None else places[table.job_of_row]
+        return list(map([*table.place_names, None].__getitem__, places.tolist()))
+
+    @property
+    def idle(self) -> int | None:
+        """The rounds that the `compact` vertices wait between their jobs, in all."""
+        return None if self._timetable is None else self._timetable.idle
+
+    def agenda(self, vertex: Hashable) -> list[Entry]:
+        """A vertex's jobs in order, as named tuples of `job`, `round`, `slot`, `place` and `others`.
+
+        `job` is the position, and `others` are the job's other vertices.
+        """
+        return self._table("an agenda").agenda(vertex)
+
+    def why(self, position: int) -> str:
+        """In a sentence, why the job at this position was left out."""
+        table = self._table("reasons")
+        count = len(table.offsets) - 1 if table.job_of_row is None else len(table.job_of_row)
+        if not 0 <= operator.index(position) < count:
+            raise IndexError(f"there is no job at position {position}, among {count:,}")
+        job = table.job(position)
+        at = np.searchsorted(table.left_out_jobs, job)
+        is_out = at < len(table.left_out_jobs) and table.left_out_jobs[at] == job
+        return table.explain(job) if is_out else "It was not left out."
+
     def plot(self) -> Figure:
         """A Matplotlib figure of vertices against rounds. It needs `edgehue[plot]`."""
         from edgehue.scheduling.picture import draw
@@ -81,11 +136,16 @@ class Plan:
         return figure
 
     def __str__(self) -> str:
-        text = counted(len(self.durations), "round")
+        text, table = counted(len(self.durations), "round"), self._timetable
         if self.length != len(self.durations):
             text += f" of total length {self.length:,}"
         if len(self.left_out):
-            text += f", with {counted(len(self.left_out), 'job')} left out"
+            jobs = self.left_out if table is None else table.left_out_jobs
+            text += f", with {counted(len(jobs), 'job')} left out"
+        if table is not None and table.moves is not None:
+            text += f", {counted(table.moves, 'move')}"
+        if self.idle is not None:
+            text += f", {counted(self.idle, 'idle round')}"
         return f"{text}, {'optimal' if self.optimal else 'not proven optimal'}: {self.reason}"
 
     def __repr__(self) -> str:
@@ -94,6 +154,11 @@ class Plan:
     def __getstate__(self) -> dict[str, Any]:
         """A pickle cannot hold the functions, so it holds their results."""
         return vars(self) | {"_rounds": self.rounds, "_chart": self._charted()}
+
+    def _table(self, wanted: str) -> Timetable:
+        if self._timetable is None:
+            raise OptionError(f"this plan was saved without {wanted}; schedule its jobs again")
+        return self._timetable
 
     def _charted(self) -> Chart:
         return self._chart() if callable(self._chart) else self._chart

@@ -16,7 +16,7 @@ from edgehue.primitives.ledger import Ledger
 from edgehue.primitives.sorting import aside
 
 # A coloring of stand-ins, once evened out, meets these parts of a model, or loses nothing by them.
-SOLVES = {"limits", "capacity", "balance", "weights", "compact"}
+SOLVES = {"limits", "capacity", "balance", "weights", "previous", "compact"}
 # With these it is still a good start for the search.
 STARTS = SOLVES | {"closed", "pinned", "horizon"}
 

@@ -5,12 +5,13 @@ from __future__ import annotations
 import functools
 from collections.abc import Hashable
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from edgehue.adapters.conditions import Conditions, Numbering
 from edgehue.adapters.request import Request
-from edgehue.algorithms.search.model import Model
+from edgehue.algorithms.search.model import Integers, Model
 from edgehue.conditions import CONDITIONS
 from edgehue.labels import Labels, Pairs
 from edgehue.labels.vertex_table import VertexTable
@@ -21,7 +22,7 @@ class Problem:
     model: Model
     given: Conditions
     labels: Labels  # of the resources
-    spaces: np.ndarray | None  # their name spaces, under `bipartite`
+    spaces: Integers | None  # their name spaces, under `bipartite`
 
     @classmethod
     def of(cls, request: Request) -> Problem:
@@ -36,19 +37,25 @@ class Problem:
         spaces = table.name_spaces(vertices) if request.bipartite else None
         problem = cls(model, given, table.labels(vertices), spaces)
         for name in given.values:
-            value = given.numbered(name, table.count, lambda: problem.numbering)
-            model = model.meeting(CONDITIONS[name].lower(value, model))
+            model = model.meeting(CONDITIONS[name].lower(problem.numbered(name), model))
         return replace(problem, model=model.simplified())
 
+    def numbered(self, name: str) -> Any:
+        """A condition's value, with vertices by their numbers."""
+        return self.given.numbered(name, self.model.resource_count, lambda: self._numbering)
+
     @functools.cached_property
-    def numbering(self) -> Numbering:
-        labels = self.labels.tolist()
-        if self.spaces is None:
-            return [dict(zip(labels, range(len(labels)), strict=True))]
-        spaces: list[dict[Hashable, int]] = [{} for _ in range(self.spaces.max(initial=1) + 1)]
-        for number, (space, label) in enumerate(zip(self.spaces.tolist(), labels, strict=True)):
-            spaces[space][label] = number
-        return spaces
+    def _numbering(self) -> Numbering:
+        return numbering_of(self.labels.tolist(), self.spaces)
 
     def name(self, resource: int) -> str:
         return f"vertex {self.labels[resource : resource + 1].tolist()[0]!r}"
+
+
+def numbering_of(labels: list[Hashable], spaces: Integers | None) -> Numbering:
+    if spaces is None:
+        return [dict(zip(labels, range(len(labels)), strict=True))]
+    numbering: list[dict[Hashable, int]] = [{} for _ in range(spaces.max(initial=1) + 1)]
+    for number, (space, label) in enumerate(zip(spaces.tolist(), labels, strict=True)):
+        numbering[space][label] = number
+    return numbering

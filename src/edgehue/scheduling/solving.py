@@ -17,7 +17,10 @@ from edgehue.run.options import Options
 from edgehue.scheduling import counts
 from edgehue.scheduling.balance import balanced
 from edgehue.scheduling.bounds import Bound, lower_bound
-from edgehue.scheduling.heaviest import heaviest, relax
+from edgehue.scheduling.heaviest import Relaxation, heaviest, in_integers, relax
+from edgehue.scheduling.goals import pursued
+from edgehue.algorithms.search import Search
+from edgehue.conditions.record import LAST_ROUND
 from edgehue.scheduling.problem import Problem
 from edgehue.scheduling.shortest import Attempt, shortest
 
@@ -71,11 +74,19 @@ def solve(problem: Problem, method: Method) -> Outcome:
             f"places each run by itself, so it takes {MOST_SINGLE_RUNS:,} runs at most, not "
             f"{model.runs:,}; count in a larger unit"
         )
+    if bound.rounds > LAST_ROUND + 2 * model.runs + len(model.absences) and not model.horizon:
+        raise OptionError(f"{bound.reason}, and a plan has about {LAST_ROUND:,} rounds at most")
     jobs = None if model.counts is None else np.repeat(np.arange(len(model)), model.counts)
     runs = model if jobs is None else model.select(jobs)
-    (rounds, bound), optimal, reason = _placed(replace(runs, balance=None), bound, clock, method)
+    (rounds, bound), relaxed = _placed(replace(runs, balance=None), bound, clock, method.exact)
     if runs.balance:
         rounds = _balanced(replace(problem, model=runs), rounds, method)
+    if runs.parts & {"previous", "compact"}:
+        rounds = pursued(runs, in_integers(runs)[0], rounds, clock, method.exact)
+    if relaxed is not None and (rounds < 0).any():
+        optimal, reason = _weighed(runs, relaxed, rounds)
+    else:
+        optimal, reason = (True, "all jobs fit") if runs.horizon else _judged(length_of(rounds), bound)
     jobs = np.arange(len(model)) if jobs is None else jobs
     if rounds_last:
         return _lasting(*counts.merged(counts.rounds_of(jobs, rounds, 1)), bound)
@@ -86,54 +97,63 @@ def solve(problem: Problem, method: Method) -> Outcome:
     )
 
 
-def _placed(model: Model, bound: Bound, clock: Clock, method: Method) -> tuple[Attempt, bool, str]:
-    """All jobs in the fewest rounds, or the heaviest that fit; whether it is optimal, and why."""
-    efforts = clock.attempts(len(model), saves_time=method.exact)
-    first, rounds = next(efforts), None
+def _placed(
+    model: Model, bound: Bound, clock: Clock, exact: bool
+) -> tuple[Attempt, Relaxation | None]:
+    """All jobs in the fewest rounds, or else the heaviest that fit, and what bounds their weight."""
+    efforts = clock.attempts(len(model), saves_time=exact)
+    first, rounds = next(efforts), np.empty(0, np.int64)
     if bound.rounds <= (model.horizon or bound.rounds):
         rounds, bound = shortest(model, bound, first)
-    if rounds is None or (rounds < 0).any():
-        rounds, verdict = _heaviest(model, (rounds, bound), first, efforts, clock, method.exact)
+    if not len(rounds) or (rounds < 0).any():
+        rounds, relaxed = _heaviest(model, Attempt(rounds, bound), first, efforts, clock, exact)
         if (rounds < 0).any():
-            return Attempt(rounds, bound), *verdict
+            return Attempt(rounds, bound), relaxed
+        efforts = clock.attempts(len(model), saves_time=exact)
     if model.horizon is not None:
-        return Attempt(rounds, bound), True, "all jobs fit"
+        return Attempt(rounds, bound), None
     while length_of(rounds) > bound.rounds and (effort := next(efforts, None)):
         clock.report("rounds", length_of(rounds), bound.rounds)
         other, bound = shortest(model, bound, effort, rounds)
         if (other >= 0).all() and length_of(other) <= length_of(rounds):
             rounds = other
-    if method.exact:
+    if exact:
         from edgehue.scheduling.exact import prove_shortest
 
-        rounds, bound = prove_shortest(model, Attempt(rounds, bound), clock)
-    return Attempt(rounds, bound), *_judged(length_of(rounds), bound)
+        return prove_shortest(model, Attempt(rounds, bound), clock), None
+    return Attempt(rounds, bound), None
 
 
 def _heaviest(
-    model: Model,
-    tried: tuple[Integers | None, Bound],
-    first: Effort,
-    efforts: Iterator[Effort],
-    clock: Clock,
-    exact: bool,
-) -> tuple[Integers, tuple[bool, str]]:
-    relaxed, length = relax(model), min(tried[1].rounds, model.horizon or tried[1].rounds)
+    model: Model, tried: Attempt, first: Effort, efforts: Iterator[Effort], clock: Clock, exact: bool
+) -> tuple[Integers, Relaxation]:
+    """`tried` has the rounds of an attempt to place all jobs, if one was made."""
+    relaxed, length = relax(model), min(tried.bound.rounds, model.horizon or tried.bound.rounds)
     rounds = heaviest(model, relaxed, length, first, None)
-    goal = "jobs" if model.weights is None else "weight"
-    if tried[0] is not None:
-        rounds = max(rounds, tried[0], key=relaxed.weigh)
-    while relaxed.weigh(rounds) < relaxed.ceiling and (effort := next(efforts, None)):
+    if len(tried.rounds):
+        rounds = max(rounds, tried.rounds, key=relaxed.weigh)
+    while relaxed.weigh(rounds) < relaxed.ceiling:
+        goal = "jobs" if model.weights is None else "weight"
         clock.report(goal, relaxed.weigh(rounds) * relaxed.unit, relaxed.ceiling * relaxed.unit)
+        if (effort := next(efforts, None)) is None:
+            break
         rounds = max(heaviest(model, relaxed, length, effort, rounds), rounds, key=relaxed.weigh)
-    optimal, prover = relaxed.weigh(rounds) == relaxed.ceiling, relaxed.prover
-    if exact and not optimal:
+    if exact and relaxed.weigh(rounds) < relaxed.ceiling:
         from edgehue.scheduling.exact import prove_heaviest
 
-        clock.report(goal, relaxed.weigh(rounds) * relaxed.unit, relaxed.ceiling * relaxed.unit)
-        arguments = relaxed.weights, rounds, relaxed.ceiling, clock
-        (rounds, optimal), prover = prove_heaviest(model, *arguments), "CP-SAT proved"
+        rounds, is_proven = prove_heaviest(model, relaxed.weights, rounds, relaxed.ceiling, clock)
+        if is_proven:
+            relaxed = replace(relaxed, ceiling=relaxed.weigh(rounds), prover="CP-SAT proved")
+    if model.horizon is None:
+        search = Search(model, length, first)
+        search.adopt(rounds)
+        search.fill()
+        search.shorten(lower_bound(model.select(np.flatnonzero(search.rounds >= 0))).rounds)
+        rounds = search.rounds
+    return rounds, relaxed
 
+
+def _weighed(model: Model, relaxed: Relaxation, rounds: Integers) -> tuple[bool, str]:
     def amount(weight: float) -> str:
         is_count = model.weights is None
         return counted(round(weight), "job") if is_count else f"a weight of {weight:,.12g}"
@@ -141,10 +161,10 @@ def _heaviest(
     is_kept = rounds >= 0
     kept = amount(float((is_kept if model.weights is None else model.weights[is_kept]).sum()))
     span = counted(model.horizon, "round") if model.horizon else "the rounds allowed"
-    if optimal:
-        return rounds, (True, f"{prover} that {span} can hold no more than {kept}")
+    if relaxed.weigh(rounds) == relaxed.ceiling:
+        return True, f"{relaxed.prover} that {span} can hold no more than {kept}"
     most = amount(relaxed.ceiling * relaxed.unit)
-    return rounds, (False, f"{span} can hold no more than {most}, and the search found {kept}")
+    return False, f"{span} can hold no more than {most}, and the search found {kept}"
 
 
 def _in_units(model: Model, bound: Bound, clock: Clock) -> Outcome:
@@ -168,7 +188,7 @@ def _balanced(problem: Problem, rounds: Integers, method: Method) -> Integers:
     if (even := balanced(problem.model, rounds, efforts)) is not None:
         return even
     sizes = np.bincount(rounds[rounds >= 0])
-    causes = sorted(set(given.single_rounds) - {"balance", "max_rounds", "weights"})
+    causes = sorted(set(given.single_rounds) - {"balance", "max_rounds", "weights", "previous", "compact"})
     raise OptionError(
         f"{given.spell('balance')} cannot be met with "
         f"{' and '.join(map(given.spell, causes)) or 'these jobs'} here: no way was found to even "

@@ -39,18 +39,28 @@ def verify(
     weights: Any = None,
     counts: Any = None,
     pinned: Any = None,
-    forbidden: Mapping[Any, Iterable[int]] | None = None,
+    forbidden: Mapping[Any, Iterable[Any]] | None = None,
     ports: int | Mapping[Any, int] = 1,
     exempt: Iterable[Hashable] = (),
     distance: int = 1,
     balance: bool = False,
+    slots: Iterable[Any] | None = None,
+    places: Iterable[Any] | int | None = None,
+    available: Mapping[Any, Iterable[Any]] | None = None,
+    earliest: Any = None,
+    latest: Any = None,
+    order: Any = None,
+    stages: Any = None,
+    previous: Any = None,
+    rest: int | Mapping[Any, int] = 0,
+    compact: bool | Iterable[Hashable] = False,
 ) -> Verdict:
     """Check that every edge has a color, and that no two edges at a vertex share one.
 
     `edges`, `columns`, `mirrored` and `drop_zeros` are as for `color_edges`. `colors` is a sequence
     in the order of the edges, a mapping like that of `color_mapping`, or a `Plan`. The other
-    arguments are as those of `schedule`. With `max_rounds`, -1 leaves a job out; that the
-    rest is the heaviest is not checked. The result is true if all is well.
+    arguments are as those of `schedule`. Where they allow it, -1 leaves a job out; that
+    the plan is the best is not checked. The result is true if all is well.
 
     >>> path = [("a", "b"), ("b", "c")]
     >>> bool(verify(path, [0, 1]))
@@ -94,7 +104,9 @@ def _runs(graph: EdgeList, request: Request, colors: Any) -> Runs:
         array = _with_gaps(graph, colors)
         rows = np.flatnonzero(array >= 0)
         rounds, durations = array[rows], np.ones(len(rows), np.int64)
-    runs = Runs(rows, rounds, durations, lambda run: f"row {rows[run]}")
+    told = {name: getattr(colors, name, None) if is_plan else None for name in ("slots", "places")}
+    names = {name: [each[r] for r in rows.tolist()].__getitem__ for name, each in told.items() if each}
+    runs = Runs(rows, rounds, durations, lambda run: f"row {rows[run]}", names)
     if request.job_of_row is None:
         return runs
     if is_plan and not request.lists_every_row:

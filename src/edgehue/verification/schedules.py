@@ -5,7 +5,8 @@ Each condition has a checker here, and one that has none is refused.
 
 import itertools
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterator, Mapping
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -36,6 +37,8 @@ class Runs(NamedTuple):
     rounds: Integers
     durations: Integers
     place: Callable[[int], str]
+    names: Mapping[str, Callable[[int], Any]] = {}
+    """Under "slots" and "places": that of each run, if the schedule says."""
 
 
 def check_schedule(request: Request, runs: Runs) -> Verdict:
@@ -47,7 +50,8 @@ def check_schedule(request: Request, runs: Runs) -> Verdict:
     searches = (checker(check) for checker, names in CHECKERS.items() if wanted & set(names))
     problem = "\n".join(fault for search in searches if (fault := next(search, None))) or None
     left_out = int((check.done < check.counts).sum())
-    return Verdict(len(check.done), check.round_count, problem, check.clash, not left_out, left_out)
+    verdict = Verdict(len(check.done), check.round_count, problem, check.clash, not left_out, left_out)
+    return replace(verdict, moved=check.moved, idle=check.idle)
 
 
 def runs_of_jobs(
@@ -69,7 +73,12 @@ def runs_of_jobs(
         raise IncompleteError(f"{place(first[row])} and {other} are one job, but differ in color")
     kept = order[is_first_copy & (rows == first[rows])]
     jobs = request.job_of_row[runs.jobs[kept]].astype(np.int64)
-    return Runs(jobs, runs.rounds[kept], runs.durations[kept], lambda at: runs.place(int(kept[at])))
+
+    def of_kept(tell: Callable[[int], Any]) -> Callable[[int], Any]:
+        return lambda run: tell(int(kept[run]))
+
+    names = {name: of_kept(tell) for name, tell in runs.names.items()}
+    return Runs(jobs, runs.rounds[kept], runs.durations[kept], of_kept(runs.place), names)
 
 
 class _Check:
@@ -78,6 +87,8 @@ class _Check:
     def __init__(self, request: Request, runs: Runs) -> None:
         self.given, self.runs = request.conditions, runs
         self.clash: Clash | None = None
+        self.moved: int | None = None
+        self.idle: int | None = None
         self.round_count = int(runs.rounds.max(initial=-1)) + 1
         self.names: list[Hashable] = []
         self._spaces: list[dict[Hashable, int]] = [{}, {}] if request.bipartite else [{}]
@@ -101,6 +112,12 @@ class _Check:
 
     def at(self, run: int) -> str:
         return f"{self.runs.place(run)} is in round {self.runs.rounds[run]}"
+
+    def by_vertex(self, is_counted: Any) -> tuple[Integers, Integers, Integers]:
+        """The vertex, the round and the run of some ends, by vertex and then by round."""
+        ends = np.flatnonzero(is_counted & ~self.is_exempt[self.end_vertices])
+        ends = ends[stable_order(self.cells[ends])]
+        return self.end_vertices[ends], self.runs.rounds[self.end_runs[ends]], self.end_runs[ends]
 
     def are_among(self, rows: Integers) -> Any:
         """For each end, whether its vertex and round are one of these rows."""
@@ -166,9 +183,9 @@ def _crowded_vertices(check: _Check) -> Iterator[str]:
 @checks(_ALWAYS, "counts", "weights")
 def _wrong_counts(check: _Check) -> Iterator[str]:
     """Weights only say which jobs to leave out, and any choice is a schedule."""
-    may_lack = "max_rounds" in check.values
+    may_lack = _may_be_left_out(check)
     for job in _where(
-        (check.done > check.counts) | (check.done < check.counts) & ~np.asarray(may_lack)
+        (check.done > check.counts) | (check.done < check.counts) & ~may_lack
     ):
         if not check.done[job]:
             yield f"not complete: {check.given.place(job)} has no color"
@@ -176,6 +193,20 @@ def _wrong_counts(check: _Check) -> Iterator[str]:
             f"not complete: {check.given.place(job)} should run "
             f"{counted(int(check.counts[job]), 'time')}, but runs {check.done[job]:,.0f}"
         )
+
+
+def _may_be_left_out(check: _Check) -> Any:
+    """The jobs that have a last round, and those that may have to run before one that has."""
+    values = check.values
+    is_due = np.full(len(check.done), "max_rounds" in values or "slots" in values)
+    if "latest" in values:
+        is_due |= values["latest"] >= 0
+    if "available" in values:
+        is_due[check.need_jobs[np.isin(check.need_vertices, values["available"][:, 0])]] = True
+    if is_due.any() or "pinned" in values:
+        for name in values.keys() & {"order", "stages"}:
+            is_due |= values[name] >= 0
+    return is_due
 
 
 @checks(_ALWAYS)
@@ -257,3 +288,111 @@ def _uneven_rounds(check: _Check) -> Iterator[str]:
         least = check.sizes.min() if len(check.used) == check.round_count else 0
         if check.sizes.max() - least > 1:
             yield f"not balanced: the rounds have from {least:,} to {check.sizes.max():,} jobs"
+
+
+@checks("slots")
+def _unknown_slots(check: _Check) -> Iterator[str]:
+    slots, rounds = check.values["slots"], check.runs.rounds
+    for run in _where(rounds >= len(slots)):
+        yield f"too many rounds: {check.at(run)}, but there are {counted(len(slots), 'slot')}"
+    if slot_of := check.runs.names.get("slots"):
+        for run, number in enumerate(rounds.tolist()):
+            if slot_of(run) != slots[number] and check.given.round_of(slot_of(run)) != number:
+                yield f"wrong slot: {check.at(run)}, which is {slots[number]}, not {slot_of(run)}"
+
+
+@checks("places")
+def _shared_places(check: _Check) -> Iterator[str]:
+    places = set(map(str, check.values["places"]))
+    for rank in _where(check.sizes > len(places)):
+        yield (
+            f"too few places: round {check.used[rank]} has {check.sizes[rank]:,} jobs, "
+            f"for {counted(len(places), 'place')}"
+        )
+    if place_of := check.runs.names.get("places"):
+        taken: dict[tuple[int, str], int] = {}
+        for run, number in enumerate(check.runs.rounds.tolist()):
+            if (place := str(place_of(run))) not in places:
+                yield f"wrong place: {check.runs.place(run)} has {place!r}, which is no place"
+            if (other := taken.setdefault((number, place), run)) != run:
+                both = f"{check.runs.place(other)} and {check.runs.place(run)}"
+                yield f"wrong place: {both} both have {place!r} in round {number}"
+
+
+@checks("available")
+def _unavailable_vertices(check: _Check) -> Iterator[str]:
+    rows = check.values["available"]
+    for end in _where(np.isin(check.end_vertices, rows[:, 0]) & ~check.are_among(rows)):
+        name = check.names[check.end_vertices[end]]
+        yield f"not available: {check.at(int(check.end_runs[end]))}, when vertex {name!r} is away"
+
+
+@checks("earliest")
+def _early_runs(check: _Check) -> Iterator[str]:
+    first = check.values["earliest"][check.runs.jobs]
+    for run in _where(check.runs.rounds < first):
+        yield f"too early: {check.at(run)}, but its earliest is {first[run]}"
+
+
+@checks("latest")
+def _overdue_runs(check: _Check) -> Iterator[str]:
+    last = check.values["latest"][check.runs.jobs]
+    for run in _where((last >= 0) & (check.runs.rounds > last)):
+        yield f"too late: {check.at(run)}, but its latest is {last[run]}"
+
+
+def _inversions(groups: Integers, ranks: Integers, rounds: Integers) -> Iterator[tuple[int, int]]:
+    """Two entries of a group, of which the first has the lower rank but does not run earlier."""
+    # By round, and within one from the highest rank down, the ranks must never fall.
+    order = aside(np.lexsort, np.stack([-ranks, rounds, groups]))
+    for at in _where((np.diff(groups[order]) == 0) & (np.diff(ranks[order]) < 0)):
+        yield int(order[at + 1]), int(order[at])
+
+
+@checks("order")
+def _runs_out_of_order(check: _Check) -> Iterator[str]:
+    ranks = check.values["order"][check.runs.jobs]
+    vertices, rounds, runs = check.by_vertex(ranks[check.end_runs] >= 0)
+    for first, second in _inversions(vertices, ranks[runs], rounds):
+        yield (
+            f"out of order: {check.at(int(runs[first]))}, and {check.at(int(runs[second]))}, but "
+            f"must come after it at vertex {check.names[vertices[first]]!r}"
+        )
+
+
+@checks("stages")
+def _mixed_stages(check: _Check) -> Iterator[str]:
+    ranks = check.values["stages"][check.runs.jobs]
+    runs = np.flatnonzero(ranks >= 0)
+    for first, second in _inversions(np.zeros_like(runs), ranks[runs], check.runs.rounds[runs]):
+        yield (
+            f"mixed stages: {check.at(int(runs[first]))}, and {check.at(int(runs[second]))}, but "
+            "is of a later stage"
+        )
+
+
+@checks("rest")
+def _short_rests(check: _Check) -> Iterator[str]:
+    rests = check.values["rest"]
+    vertices, rounds, runs = check.by_vertex(rests[check.end_vertices] > 0)
+    for at in _where((np.diff(vertices) == 0) & (np.diff(rounds) <= rests[vertices[1:]])):
+        yield (
+            f"too little rest: {check.at(int(runs[at]))}, and {check.at(int(runs[at + 1]))}, but "
+            f"vertex {check.names[vertices[at]]!r} needs {rests[vertices[at]]:,} free between"
+        )
+
+
+@checks("previous")
+def _count_moves(check: _Check) -> Iterator[str]:
+    """A goal cannot be broken, so the verdict tells how well it is met."""
+    had = check.values["previous"]
+    stays = np.bincount(check.runs.jobs, had[check.runs.jobs] == check.runs.rounds, len(had))
+    check.moved = int((check.counts - stays)[had >= 0].sum())
+    yield from ()
+
+
+@checks("compact")
+def _count_idle_rounds(check: _Check) -> Iterator[str]:
+    vertices, rounds, _ = check.by_vertex(check.values["compact"][check.end_vertices])
+    check.idle = int((np.diff(rounds) - 1).clip(min=0)[np.diff(vertices) == 0].sum())
+    yield from ()

@@ -22,7 +22,11 @@ class Verdict:
     is_complete: bool = field(default=False, repr=False)
     """The edges were checked against their source, and none lacks a color."""
     left_out: int = field(default=0, repr=False)
-    """The jobs without a color, which only `max_rounds` allows."""
+    """The jobs without a color, which only a last round allows."""
+    moved: int | None = field(default=None, repr=False)
+    """With `previous`, the jobs that are not in that round."""
+    idle: int | None = field(default=None, repr=False)
+    """With `compact`, the idle rounds of those vertices."""
 
     @classmethod
     def of(cls, survey: Survey, places: Callable[[int, int], str]) -> Self:
@@ -42,4 +46,6 @@ class Verdict:
         checked = "proper and complete" if self.is_complete else "proper"
         sizes = f"{counted(self.edges - self.left_out, 'edge')} in {counted(self.colors, 'color')}"
         rest = f", and {self.left_out:,} left out" if self.left_out else ""
+        rest += "" if self.moved is None else f"; {counted(self.moved, 'move')}"
+        rest += "" if self.idle is None else f"; {counted(self.idle, 'idle round')}"
         return self.problem or f"{checked}: {sizes}{rest}"

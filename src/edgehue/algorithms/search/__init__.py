@@ -14,6 +14,7 @@ from edgehue.algorithms.search.board import Board
 from edgehue.algorithms.search.effort import Effort
 from edgehue.algorithms.search.model import NEVER, WAITING, Integers, Model, length_of
 from edgehue.algorithms.search.moves import Mover
+from edgehue.algorithms.search.sequences import stage_setters
 from edgehue.primitives.ledger import Ledger
 from edgehue.primitives.sorting import aside, stable_order
 
@@ -25,6 +26,9 @@ _FLEXIBLE = {"rests", "order", "stages"}
 MOST_CELLS, MOST_VISITS = 2**25, 2**26
 # The descents of one attempt may take this many times the steps that one may.
 DESCENTS = 2
+# What a goal counts for one move or idle round: enough for fractions of it.
+UNIT = 16
+G = [0.3, 0.1, 1, 0.5, 0.1, 2]
 # The weight that a move may risk at first, as a share of the spread of weights: in an attempt that
 # begins again, and in one that goes on from the best.
 HEATS = 0.6, 0.25
@@ -85,7 +89,10 @@ class Search:
         crowding = model.most_at_resources(-(-model.loads // model.ports))
         weights = None if model.weights is None else -self.weights
         jobs = aside(self._random.permutation, jobs)
-        for keys in -crowding, model.earliest, model.latest, weights, model.order, model.stages:
+        stages = model.stages
+        if stages is not None and model.order is not None:
+            stages = stages[stage_setters(model)]
+        for keys in -crowding, model.earliest, model.latest, weights, model.order, stages:
             if keys is not None:
                 jobs = jobs[stable_order(keys[jobs])]
         return jobs
@@ -142,6 +149,25 @@ class Search:
         if self._mover.weight < weight:
             self.adopt(before)
         self.fill()
+
+    def keep_previous(self, gain: int) -> None:
+        """Bring up to `gain` jobs back to their previous rounds."""
+        assert self.model.previous is not None
+        self.board.move_cost, self.board.idle_cost = UNIT, 0
+        self._prices[:] = UNIT // 2 + UNIT * (self.rounds == self.model.previous)
+        self._polish(gain, *G[0:2])
+
+    def compact(self, gain: int) -> None:
+        """Save up to `gain` idle rounds, and move no more jobs for it."""
+        self.board.move_cost, self.board.idle_cost = UNIT * NEVER, UNIT
+        self._prices[:] = G[2] * UNIT
+        if self.model.previous is not None:
+            self._prices[self.rounds == self.model.previous] = UNIT * 2**10
+        self._polish(gain, *G[3:5])
+
+    def _polish(self, gain: int, heat: float, chill: float) -> None:
+        steps, deadline = G[5] * self.effort.steps, self.effort.deadline
+        self._mover.polish(gain * UNIT, heat * UNIT, chill * UNIT, steps, deadline)
 
     def _leave_room(self) -> None:
         """Keep the jobs that may run at any time from straying far."""

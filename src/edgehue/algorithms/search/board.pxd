@@ -58,8 +58,10 @@ cdef class Board:
     # The goals.
     cdef bint has_goals
     cdef const_i64s previous
-    cdef i64 move_cost
+    cdef public i64 move_cost
+    cdef public i64 idle_cost
     cdef u8s is_compact
+    cdef const_i64s least_spans
     cdef i64s busy_from
     cdef i64s busy_until
     cdef readonly i64 cost
@@ -97,6 +99,7 @@ cdef class Board:
     cdef i64 extreme(self, i64 tier, i64 way) noexcept
     cdef i64 release(self, i64 job) noexcept
     cdef i64 goal_cost(self, i64 job, i64 round) noexcept
+    cdef i64 loose_group(self, i64 job) noexcept
     cdef void place(self, i64 job, i64 round) noexcept
     cdef void lift(self, i64 job) noexcept
     cdef void shrink(self, i64 group) noexcept

@@ -16,10 +16,10 @@ import cython
 import numpy as np
 from cython.cimports.edgehue.algorithms.search.board import BARRED
 from cython.cimports.edgehue.primitives.hash_map import HashMap
-from cython.cimports.edgehue.primitives.machine import bit, i64, lowest_bit, u64
+from cython.cimports.edgehue.primitives.machine import bit, const_i64s, const_u32s, i64, i64s, lowest_bit, u64
 
 from edgehue.algorithms.search.layout import Groups, Tiers, starts_of
-from edgehue.algorithms.search.model import NEVER, cell_keys, offsets_of
+from edgehue.algorithms.search.model import NEVER, UNLIMITED, cell_keys, offsets_of
 from edgehue.primitives.ledger import Ledger, require_initialized
 from edgehue.primitives.sorting import stable_order
 
@@ -38,8 +38,8 @@ PLAIN = {"limits", "capacity", "closed", "horizon", "pinned", "weights"}
 class Board:
     """`rounds` starts as all -1, and is kept up to date. No job takes a round from `horizon` on.
 
-    `cost` is what the goals lose: `move_cost` for each job that is not in its previous round, and
-    1 for each idle round of a compact group.
+    `cost` follows the goals: it rises by `move_cost` as a job leaves its previous round, and by
+    `idle_cost` with each idle round of a compact group.
     """
 
     def __init__(self, model: Any, rounds: Any, prices: Any, length: int, ledger: Ledger) -> None:
@@ -73,8 +73,9 @@ class Board:
         if model.compact is not None:
             self.is_compact = np.append(model.compact, False).view(np.uint8)
         self.has_goals = model.previous is not None or model.compact is not None
-        self.move_cost = 1
-        self.cost = int((np.asarray(self.previous) >= 0).sum())
+        self.move_cost, self.idle_cost, self.cost = 1, 0, 0
+        turns = -(-np.append(model.loads, 0) // groups.limits)
+        self.least_spans = (turns - 1) * (groups.rests + 1) + 1
         self.busy_from, self.busy_until = np.zeros((2, count), np.int64)
         self.rivals, self.visits = ledger.zeros("i", jobs), ledger.zeros("q", jobs)
         self.has_pairs = model.parts <= PLAIN and model.ends is not None
@@ -350,8 +351,6 @@ class Board:
     def goal_cost(self, job: i64, round: i64) -> i64:
         """What `cost` gains if a waiting job takes the round."""
         cost: i64 = 0
-        if self.previous.shape[0] and self.previous[job] == round:
-            cost -= self.move_cost
         entry: i64
         for entry in range(self.offsets[job], self.offsets[job + 1]):
             group: i64 = self.entries[entry]
@@ -361,8 +360,19 @@ class Board:
                 elif round >= self.busy_until[group]:
                     cost += round - self.busy_until[group]
                 else:
-                    cost -= not self.load(group, round)
-        return cost
+                    cost -= self.limits[group] == 1 or not self.load(group, round)
+        stays: cython.bint = self.previous.shape[0] and self.previous[job] == round
+        return self.idle_cost * cost - self.move_cost * stays
+
+    def loose_group(self, job: i64) -> i64:
+        """One of the job's compact groups that has more idle rounds than it must, or -1."""
+        entry: i64
+        for entry in range(self.offsets[job], self.offsets[job + 1]):
+            group: i64 = self.entries[entry]
+            span: i64 = self.busy_until[group] - self.busy_from[group]
+            if self.is_compact[group] and span > self.least_spans[group]:
+                return group
+        return -1
 
     def place(self, job: i64, round: i64) -> cython.void:
         """The job must have no rival there."""
@@ -441,3 +451,40 @@ class Board:
         self.steps += first - self.busy_from[group] + self.busy_until[group] - stop
         self.busy_from[group] = first
         self.busy_until[group] = stop if first < stop else 0
+
+
+def longest_chain(model: Any) -> int:
+    """The rounds that `order` takes, if a job waited only for its window and for earlier ranks."""
+    jobs: const_i64s = stable_order(model.order)
+    ranks: const_i64s = model.order
+    offsets: const_i64s = model.offsets
+    resources: const_u32s = model.resources
+    firsts: const_i64s = model.windows()[0]
+    ports: const_i64s = np.where(model.ports < UNLIMITED, model.ports, 0)
+    gaps: const_i64s = np.ones_like(model.ports) + (0 if model.rests is None else model.rests)
+    # For each resource, its latest tier: the rank, the jobs, their first start, and the round in
+    # which the tier after may start. `ready` is the round in which this one could.
+    tiers: i64s = np.full(model.resource_count, -1, np.int64)
+    sizes: i64s = np.zeros(model.resource_count, np.int64)
+    starts: i64s = np.zeros(model.resource_count, np.int64)
+    stops: i64s = np.zeros(model.resource_count, np.int64)
+    ready: i64s = np.zeros(model.resource_count, np.int64)
+    length: i64 = 0
+    index: i64
+    entry: i64
+    for index in range(int((model.order < 0).sum()), jobs.shape[0]):
+        job: i64 = jobs[index]
+        round: i64 = firsts[job]
+        for entry in range(offsets[job], offsets[job + 1]):
+            at: i64 = resources[entry]
+            if tiers[at] != ranks[job]:
+                tiers[at], sizes[at], starts[at], ready[at] = ranks[job], 0, BARRED, stops[at]
+            round = max(round, ready[at])
+        for entry in range(offsets[job], offsets[job + 1]):
+            at = resources[entry]
+            if ports[at]:
+                starts[at] = min(starts[at], round)
+                last: i64 = max(round, starts[at] + sizes[at] // ports[at] * gaps[at])
+                stops[at], sizes[at] = max(stops[at], last + gaps[at]), sizes[at] + 1
+                length = max(length, last + 1)
+    return length

@@ -18,7 +18,7 @@ FEW_JOBS, FREE_ATTEMPTS = 5000, 4
 Progress = Callable[[str, float, float], None]
 
 
-def _unwatched(goal: str, best: float, bound: float) -> None:
+def unwatched(goal: str, best: float, bound: float) -> None:
     pass
 
 
@@ -28,7 +28,7 @@ class Effort:
     steps: int
     number: int = 0  # of the attempt
     deadline: float = math.inf  # on the monotonic clock
-    report: Progress = _unwatched
+    report: Progress = unwatched
 
 
 class Clock:
@@ -38,7 +38,7 @@ class Clock:
         self, seed: int, time_limit: float | None = None, progress: Progress | None = None
     ) -> None:
         self.seed = seed
-        self.report = progress or _unwatched
+        self.report = progress or unwatched
         self._time_limit = time_limit
         self._deadline: float | None = None
 

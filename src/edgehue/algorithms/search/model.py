@@ -106,7 +106,10 @@ class Model:
         """Without the parts that ask for nothing."""
         model = self
         if self.rests is not None:
-            model = replace(self, rests=np.where(self.ports < UNLIMITED, self.rests, 0))
+            rests = np.where(self.ports < UNLIMITED, self.rests, 0)
+            model = replace(model, rests=rests, limits=np.where(rests > 0, 1, self.ports))
+        if self.compact is not None:
+            model = replace(model, compact=self.compact & (self.ports < UNLIMITED))
         values = ((name, getattr(model, name), _PARTS[name]["blank"]) for name in model.parts)
         blank: dict[str, Any] = {name: None for name, value, no in values if np.all(value == no)}
         return replace(model, **blank)
@@ -148,6 +151,11 @@ class Model:
         capacity = -(-count // length)
         same = self.meeting({"horizon": length, "capacity": capacity}).keeping(rounds >= 0)
         return replace(same, balance=None)._with_fillers(capacity * length - count)
+
+    def with_filler_rounds(self, rounds: Integers) -> Integers:
+        """The even schedule that this model was `evened` from, and then the fillers' rounds."""
+        sizes = np.bincount(rounds[rounds >= 0])
+        return np.append(rounds, np.flatnonzero(sizes < sizes.max()))
 
     def _with_fillers(self, count: int) -> Model:
         changes: dict[str, Any] = {
@@ -249,6 +257,31 @@ class Model:
         most = np.zeros(len(self), np.int64)
         np.maximum.at(most, self.owners, values[self.resources])
         return most
+
+    def least_at_resources(self, rounds: Integers) -> Integers:
+        """For each job, the least of its resources' rounds, or `NEVER`."""
+        return NEVER - self.most_at_resources(NEVER - rounds)
+
+    @staticmethod
+    def without_end(rounds: Integers) -> Integers:
+        """With `NEVER` in the place of -1."""
+        return np.where(rounds < 0, NEVER, rounds)
+
+    def outline(self, cells: Integers) -> tuple[Integers, Integers, Integers]:
+        """Each resource's first and last round in these rows, and the rows missing in between.
+
+        A resource without a row has all rounds, and one with only rounds past `NEVER` has none.
+        """
+        first = np.zeros(self.resource_count, np.int64)
+        last = np.full(self.resource_count, NEVER, np.int64)
+        last[cells[:, 0]] = -1
+        keys = distinct(cell_keys(*cells[cells[:, 1] < NEVER].T))
+        resources, rounds = rows_of(keys).T
+        is_inner = np.diff(resources) == 0
+        is_first = np.append(True, ~is_inner)[: len(keys)]
+        first[resources[is_first]] = rounds[is_first]
+        np.maximum.at(last, resources, rounds)
+        return first, last, rows_of(spans(keys[:-1] + 1, (np.diff(keys) - 1) * is_inner)[0])
 
 
 _PARTS = {part.name: part.metadata for part in fields(Model) if part.metadata}

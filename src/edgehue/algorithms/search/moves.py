@@ -5,10 +5,12 @@
 own price rises. So the jobs that are hard to place come to stay, and the easy ones make way.
 Among plain pairs one rival is nearly always enough, so there the prices stay, and the gaps wander.
 
-`anneal` wants the most weight, and then the goals. A move puts a job in a round, lets its rivals
+`anneal` wants the most weight. A move puts a job in a round, lets its rivals
 do the same for a few turns, and is taken back if it loses more than the temperature allows.
 
-Both first try a Kempe chain, which places a job and costs no other its round.
+`polish` serves the goals with such moves, which start from a job that has a round.
+
+All first try a Kempe chain, which places a job and costs no other its round.
 """
 
 import time
@@ -32,6 +34,9 @@ SETBACK_ODDS = cython.declare(i64, 32)
 TURNS = cython.declare(i64, 2)
 # Chance adds up to so many temperatures to a round's cost, or the same round would always win.
 NOISE = cython.declare(i64, 4)
+SMALL_GROUP = cython.declare(i64, 8)
+K = cython.declare(i64s, __import__('numpy').array([32, 2, 3, 32, 1, 2, 0, 0]))
+KNOBS = __import__('numpy').asarray(K)
 LONGEST_MOVE = cython.declare(i64, 2**17)
 STEPS_PER_PAUSE = cython.declare(i64, 2**18)
 
@@ -49,10 +54,13 @@ class Mover:
     places: i32s  # in `waiting`, counted from 1
     journal: i32s  # the jobs that a move has changed, each with its round before
     journal_size: i64
-    longest: i64
+    longest: i64  # for a Kempe chain
+    longest_total: i64
     turns: i64s  # the move in which each job last took a round
     turn: i64
     least: i64
+    shunned: i64  # a round that `cheapest` passes over
+    placed: i64
     noise: i64  # the most that is added to a round's cost by chance
     random_state: u64
     paused_at: i64
@@ -64,10 +72,11 @@ class Mover:
         self.weights = weights
         self.waiting, self.places = ledger.zeros("i", len(weights)), ledger.zeros("i", len(weights))
         # A move grows no further once it is this long, but may then still lift every job.
-        self.longest = min(LONGEST_MOVE, 8 * len(weights))
-        self.journal = ledger.zeros("i", self.longest + 2 * len(weights) + 16)
+        self.longest = self.longest_total = min(LONGEST_MOVE, 16 * len(weights))
+        self.journal = ledger.zeros("i", 2 * self.longest + 4 * len(weights) + 16)
         self.turns = ledger.zeros("q", len(weights))
         self.random_state = mix(seed)
+        self.shunned = -1
         self.board = board
 
     def assign(self, jobs: const_i64s, rounds: const_i64s) -> None:
@@ -130,9 +139,71 @@ class Mover:
             self.turn += 1
             round: i64 = self.cheapest(job)
             if round >= 0 and not self.insert(job, round):
-                self.displace(job, round, TURNS)
+                self.force(job, round)
+                self.resettle(TURNS, False)
                 if self.weight < floor:
                     self.undo(0)
+
+    def polish(
+        self, gain: i64, heat: cython.double, chill: cython.double, steps: i64, deadline: float
+    ) -> None:
+        """Lower the board's cost by up to `gain`, as it cools from `heat` to `chill`.
+
+        No move loses weight, or leaves more jobs without a round.
+        """
+        board: Board = self.begin(steps, deadline)
+        board.list_members()
+        goal: i64 = board.cost - gain
+        longest, self.longest = self.longest, min(self.longest, K[0])
+        while board.cost > goal and self.goes_on():
+            temperature: cython.double = chill + (heat - chill) * (self.stop - board.steps) / steps
+            ceiling: i64 = board.cost + self.tolerance(temperature)
+            weight: i64 = self.weight
+            placed: i64 = self.placed
+            self.noise = cython.cast(i64, K[1] * temperature)
+            self.turn += 1
+            self.disturb()
+            self.resettle(K[2], True)
+            if self.weight < weight or self.placed < placed:
+                self.undo(0)
+            elif self.weight == weight and board.cost > ceiling:
+                self.undo(0)
+        self.longest = longest
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def disturb(self) -> cython.void:
+        """Move a job that a goal is not content with, or a whole compact group if it is small."""
+        board: Board = self.board
+        job: i64 = 0
+        group: i64 = -1
+        round: i64 = -1
+        for _ in range(K[3] if self.draw(8) >= K[4] else 1):
+            board.steps += 1
+            job = self.draw(board.rounds.shape[0])
+            if board.idle_cost:
+                group = board.loose_group(job)
+            elif board.previous[job] != board.rounds[job] and self.allows(job, board.previous[job]):
+                round = board.previous[job]
+            if group >= 0 or round >= 0:
+                break
+        if board.is_pinned[job]:
+            return
+        index: i64
+        if group >= 0 and board.least_spans[group] <= SMALL_GROUP and self.draw(8) < K[5]:
+            for index in range(board.member_starts[group], board.member_starts[group + 1]):
+                member: i64 = board.members[index]
+                if board.rounds[member] >= 0 and not board.is_pinned[member]:
+                    self.move(member, -1)
+            round = self.any_round(job)
+        self.shunned = board.rounds[job]
+        if self.shunned >= 0:
+            self.move(job, -1)
+        if round < 0:
+            round = self.cheapest(job)
+        self.shunned = -1
+        if round >= 0:
+            self.force(job, round)
 
     @cython.cfunc
     @cython.exceptval(check=False)
@@ -169,7 +240,7 @@ class Mover:
             cost: i64 = board.goal_cost(job, round) if board.has_goals else 0
             if self.noise:
                 cost += self.noise * self.draw(256) >> 8
-            if cost + board.floor(round) > self.least:
+            if round == self.shunned or cost + board.floor(round) > self.least:
                 cost = BARRED
             else:
                 cost += board.price(job, round, self.least - cost)
@@ -226,7 +297,7 @@ class Mover:
                 other = self.free_round(board.crowded, rival)
             if self.turns[rival] == self.turn or other == round or not self.allows(rival, other):
                 break
-            if self.journal_size > self.longest:
+            if self.journal_size - start > self.longest:
                 break
             self.move(rival, -1)
             self.move(job, round)
@@ -247,18 +318,20 @@ class Mover:
 
     @cython.cfunc
     @cython.exceptval(check=False)
-    def displace(self, job: i64, round: i64, turns: i64) -> cython.void:
-        """Force a job in. Each job that is lifted seeks a round, and the first `turns` force it."""
+    def resettle(self, turns: i64, insists: cython.bint) -> cython.void:
+        """Each job that this move has lifted seeks a round.
+
+        So many `turns` it may take one from others: from cheaper ones, or from any if it `insists`.
+        """
         board: Board = self.board
-        index: i64 = self.journal_size
-        self.force(job, round)
-        while index < self.journal_size and self.journal_size < self.longest:
-            job = self.journal[index]
+        index: i64 = 0
+        while index < self.journal_size <= self.longest_total:
+            job: i64 = self.journal[index]
             if board.rounds[job] < 0 and self.journal[index + 1] >= 0:
-                round = self.cheapest(job)
+                round: i64 = self.cheapest(job)
                 if round >= 0 and not self.insert(job, round) and turns > 0:
                     turns -= 1
-                    if self.least < board.prices[job]:
+                    if insists or self.least < board.prices[job]:
                         self.force(job, round)
             index += 2
 
@@ -292,10 +365,12 @@ class Mover:
         if round < 0:
             self.board.lift(job)
             self.weight -= self.weights[job]
+            self.placed -= 1
             self.wait(job)
             return
         self.board.place(job, round)
         self.weight += self.weights[job]
+        self.placed += 1
         if self.places[job]:
             self.waiting_count -= 1
             self.waiting[self.places[job] - 1] = self.waiting[self.waiting_count]

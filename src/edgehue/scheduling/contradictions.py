@@ -1,0 +1,98 @@
+"""Refuses the pins that no schedule can keep, and an order that runs against the stages."""
+
+import itertools
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from edgehue.algorithms.search import Search
+from edgehue.algorithms.search.effort import Effort
+from edgehue.algorithms.search.model import Integers, length_of
+from edgehue.algorithms.search.sequences import stage_setters
+from edgehue.primitives.wording import refuse_all
+from edgehue.scheduling.obstacles import Obstacle, obstacle
+from edgehue.scheduling.problem import Problem
+
+
+def checked(problem: Problem) -> Problem:
+    """Without the pins and ranks of jobs that never run. The others leave a schedule possible."""
+    model, given = problem.model, problem.given
+    if model.counts is not None:
+        parts = model.parts & {"pinned", "order"}
+        blank = {part: np.where(model.counts > 0, getattr(model, part), -1) for part in parts}
+        problem = replace(problem, model=replace(model, **blank).simplified())  # type: ignore[arg-type]
+    pins = (
+        f"{given.place(job)}: the job is pinned to {given.round_name(pin)}, but {fault}"
+        for job, pin, fault in _broken_pins(problem)
+    )
+    refuse_all(itertools.chain(_crossed_stages(problem), pins))
+    return problem
+
+
+def _crossed_stages(problem: Problem) -> Iterator[str]:
+    stages, given = problem.model.stages, problem.given
+    if stages is not None and problem.model.order is not None:
+        setters = stage_setters(problem.model)
+        for job in np.flatnonzero((stages >= 0) & (stages[setters] > stages)).tolist():
+            yield (
+                f"{given.place(job)}: {given.spell('order')} puts the job after "
+                f"{given.place(int(setters[job]))}, but {given.spell('stages')} puts it before"
+            )
+
+
+def _broken_pins(problem: Problem) -> Iterator[tuple[int, int, str]]:
+    model, pins = problem.model, problem.model.pinned
+    if pins is None:
+        return
+    for job in np.flatnonzero((pins >= 0) & (model.times > 1)).tolist():
+        times = f"runs {model.times[job]:,} times"
+        yield job, pins[job], f"{times}; give the pinned run a row of its own"
+    # Jobs that are not pinned matter only where they join two resources.
+    jobs = np.flatnonzero(model.times > 0 if model.apart else pins >= 0)
+    search = Search(replace(model.select(jobs), balance=None), length_of(pins), Effort(0, 0))
+    first, last = search.model.windows()
+    for position in np.flatnonzero(search.rounds != pins[jobs]).tolist():
+        job, pin = int(jobs[position]), int(pins[jobs[position]])
+        if first[position] > last[position]:
+            yield job, pin, _outside(problem, job, pin)
+        elif found := obstacle(search, position, pin):
+            yield job, pin, _clash(problem, found, jobs, pins)
+
+
+def _outside(problem: Problem, job: int, pin: int) -> str:
+    model, given = problem.model, problem.given
+    if model.horizon is not None and pin >= model.horizon:
+        option = "max_rounds" if given.values.get("max_rounds") == model.horizon else "slots"
+        return f"{given.spell(option)} ends with round {model.horizon - 1:,}, since rounds count from 0"
+    if "available" in given.values:
+        first, last, _ = model.outline(problem.numbered("available"))
+        for resource in model.needs(job).tolist():
+            if not first[resource] <= pin <= last[resource]:
+                return f"{problem.name(resource)} is away then"
+    is_early = model.earliest is not None and pin < model.earliest[job]
+    end = "earliest" if is_early else "latest"
+    return f"its {end} is {given.round_name(given.values[end][job])}"
+
+
+def _clash(problem: Problem, found: Obstacle, jobs: Integers, pins: Integers) -> str:
+    model, given = problem.model, problem.given
+    kind, resource, rival = found.kind, found.resource, int(jobs[found.rival])
+    other = given.place(rival)
+    if kind == "away":
+        return f"{problem.name(resource)} is away then"
+    if kind == "full":
+        if given.values.get("capacity") != model.capacity:
+            return f"earlier pins fill all its {given.spell('places')}"
+        return f"earlier pins fill its {given.spell('capacity')} of {model.capacity:,}"
+    if kind == "near":
+        return f"so is {other}, and a third job joins the two"
+    if kind == "busy":
+        ports = model.ports[resource]
+        also = "" if ports == 1 else f", and all its {ports:,} ports are taken"
+        return f"so is {other} at {problem.name(resource)}{also}"
+    other += f" is pinned to {given.round_name(pins[rival])}"
+    if kind == "rest":
+        return f"{other}, which breaks the {given.spell('rest')} of {problem.name(resource)}"
+    sequences = " or ".join(map(given.spell, sorted(model.parts & {"order", "stages"})))
+    return f"{other}, which breaks the {sequences}"

@@ -1,0 +1,154 @@
+"""A plan as people read it: with slots and places, and vertex by vertex."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from edgehue.adapters.conditions import Conditions, Rule
+from edgehue.algorithms.search.model import Integers, spans
+from edgehue.labels import Labels
+from edgehue.primitives.sorting import stable_order
+from edgehue.scheduling.problem import numbering_of
+
+
+class Entry(NamedTuple):
+    """One run of a job. `others` are the job's vertices, less the one whose agenda this is."""
+
+    job: int
+    round: int
+    slot: Any
+    place: Any
+    others: tuple[Hashable, ...]
+
+
+@dataclass(eq=False)
+class Timetable:
+    """It keeps jobs by number, and speaks of them by the position of their first row.
+
+    Plans are pickled with it, so it holds plain data and knows nothing of the model.
+    """
+
+    resources: Any
+    offsets: Integers
+    labels: Labels
+    spaces: Integers | None
+    columns: Sequence[Hashable]
+    runs: Integers  # rows of (job, round)
+    left_out_jobs: Integers
+    firsts: Any  # of each job, or None if each row is a job
+    job_of_row: Any
+    run_of_assignment: Any  # or None if those are the `runs`
+    slot_names: Sequence[Any] | None
+    place_names: Sequence[Any] | None
+    previous_rounds: Integers | None
+    previous_places: Sequence[Any] | None  # by row
+    moves: int | None
+    idle: int | None
+    explain: Callable[[int], str] = field(repr=False)
+
+    def __getstate__(self) -> dict[str, Any]:
+        reasons = {job: self.explain(job) for job in self.left_out_jobs.tolist()}
+        return vars(self) | {"explain": reasons.__getitem__}
+
+    def job(self, position: int) -> int:
+        return position if self.job_of_row is None else int(self.job_of_row[position])
+
+    @property
+    def left_out(self) -> Integers:
+        return self._positions(self.left_out_jobs)
+
+    def previous(self, position: int) -> int:
+        return -1 if self.previous_rounds is None else int(self.previous_rounds[self.job(position)])
+
+    def vertices(self, position: int) -> tuple[Hashable, ...]:
+        return tuple(self._names[resource] for resource in self._needs(self.job(position)))
+
+    def entries(self) -> list[Entry]:
+        return [self._entry(run) for run in range(len(self.runs))]
+
+    def agendas(self) -> Iterator[tuple[Hashable, Hashable, list[Entry]]]:
+        """For each vertex: its column under `bipartite` or else None, its label, and its runs."""
+        for resource, label in enumerate(self._names):
+            space = len(self.columns) if self.spaces is None else self.spaces[resource]
+            yield self.columns[space] if space < len(self.columns) else None, label, self._agenda(resource)
+
+    def agenda(self, vertex: Hashable) -> list[Entry]:
+        found = Conditions(columns=self.columns).locate([Rule(vertex, 0, "agenda")], self._numbering)
+        return self._agenda(int(found[0, 0]))
+
+    @property
+    def run_places(self) -> Integers:
+        """The position in `place_names`, for each of the plan's assignments."""
+        return self.places if self.run_of_assignment is None else self.places[self.run_of_assignment]
+
+    @cached_property
+    def places(self) -> Integers:
+        """Of each run. A job that stays keeps its place, and a busy vertex stays put if it can."""
+        assert self.place_names is not None
+        places, count = np.full(len(self.runs), -1, np.int64), len(self.place_names)
+        known = {name: at for at, name in enumerate(self.place_names)}
+        known |= {str(name): at for name, at in known.items()}
+        loads = np.bincount(self.resources).tolist()
+        jobs, rounds = self.runs.T
+        by_round, homes = stable_order(rounds), dict[int, int]()
+        for runs in np.split(by_round, np.flatnonzero(np.diff(rounds[by_round])) + 1):
+            wishes = []
+            for run, job, row in zip(runs.tolist(), jobs[runs].tolist(), self._positions(jobs[runs]).tolist(), strict=True):
+                host = max(self._needs(job), key=loads.__getitem__, default=-1)
+                had = None if self.previous_places is None else self.previous_places[row]
+                stays = self.previous(row) == rounds[run]
+                wishes.append((not stays or had not in known, run, host, known.get(had, homes.get(host))))
+            taken: dict[int, int] = {}
+            for _, run, _, place in sorted(wishes):
+                if place is not None:
+                    taken.setdefault(place, run)
+            places[list(taken.values())] = list(taken)
+            # The search starts past the places that vertices have made their own.
+            turn = ((len(homes) + at) % count for at in range(count))
+            free = (place for place in turn if place not in taken)
+            for _, run, host, _ in wishes:
+                places[run] = places[run] if places[run] >= 0 else next(free)
+                homes[host] = int(places[run])
+        return places
+
+    def _agenda(self, resource: int) -> list[Entry]:
+        resources, runs = self._by_resource
+        start, stop = np.searchsorted(resources, [resource, resource + 1])
+        return [self._entry(run, resource) for run in runs[start:stop].tolist()]
+
+    def _entry(self, run: int, own: int = -1) -> Entry:
+        job, number = self.runs[run].tolist()
+        return Entry(
+            job if self.firsts is None else int(self.firsts[job]),
+            number,
+            None if self.slot_names is None else self.slot_names[number],
+            None if self.place_names is None else self.place_names[self.places[run]],
+            tuple(self._names[resource] for resource in self._needs(job) if resource != own),
+        )
+
+    def _positions(self, jobs: Integers) -> Integers:
+        return jobs if self.firsts is None else np.asarray(self.firsts[jobs], np.int64)
+
+    def _needs(self, job: int) -> list[int]:
+        return list(self.resources[self.offsets[job] : self.offsets[job + 1]].tolist())
+
+    @cached_property
+    def _names(self) -> list[Hashable]:
+        return self.labels.tolist()
+
+    @cached_property
+    def _numbering(self) -> Any:
+        return numbering_of(self._names, self.spaces)
+
+    @cached_property
+    def _by_resource(self) -> tuple[Integers, Integers]:
+        """The resource and the run of every use, by resource and then by round."""
+        jobs, rounds = self.runs.T
+        entries, runs = spans(self.offsets[jobs], np.diff(self.offsets)[jobs])
+        order = np.lexsort([rounds[runs], self.resources[entries]])
+        return self.resources[entries[order]].astype(np.int64), runs[order]
