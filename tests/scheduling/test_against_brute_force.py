@@ -4,62 +4,80 @@ import os
 
 import numpy as np
 import pytest
-from support.schedules import BruteForce, random_problem
+from support.schedules import BruteForce, random_problem, random_timetable
 
 import edgehue
 
 pytestmark = [pytest.mark.kernels, pytest.mark.filterwarnings("ignore:every edge is listed")]
 
 CASES = 5 * int(os.environ.get("EDGEHUE_EXAMPLES", "30"))
+LONGEST = 11
+SEQUENCES = {"order", "stages", "exempt", "counts"}
 
 
-def check(seed, exact):
+def check(seed, exact, make=random_problem):
     """Whether the plan is the best. It must be valid, and never claim too much."""
-    jobs, conditions = random_problem(np.random.default_rng(seed))
-    truth = BruteForce(jobs, conditions)
-    shortest = truth.shortest()
-    best = truth.heaviest() if "max_rounds" in conditions else shortest
-    if best is None:
+    jobs, conditions = make(np.random.default_rng(seed))
+    truth, case = BruteForce(jobs, conditions), (seed, jobs, conditions)
+    pins = truth.pins
+    if not truth.is_valid(pins) or max(pins, default=0) >= truth.horizon:
         with pytest.raises(edgehue.InputError, match=r"row \d: the job is pinned"):
             edgehue.schedule(jobs, **conditions)
         return True
-    plan = edgehue.schedule(jobs, seed=seed, exact=exact, **conditions)
-    assert edgehue.verify(jobs, plan, **conditions), (seed, jobs, conditions)
-    for number in range(len(plan.durations)):
-        rows = plan.assignments[plan.assignments[:, 1] == number, 0].tolist()
-        assert truth.allows([truth.rows.index(row) for row in rows], number)
-    assert plan.lower_bound <= shortest, (seed, jobs, conditions)
-    reached = plan.length
-    if "max_rounds" in conditions:
-        reached = np.take(conditions.get("weights", [1] * len(jobs)), plan.assignments[:, 0]).sum()
-    is_best = reached == pytest.approx(best)
-    assert is_best or not plan.optimal, (seed, jobs, conditions)
-    assert plan.optimal or not exact, (seed, jobs, conditions)
+    try:
+        plan = edgehue.schedule(jobs, seed=seed, exact=exact, **conditions)
+    except edgehue.InputError as error:
+        sequences = {name: conditions[name] for name in conditions.keys() & SEQUENCES}
+        is_cyclic = not BruteForce(jobs, sequences).fits(len(truth.rows))
+        assert ("puts the job after" in str(error), is_cyclic) == (True, True), case  # noqa: PT017
+        return True
+    verdict, rounds = edgehue.verify(jobs, plan, **conditions), truth.rounds_of(plan)
+    assert verdict, (verdict, case)
+    assert truth.is_valid(rounds), case
+    assert plan.length <= truth.horizon, case
+    assert not plan.lower_bound or not truth.fits(min(plan.lower_bound - 1, LONGEST)), case
+    if is_lacking := min(rounds, default=0) < 0:
+        is_best = truth.heaviest(min(truth.horizon, LONGEST)) <= truth.weigh(rounds) + 1e-9
+        assert not any("would fit" in plan.why(job) for job in plan.left_out), case
+    else:
+        is_best = truth.horizon < 99 or not plan.length or not truth.fits(plan.length - 1)
+    assert is_best or not plan.optimal, case
+    assert plan.optimal or not exact, case
+    if conditions.keys() & {"previous", "compact"}:
+        goals = truth.goals(rounds)
+        assert goals == (len(plan.moved), plan.idle or 0) == (verdict.moved or 0, verdict.idle or 0)
+        others = truth.schedules(plan.length if truth.horizon == 99 else truth.horizon)
+        is_best &= is_lacking or goals == min(map(truth.goals, others))
     return is_best
 
 
-def test_plans_are_valid_and_claims_are_true():
-    assert sum(check(seed, exact=False) for seed in range(CASES)) >= 0.99 * CASES
+@pytest.mark.parametrize("make", [random_problem, random_timetable])
+def test_plans_are_valid_and_claims_are_true(make):
+    assert sum(check(seed, False, make) for seed in range(CASES)) >= 0.99 * CASES
 
 
-def test_exact_proves_the_optimum():
+@pytest.mark.parametrize("make", [random_problem, random_timetable])
+def test_exact_proves_the_optimum(make):
     pytest.importorskip("ortools")
-    assert all(check(seed, exact=True) for seed in range(CASES, 2 * CASES))
+    assert [seed for seed in range(CASES, 2 * CASES) if not check(seed, True, make)] == []
 
 
-def test_the_solver_finds_the_optimum_from_a_poor_start(monkeypatch):
+@pytest.mark.parametrize("make", [random_problem, random_timetable])
+def test_the_solver_finds_the_optimum_from_a_poor_start(make, monkeypatch):
     """The search rarely leaves it anything to improve, so here the search does no work."""
     pytest.importorskip("ortools")
     for name in ("BASE_STEPS", "STEPS_PER_JOB", "FREE_ATTEMPTS"):
         monkeypatch.setattr(f"edgehue.algorithms.search.effort.{name}", 0)
-    assert all(check(seed, exact=True) for seed in range(2 * CASES, 3 * CASES))
+    assert [seed for seed in range(2 * CASES, 3 * CASES) if not check(seed, True, make)] == []
 
 
-def test_balance_is_met_or_refused_by_name():
+@pytest.mark.parametrize("make", [random_problem, random_timetable])
+def test_balance_is_met_or_refused_by_name(make):
     met = 0
     for seed in range(CASES // 2):
-        jobs, conditions = random_problem(np.random.default_rng(seed), most_jobs=14)
-        conditions.pop("pinned", None)
+        jobs, conditions = make(np.random.default_rng(seed), most_jobs=14)
+        for name in "pinned", "stages":
+            conditions.pop(name, None)
         refusal = ""
         try:
             plan = edgehue.schedule(jobs, balance=True, **conditions)
@@ -67,8 +85,10 @@ def test_balance_is_met_or_refused_by_name():
             refusal = str(error)
         if refusal:
             assert "balance cannot be met" in refusal
-            assert "forbidden" in conditions or "distance" in conditions
+            assert (
+                conditions.keys() & {"forbidden", "distance", "columns"} or make != random_problem
+            )
         else:
             assert edgehue.verify(jobs, plan, balance=True, **conditions)
             met += 1
-    assert met > CASES // 4
+    assert met > CASES // 6

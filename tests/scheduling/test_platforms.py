@@ -23,6 +23,15 @@ CONDITIONS = [
     {"counts": 2**33 + NUMBERS, "bipartite": True},
     {"pinned": np.where(NUMBERS < 3, NUMBERS, -1), "forbidden": {0: [4, 5]}},
     {"ports": {0: 2**40, 1: 2}, "exempt": [2]},
+    {
+        "slots": list("abcdefgh"),
+        "places": 4,
+        "previous": NUMBERS % 8,
+        "compact": True,
+    },
+    {"available": {0: [1, 5, 6]}, "earliest": NUMBERS % 3, "latest": 5 + NUMBERS % 9},
+    {"order": NUMBERS // 9, "stages": NUMBERS // 18, "rest": 1},
+    {"columns": 0, "job": NUMBERS // 3, "max_rounds": 6, "balance": True},
 ]
 
 

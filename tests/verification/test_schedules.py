@@ -6,9 +6,10 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from support.schedules import BruteForce, random_problem
+from support.schedules import BruteForce, random_problem, random_timetable
 
 import edgehue
+from edgehue.conditions import CONDITIONS
 from edgehue.primitives import sorting
 from edgehue.verification import schedules
 
@@ -32,6 +33,15 @@ PATH = [("a", "b"), ("b", "c"), ("c", "d"), ("d", "e")]
         ([0, 0, 0, 1], {"exempt": ["c"]}, "at vertex 'b'"),
         ([0, 1, 0, 2], {"distance": 2}, "row 0 and row 2 share round 0"),
         ([0, 2, 0, 2], {"balance": True}, "from 0 to 2 jobs"),
+        ([0, 1, 0, 2], {"slots": ["am", "pm"]}, "row 3 is in round 2, but there are 2 slots"),
+        ([0, 1, 0, 1], {"places": ["hall"]}, "round 0 has 2 jobs, for 1 place"),
+        ([0, 1, 0, 1], {"available": {"e": [0, 2]}}, "row 3 is in round 1, when vertex 'e'"),
+        ([0, 1, 0, 1], {"earliest": [0, 0, 1, 0]}, "row 2 is in round 0, but its earliest is 1"),
+        ([0, 1, 0, 1], {"latest": [0, 0, 1, 1]}, "row 1 is in round 1, but its latest is 0"),
+        ([0, 1, 0, -1], {"latest": [0, 1, 1, None]}, "row 3 has no color"),
+        ([0, 1, 0, 1], {"order": [1, 2, 3, 4]}, "must come after it at vertex 'c'"),
+        ([0, 1, 0, 1], {"stages": [1, None, 2, None]}, "is of a later stage"),
+        ([0, 2, 0, 1], {"rest": 1}, "vertex 'd' needs 1 free between"),
         ([0, 1, 0, -2], {"max_rounds": 2}, "edge 3 has no color"),
     ],
 )
@@ -63,18 +73,26 @@ def test_counts_must_add_up(assignments, durations, conditions, problem):
     assert problem in str(edgehue.verify(PATH[:2], plan, counts=[5, 3], **conditions))
 
 
-def test_it_agrees_with_brute_force_on_random_colors():
+@pytest.mark.parametrize("make", [random_problem, random_timetable])
+def test_it_agrees_with_brute_force_on_random_colors(make):
     outcomes = []
-    for seed in range(400):
+    for seed in range(600):
         rng = np.random.default_rng(seed)
-        jobs, conditions = random_problem(rng, most_jobs=4)
+        jobs, conditions = make(rng, most_jobs=4)
         for name in "counts", "max_rounds", "weights":
             conditions.pop(name, None)
-        colors, truth = rng.integers(0, 3, len(jobs)), BruteForce(jobs, conditions)
-        is_valid = all(truth.allows(np.flatnonzero(colors == color), color) for color in range(3))
-        assert bool(edgehue.verify(jobs, colors, **conditions)) == is_valid
+        colors, truth = rng.integers(0, 4, len(jobs)), BruteForce(jobs, conditions)
+        is_valid = truth.is_valid(colors) and colors.max() < truth.horizon
+        assert bool(edgehue.verify(jobs, colors, **conditions)) == is_valid, seed
         outcomes.append(is_valid)
-    assert 100 < sum(outcomes) < 300
+    assert 100 < sum(outcomes) < 500
+
+
+def test_a_condition_without_a_checker_is_refused(monkeypatch):
+    assert set(CONDITIONS) < set().union(*schedules.CHECKERS.values())
+    monkeypatch.delitem(schedules.CHECKERS, schedules._short_rests)
+    with pytest.raises(edgehue.OptionError, match="verify cannot check rest"):
+        edgehue.verify(PATH, [0, 1, 0, 1], rest=1)
 
 
 def test_a_long_check_numbers_in_batches_and_sorts_aside(monkeypatch):

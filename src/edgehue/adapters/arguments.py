@@ -25,9 +25,9 @@ from edgehue.conditions.record import (
     Vertices,
 )
 from edgehue.errors import OptionError
-from edgehue.primitives.wording import refuse_all
 from edgehue.labels import Jobs
 from edgehue.labels.arrays import is_array, to_numpy, unwrapped
+from edgehue.primitives.wording import refuse_all
 
 
 class Arguments:

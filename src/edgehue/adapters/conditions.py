@@ -102,8 +102,7 @@ class Conditions:
         return not any(isinstance(label_of(str(name)), int) for name in names)
 
     def unknown_slot(self, value: Any) -> str:
-        first, last = self.values["slots"][0], self.values["slots"][-1]
-        return f"there is no slot {str(value)!r:.60}; they run from {first} to {last}"
+        return self._slots.why_unknown(value)
 
     @cached_property
     def _slots(self) -> Slots:
@@ -117,7 +116,9 @@ class Conditions:
         """With a condition that has a value for each job, from an array or a sequence."""
         return self.with_values(**{name: read_values(self, name, values, jobs, has_semicolons)})
 
-    def with_columns(self, columns: Mapping[str, Any], jobs: int, has_semicolons: bool = False) -> Self:
+    def with_columns(
+        self, columns: Mapping[str, Any], jobs: int, has_semicolons: bool = False
+    ) -> Self:
         """With all such conditions. One error names the faulty rows of all columns."""
         given, faults = self, []
         for name, values in columns.items():

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from edgehue.adapters.numerals import is_missing, is_numeral, read_numbers
-from edgehue.adapters.times import time_of
+from edgehue.adapters.times import doubt_about, time_of
 from edgehue.conditions import CONDITIONS
 from edgehue.conditions.record import LAST_ROUND, MOST_RUNS, JobNumbers, JobRanks, JobRounds
 from edgehue.errors import InputError
@@ -96,7 +96,7 @@ def _ranks_of_times(given: Conditions, name: str, column: list[Any], values: lis
         keys = {value: value if isinstance(value, tuple) else time_of(value) for value in values}
     refuse_all(
         f"{given.place(row)}: {given.spell(name)} needs a number in each row, or a time in each, "
-        f"not {value!r:.60}"
+        f"not {value!r:.60}" + (f"; {doubt}" if (doubt := doubt_about(value)) else "")
         for row, value in enumerate(column)
         if keys.get(value, 0) is None and not _is_number(value)
     )

@@ -1,6 +1,6 @@
 """Jobs and their conditions, which is what `schedule` and `verify` are asked about."""
 
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -24,6 +24,7 @@ class Request:
     firsts: Rows | None = None
     job_of_row: Rows | None = None
     lists_every_row: bool = False  # whether a plan names all rows of a job, or only that one
+    names: Sequence[Hashable] | None = None  # of the jobs, if a column gave them
 
     @classmethod
     def mirrored(cls, rows: Pairs, bipartite: bool, conditions: Conditions) -> Self:
@@ -60,4 +61,4 @@ class Request:
         offsets = rows.offsets[np.append(0, np.cumsum(np.bincount(job_of_row)))]
         jobs = Jobs(rows.resources, offsets, rows.name_spaces())
         conditions = conditions.of_jobs(firsts, job_of_row, "rows of")
-        return cls(lambda: [jobs], bipartite, conditions, firsts, job_of_row, lists_every_row=True)
+        return cls(lambda: [jobs], bipartite, conditions, firsts, job_of_row, True, list(numbers))

@@ -28,7 +28,7 @@ def condition_options(function: Callable[..., None]) -> Callable[..., None]:
 
 
 def _settings(form: Form) -> dict[str, Any]:
-    if isinstance(form, Switch):
+    if isinstance(form, Switch) or form == Vertices(may_be_all=True):
         return {"is_flag": True}
     kind = int if isinstance(form, Number) else str
     return {"metavar": form.metavar, "type": kind, "multiple": isinstance(form, Vertices)}

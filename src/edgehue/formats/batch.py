@@ -113,6 +113,7 @@ class Layout:
     is_one_list: bool = False  # a row is its resources alone, and their places mean nothing
     list_columns: tuple[int, ...] = ()  # those of `endpoints` that are declared to hold lists
     time_column: int | None = None
+    spared: frozenset[int] = frozenset()  # the columns that hold conditions
     # The rest is set for tables of text, and lets the output look like the input.
     delimiter: bytes | None = None
     is_loose: bool = False  # some rows may be separated by other blanks than `delimiter`

@@ -62,8 +62,10 @@ def choose_endpoints(
         if all(plains.count(plains[position]) == 1 for position in pair):
             return pair
     others = [p for p, name in enumerate(names) if not (is_index(name) or _is_color(name))]
-    if len(others) == 2:
-        return others[0], others[1]
+    used = positions_of(options.spared, names, width)
+    for left in others, [place for place in others if place not in used]:
+        if len(left) == 2:
+            return left[0], left[1]
     if len(names) < 2:
         raise InputError(
             f"{file}: an edge needs two columns, but there is only {_listing(names)}; if it holds "
@@ -111,12 +113,19 @@ def _all_columns(
         for place, name in enumerate(names or ())
         if _is_color(name) or (is_index(name) and (not place or name.startswith("__")))
     }
-    for column in spared:
-        with contextlib.suppress(OptionError):  # Whoever wants the column says that it is missing.
-            others.add(_position(file, column, names, width))
+    others |= positions_of(spared, names, width)
     if others and len(others) >= width:
         raise InputError(f"{file} has no column of resources; name them with --columns A,B,C")
     return tuple(p for p in range(width) if p not in others) if others else range(width)
+
+
+def positions_of(columns: Sequence[str], names: Sequence[str] | None, width: int) -> set[int]:
+    """Of those that are there. Whoever wants a column says that it is missing."""
+    positions = set()
+    for column in columns:
+        with contextlib.suppress(OptionError):
+            positions.add(_position("", column, names, width))
+    return positions
 
 
 def describe_endpoints(names: Sequence[str] | None, endpoints: Sequence[int]) -> str:
@@ -134,8 +143,9 @@ def further_columns(layout: Layout) -> Iterator[int]:
 
 
 def unread_columns(layout: Layout) -> Iterator[int]:
-    """Those that hold neither a resource nor the time."""
-    return (place for place in further_columns(layout) if place != layout.time_column)
+    """Those that hold neither a resource, nor the time, nor a condition."""
+    used = {layout.time_column, *layout.spared}
+    return (place for place in further_columns(layout) if place not in used)
 
 
 def describe_column(names: Sequence[str] | None, place: int) -> str:
@@ -145,7 +155,8 @@ def describe_column(names: Sequence[str] | None, place: int) -> str:
 def describe_further(layout: Layout, titles: Sequence[str] | None) -> str:
     places = itertools.islice(unread_columns(layout), _MOST_LISTED)
     shown = ", ".join(describe_column(layout.names or titles, place) for place in places)
-    more = layout.width - len(layout.endpoints) - (layout.time_column is not None) - _MOST_LISTED
+    used = {layout.time_column, *layout.spared} - {None}
+    more = layout.width - len(layout.endpoints) - len(used) - _MOST_LISTED
     return shown.replace(", column '", ", '") + (f" and {more:,} more" if more > 0 else "")
 
 

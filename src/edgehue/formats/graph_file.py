@@ -8,7 +8,13 @@ from typing import Self
 
 from edgehue.errors import InputError, OptionError
 from edgehue.formats.batch import Batch
-from edgehue.formats.columns import describe_column, describe_endpoints, describe_further, find_time
+from edgehue.formats.columns import (
+    describe_column,
+    describe_endpoints,
+    describe_further,
+    find_time,
+    positions_of,
+)
 from edgehue.formats.fingerprints import MirrorCheck, are_forward
 from edgehue.formats.guessing.conditions import Conditions
 from edgehue.formats.guessing.directions import ReversedPairs
@@ -88,6 +94,9 @@ class GraphFile:
         self._ended = False
         self.normalizes = options.normalize and self.reader.has_free_labels
         self._watches = watches and not colored and self.reader.has_free_labels
+        if options.spared:
+            spared = positions_of(options.spared, self.reader.titles, layout.width)
+            self.reader.layout = replace(self.reader.layout, spared=frozenset(spared))
         self._conditions = Conditions(self.reader)
         self._resources = Resources(self.reader)
         self._reversed = ReversedPairs()

@@ -125,15 +125,15 @@ def _late_starts(model: Model, name: Namer) -> Iterator[Bound]:
         late = f"{counted(counts[at], 'job')} cannot start before round {first[jobs[at]]:,}"
         yield Bound(int(lengths[at]), f"{late}, and a round holds {model.capacity:,}")
     if len(model.resources):
-        owners = model.owners
+        owners = model.owners.astype(np.int64)
         by_lateness = stable_order(cell_keys(model.resources, first.max() - first[owners]))
         vertices, jobs = model.resources[by_lateness], owners[by_lateness]
         counts = np.cumsum(model.times[jobs]) - offsets_of(model.loads)[vertices]
         gaps = 1.0 if model.rests is None else model.rests[vertices] + 1.0
-        lengths = first[jobs] + (-(-counts // model.ports[vertices]) - 1) * gaps + 1
-        at = int(lengths.argmax())
+        stops = first[jobs] + (-(-counts // model.ports[vertices]) - 1) * gaps + 1
+        at = int(stops.argmax())
         late = f"{counted(counts[at], 'job')} that cannot start before round {first[jobs[at]]:,}"
-        yield Bound(int(lengths[at]), f"{name(vertices[at])} has {late}")
+        yield Bound(int(stops[at]), f"{name(vertices[at])} has {late}")
 
 
 def _chained(model: Model, name: Namer) -> Iterator[Bound]:

@@ -64,11 +64,12 @@ def _outside(problem: Problem, job: int, pin: int) -> str:
     model, given = problem.model, problem.given
     if model.horizon is not None and pin >= model.horizon:
         option = "max_rounds" if given.values.get("max_rounds") == model.horizon else "slots"
-        return f"{given.spell(option)} ends with round {model.horizon - 1:,}, since rounds count from 0"
+        last = f"{given.spell(option)} ends with round {model.horizon - 1:,}"
+        return f"{last}, since rounds count from 0"
     if "available" in given.values:
-        first, last, _ = model.outline(problem.numbered("available"))
+        comes, leaves, _ = model.outline(problem.numbered("available"))
         for resource in model.needs(job).tolist():
-            if not first[resource] <= pin <= last[resource]:
+            if not comes[resource] <= pin <= leaves[resource]:
                 return f"{problem.name(resource)} is away then"
     is_early = model.earliest is not None and pin < model.earliest[job]
     end = "earliest" if is_early else "latest"

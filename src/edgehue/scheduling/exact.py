@@ -253,7 +253,9 @@ class _Encoding:
             gaps = []
             for resource in filter(model.compact.__getitem__, self._kinds_at):
                 # Whether it has begun by each round, and whether it has more to do from there on.
-                begun, goes_on = ([program.new_bool_var("") for _ in range(self._length)] for _ in "12")
+                begun, goes_on = (
+                    [program.new_bool_var("") for _ in range(self._length)] for _ in "12"
+                )
                 for number, column in enumerate(self._columns(self._kinds_at[resource])):
                     gaps.append(program.new_bool_var(""))
                     program.add_bool_or([~begun[number], ~goes_on[number], gaps[-1], *column])

@@ -35,7 +35,9 @@ def score(model: Model, rounds: Integers) -> Score:
     return Score(moves, idle)
 
 
-def pursued(model: Model, weights: Integers, rounds: Integers, clock: Clock, exact: bool) -> Integers:
+def pursued(
+    model: Model, weights: Integers, rounds: Integers, clock: Clock, exact: bool
+) -> Integers:
     """A schedule that is no longer and no lighter, with fewer moves or else fewer idle rounds."""
     if not length_of(rounds):
         return rounds

@@ -10,7 +10,6 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import numpy.typing as npt
 
 from edgehue.algorithms.offline.survey import two_sides
 from edgehue.algorithms.search import Search

@@ -49,8 +49,14 @@ class Explainer:
         first, last = (int(rounds[position]) for rounds in self._windows)
         if first > last:
             return f"It has no {given.round_noun} to take, since {self._no_window(job)}."
-        stop = min(last, first + MOST_ROUNDS, max(first, length_of(search.rounds))if last >= NEVER - 1 else last)
-        causes = Counter(self._cause(obstacle(search, position, at)) for at in range(first, stop + 1))
+        stop = min(
+            last,
+            first + MOST_ROUNDS,
+            max(first, length_of(search.rounds)) if last >= NEVER - 1 else last,
+        )
+        causes = Counter(
+            self._cause(obstacle(search, position, at)) for at in range(first, stop + 1)
+        )
         listed = [f"{cause} in {count:,}" for cause, count in causes.most_common(MOST_CAUSES)]
         if len(causes) > MOST_CAUSES:
             listed.append("other vertices are taken in the rest")
@@ -92,7 +98,9 @@ class Explainer:
                 return f"{problem.name(resource)} is never there"
             starts.append((comes, f"{name} comes for {{}}"))
             ends.append((leaves, f"{name} leaves after {{}}"))
-        return ", but ".join(text.format(given.round_name(at)) for at, text in (max(starts), min(ends)))
+        return ", but ".join(
+            text.format(given.round_name(at)) for at, text in (max(starts), min(ends))
+        )
 
     @cached_property
     def _presences(self) -> tuple[Integers, Integers]:

@@ -9,14 +9,14 @@ import numpy as np
 from edgehue.adapters.edge_list import Rows
 from edgehue.adapters.request import Request
 from edgehue.algorithms.search.model import Integers, offsets_of, spans
-from edgehue.scheduling.picture import Chart
 from edgehue.scheduling.contradictions import checked
 from edgehue.scheduling.goals import score
 from edgehue.scheduling.obstacles import Explainer
-from edgehue.scheduling.timetable import Timetable
+from edgehue.scheduling.picture import Chart
 from edgehue.scheduling.plan import Plan
 from edgehue.scheduling.problem import Problem
 from edgehue.scheduling.solving import Method, Outcome, solve
+from edgehue.scheduling.timetable import Timetable
 
 
 def make_plan(
@@ -82,6 +82,7 @@ def _timetable(problem: Problem, found: Outcome, request: Request, runs: Any) ->
         firsts=request.firsts,
         job_of_row=request.job_of_row,
         run_of_assignment=runs,
+        job_names=request.names,
         slot_names=values.get("slots"),
         place_names=values.get("places"),
         previous_rounds=values.get("previous"),

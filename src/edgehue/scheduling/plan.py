@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import operator
 from collections.abc import Callable, Hashable
-from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -86,24 +85,17 @@ class Plan:
         """The sum of the durations."""
         return int(self.durations.sum())
 
-    @cached_property
+    @property
     def slots(self) -> list[Any] | None:
         """Each job's slot, or None if it is left out. None without `slots`, and with `counts`."""
         table = self._timetable
-        if table is None or table.slot_names is None or self._colors is None:
-            return None
-        return list(map([*table.slot_names, None].__getitem__, self._colors.tolist()))
+        return table.slot_of_row if table and self._colors is not None else None
 
-    @cached_property
+    @property
     def places(self) -> list[Any] | None:
         """Each job's place, or None if it is left out. None without `places`, and with `counts`."""
         table = self._timetable
-        if table is None or table.place_names is None or self._colors is None:
-            return None
-        places = np.full(len(table.offsets) - 1, -1)
-        places[table.runs[:, 0]] = table.places
-        places = places if table.job_of_row is None else places[table.job_of_row]
-        return list(map([*table.place_names, None].__getitem__, places.tolist()))
+        return table.place_of_row if table and self._colors is not None else None
 
     @property
     def idle(self) -> int | None:
@@ -111,7 +103,7 @@ class Plan:
         return None if self._timetable is None else self._timetable.idle
 
     def agenda(self, vertex: Hashable) -> list[Entry]:
-        """A vertex's jobs in order, as named tuples of `job`, `round`, `slot`, `place` and `others`.
+        """A vertex's jobs in order, as tuples named `job`, `round`, `slot`, `place` and `others`.
 
         `job` is the position, and `others` are the job's other vertices.
         """

@@ -60,11 +60,12 @@ def _shortfall(search: Search) -> tuple[int, int]:
 
 
 def _try_in_parts(search: Search, bound: Bound) -> Bound:
-    """Schedule each rank by itself and without rests, and run first-fit again in that sequence.
-    """
+    """Schedule each rank by itself and without rests, and run first-fit again in that sequence."""
     model, effort = search.model, search.effort
     plain = replace(model, order=None, stages=None, rests=None, previous=None, compact=None)
-    ranks = next((r for r in (model.stages, model.order) if r is not None), np.zeros(len(model), int))
+    ranks = next(
+        (r for r in (model.stages, model.order) if r is not None), np.zeros(len(model), int)
+    )
     count = int(ranks.max()) + 1
     if not model.parts & {"order", "stages", "rests"} or not plain.parts <= _PARTS_APART:
         return bound
@@ -76,7 +77,11 @@ def _try_in_parts(search: Search, bound: Bound) -> Bound:
         if len(jobs):
             part = replace(plain, horizon=None).select(jobs)
             rounds, own = shortest(part, lower_bound(part), share)
-            start[jobs], length, least = length + rounds, length + length_of(rounds), least + own.rounds
+            start[jobs], length, least = (
+                length + rounds,
+                length + length_of(rounds),
+                least + own.rounds,
+            )
     before, shortfall = search.rounds.copy(), _shortfall(search)
     search.adopt(np.full(len(model), WAITING, np.int64))
     # First-fit in this sequence closes the gaps that no rest and no order asks for.

@@ -9,18 +9,18 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from edgehue.algorithms.search import Search
 from edgehue.algorithms.search.effort import Clock, Effort, Progress
 from edgehue.algorithms.search.model import Integers, Model, distinct, length_of
+from edgehue.conditions.record import LAST_ROUND
 from edgehue.errors import OptionError
 from edgehue.primitives.wording import counted
 from edgehue.run.options import Options
 from edgehue.scheduling import counts
 from edgehue.scheduling.balance import balanced
 from edgehue.scheduling.bounds import Bound, lower_bound
-from edgehue.scheduling.heaviest import Relaxation, heaviest, in_integers, relax
 from edgehue.scheduling.goals import pursued
-from edgehue.algorithms.search import Search
-from edgehue.conditions.record import LAST_ROUND
+from edgehue.scheduling.heaviest import Relaxation, heaviest, in_integers, relax
 from edgehue.scheduling.problem import Problem
 from edgehue.scheduling.shortest import Attempt, shortest
 
@@ -86,7 +86,9 @@ def solve(problem: Problem, method: Method) -> Outcome:
     if relaxed is not None and (rounds < 0).any():
         optimal, reason = _weighed(runs, relaxed, rounds)
     else:
-        optimal, reason = (True, "all jobs fit") if runs.horizon else _judged(length_of(rounds), bound)
+        optimal, reason = (
+            (True, "all jobs fit") if runs.horizon else _judged(length_of(rounds), bound)
+        )
     jobs = np.arange(len(model)) if jobs is None else jobs
     if rounds_last:
         return _lasting(*counts.merged(counts.rounds_of(jobs, rounds, 1)), bound)
@@ -100,7 +102,7 @@ def solve(problem: Problem, method: Method) -> Outcome:
 def _placed(
     model: Model, bound: Bound, clock: Clock, exact: bool
 ) -> tuple[Attempt, Relaxation | None]:
-    """All jobs in the fewest rounds, or else the heaviest that fit, and what bounds their weight."""
+    """All jobs in the fewest rounds, or the heaviest that fit and what bounds their weight."""
     efforts = clock.attempts(len(model), saves_time=exact)
     first, rounds = next(efforts), np.empty(0, np.int64)
     if bound.rounds <= (model.horizon or bound.rounds):
@@ -125,7 +127,12 @@ def _placed(
 
 
 def _heaviest(
-    model: Model, tried: Attempt, first: Effort, efforts: Iterator[Effort], clock: Clock, exact: bool
+    model: Model,
+    tried: Attempt,
+    first: Effort,
+    efforts: Iterator[Effort],
+    clock: Clock,
+    exact: bool,
 ) -> tuple[Integers, Relaxation]:
     """`tried` has the rounds of an attempt to place all jobs, if one was made."""
     relaxed, length = relax(model), min(tried.bound.rounds, model.horizon or tried.bound.rounds)
@@ -188,7 +195,9 @@ def _balanced(problem: Problem, rounds: Integers, method: Method) -> Integers:
     if (even := balanced(problem.model, rounds, efforts)) is not None:
         return even
     sizes = np.bincount(rounds[rounds >= 0])
-    causes = sorted(set(given.single_rounds) - {"balance", "max_rounds", "weights", "previous", "compact"})
+    causes = sorted(
+        set(given.single_rounds) - {"balance", "max_rounds", "weights", "previous", "compact"}
+    )
     raise OptionError(
         f"{given.spell('balance')} cannot be met with "
         f"{' and '.join(map(given.spell, causes)) or 'these jobs'} here: no way was found to even "

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -43,6 +44,7 @@ class Timetable:
     firsts: Any  # of each job, or None if each row is a job
     job_of_row: Any
     run_of_assignment: Any  # or None if those are the `runs`
+    job_names: Sequence[Hashable] | None
     slot_names: Sequence[Any] | None
     place_names: Sequence[Any] | None
     previous_rounds: Integers | None
@@ -65,6 +67,9 @@ class Timetable:
     def previous(self, position: int) -> int:
         return -1 if self.previous_rounds is None else int(self.previous_rounds[self.job(position)])
 
+    def job_name(self, position: int) -> Hashable:
+        return None if self.job_names is None else self.job_names[self.job(position)]
+
     def vertices(self, position: int) -> tuple[Hashable, ...]:
         return tuple(self._names[resource] for resource in self._needs(self.job(position)))
 
@@ -75,16 +80,39 @@ class Timetable:
         """For each vertex: its column under `bipartite` or else None, its label, and its runs."""
         for resource, label in enumerate(self._names):
             space = len(self.columns) if self.spaces is None else self.spaces[resource]
-            yield self.columns[space] if space < len(self.columns) else None, label, self._agenda(resource)
+            yield (
+                self.columns[space] if space < len(self.columns) else None,
+                label,
+                self._agenda(resource),
+            )
 
     def agenda(self, vertex: Hashable) -> list[Entry]:
-        found = Conditions(columns=self.columns).locate([Rule(vertex, 0, "agenda")], self._numbering)
+        found = Conditions(columns=self.columns).locate(
+            [Rule(vertex, 0, "agenda")], self._numbering
+        )
         return self._agenda(int(found[0, 0]))
+
+    @cached_property
+    def slot_of_row(self) -> list[Any] | None:
+        return None if self.slot_names is None else self._by_row(self.slot_names, self.runs[:, 1])
+
+    @cached_property
+    def place_of_row(self) -> list[Any] | None:
+        return None if self.place_names is None else self._by_row(self.place_names, self.places)
+
+    def _by_row(self, names: Sequence[Any], of_runs: Integers) -> list[Any]:
+        """Where each job runs once at most."""
+        numbers = np.full(len(self.offsets) - 1, -1, np.int64)
+        numbers[self.runs[:, 0]] = of_runs
+        numbers = numbers if self.job_of_row is None else numbers[self.job_of_row]
+        return list(map([*names, None].__getitem__, numbers.tolist()))
 
     @property
     def run_places(self) -> Integers:
         """The position in `place_names`, for each of the plan's assignments."""
-        return self.places if self.run_of_assignment is None else self.places[self.run_of_assignment]
+        return (
+            self.places if self.run_of_assignment is None else self.places[self.run_of_assignment]
+        )
 
     @cached_property
     def places(self) -> Integers:
@@ -98,18 +126,25 @@ class Timetable:
         by_round, homes = stable_order(rounds), dict[int, int]()
         for runs in np.split(by_round, np.flatnonzero(np.diff(rounds[by_round])) + 1):
             wishes = []
-            for run, job, row in zip(runs.tolist(), jobs[runs].tolist(), self._positions(jobs[runs]).tolist(), strict=True):
+            for run, job, row in zip(
+                runs.tolist(),
+                jobs[runs].tolist(),
+                self._positions(jobs[runs]).tolist(),
+                strict=True,
+            ):
                 host = max(self._needs(job), key=loads.__getitem__, default=-1)
                 had = None if self.previous_places is None else self.previous_places[row]
                 stays = self.previous(row) == rounds[run]
-                wishes.append((not stays or had not in known, run, host, known.get(had, homes.get(host))))
+                wishes.append(
+                    (not stays or had not in known, run, host, known.get(had, homes.get(host)))
+                )
             taken: dict[int, int] = {}
             for _, run, _, place in sorted(wishes):
                 if place is not None:
                     taken.setdefault(place, run)
             places[list(taken.values())] = list(taken)
             # The search starts past the places that vertices have made their own.
-            turn = ((len(homes) + at) % count for at in range(count))
+            turn = itertools.chain(range(len(homes) % count, count), range(len(homes) % count))
             free = (place for place in turn if place not in taken)
             for _, run, host, _ in wishes:
                 places[run] = places[run] if places[run] >= 0 else next(free)

@@ -105,7 +105,9 @@ def _runs(graph: EdgeList, request: Request, colors: Any) -> Runs:
         rows = np.flatnonzero(array >= 0)
         rounds, durations = array[rows], np.ones(len(rows), np.int64)
     told = {name: getattr(colors, name, None) if is_plan else None for name in ("slots", "places")}
-    names = {name: [each[r] for r in rows.tolist()].__getitem__ for name, each in told.items() if each}
+    names = {
+        name: [each[r] for r in rows.tolist()].__getitem__ for name, each in told.items() if each
+    }
     runs = Runs(rows, rounds, durations, lambda run: f"row {rows[run]}", names)
     if request.job_of_row is None:
         return runs

@@ -50,7 +50,9 @@ def check_schedule(request: Request, runs: Runs) -> Verdict:
     searches = (checker(check) for checker, names in CHECKERS.items() if wanted & set(names))
     problem = "\n".join(fault for search in searches if (fault := next(search, None))) or None
     left_out = int((check.done < check.counts).sum())
-    verdict = Verdict(len(check.done), check.round_count, problem, check.clash, not left_out, left_out)
+    verdict = Verdict(
+        len(check.done), check.round_count, problem, check.clash, not left_out, left_out
+    )
     return replace(verdict, moved=check.moved, idle=check.idle)
 
 
@@ -184,9 +186,7 @@ def _crowded_vertices(check: _Check) -> Iterator[str]:
 def _wrong_counts(check: _Check) -> Iterator[str]:
     """Weights only say which jobs to leave out, and any choice is a schedule."""
     may_lack = _may_be_left_out(check)
-    for job in _where(
-        (check.done > check.counts) | (check.done < check.counts) & ~may_lack
-    ):
+    for job in _where((check.done > check.counts) | (check.done < check.counts) & ~may_lack):
         if not check.done[job]:
             yield f"not complete: {check.given.place(job)} has no color"
         yield (

@@ -28,7 +28,8 @@ MOST_CELLS, MOST_VISITS = 2**25, 2**26
 DESCENTS = 2
 # What a goal counts for one move or idle round: enough for fractions of it.
 UNIT = 16
-G = [0.3, 0.1, 1, 0.5, 0.1, 2]
+# The temperatures between which a goal is pursued, in such units.
+GOAL_HEAT, GOAL_CHILL = 0.4, 0.1
 # The weight that a move may risk at first, as a share of the spread of weights: in an attempt that
 # begins again, and in one that goes on from the best.
 HEATS = 0.6, 0.25
@@ -155,19 +156,19 @@ class Search:
         assert self.model.previous is not None
         self.board.move_cost, self.board.idle_cost = UNIT, 0
         self._prices[:] = UNIT // 2 + UNIT * (self.rounds == self.model.previous)
-        self._polish(gain, *G[0:2])
+        self._polish(gain)
 
     def compact(self, gain: int) -> None:
         """Save up to `gain` idle rounds, and move no more jobs for it."""
         self.board.move_cost, self.board.idle_cost = UNIT * NEVER, UNIT
-        self._prices[:] = G[2] * UNIT
+        self._prices[:] = UNIT
         if self.model.previous is not None:
             self._prices[self.rounds == self.model.previous] = UNIT * 2**10
-        self._polish(gain, *G[3:5])
+        self._polish(gain)
 
-    def _polish(self, gain: int, heat: float, chill: float) -> None:
-        steps, deadline = G[5] * self.effort.steps, self.effort.deadline
-        self._mover.polish(gain * UNIT, heat * UNIT, chill * UNIT, steps, deadline)
+    def _polish(self, gain: int) -> None:
+        steps, deadline = DESCENTS * self.effort.steps, self.effort.deadline
+        self._mover.polish(gain * UNIT, GOAL_HEAT * UNIT, GOAL_CHILL * UNIT, steps, deadline)
 
     def _leave_room(self) -> None:
         """Keep the jobs that may run at any time from straying far."""

@@ -16,7 +16,15 @@ import cython
 import numpy as np
 from cython.cimports.edgehue.algorithms.search.board import BARRED
 from cython.cimports.edgehue.primitives.hash_map import HashMap
-from cython.cimports.edgehue.primitives.machine import bit, const_i64s, const_u32s, i64, i64s, lowest_bit, u64
+from cython.cimports.edgehue.primitives.machine import (
+    bit,
+    const_i64s,
+    const_u32s,
+    i64,
+    i64s,
+    lowest_bit,
+    u64,
+)
 
 from edgehue.algorithms.search.layout import Groups, Tiers, starts_of
 from edgehue.algorithms.search.model import NEVER, UNLIMITED, cell_keys, offsets_of

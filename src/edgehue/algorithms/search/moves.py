@@ -34,9 +34,12 @@ SETBACK_ODDS = cython.declare(i64, 32)
 TURNS = cython.declare(i64, 2)
 # Chance adds up to so many temperatures to a round's cost, or the same round would always win.
 NOISE = cython.declare(i64, 4)
+# A compact group that needs no more rounds than this may move as a whole.
 SMALL_GROUP = cython.declare(i64, 8)
-K = cython.declare(i64s, __import__('numpy').array([32, 2, 3, 32, 1, 2, 0, 0]))
-KNOBS = __import__('numpy').asarray(K)
+# The jobs drawn in search of one that a goal is not content with.
+DRAWS = cython.declare(i64, 32)
+# Longer Kempe chains hardly ever serve a goal.
+SHORT_CHAIN = cython.declare(i64, 32)
 LONGEST_MOVE = cython.declare(i64, 2**17)
 STEPS_PER_PAUSE = cython.declare(i64, 2**18)
 
@@ -154,31 +157,33 @@ class Mover:
         board: Board = self.begin(steps, deadline)
         board.list_members()
         goal: i64 = board.cost - gain
-        longest, self.longest = self.longest, min(self.longest, K[0])
+        longest, self.longest = self.longest, min(self.longest, SHORT_CHAIN)
         while board.cost > goal and self.goes_on():
             temperature: cython.double = chill + (heat - chill) * (self.stop - board.steps) / steps
             ceiling: i64 = board.cost + self.tolerance(temperature)
             weight: i64 = self.weight
             placed: i64 = self.placed
-            self.noise = cython.cast(i64, K[1] * temperature)
+            self.noise = cython.cast(i64, NOISE * temperature / 2)
             self.turn += 1
             self.disturb()
-            self.resettle(K[2], True)
-            if self.weight < weight or self.placed < placed:
-                self.undo(0)
-            elif self.weight == weight and board.cost > ceiling:
+            self.resettle(TURNS + 1, True)
+            if (
+                self.weight < weight
+                or self.placed < placed
+                or (self.weight == weight and board.cost > ceiling)
+            ):
                 self.undo(0)
         self.longest = longest
 
     @cython.cfunc
     @cython.exceptval(check=False)
     def disturb(self) -> cython.void:
-        """Move a job that a goal is not content with, or a whole compact group if it is small."""
+        """Mostly a job that a goal is not content with, and now and then its whole group."""
         board: Board = self.board
         job: i64 = 0
         group: i64 = -1
         round: i64 = -1
-        for _ in range(K[3] if self.draw(8) >= K[4] else 1):
+        for _ in range(DRAWS if self.draw(8) else 1):
             board.steps += 1
             job = self.draw(board.rounds.shape[0])
             if board.idle_cost:
@@ -190,7 +195,7 @@ class Mover:
         if board.is_pinned[job]:
             return
         index: i64
-        if group >= 0 and board.least_spans[group] <= SMALL_GROUP and self.draw(8) < K[5]:
+        if group >= 0 and board.least_spans[group] <= SMALL_GROUP and not self.draw(4):
             for index in range(board.member_starts[group], board.member_starts[group + 1]):
                 member: i64 = board.members[index]
                 if board.rounds[member] >= 0 and not board.is_pinned[member]:

@@ -9,7 +9,7 @@ from collections.abc import Hashable
 from dataclasses import replace
 from typing import Any
 
-from edgehue.adapters.conditions import Conditions, Rule, Rules, label_of, whole
+from edgehue.adapters.conditions import Conditions, Rule, Rules, label_of, names_of, whole
 from edgehue.adapters.file_edges import joined_jobs
 from edgehue.adapters.numerals import is_numeral, read_numbers
 from edgehue.adapters.request import Request
@@ -17,7 +17,7 @@ from edgehue.commands.schedule.flags import ConditionFlags, flag_of, split_sheet
 from edgehue.commands.schedule.side_table import Field, SideTable, has_semicolons
 from edgehue.commands.schedule.table import Table
 from edgehue.conditions import CONDITIONS
-from edgehue.conditions.record import MOST_RUNS, Number, VertexNumbers, Vertices
+from edgehue.conditions.record import MOST_RUNS, Names, Number, VertexNumbers, Vertices
 from edgehue.errors import OptionError
 from edgehue.formats.guessing.names import plain
 from edgehue.formats.guessing.spellings import normalized
@@ -51,6 +51,10 @@ def flag_conditions(flags: ConditionFlags, options: ReadOptions) -> Conditions:
                 values[name] = whole(typed, flag, form.least)
             case VertexNumbers():
                 values[name] = Rules([], whole(int(typed), flag, form.least))
+            case Names():
+                values[name] = names_of([label_of(n.strip()) for n in typed.split(",")], name, flag)
+            case Vertices(may_be_all=True):
+                values[name] = Rules([], 1)
             case Vertices():
                 values[name] = Rules([Rule(_label(vertex, options), 1, flag) for vertex in typed])
             case _:
@@ -63,9 +67,8 @@ def with_files(
 ) -> tuple[Conditions, list[str]]:
     """With the jobs' columns and the side tables, and the notes on how those were read."""
     given = replace(given, place=jobs.place, columns=jobs.resource_columns)
-    for name in given.per_job:
-        cells = jobs.column(flags.typed[name], flag_of(name))
-        given = given.with_column(name, cells, len(jobs), has_semicolons(jobs.file))
+    columns = {name: jobs.column(flags.typed[name], flag_of(name)) for name in given.per_job}
+    given = given.with_columns(columns, len(jobs), has_semicolons(jobs.file))
     reader = _RuleReader(jobs, given, options)
     for name, path in flags.files.items():
         if isinstance(form := CONDITIONS[name].form, VertexNumbers):

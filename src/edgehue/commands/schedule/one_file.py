@@ -45,6 +45,8 @@ class Summary:
     seed: int
     seconds: float
     notes: list[str]
+    moved: int | None = None
+    idle: int | None = None
 
     def __str__(self) -> str:
         length = f" of total length {self.length:,}" if self.length != self.rounds else ""
@@ -57,6 +59,10 @@ class Summary:
         if self.left_out:
             all_fit = f"all would take {self.lower_bound:,} rounds or more"
             rows.append(("left out", f"{counted(self.left_out, 'job')}; {all_fit}"))
+        if self.moved is not None:
+            rows.append(("moved", counted(self.moved, "job")))
+        if self.idle is not None:
+            rows.append(("idle", f"{counted(self.idle, 'round')} between the jobs of a vertex"))
         rows += [("note", note) for note in self.notes]
         return "\n".join([heading, *(f"  {name:10}{text}" for name, text in rows)])
 
@@ -88,6 +94,8 @@ def schedule_file(
         method.seed,
         round(time.perf_counter() - started, 6),
         _notes(table, side_notes, flags, method, plan, int((model.times == 0).sum())),
+        None if plan._timetable is None else plan._timetable.moves,
+        plan.idle,
     )
     # No file appears unless all can be written.
     with contextlib.ExitStack() as files:

@@ -4,6 +4,7 @@ Rows that agree in all but their duration and color are runs of one job. Copies 
 input add up to one job with a larger count.
 """
 
+import os
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
@@ -20,6 +21,7 @@ from edgehue.commands.schedule.table import Table, reading_for
 from edgehue.errors import InputError, OptionError
 from edgehue.formats.batch import Batch
 from edgehue.formats.columns import require_color
+from edgehue.formats.graph_file import GraphFile
 from edgehue.formats.options import TABLE_FORMATS, ReadOptions
 from edgehue.formats.table import TextCells
 from edgehue.primitives.sorting import aside, distinct
@@ -42,12 +44,16 @@ def verify_schedule(
             raise OptionError(f"{path} holds colors alone; name its jobs with --input")
         given, side_notes = with_files(conditions, flags, original, options)
         return _verify_array(path, original, request_of(original, given, flags)), side_notes
-    table, colors, width = _read_schedule(path, options, flags, original)
+    if conditions.leaves_out and _may_hide_gaps(path, options):
+        table, colors, width = _read_as_plain(path, options, flags, original)
+    else:
+        table = _read_schedule(path, options, flags)
+        colors, width = table.joined(lambda batch: batch.colors), table.layout.width
     durations = np.ones(len(table), np.int64)
     if "counts" in flags.typed and len(table):
         width -= 1
         names = table.layout.names
-        if width <= len(table.layout.endpoints) or (names and "duration" not in names[width]):
+        if width in table.layout.endpoints or (names and "duration" not in names[width]):
             raise InputError(f"{table.file.name} has no durations; was it made with --counts?")
         durations = _numbers(table, width, "a duration")
     source = table if original is None else original
@@ -88,23 +94,38 @@ def verify_schedule(
     return replace(verdict, is_complete=verdict.is_complete and original is not None), notes
 
 
-def _read_schedule(
+def _read_schedule(path: str, options: ReadOptions, flags: ConditionFlags) -> Table:
+    """The rows, with a color of -1 where they have none. A duration is no resource."""
+    options = replace(options, may_lack_colors=True)
+    if "counts" not in flags.typed or not options.takes_all:
+        return Table(path, options, colored=True)
+    names = (*options.spared, "duration", "edgehue_duration")
+    table = Table(path, replace(options, spared=names), colored=True)
+    if table.layout.names or not table.file.rereadable:
+        return table
+    return Table(path, replace(options, spared=(*names, str(table.layout.width))), colored=True)
+
+
+def _may_hide_gaps(path: str, options: ReadOptions) -> bool:
+    """Among pairs between blanks, a row without a color only looks shorter than the others."""
+    if not os.path.isfile(path):
+        return options.wants_pairs
+    with GraphFile(path, options, colored=True) as file:
+        return file.reader.layout.has_pairs and file.reader.layout.is_loose
+
+
+def _read_as_plain(
     path: str, options: ReadOptions, flags: ConditionFlags, original: Table | None
 ) -> tuple[Table, Integers, int]:
     """The rows, their colors with -1 for none, and the number of columns before the color."""
-    if "max_rounds" not in flags.typed:
-        table = Table(path, options, colored=True)
-        return table, table.joined(lambda batch: batch.colors), table.layout.width
-    # The reader of colored files wants a color in every row, so this one is read as a plain table.
     format = options.format if options.format in TABLE_FORMATS else None
     plain = ReadOptions(options.columns, options.bipartite, format=format, header=options.header)
     table = Table(path, replace(plain, normalize=options.normalize, spared=options.spared))
     if table.layout.names:
         position = require_color(table.file.name, table.layout.names)
     elif original is not None:
-        position = (original.layout.width if original.layout.is_table else 2) + (
-            "counts" in flags.typed
-        )
+        width = original.layout.width if original.layout.is_table else 2
+        position = width + ("counts" in flags.typed)
     else:
         texts = (batch.cells for batch in table if isinstance(batch.cells, TextCells))
         position = max([3, *(int(cells.rows.counts.max()) for cells in texts)]) - 1

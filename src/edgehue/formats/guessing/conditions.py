@@ -30,6 +30,7 @@ class Conditions:
             for place, name in titles
             if place not in reader.layout.endpoints
             and place != reader.layout.time_column
+            and place not in reader.layout.spared
             and (names_counts(name) or names_rounds(name) or self._is_unexplained(name))
         ][:_MOST_WATCHED]
         self._rows = 0
