@@ -18,7 +18,7 @@ unexport PYTHONDONTWRITEBYTECODE
 
 demo:
 	$(PYTHON) -m venv $(DEMO)
-	$(DEMO)/bin/pip install --quiet .
+	$(DEMO)/bin/pip install --quiet --no-compile .
 	PATH="$(abspath $(DEMO))/bin:$$PATH" python examples/demo.py
 
 # Steps that keep one core busy run beside others.

@@ -1,7 +1,10 @@
-from cpython.exc cimport PyErr_CheckSignals
 from cpython.time cimport monotonic_ns
 
 from edgehue.primitives.machine cimport i64
+
+# `cpython.exc` has this too, but brings four more files for Cython to read in each module.
+cdef extern from "Python.h":
+    int PyErr_CheckSignals() except -1
 
 cdef enum:
     # Reading the clock costs about as much as a step, so only every 64th step reads it.
