@@ -14,7 +14,7 @@ BUILT := -o compile -o compile-checked
 # The tests start hundreds of processes, each of which would compile its imports again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test build lint test-fast test-checked test-install bench clean compile compile-checked
+.PHONY: demo test build lint test-fast test-checked test-install test-handout bench clean compile compile-checked
 
 demo:
 	$(PYTHON) -m venv $(DEMO)
@@ -60,6 +60,10 @@ test-checked: $(DEV)/installed compile-checked
 
 test-install: build
 	$(BIN)/python tests/check_install.py $(FROM)
+
+# It needs Chromium and Poppler, so `make test` leaves it out.
+test-handout: build
+	$(BIN)/pytest -q tests/check_handout.py
 
 bench: build
 	$(PIP) gcol

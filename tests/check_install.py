@@ -19,7 +19,7 @@ JOB = (
     "color edges.txt.gz --memory 2MB -o colored.txt",
     "verify colored.txt --input edges.txt.gz",
     "generate complete --vertices 20 -o league.csv",
-    "schedule league.csv --capacity 8 -o rounds.csv",
+    "schedule league.csv --capacity 8 -o rounds.csv --handout rounds.html",
     "verify rounds.csv --input league.csv --capacity 8",
 )
 IS_COMPILED = "import edgehue.run.engine as module; assert not module.__file__.endswith('.py')"
@@ -39,7 +39,9 @@ def package(source, folder):
     with tarfile.open(next(folder.glob("dist/*.tar.gz"))) as sdist:
         packed = {name.partition("/")[2] for name in sdist.getnames()}
     needed = [
-        path for pattern in ("*.py", "*.pxd", "*.h") for path in ROOT.glob(f"src/**/{pattern}")
+        path
+        for pattern in ("*.py", "*.pxd", "*.h", "*.html")
+        for path in ROOT.glob(f"src/**/{pattern}")
     ]
     assert {path.relative_to(ROOT).as_posix() for path in needed} - packed == set()
     return next(folder.glob("dist/*.tar.gz" if source == "sdist" else "dist/*.whl"))

@@ -9,6 +9,8 @@ An undamaged file must give the edges that it was made from. A damaged one is ei
 one of edgehue's errors, or read; and then its colored output must read back as the same rows. The
 scanner must also give the same rows however a text is cut. Each input is in `--keep` while it is
 tried, so it is there after a crash, and after a hang, which ends the process.
+
+The side files of a timetable, and the times in them, are tried through `edgehue schedule`.
 """
 
 import contextlib
@@ -25,6 +27,7 @@ from unittest import mock
 from support.fuzzing import main
 from support.graph_files import copy_with_row_numbers, read, read_colored
 from support.samples import SAMPLES, zipped
+from support.side_files import SIDE_FILES, try_side_file
 
 from edgehue.errors import EdgehueError
 from edgehue.formats import text
@@ -48,7 +51,7 @@ INSERTS = [
     *(b"\n#\n", b"# 1\n", b"Family,Teacher\n"),
 ]
 NUMBERS = [b"0", b"-1", b"007", b"7.0", b"1e99", b"4294967296", b"9" * 18, b"9" * 19, b"9" * 5000]
-TARGETS = [*SAMPLES, "times"]
+TARGETS = [*SAMPLES, "times", *SIDE_FILES]
 WHOLE_SAMPLE = text.SAMPLE_BYTES
 DIALECTS = [
     Dialect(),
@@ -156,6 +159,9 @@ def try_one(name, seed, folder):
     rng = random.Random(f"{name} {seed}")
     if name == "times":
         try_times(rng, folder / "input")
+        return
+    if name in SIDE_FILES:
+        try_side_file(name, rng, mutated, folder)
         return
     content, edges, *needed = SAMPLES[name](rng)
     damage = rng.choice([0, 1, 1, 1, 2, 2, 3, 6])

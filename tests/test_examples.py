@@ -94,6 +94,16 @@ def test_meetings():
     assert len(plan.left_out)
 
 
+def test_evening(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    found = run("evening")
+    plan, again = found["plan"], found["again"]
+    assert not len(plan.left_out)
+    assert plan.idle <= 0.2 * len(found["families"])
+    assert 0 < len(again.moved) < 10
+    assert Path("evening.html").read_text("utf-8").count("Moved from") >= 2 * len(again.moved)
+
+
 def test_training_batches():
     found = run("training_batches")
     assert np.mean(found["errors"][-100:]) < np.mean(found["errors"][:100]) / 10

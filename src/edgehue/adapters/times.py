@@ -109,6 +109,11 @@ class Slots:
         span = f", which run from {self.names[0]} to {self.names[-1]}" if self.names else ""
         return f"{str(value)!r:.60} is none of the slots{span}"
 
+    def among_days(self, moments: Iterable[Moment]) -> tuple[Moment, ...]:
+        """Those from the day of the first slot to the day after the last."""
+        days = [slot.day for each in self._moments for slot in each]
+        return tuple(moment for moment in moments if min(days) <= moment.day <= max(days) + 1)
+
     def counts(self, detail: int) -> list[int] | None:
         """When each slot starts, to compare with `count_of`. None unless all are plain times."""
         if any(len(each) != 1 for each in self._moments):

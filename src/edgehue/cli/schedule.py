@@ -33,6 +33,14 @@ from edgehue.formats.options import ReadOptions
     "that may take very long.",
 )
 @click.option("--seed", type=int, default=0, metavar="S", help="Another seed gives another plan.")
+@click.option(
+    "--handout",
+    "handouts",
+    metavar="FILE",
+    multiple=True,
+    help="Write the grid and everyone's agenda, as .html or .xlsx. It may be given twice.",
+)
+@click.option("--title", metavar="TEXT", help="The handout's heading.")
 @click.option("--plot", metavar="FILE", help="Draw the timetable, as .png, .svg or .pdf.")
 @click.option("--report", metavar="FILE", help="Also write the summary as JSON.")
 @reading_options
@@ -43,6 +51,8 @@ def command(
     time_limit: float | None,
     exact: bool,
     seed: int,
+    handouts: tuple[str, ...],
+    title: str | None,
     plot: str | None,
     report: str | None,
     reading: ReadOptions,
@@ -59,12 +69,14 @@ def command(
       edgehue schedule wishes.csv --max-rounds 4 --weights priority -o meetings.csv
       edgehue schedule traffic.csv --bipartite --counts packets -o slots.csv
       edgehue schedule enrolments.csv --job exam -o sittings.csv
+      edgehue schedule wishes.csv --slots 16:00-20:00/5min --compact --handout plan.html
     """
     from edgehue.commands.schedule.one_file import Outputs, schedule_file
     from edgehue.scheduling.solving import Method
 
     source, reading = with_sheet(source, reading)
-    method, outputs = Method.of(seed, time_limit, exact), Outputs(output, plot, report)
+    method = Method.of(seed, time_limit, exact)
+    outputs = Outputs(output, plot, report, handouts, title)
     with search_progress() as progress:
         summary = schedule_file(source, reading, flags, replace(method, progress=progress), outputs)
     click.echo(summary, err=True)

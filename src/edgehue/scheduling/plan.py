@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import operator
-from collections.abc import Callable, Hashable
+import os
+from collections.abc import Callable, Hashable, Iterable
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -119,6 +120,26 @@ class Plan:
         at = np.searchsorted(table.left_out_jobs, job)
         is_out = at < len(table.left_out_jobs) and table.left_out_jobs[at] == job
         return table.explain(job) if is_out else "It was not left out."
+
+    def handout(
+        self,
+        path: str | os.PathLike[str],
+        *,
+        title: str | None = None,
+        labels: Iterable[Any] | None = None,
+    ) -> None:
+        """Write the timetable for people, as `.html`, or as `.xlsx` with `edgehue[excel]`.
+
+        It has the grid, an agenda for each vertex, the jobs left out and the changes since
+        `previous`. `labels` has a text to show for each job, such as a lesson's subject.
+        """
+        from edgehue.formats.output import atomic_output
+        from edgehue.scheduling.handout import handout_writer, write_handout
+
+        table, path = self._table("a handout"), os.fspath(path)
+        handout_writer(path)
+        with atomic_output(path) as stream:
+            write_handout(stream, path, table, self.durations, title, labels)
 
     def plot(self) -> Figure:
         """A Matplotlib figure of vertices against rounds. It needs `edgehue[plot]`."""

@@ -1,43 +1,36 @@
 """The conditions that the flags give, with the files that they name."""
 
-import functools
-import math
 import os
-import re
-import unicodedata
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from edgehue.adapters.conditions import Conditions, Rule, Rules, label_of, names_of, whole
 from edgehue.adapters.file_edges import joined_jobs
-from edgehue.adapters.numerals import is_numeral, read_numbers
+from edgehue.adapters.numerals import is_missing
 from edgehue.adapters.request import Request
-from edgehue.commands.schedule.flags import ConditionFlags, flag_of, split_sheet
-from edgehue.commands.schedule.side_table import Field, SideTable, has_semicolons
+from edgehue.commands.schedule.added import OwnColumns, newest
+from edgehue.commands.schedule.flags import EVERY_VERTEX, ConditionFlags, flag_of, split_sheet
+from edgehue.commands.schedule.names import NameFile, listed_names
+from edgehue.commands.schedule.rules import RuleReader, vertex_label
+from edgehue.commands.schedule.side_table import has_semicolons
 from edgehue.commands.schedule.table import Table
 from edgehue.conditions import CONDITIONS
-from edgehue.conditions.record import MOST_RUNS, Names, Number, VertexNumbers, Vertices
-from edgehue.errors import OptionError
-from edgehue.formats.guessing.names import plain
-from edgehue.formats.guessing.spellings import normalized
+from edgehue.conditions.record import JobRounds, Names, Number, VertexNumbers, Vertices
+from edgehue.errors import InputError, OptionError
 from edgehue.formats.options import ReadOptions
-from edgehue.formats.workbook import sheet_of
-from edgehue.labels import Labels
-from edgehue.primitives.wording import counted
-
-_VERTEX_NAMES = "vertex|node|team|player|person|name|who"
-_ROUND = Field(
-    "a round", "round|slot|timeslot|period|week|day|matchday|colou?r|forbidden", is_numeral
-)
+from edgehue.primitives.wording import counted, refuse_all
 
 
-def flag_conditions(flags: ConditionFlags, options: ReadOptions) -> Conditions:
-    """All that needs no file, so that a mistake shows before the jobs are read.
+def flag_conditions(flags: ConditionFlags, options: ReadOptions) -> tuple[Conditions, list[str]]:
+    """All that needs no jobs, so that a mistake shows before they are read, and notes.
 
     The others have stand-ins, which `with_files` replaces.
     """
     values: dict[str, Any] = {}
+    notes: list[str] = []
     for name, typed in flags.typed.items():
         form, flag = CONDITIONS[name].form, flag_of(name)
         if name in flags.files and typed != "-":
@@ -45,21 +38,27 @@ def flag_conditions(flags: ConditionFlags, options: ReadOptions) -> Conditions:
                 raise OptionError(f"{flag} takes a whole number or a file, not {typed!r}")
             os.stat(split_sheet(typed)[0])
         match form:
+            case Names() if name in flags.files:
+                file = NameFile(name, typed)
+                values[name] = names_of(map(label_of, file.names), name, flag)
+                notes += file.notes
+            case Names(may_be_counted=True) if isinstance(count := label_of(typed), int):
+                values[name] = names_of(count, name, flag)
+            case Names():
+                values[name] = names_of(map(label_of, listed_names(name, typed)), name, flag)
             case _ if name in flags.files:
                 values[name] = Rules([])
             case Number():
                 values[name] = whole(typed, flag, form.least)
             case VertexNumbers():
                 values[name] = Rules([], whole(int(typed), flag, form.least))
-            case Names():
-                values[name] = names_of([label_of(n.strip()) for n in typed.split(",")], name, flag)
             case Vertices(may_be_all=True):
                 values[name] = Rules([], 1)
             case Vertices():
-                values[name] = Rules([Rule(_label(vertex, options), 1, flag) for vertex in typed])
+                values[name] = Rules([Rule(vertex_label(v, options), 1, flag) for v in typed])
             case _:
                 values[name] = typed
-    return Conditions(values, is_command=True)
+    return Conditions(values, is_command=True), notes
 
 
 def with_files(
@@ -67,16 +66,21 @@ def with_files(
 ) -> tuple[Conditions, list[str]]:
     """With the jobs' columns and the side tables, and the notes on how those were read."""
     given = replace(given, place=jobs.place, columns=jobs.resource_columns)
-    columns = {name: jobs.column(flags.typed[name], flag_of(name)) for name in given.per_job}
-    given = given.with_columns(columns, len(jobs), has_semicolons(jobs.file))
-    reader = _RuleReader(jobs, given, options)
-    for name, path in flags.files.items():
-        if isinstance(form := CONDITIONS[name].form, VertexNumbers):
-            number, least = Field(form.noun, form.titles, is_numeral), form.least
-        else:
-            number, least = _ROUND, 0
-        given = given.with_values(**{name: Rules(reader.read(path, number, least), least)})
-    return given, list(dict.fromkeys(reader.notes))
+    reader = RuleReader(jobs, given, options, forgives="previous" in flags.typed)
+    try:
+        given = _with_columns(given, flags, jobs, reader.notes)
+    except InputError as error:
+        reader.faults += str(error).splitlines()
+    values = {
+        name: reader.read(name, path)
+        for name, path in flags.files.items()
+        if not isinstance(CONDITIONS[name].form, Names)
+    }
+    refuse_all(reader.faults)
+    if flags.typed.get("compact", EVERY_VERTEX) != EVERY_VERTEX and len(jobs):
+        vertices = _vertices_in(jobs, flags.typed["compact"], "--compact")
+        values["compact"] = Rules([Rule(vertex, 1, "--compact") for vertex in vertices])
+    return given.with_values(**values), list(dict.fromkeys(reader.notes))
 
 
 def request_of(jobs: Table, given: Conditions, flags: ConditionFlags) -> Request:
@@ -86,69 +90,63 @@ def request_of(jobs: Table, given: Conditions, flags: ConditionFlags) -> Request
     return Request.pooled(rows, names, jobs.file.bipartite, given)
 
 
-def _label(word: str, options: ReadOptions) -> Hashable:
-    label = label_of(word)
-    return normalized(Labels.of([label])).tolist()[0] if options.normalize else label
-
-
-class _RuleReader:
-    """Reads tables of a vertex and a whole number."""
-
-    def __init__(self, jobs: Table, given: Conditions, options: ReadOptions) -> None:
-        self.notes: list[str] = []
-        self._jobs = jobs
-        self._given = given
-        self._options = options
-        self._vertex = functools.cache(self._find_vertex)
-
-    def read(self, path: str, number: Field, least: int) -> list[Rule]:
-        titles = self._jobs.layout.names
-        ends = [plain(titles[p]) for p in self._jobs.layout.endpoints] if titles else []
-        names = "|".join([_VERTEX_NAMES, *filter(str.isalpha, ends)])
-        vertex = Field("a vertex", names, lambda word: self._vertex(word) is not None)
-        table = SideTable(path, [vertex, number])
-        self._refuse_the_jobs_sheet(table)
-        words, cells = table.columns
-        values = read_numbers(
-            list(map(label_of, cells)), number.noun, table.place, True, has_semicolons(table.file)
-        )
-        rules = []
-        for row, (word, value) in enumerate(zip(words, values.tolist(), strict=True)):
-            if math.isnan(value) and (not word or self._vertex(word) is not None):
-                continue
-            if not (word and value >= least and value.is_integer()):
-                expected = f"just a vertex and {number.noun} (a whole number from {least} up)"
-                raise table.unexpected(row, expected)
-            label = self._vertex(word)
-            label = _label(word, self._options) if label is None else label
-            rules.append(Rule(label, min(int(value), MOST_RUNS), table.place(row)))
-        if skipped := len(words) - len(rules):
-            table.note(f"Skipped for lack of {number.noun}: {counted(skipped, 'row')}.")
-        self.notes += table.notes
-        return rules
-
-    @functools.cached_property
-    def _labels(self) -> set[Hashable]:
-        labels: set[Hashable] = set()
-        for jobs in self._jobs.jobs():
-            labels.update(jobs.as_jobs().resources.tolist())
-        return labels
-
-    def _find_vertex(self, word: str) -> Hashable | None:
-        """The label, if a job has it. Another program may write 7 as `7.0`, or `é` in two parts."""
-        forms = (unicodedata.normalize(form, word) for form in ("NFC", "NFD"))
-        for spelling in word, re.sub(r"(?<=\d)[.,]0+$", "", word), *forms:
-            if (label := _label(spelling, self._options)) in self._labels:
-                return label
-        named = (_label(str(rest), self._options) for _, rest in self._given.qualified(word))
-        return _label(word, self._options) if self._labels.intersection(named) else None
-
-    def _refuse_the_jobs_sheet(self, table: SideTable) -> None:
-        """Its rows would pass for jobs, if it is the first sheet."""
-        own, paths = sheet_of(self._jobs.file.reader), (self._jobs.file.name, table.file.name)
-        is_same_name = own and table.sheet and own.sheet == table.sheet.sheet
-        if is_same_name and all(map(os.path.exists, paths)) and os.path.samefile(*paths):
-            raise OptionError(
-                f"the jobs and a condition would come from the same sheet of {paths[0]}; "
-                f"name each one's sheet, as in {paths[0]}:SHEET"
+def _with_columns(
+    given: Conditions, flags: ConditionFlags, jobs: Table, notes: list[str]
+) -> Conditions:
+    """The columns of an earlier plan are read as that plan wrote them."""
+    columns = {name: jobs.column(flags.typed[name], flag_of(name)) for name in given.per_job}
+    earlier = OwnColumns.of(jobs, flags).earlier if "previous" in columns else {}
+    if "place" in earlier and "places" in given.values:
+        places = [None if cell == "" else cell for cell in _cells(jobs, earlier["place"])]
+        given = replace(given, previous_places=places)
+    if "slots" not in given.values or not len(jobs):
+        return given.with_columns(columns, len(jobs), has_semicolons(jobs.file))
+    # A color is a round, even beside slots that have numbers for names.
+    numbered = Conditions(place=jobs.place, is_command=True)
+    for name in list(columns):
+        is_color = jobs.position(flags.typed[name], flag_of(name)) == newest("color", jobs)
+        if is_color and isinstance(CONDITIONS[name].form, JobRounds):
+            numbered = numbered.with_column(name, columns.pop(name), len(jobs))
+    given = given.with_values(**numbered.values)
+    if "slot" in earlier and "color" in earlier:
+        had = _earlier_rounds(given, _cells(jobs, earlier["slot"]))
+        if "previous" in columns:
+            del columns["previous"]
+            given = given.with_values(previous=had)
+            if len(gone := np.flatnonzero(had == len(given.values["slots"]))):
+                rows = f"{counted(len(gone), 'row')} must move, from {jobs.place(gone[0])} on"
+                notes.append(f"Some earlier slots are not among --slots, so {rows}.")
+        elif len(other := np.flatnonzero((had >= 0) & (had != given.values["previous"]))):
+            notes.append(
+                f"In {counted(len(other), 'row')}, from {jobs.place(other[0])} on, the color is "
+                "not that of the slot. To keep the slots, pass --previous slot."
             )
+    return given.with_columns(columns, len(jobs), has_semicolons(jobs.file))
+
+
+def _earlier_rounds(given: Conditions, slots: list[Any]) -> Any:
+    """A slot that is gone counts as the round after the last, from which every job must move."""
+    found = {slot: -1 if is_missing(slot) else given.round_of(slot) for slot in set(slots)}
+    gone = len(given.values["slots"])
+    return np.array([gone if found[slot] is None else found[slot] for slot in slots], np.int64)
+
+
+def _cells(jobs: Table, position: int) -> list[Any]:
+    cells = jobs.values(position)
+    return cells if isinstance(cells, list) else list(cells.tolist())
+
+
+def _vertices_in(jobs: Table, column: str, flag: str) -> Iterator[Hashable]:
+    """Under `bipartite`, each with its column."""
+    ends, names = list(jobs.layout.endpoints), jobs.resource_columns
+    is_numbered = not jobs.layout.is_table and column in ("1", "2")
+    position = int(column) - 1 if is_numbered else jobs.position(column, flag)
+    if position not in ends:
+        raise OptionError(
+            f"{flag}: the column {column!r} of {jobs.file.name} holds no vertices; name one of "
+            f"{', '.join(map(repr, names[:50]))}, or none for all"
+        )
+    space, labels = ends.index(position), dict[Hashable, None]()
+    for batch in (pairs.as_jobs() for pairs in jobs.jobs()):
+        labels |= dict.fromkeys(batch.resources[batch.name_spaces() == space].tolist())
+    return ((names[space], label) if jobs.file.bipartite else label for label in labels)

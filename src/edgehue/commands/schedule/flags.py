@@ -1,12 +1,18 @@
 """The conditions as they were typed. This module needs no NumPy, so `--help` stays quick."""
 
 import os
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 from edgehue.conditions import CONDITIONS
-from edgehue.conditions.record import PerJob, VertexNumbers, VertexRounds
+from edgehue.conditions.record import Names, PerJob, VertexNumbers, VertexRounds
+
+# The column that each of these conditions adds to the output, in their order before the color.
+ADDED = {"counts": "duration", "slots": "slot", "places": "place"}
+EVERY_VERTEX = "all"  # what `--compact` means without a column
+_LIKE_A_FILE = re.compile(r"[^,]*\.(csv|tsv|txt|xls[xbm]?|ods|jsonl?|parquet)(:[^,]*)?", re.I)
 
 
 def split_sheet(given: str) -> tuple[str, str | None]:
@@ -24,13 +30,15 @@ def flag_of(name: str) -> str:
 class ConditionFlags:
     typed: Mapping[str, Any] = field(default_factory=dict)  # only those given, by condition
     job: str | None = None
+    label: str | None = None
 
     @property
     def columns(self) -> dict[str, str]:
         """The columns of the jobs' table that hold something else than resources."""
         forms = ((name, CONDITIONS[name].form) for name in self.typed)
         columns = {name: self.typed[name] for name, form in forms if isinstance(form, PerJob)}
-        return columns if self.job is None else columns | {"job": self.job}
+        others = {"job": self.job, "label": self.label}
+        return columns | {name: column for name, column in others.items() if column is not None}
 
     @property
     def files(self) -> dict[str, str]:
@@ -47,4 +55,7 @@ def _names_file(name: str, text: Any) -> bool:
     form = CONDITIONS[name].form
     if isinstance(form, VertexNumbers):
         return not text.lstrip("+-").isdecimal()
+    if isinstance(form, Names):
+        is_there = os.path.exists(split_sheet(text)[0]) and not os.path.isdir(text)
+        return text == "-" or is_there or bool(_LIKE_A_FILE.fullmatch(text))
     return isinstance(form, VertexRounds)

@@ -1,32 +1,45 @@
 """One run of `edgehue schedule`, from its flags to its outputs."""
 
 import contextlib
+import copy
 import json
 import time
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from edgehue.commands.compare.picture import picture_format
+from edgehue.commands.schedule.added import OwnColumns
 from edgehue.commands.schedule.conditions import flag_conditions, request_of, with_files
-from edgehue.commands.schedule.flags import ConditionFlags
+from edgehue.commands.schedule.flags import EVERY_VERTEX, ConditionFlags
 from edgehue.commands.schedule.rows import write_rows
-from edgehue.commands.schedule.table import Table, reading_for
+from edgehue.commands.schedule.table import MOST_HELD_ROWS, Table, reading_for
 from edgehue.errors import OptionError
 from edgehue.formats.options import ReadOptions
 from edgehue.formats.output import atomic_output, check_writable, refuse_overlaps
 from edgehue.formats.writers import Output
 from edgehue.primitives.wording import counted
+from edgehue.scheduling.handout import handout_writer, write_handout
 from edgehue.scheduling.pipeline import make_plan
 from edgehue.scheduling.plan import Plan
 from edgehue.scheduling.solving import Method
+
+_MOST_REASONS = 3
 
 
 class Outputs(NamedTuple):
     rows: str | None
     plot: str | None
     report: str | None
+    handouts: tuple[str, ...] = ()
+    title: str | None = None
+
+    @property
+    def paths(self) -> dict[str, str | None]:
+        """By their roles in messages."""
+        handouts = {"next " * at + "handout": path for at, path in enumerate(self.handouts)}
+        return {"output": self.rows, "plot": self.plot, "report": self.report} | handouts
 
 
 @dataclass(frozen=True)
@@ -47,6 +60,7 @@ class Summary:
     notes: list[str]
     moved: int | None = None
     idle: int | None = None
+    why: list[str] = field(default_factory=list)  # for the first jobs that are left out
 
     def __str__(self) -> str:
         length = f" of total length {self.length:,}" if self.length != self.rounds else ""
@@ -57,8 +71,10 @@ class Summary:
         )
         rows = [("input", self.input), ("optimal" if self.optimal else "unproven", self.reason)]
         if self.left_out:
-            all_fit = f"all would take {self.lower_bound:,} rounds or more"
-            rows.append(("left out", f"{counted(self.left_out, 'job')}; {all_fit}"))
+            all_fit = f"; all would take {self.lower_bound:,} rounds or more"
+            is_short = self.lower_bound > self.rounds
+            rows.append(("left out", counted(self.left_out, "job") + all_fit * is_short))
+            rows += [("", reason) for reason in self.why]
         if self.moved is not None:
             rows.append(("moved", counted(self.moved, "job")))
         if self.idle is not None:
@@ -73,11 +89,18 @@ def schedule_file(
     output = Output.named(outputs.rows)
     _check(path, flags, output, outputs)
     started = time.perf_counter()
-    conditions = flag_conditions(flags, reading)
+    conditions, name_notes = flag_conditions(flags, reading)
     table = Table(path, reading_for(flags, reading))
     conditions, side_notes = with_files(conditions, flags, table, reading)
+    own = OwnColumns.of(table, flags)
+    side_notes = [*name_notes, *side_notes, *own.notes(table)]
+    labels = None if flags.label is None else table.column(flags.label, "--label")
     plan, problem, found = make_plan(request_of(table, conditions, flags), method, list)
     model, placed = problem.model, found.assignments[:, 0]
+    timetable = plan._timetable
+    assert timetable is not None
+    # Finding a reason takes as long as placing all jobs once.
+    explained = timetable.left_out[: _MOST_REASONS * (len(model) <= MOST_HELD_ROWS)].tolist()
     weights = problem.given.values.get("weights")
     summary = Summary(
         f"{table.file.name} ({table.file.description})",
@@ -94,18 +117,25 @@ def schedule_file(
         method.seed,
         round(time.perf_counter() - started, 6),
         _notes(table, side_notes, flags, method, plan, int((model.times == 0).sum())),
-        None if plan._timetable is None else plan._timetable.moves,
+        timetable.moves,
         plan.idle,
+        [f"{table.place(row)}: {plan.why(row)}" for row in explained],
     )
     # No file appears unless all can be written.
     with contextlib.ExitStack() as files:
         if outputs.plot:
             picture = files.enter_context(atomic_output(outputs.plot))
             plan.plot().savefig(picture, format=picture_format(outputs.plot))
+        for handout in outputs.handouts:
+            pages = files.enter_context(atomic_output(handout))
+            write_handout(pages, handout, timetable, plan.durations, outputs.title, labels)
         report = outputs.report and files.enter_context(atomic_output(outputs.report))
         stream = files.enter_context(atomic_output(output.path))
-        write_rows(stream, output, table, plan, timed="counts" in flags.typed)
-        summary = replace(summary, notes=[*summary.notes, *output.notes(table.file.reader)])
+        write_rows(stream, output, table, plan, own)
+        reader = copy.copy(table.file.reader)
+        if own.replaced and (names := table.layout.names):
+            reader.layout = replace(table.layout, names=tuple(names[at] for at in own.kept))
+        summary = replace(summary, notes=[*summary.notes, *output.notes(reader)])
         if report:
             report.write(json.dumps(asdict(summary), indent=2).encode() + b"\n")
             report.flush()
@@ -118,15 +148,18 @@ def _check(path: str, flags: ConditionFlags, output: Output, outputs: Outputs) -
         raise OptionError("with --counts a job has several rounds, which .npy cannot hold")
     if outputs.plot:
         picture_format(outputs.plot)
+    for handout in outputs.handouts:
+        handout_writer(handout)
+    if outputs.title is not None and not outputs.handouts:
+        raise OptionError("--title is the heading of a handout; pass --handout FILE too")
     if outputs.report == "-" and outputs.rows in (None, "-"):
         raise OptionError("the report and the rows cannot both go to standard output; pass -o FILE")
     sources = {"input": path} | flags.paths
     if list(sources.values()).count("-") > 1:
         raise OptionError("only one file can be standard input")
-    targets = {"output": outputs.rows, "plot": outputs.plot, "report": outputs.report}
     for role, source in sources.items():  # They may be one file, since they are only read.
-        refuse_overlaps({role: source} | targets)
-    for target in filter(None, outputs._replace(rows=outputs.rows or "-")):
+        refuse_overlaps({role: source} | outputs.paths)
+    for target in filter(None, outputs._replace(rows=outputs.rows or "-").paths.values()):
         check_writable(target)
 
 
@@ -140,8 +173,12 @@ def _notes(
 ) -> list[str]:
     """The reader's advice is left out where it has been taken."""
     taken = {*flags.typed, *(["counts"] if "weights" in flags.typed else [])}
+    named = [*flags.columns.values(), flags.typed.get("compact", EVERY_VERTEX)]
+    is_header_meant = any(not (name.isdecimal() or name == EVERY_VERTEX) for name in named)
+    settled = ["was read as the header"] * is_header_meant
+    settled += ["more or fewer fields"] * ("previous" in flags.typed)  # New rows have no plan yet.
     notes = [
-        *table.file.notes,
+        *(note for note in table.file.notes if not any(words in note for words in settled)),
         *(note for name, note in table.file.conditions if name not in taken),
         *side_notes,
     ]

@@ -32,6 +32,7 @@ class Field:
     noun: str  # for messages, like "a round"
     names: str  # a pattern for its name in a header, in lower case and without punctuation
     fits: Callable[[str], bool]  # whether a cell could be one of its values
+    may_be_empty: bool = False  # in every row
 
 
 class _Row(NamedTuple):
@@ -50,16 +51,17 @@ def has_semicolons(file: GraphFile) -> bool:
     return file.reader.layout.delimiter == b";"
 
 
-class SideTable:
-    """`columns` has the cells of each field as text. Without a header they come in that order."""
+class SideFile:
+    """The rows of FILE or FILE:SHEET as text. `wanted` says what a row should hold."""
 
-    def __init__(self, given: str, fields: Sequence[Field]) -> None:
+    def __init__(self, given: str, wanted: str, is_list: bool = False) -> None:
+        """In a list, blanks are part of a name and do not divide columns."""
         path, sheet = split_sheet(given)
-        self._fields = fields
-        self._wanted = " and ".join(field.noun for field in fields)
-        with GraphFile(path, ReadOptions(("1", "2"), header=False, sheet=sheet)) as self.file:
+        self._wanted = wanted
+        options = ReadOptions(("1",) if is_list else ("1", "2"), header=False, sheet=sheet)
+        with GraphFile(path, options) as self.file:
             self.sheet = sheet_of(self.file.reader)
-            self._rows = self._read()
+            self._rows = self._read(is_list)
         sheet_name = f", sheet {excerpt(self.sheet.sheet)}" if self.sheet else ""
         self._name = self.file.name + sheet_name
         self._notes = [note for note in self.file.reader.notes if "--sheet" not in note]
@@ -67,13 +69,6 @@ class SideTable:
             self._notes.append(
                 f"The sheet {excerpt(self.sheet.sheet)} was read. For another, write {path}:SHEET."
             )
-        self._header = self._take_header()
-        if not self._rows:
-            self.note(f"There is no row with {self._wanted}.")
-        positions = self._choose_columns() if self._rows else [0] * len(fields)
-        if self.sheet and self._rows:
-            self.sheet.refuse_errors(positions, self._rows[0].line - 1)
-        self.columns = [[row.at(position) for row in self._rows] for position in positions]
 
     @property
     def notes(self) -> list[str]:
@@ -88,7 +83,7 @@ class SideTable:
     def unexpected(self, row: int, expected: str) -> InputError:
         return InputError(f"{self.place(row)}: expected {expected}, found {self._rows[row]}")
 
-    def _read(self) -> list[_Row]:
+    def _read(self, is_list: bool) -> list[_Row]:
         """All rows that hold something, the header among them."""
         reader = self.file.reader
         found: list[tuple[int, Sequence[Any]]] = []
@@ -96,7 +91,10 @@ class SideTable:
             self.sheet.vertex_columns = ()  # Errors are refused once the columns are chosen.
         if isinstance(reader, TableReader):
             for rows in reader.grid.body(None, reader.dialect):
-                found += [(line, rows.words(row)) for row, line in enumerate(rows.lines.tolist())]
+                for row, line in enumerate(rows.lines.tolist()):
+                    words = rows.words(row)
+                    is_one = is_list and not reader.dialect.delimiter
+                    found.append((line, [" ".join(words)] if is_one else words))
             if isinstance(reader.grid, TextGrid) and (skipped := reader.grid.text.comments):
                 reader.notes.append(f"Skipped as comments: {counted(skipped, 'line')}.")
         elif reader.layout.is_table:
@@ -107,10 +105,33 @@ class SideTable:
         else:
             raise InputError(f"{self.file.name} should be a table of {self._wanted}")
         kept = [_Row(line, list(map(str, cells))) for line, cells in found]
+        self._width = max((len(cells) for _, cells in kept), default=0)  # with empty last cells
         for _, cells in kept:
             while cells and not cells[-1]:
                 cells.pop()
         return [row for row in kept if row.cells]
+
+
+class SideTable(SideFile):
+    """`columns` has the cells of each field as text. Without a header they come in that order.
+
+    `extra` has those of a further field, which are empty unless the header names it.
+    """
+
+    def __init__(self, given: str, fields: Sequence[Field], extra: Field | None = None) -> None:
+        *firsts, last = (field.noun for field in fields)
+        super().__init__(given, f"{', '.join(firsts)} and {last}")
+        self._fields = fields
+        self._header = self._take_header()
+        if not self._rows:
+            self.note(f"There is no row with {self._wanted}.")
+        titles = enumerate(self._header.cells if self._header else ())
+        self._extra = [at for at, title in titles if extra and _names(extra, title)][:1]
+        positions = self._choose_columns() if self._rows else [0] * len(fields)
+        if self.sheet and self._rows:
+            self.sheet.refuse_errors([*positions, *self._extra], self._rows[0].line - 1)
+        self.columns = [[row.at(position) for row in self._rows] for position in positions]
+        self.extra = ["".join(map(row.at, self._extra)) for row in self._rows]
 
     def _take_header(self) -> _Row | None:
         """The last row above the values, unless one of those rows has a field's name."""
@@ -151,8 +172,11 @@ class SideTable:
             position
             for position in range(max(width, *(len(row.cells) for row in self._rows)))
             if header.at(position) or any(row.at(position) for row in self._rows)
+            if position not in self._extra
             if not (self._header and position == 0 and is_index(header.at(0)) and width > 2)
         ]
+        if self._fields[-1].may_be_empty and len(free) < len(self._fields) == self._width:
+            free = list(range(self._width))
         chosen: list[int] = []
         for left, field in reversed(list(enumerate(self._fields, 1))):
             if len(free) < left:
@@ -178,7 +202,7 @@ class SideTable:
         """A field's own name settles it. Its other names count where the cells agree."""
         name = header.at(position)
         cells = [cell for row in self._rows if not is_missing(cell := row.at(position))]
-        fits = 2 * sum(map(field.fits, cells)) >= max(1, len(cells))
+        fits = 2 * sum(map(field.fits, cells)) >= len(cells) if cells else field.may_be_empty
         is_named = _names(field, name)
         is_anothers = any(_names(other, name) for other in self._fields) and not is_named
         is_own = plain(name).rstrip(string.digits) == field.names.partition("|")[0]

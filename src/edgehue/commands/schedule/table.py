@@ -25,7 +25,11 @@ MOST_HELD_ROWS = 200_000
 def reading_for(flags: ConditionFlags, options: ReadOptions) -> ReadOptions:
     """The columns that the flags name hold no resources. With `--job`, all others do."""
     columns = ALL_COLUMNS if options.columns is None and flags.job else options.columns
-    return replace(options, columns=columns, spared=tuple(flags.columns.values()))
+    spared = list(flags.columns.values())
+    if "previous" in flags.typed:  # The input may be an earlier output.
+        spared += ["slot", "edgehue_slot", "edgehue_place"]
+        spared += ["place"] * ("places" in flags.typed or columns != ALL_COLUMNS)
+    return replace(options, columns=columns, spared=tuple(spared))
 
 
 class Table:

@@ -1,0 +1,74 @@
+"""The handout as one web page, with no script and nothing to fetch."""
+
+import math
+from importlib import resources
+from typing import IO, NamedTuple
+
+from edgehue.scheduling.handout.contents import Agenda, Contents, Grid
+
+# What fits on a sheet of A4 or Letter in the template's type, even if the font is a wide one.
+_LETTERS_ACROSS, _LINES_DOWN = 84, 44
+_MOST_CARD_LINES = 36
+_WIDEST_SIDE = 15  # in letters, of a time or a place
+_GRID_TYPE, _MOST_GRID_COLUMNS = 0.8, 6
+
+
+class Fit(NamedTuple):
+    """How an agenda that is too long for a card is set to stay on one sheet."""
+
+    columns: int
+    type_size: float
+
+
+_FITS = Fit(2, 0.9), Fit(2, 0.8), Fit(2, 0.7), Fit(3, 0.6)
+
+
+def write_page(stream: IO[bytes], contents: Contents) -> None:
+    import jinja2
+
+    environment = jinja2.Environment(
+        autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
+    )
+    source = resources.files(__package__).joinpath("page.html").read_text("utf-8")
+    parts = environment.from_string(source).generate(
+        vars(contents), grids=_narrow(contents.grid), fit_of=_fit_of
+    )
+    for part in parts:
+        stream.write(part.encode(errors="replace"))
+
+
+def _narrow(grid: Grid) -> list[Grid]:
+    """Several grids, each narrow enough to cross a sheet with few broken lines."""
+    count = len(grid.columns)
+    lengths = sorted(len(job) for _, cells in grid.rows for jobs in cells for job in jobs) or [0]
+    usual = lengths[len(lengths) * 9 // 10] + 3
+    room = int(_LETTERS_ACROSS / _GRID_TYPE) // usual
+    pieces = -(-count // min(max(room, 3), _MOST_GRID_COLUMNS))
+    cuts = [slice(count * n // pieces, count * (n + 1) // pieces) for n in range(pieces)]
+    return [
+        Grid(grid.columns[cut], [(when, cells[cut]) for when, cells in grid.rows]) for cut in cuts
+    ]
+
+
+def _fit_of(agenda: Agenda) -> Fit | None:
+    if _height(agenda, _LETTERS_ACROSS // 2) <= _MOST_CARD_LINES:
+        return None
+    for fit in _FITS:
+        letters = int(_LETTERS_ACROSS / fit.columns / fit.type_size)
+        if _height(agenda, letters) * fit.type_size <= _LINES_DOWN * fit.columns:
+            break
+    return fit
+
+
+def _height(agenda: Agenda, letters: int) -> int:
+    """In lines of so many letters. Words do not fill a line that they break, hence the margins."""
+    rows = [*agenda.lines, *(("Left out", what, "", "") for what in agenda.missed)]
+    sides = sum(min(_WIDEST_SIDE, max((len(row[at]) for row in rows), default=0)) for at in (0, 2))
+    middle = max(6, letters - sides - 8)
+    return len(agenda.name) // (letters // 2) + sum(
+        max(
+            math.ceil(len(what) / middle) + math.ceil(len(change) / middle),
+            math.ceil(max(len(when), len(place)) / _WIDEST_SIDE),
+        )
+        for when, what, place, change in rows
+    )
