@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from edgehue.algorithms.catalog import CATALOG
-from edgehue.algorithms.deferred import star_copies
 from edgehue.algorithms.deferred.buffered import Buffered
+from edgehue.algorithms.deferred.copy_constants import CopyConstants
 from edgehue.algorithms.edges.block_shapes import BlockShape
 from edgehue.algorithms.edges.blocks import paper_shape
 from edgehue.algorithms.edges.layer_constants import LayerConstants
@@ -16,7 +16,9 @@ from edgehue.algorithms.pool_shape import PoolShape
 from edgehue.algorithms.reductions.contract import contracted
 from edgehue.algorithms.reductions.split import Split
 from edgehue.algorithms.settings import Settings
-from edgehue.algorithms.vertices import star_matching, stars
+from edgehue.algorithms.vertices import stars
+from edgehue.algorithms.vertices.matching_constants import MatchingConstants
+from edgehue.algorithms.vertices.star_constants import StarConstants
 from edgehue.primitives.permutations import make_permutations
 
 
@@ -80,7 +82,7 @@ def test_a_layer_takes_its_own_levels_constants():
 
 
 def test_algorithm_3():
-    kernel, constants = stars.build(given(100)), stars.Constants.paper(given(100))
+    kernel, constants = stars.build(given(100)), StarConstants.paper(given(100))
     assert (kernel.palette_size, CATALOG["stars"].bound(100)) == (500, 500)
     assert (constants.window, constants.strided) == (0, False)
 
@@ -93,7 +95,7 @@ def test_algorithm_3():
     ],
 )
 def test_algorithm_4(degree, expected):
-    assert star_matching.Constants.paper(given(degree)) == star_matching.Constants(*expected)
+    assert MatchingConstants.paper(given(degree)) == MatchingConstants(*expected)
     assert CATALOG["star-matching"].bound(degree) == expected[0]
 
 
@@ -112,7 +114,7 @@ def test_algorithm_5():
     ],
 )
 def test_algorithm_6(degree, expected):
-    assert star_copies.Constants.of(given(degree)) == star_copies.Constants(*expected, False)
+    assert CopyConstants.of(given(degree)) == CopyConstants(*expected, False)
 
 
 def test_parts_and_copies_share_the_risk():

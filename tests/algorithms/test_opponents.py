@@ -16,7 +16,8 @@ from edgehue.algorithms.edges.block_shapes import BlockShape
 from edgehue.algorithms.edges.layer_constants import LayerConstants, advice_settings
 from edgehue.algorithms.edges.layers import Layers
 from edgehue.algorithms.settings import Settings
-from edgehue.algorithms.vertices.star_matching import Constants, StarMatching
+from edgehue.algorithms.vertices.matching_constants import MatchingConstants
+from edgehue.algorithms.vertices.star_matching import StarMatching
 from edgehue.labels import Labels
 from edgehue.primitives.archive import Archive
 from edgehue.primitives.permutations import make_permutations
@@ -154,7 +155,7 @@ def test_layers_keeps_its_bound_against_an_opponent(constants, degree):
 def test_the_matching_withstands_an_opponent(seed):
     """Each star gathers the vertices whose offers overlap most, until they must give way."""
     fixed, degree, size, block, quota = 300, 24, 96, 6, 2
-    kernel = StarMatching(Settings(seed=seed), Constants(size, block, quota, 9, 1))
+    kernel = StarMatching(Settings(seed=seed), MatchingConstants(size, block, quota, 9, 1))
     engine, family = (
         StarEngine(kernel, Options(bipartite=True)),
         make_permutations("fast", size, seed),

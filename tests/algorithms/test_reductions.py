@@ -8,7 +8,7 @@ from support.driving import drive, in_order_of_appearance
 import edgehue
 from edgehue.algorithms.catalog import CATALOG
 from edgehue.algorithms.deferred.buffered import Buffered
-from edgehue.algorithms.deferred.star_copies import Constants
+from edgehue.algorithms.deferred.copy_constants import CopyConstants
 from edgehue.algorithms.edges import greedy
 from edgehue.algorithms.reductions.split import Split
 from edgehue.algorithms.settings import Settings
@@ -157,7 +157,7 @@ def test_buffered_flushes_stars_and_sets_heavy_pairs_aside(inner, group_size):
     settings = Settings(paper=True, vertices=150, degree=int(degrees(edges, False).max()))
 
     def small(part):
-        return Constants(8, part.degree // 4, part.degree, 3)
+        return CopyConstants(8, part.degree // 4, part.degree, 3)
 
     stream = Buffered(settings, CATALOG[inner].build, False, group_size, small)
     assert buffer(stream, edges) > len(edges) / 2
@@ -168,7 +168,7 @@ def test_buffered_flushes_stars_and_sets_heavy_pairs_aside(inner, group_size):
 @pytest.mark.parametrize("plans_overflow", [False, True])
 def test_buffered_loses_nothing_when_its_copies_run_out(plans_overflow):
     def tiny(_):
-        return Constants(8, 2, 4, 3, plans_overflow)
+        return CopyConstants(8, 2, 4, 3, plans_overflow)
 
     stream = Buffered(Settings(degree=600), CATALOG["star-pool"].build, False, 1, tiny)
     buffer(stream, graph("multigraph", 60, 12000, 0))
@@ -179,7 +179,7 @@ def test_buffered_is_the_listing():
     """Follow P and L. A star leaves at its size, for a copy that has not had its center."""
     edges = np.random.default_rng(0).integers([[0, 6]], [[6, 20]], (1500, 2)).astype(np.uint32)
     size, instances, most_copies, span = 6, 64, 2, 5 * 100
-    constants = Constants(size, instances, 100, most_copies)
+    constants = CopyConstants(size, instances, 100, most_copies)
     stream = Buffered(
         Settings(paper=True, degree=400, vertices=20), stars.build, True, 1, lambda _: constants
     )

@@ -8,7 +8,9 @@ from support.driving import drive, regular_stars
 from edgehue import Colorer
 from edgehue.algorithms.pool_shape import PoolShape
 from edgehue.algorithms.settings import Settings
-from edgehue.algorithms.vertices import star_matching, stars
+from edgehue.algorithms.vertices import stars
+from edgehue.algorithms.vertices.matching_constants import MatchingConstants
+from edgehue.algorithms.vertices.star_constants import StarConstants
 from edgehue.algorithms.vertices.star_matching import StarMatching
 from edgehue.algorithms.vertices.star_pool import StarPool
 from edgehue.generators import workload
@@ -25,7 +27,7 @@ def one_sided(kernel, edges):
 
 def test_stars_is_the_listing():
     size, edges = 5 * 16, regular_stars(32, 16)
-    colors, _ = one_sided(stars.Stars(Settings(seed=3), stars.Constants(size)), edges)
+    colors, _ = one_sided(stars.Stars(Settings(seed=3), StarConstants(size)), edges)
     family = make_permutations("fast", size, 3)
     orders, cursors = [family.table(vertex, range(size)) for vertex in range(32)], [0] * 32
     expected = []
@@ -43,7 +45,7 @@ def test_stars_is_the_listing():
 @pytest.mark.parametrize(("size", "window", "bits"), [(101, 32, 16), (331, 32, 32), (330, 0, 16)])
 def test_the_packed_counters_of_a_copy_follow_their_definition(size, window, bits):
     """A vertex takes its first free place, and forgets those that fall out of its window."""
-    constants = stars.Constants(size, window).for_copies()
+    constants = StarConstants(size, window).for_copies()
     assert constants.cursor_bits + constants.window == bits
     edges = regular_stars(128, 64)
     colors, engine = one_sided(stars.Stars(Settings(seed=3), constants), edges)
@@ -71,13 +73,13 @@ def test_stars_of_every_small_size(name):
 
 def test_a_vertex_uses_its_permutation_to_the_last_place():
     edges = np.stack([np.arange(6), np.zeros(6, int)], axis=1)
-    assert one_sided(stars.Stars(Settings(), stars.Constants(5)), edges)[1].spilled == 1
+    assert one_sided(stars.Stars(Settings(), StarConstants(5)), edges)[1].spilled == 1
 
 
 def test_an_exhausted_permutation_spills_and_the_mask_avoids_it():
     edges = regular_stars(512, 256)
     spilled = [
-        one_sided(stars.Stars(Settings(), stars.Constants(330, window)), edges)[1].spilled
+        one_sided(stars.Stars(Settings(), StarConstants(330, window)), edges)[1].spilled
         for window in (0, 32)
     ]
     assert spilled[0] > 0 == spilled[1]
@@ -100,7 +102,7 @@ def test_the_matching_takes_the_listed_candidates(copies):
     edges = np.concatenate(
         [regular_stars(24, 24, copies), regular_stars(24, 24) + np.array([24, 0])]
     )
-    constants = star_matching.Constants(size, block, quota, heavy, factor)
+    constants = MatchingConstants(size, block, quota, heavy, factor)
     kernel = StarMatching(Settings(seed=2), constants)
     colors, engine = one_sided(kernel, edges)
     family = make_permutations("fast", size, 2)
@@ -123,7 +125,7 @@ def test_the_matching_is_maximum_and_what_it_leaves_is_spilled():
     networkx = pytest.importorskip("networkx")
     paths = failures = 0
     for seed in range(40):
-        kernel = StarMatching(Settings(seed=seed), star_matching.Constants(42, 3, 2, 9, 1))
+        kernel = StarMatching(Settings(seed=seed), MatchingConstants(42, 3, 2, 9, 1))
         targets = np.repeat(np.arange(30), [2] * 10 + [1] * 20)
         _, engine = one_sided(kernel, np.stack([0 * targets, targets], axis=1))
         family = make_permutations("fast", 42, seed)

@@ -7,9 +7,6 @@ slopes cross in exactly one cell, so an edge inspects four cells where random bl
 look-ups. These permutations are far from independent, so no theorem covers them.
 """
 
-import functools
-import math
-
 import cython
 from cython.cimports.edgehue.primitives.ledger import Ledger
 from cython.cimports.edgehue.primitives.machine import (
@@ -25,36 +22,11 @@ from cython.cimports.edgehue.primitives.machine import (
 )
 from cython.cimports.edgehue.primitives.trackers import Trackers
 
+from edgehue.primitives import plane_shapes
 from edgehue.primitives.archive import Archive
 from edgehue.primitives.ledger import require_initialized
-from edgehue.primitives.primes import prime_from
 
-PLANES = cython.declare(i64, 4)
-# A block is left when it is this full. Beyond that, too many edges find their four cells taken.
-MOST_FILL = 0.8
-# The bits per √Δ that a vertex should stay under, with its header, its padding and its overflow.
-MOST_BITS = 9.4
-OTHER_BITS = 144
-
-
-@functools.lru_cache(256)  # Fitting a budget tries the same degrees many times.
-def plan_planes(degree: int, cell_sizes: range) -> tuple[int, int]:
-    """The side of a plane and the colors in a cell that give this degree the smallest palette."""
-    plans = []
-    for cell_size in cell_sizes:
-        side = prime_from(math.isqrt(degree // (PLANES * cell_size)))
-        while _quota(degree, side) > MOST_FILL * PLANES * side * cell_size:
-            side = prime_from(side + 1)
-        # Larger cells take more memory, so they must earn it.
-        is_bulky = PLANES * side * cell_size + OTHER_BITS > max(MOST_BITS * math.sqrt(degree), 480)
-        cost = side * side * cell_size * (1 + cell_size / 100 + is_bulky / 10)
-        plans.append((cost, side, cell_size))
-    return min(plans)[1:]
-
-
-def _quota(degree: int, side: int) -> int:
-    """The edges to a block, if up to half of the first block is given up."""
-    return -(-2 * degree // (2 * side - 1))
+PLANES = cython.declare(i64, plane_shapes.PLANES)
 
 
 @cython.final
@@ -66,10 +38,11 @@ class PlaneTrackers(Trackers):
     inverses: u16s
 
     def __init__(self, ledger: Ledger, degree: int, seed: int, cell_sizes: range) -> None:
-        side, cell_size = plan_planes(degree, cell_sizes)
+        side, cell_size = plane_shapes.plan_planes(degree, cell_sizes)
         block_size = PLANES * side * cell_size
         words = (block_size + 31) // 32
-        Trackers.__init__(self, ledger, block_size * side, block_size, _quota(degree, side), words)
+        quota = plane_shapes.block_quota(degree, side)
+        Trackers.__init__(self, ledger, block_size * side, block_size, quota, words)
         self.key = seed % 2**64
         self.side = side
         self.cell_size = cell_size

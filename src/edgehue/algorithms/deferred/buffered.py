@@ -42,7 +42,7 @@ from cython.cimports.edgehue.primitives.machine import (
 from cython.cimports.edgehue.primitives.palette import ColorSpace, Palette
 from cython.cimports.edgehue.primitives.tight_lists import TightLists
 
-from edgehue.algorithms.deferred.star_copies import Constants
+from edgehue.algorithms.deferred.copy_constants import CopyConstants
 from edgehue.algorithms.kernel import Builder
 from edgehue.algorithms.reductions.contract import InsideGroups, contracted
 from edgehue.algorithms.reductions.splitter import make_splitter
@@ -65,7 +65,7 @@ class Buffered:
 
     settings: Settings
     build: Builder
-    plan: Callable[[Settings], Constants]
+    plan: Callable[[Settings], CopyConstants]
     bipartite: cython.bint
     group_size: i64
     doubles: cython.bint
@@ -103,7 +103,7 @@ class Buffered:
         build: Builder,
         bipartite: bool,
         group_size: int,
-        plan: Callable[[Settings], Constants] = Constants.of,
+        plan: Callable[[Settings], CopyConstants] = CopyConstants.of,
     ) -> None:
         ledger = settings.ledger
         self.settings = contracted(settings, group_size)

@@ -73,4 +73,4 @@ class Dealer:
         """The map for one of these pairs, after a hint for a later one."""
         later: i64 = pairs[min(at + LOOK_AHEAD, pairs.shape[0] - 1)]
         cython.cast(HashMap, self.newest[mix(later) >> SHARD_SHIFT]).fetch(later)
-        return self.newest[mix(pairs[at]) >> SHARD_SHIFT]
+        return cython.cast(HashMap, self.newest[mix(pairs[at]) >> SHARD_SHIFT])

@@ -1,48 +1,17 @@
 """The copies of a vertex-arrival algorithm that `buffered` sends its stars to."""
 
-import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import cython
 from cython.cimports.edgehue.primitives.machine import NO_COLOR, i64, i64s, u32s
 from cython.cimports.edgehue.primitives.palette import ColorSpace
 
+from edgehue.algorithms.deferred.copy_constants import CopyConstants
 from edgehue.algorithms.kernel import Builder
 from edgehue.algorithms.settings import Settings
 from edgehue.algorithms.vertices import stars
 from edgehue.primitives.ledger import require_initialized, roomy
 from edgehue.primitives.permutations import make_permutations
-
-
-@dataclass(frozen=True)
-class Constants:
-    """There are `instances` (s) copies for degree `degree`. A pair past `most_copies` (τ) is heavy.
-
-    With `plans_overflow`, a copy may run out of colors, and its edges do not count as spilled.
-    """
-
-    star_size: int
-    instances: int
-    degree: int
-    most_copies: int
-    plans_overflow: bool = False
-
-    @classmethod
-    def paper(cls, settings: Settings) -> "Constants":
-        star_size = math.isqrt(settings.degree - 1) + 1
-        most_copies = int(math.sqrt(settings.degree) / (9 * math.log(2) * settings.log_risk))
-        degree = max(star_size, -(-2 * settings.degree // star_size))
-        return cls(star_size, 2 * star_size, degree, most_copies)
-
-    @classmethod
-    def practical(cls, settings: Settings) -> "Constants":
-        """Stars of √Δ, as listed, but only as many copies as a center can fill."""
-        star_size = max(16, math.isqrt(settings.degree))
-        return cls(star_size, settings.degree // star_size + 1, star_size, star_size // 4, True)
-
-    @classmethod
-    def of(cls, settings: Settings) -> "Constants":
-        return (cls.paper if settings.paper else cls.practical)(settings)
 
 
 class StarCopies:
@@ -56,7 +25,7 @@ class StarCopies:
         self,
         settings: Settings,
         build: Builder,
-        constants: Constants,
+        constants: CopyConstants,
         parts: i64,
         space: ColorSpace,
     ) -> None:

@@ -10,9 +10,6 @@ Source: Algorithm 4. A heavy pair moves past all the blocks that it was offered,
 the listing's shorter step can give a color twice. An edge left unmatched is spilled.
 """
 
-import math
-from dataclasses import dataclass
-
 import cython
 from cython.cimports.edgehue.algorithms.kernel import Kernel
 from cython.cimports.edgehue.primitives.machine import NO_COLOR, i64, i64s
@@ -30,41 +27,13 @@ from cython.cimports.edgehue.primitives.trackers import PermutedTrackers
 
 from edgehue.algorithms.edges.greedy import fall_back
 from edgehue.algorithms.settings import Settings
+from edgehue.algorithms.vertices.matching_constants import MatchingConstants
 from edgehue.primitives.archive import Archive
 from edgehue.primitives.permutations import make_permutations
 
 SPENT = cython.declare(i64, -1)
 # A split gives each vertex up to 64 trackers, and may use one. So only short rows are set aside.
 LONGEST_ROW = 16
-
-
-@dataclass(frozen=True)
-class Constants:
-    """`palette_size` is C, `block_size` is s, and a block is left after `quota` edges.
-
-    A pair with d ≥ `heavy_edges` copies is offered `heavy_factor`·d more colors, and then skips
-    them all. If `heavy_edges` is 0, a pair is offered one more block for each quota that it passes,
-    and keeps what is left of the last.
-    """
-
-    palette_size: int
-    block_size: int
-    quota: int
-    heavy_edges: int = 0
-    heavy_factor: int = 0
-    least_degree: float = 0
-
-    @classmethod
-    def paper(cls, settings: Settings) -> "Constants":
-        risk = settings.log_risk + math.log2(settings.degree)
-        block_size = math.ceil(2**18 * risk)
-        quota, heavy_edges = -(-block_size // 2**17), -(-block_size // 16)
-        return cls(2**18 * settings.degree, block_size, quota, heavy_edges, 64, int(risk) + 1)
-
-    @classmethod
-    def practical(cls, settings: Settings) -> "Constants":
-        """A block is one word, and is left with a quarter of its colors still free."""
-        return cls(32 * (settings.degree // 24 + 1), 32, 24, least_degree=24)
 
 
 @cython.final
@@ -77,7 +46,7 @@ class StarMatching(Kernel):
     keeps_all: cython.bint
     heavy_pairs = cython.declare(i64, visibility="readonly")
 
-    def __init__(self, settings: Settings, constants: Constants) -> None:
+    def __init__(self, settings: Settings, constants: MatchingConstants) -> None:
         Kernel.__init__(self, settings.ledger, constants.palette_size)
         advice = make_permutations(settings.permutations, constants.palette_size, settings.seed)
         self.trackers = PermutedTrackers(
@@ -181,7 +150,9 @@ class StarMatching(Kernel):
 
 
 def build(settings: Settings) -> Kernel:
-    constants = (Constants.paper if settings.paper else Constants.practical)(settings)
+    constants = (MatchingConstants.paper if settings.paper else MatchingConstants.practical)(
+        settings
+    )
     if settings.degree < constants.least_degree:
         return fall_back(settings, "star-matching", constants.least_degree, one_sided=True)
     return StarMatching(settings, constants)

@@ -10,9 +10,6 @@ so that skipped colors stay usable, and their `fast` permutations are those of d
 the listing aborts, the edge is spilled.
 """
 
-import math
-from dataclasses import dataclass, replace
-
 import cython
 from cython.cimports.edgehue.algorithms.kernel import Kernel
 from cython.cimports.edgehue.primitives.color_set import ColorSet, add_color, has_color
@@ -34,49 +31,13 @@ from cython.cimports.edgehue.primitives.permutations import Permutations
 
 from edgehue.algorithms.edges.greedy import fall_back
 from edgehue.algorithms.settings import Settings
+from edgehue.algorithms.vertices.star_constants import StarConstants
 from edgehue.primitives.archive import Archive
 from edgehue.primitives.ledger import require_initialized, roomy
 from edgehue.primitives.permutations import make_permutations
 from edgehue.primitives.primes import prime_from
 
 CACHED_WORDS = cython.declare(i64, 65536)
-
-
-@dataclass(frozen=True)
-class Constants:
-    """`palette_size` is C.
-
-    If `strided`, it is prime, and a permutation is a start and a stride. Many copies of a pair in
-    one star skip more colors than a mask holds, so a vertex that runs out may go on through three
-    `reserves`, of about C/64, C/8 and 5C/4 colors.
-
-    A vertex has a counter of `cursor_bits`, and a mask of the `window` places from there on.
-    """
-
-    palette_size: int
-    window: int = 0
-    least_degree: float = 0
-    strided: bool = False
-    reserves: bool = False
-    cursor_bits: int = 32
-
-    @classmethod
-    def paper(cls, settings: Settings) -> "Constants":
-        return cls(5 * settings.degree, 0, 6 * math.log(2) * settings.log_risk)
-
-    @classmethod
-    def practical(cls, settings: Settings) -> "Constants":
-        """A full star's last edge fails with probability about exp(−slack²/Δ)."""
-        slack = max(settings.degree // 8, round(4 * math.sqrt(settings.degree)))
-        strided = settings.permutations == "fast"
-        return cls(prime_from(settings.degree + slack), 32, 16, strided, strided)
-
-    def for_copies(self) -> "Constants":
-        """`buffered` has many copies of a vertex, with small palettes and no use for reserves."""
-        bits = self.palette_size.bit_length()
-        state_bits = 16 if bits <= (8 if self.window else 16) else 32
-        window = self.window and state_bits - bits
-        return replace(self, window=window, reserves=False, cursor_bits=state_bits - window)
 
 
 @cython.final
@@ -95,7 +56,7 @@ class Stars(Kernel):
     medium_reserve: i64
     stars: i64
 
-    def __init__(self, settings: Settings, constants: Constants) -> None:
+    def __init__(self, settings: Settings, constants: StarConstants) -> None:
         if constants.cursor_bits + constants.window not in (16, 32, 64):
             raise ValueError("a counter and its mask must fill 16, 32 or 64 bits")
         size = constants.palette_size
@@ -240,7 +201,7 @@ def _scattering_step(size: i64) -> i64:
 
 
 def build(settings: Settings, for_copies: bool = False) -> Kernel:
-    constants = (Constants.paper if settings.paper else Constants.practical)(settings)
+    constants = (StarConstants.paper if settings.paper else StarConstants.practical)(settings)
     if settings.degree < constants.least_degree:
         return fall_back(settings, "stars", constants.least_degree, one_sided=True)
     return Stars(settings, constants.for_copies() if for_copies else constants)
