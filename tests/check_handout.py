@@ -45,10 +45,14 @@ def chromium(page, *flags):
     return subprocess.run(command, capture_output=True, text=True, check=True, timeout=100).stdout
 
 
-@pytest.fixture(scope="module", params=[(7, 3, 8), (360, 40, 48), (80, 1, 80)], ids=str)
+@pytest.fixture(
+    scope="module",
+    params=[(7, 3, 8, ""), (360, 40, 48, ""), (200, 1, 200, ""), (60, 1, 60, "Friday 5 March, ")],
+    ids=str,
+)
 def evening(request):
     """The page, and for each person the marks of their meetings."""
-    families, teachers, slots = request.param
+    families, teachers, slots, day = request.param
     rng = random.Random(0)
     staff = [f"{SUBJECTS.split()[n % 10]} {n // 10 + 1}" for n in range(teachers)]
     names = [f"Family {n + 1}" for n in range(families - 2)]
@@ -56,7 +60,7 @@ def evening(request):
     jobs = [
         (name, t) for name in names for t in rng.sample(staff, min(teachers, rng.randint(3, 5)))
     ]
-    times = [f"{16 + n // 12}:{n % 12 * 5:02}" for n in range(slots)]
+    times = [f"{day}{16 + n // 12}:{n % 12 * 5:02}" for n in range(slots)]
     options = {"slots": times, "places": [f"Desk {n + 1}" for n in range(teachers)]}
     first = edgehue.schedule(jobs, **options, compact=names)
     plan = edgehue.schedule(jobs, **options, previous=first, forbidden={staff[0]: times[:2]})

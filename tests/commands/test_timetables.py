@@ -106,6 +106,7 @@ def test_files_of_names(name, text, names):
         ("--slots=Mon 9-11/1h,Tue 9-11/1h", "Ann,10:00,11:00", ["Mon 10:00", "Tue 10:00"]),
         ("--slots=Mon 9-11/1h,Tue 9-11/1h", "Ann,Tue 8:00,10:00", ["Tue 09:00"]),
         ("--slots=Mon 9-11/1h,Tue 9-11/1h", "who,day,from,to\nAnn,Tuesday,10:00,", ["Tue 10:00"]),
+        ("--slots=Mon,Tue,Wed", "Ann,Monday,Monday\nAnn,Tuesday,Wed", ["Tue"]),
         ("--slots=A,B,C", "Ann,b,C", ["B"]),
         ("--slots=1,2,3", "Ann,2,4", ["2", "3"]),
     ],
@@ -139,6 +140,18 @@ def test_a_date_with_two_readings_is_refused():
     saved("in.csv", "Ann,01/02/2031,\n")
     slots = "--slots=2031-01-02,2031-02-01"
     assert "may be on 2031-02-01 or" in refused(saved("j.csv", JOBS), slots, "--available=in.csv")
+
+
+def test_windows_on_several_days_need_slots_with_days():
+    saved("in.csv", "Ann,Mon 16:00,Mon 16:30\nBo,Tue 16:00,Tue 16:30\n")
+    assert "the slots have no day" in refused(saved("j.csv", JOBS), HOUR, "--available=in.csv")
+
+
+def test_an_empty_input():
+    assert scheduled(saved("j.csv", "family,teacher\n"), HOUR, "--places=2")["jobs"] == 0
+    flags = [HOUR, "--columns=family,teacher"]
+    assert invoke("schedule", saved("j.csv", ""), *flags, "-oout.csv").exit_code == 0
+    assert invoke("verify", "out.csv", "--input=j.csv", *flags).exit_code == 0
 
 
 def test_from_one_workbook_to_the_handout():

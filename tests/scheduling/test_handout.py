@@ -103,8 +103,10 @@ def test_places_changes_and_jobs_left_out(both):
 
 
 def test_rounds_count_from_one_also_in_reasons(both):
-    page, _ = both(edgehue.schedule([(1, 2), (2, 3), (3, 1)], max_rounds=1, weights=[3, 1, 1]))
-    assert page.rows["Overview"] == [["When", "What"], ["Round 1", "1 · 2"]]
+    page, _ = both(
+        edgehue.schedule([(1, 2), (2, 3), (3, 1)], places=1, max_rounds=1, weights=[3, 1, 1])
+    )
+    assert page.rows["Overview"] == [["When", "Place 1"], ["Round 1", "1 · 2"]]
     assert "Round 1" in page.rows["Left out"][1][1]
 
 

@@ -86,6 +86,7 @@ class Slots:
         self._moments = _settled(found)
         self._by_time: dict[int, dict[Any, set[int]]] = {}
         self._detail = min((m.detail for each in found for m in each), default=_NO_DAY)
+        self.have_days = self._detail != _NO_DAY
         self._utc_offset = next((m.utc_offset for each in found for m in each), None)
         # Slots that run past midnight begin their day in the middle of the hours that they skip.
         seconds = [each[0].second for each in found if each and self._detail == _NO_DAY]

@@ -36,7 +36,7 @@ def command(
     """
     if original is not None:
         original, reading = with_sheet(original, reading)
-    if flags.job is None and flags.typed.keys() <= {"capacity", "exempt"}:
+    if not flags.columns and flags.typed.keys() <= {"capacity", "exempt"}:
         from edgehue.commands.verify.files import verify_file
         from edgehue.commands.verify.streams import Limits
 

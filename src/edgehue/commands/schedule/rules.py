@@ -162,6 +162,11 @@ class RuleReader:
                 f"No {self._given.round_noun} lies in {counted(len(empty), 'window')}, such as "
                 f"that of {table.columns[0][empty[0]]!r}. The end of a window is not included."
             )
+        if len(windows.unheeded_days) > 1:
+            self.faults.append(
+                f"{path} has windows on several days, but the slots have no day; give them one, "
+                "as in --slots '2031-03-05 16:00-20:00/5min'"
+            )
         if windows.may_mean_hours:
             table.note("Whole numbers were read as rounds from 0. For an hour, write 16:00.")
         return table, found

@@ -19,6 +19,7 @@ class Windows:
         self._slots = Slots(given.values.get("slots", ()))
         self._rounds: int | None = len(self._slots.names) or given.values.get("max_rounds")
         self._takes_numbers = given.takes_numbers
+        self.unheeded_days: set[int] = set()
         self.may_mean_hours = False  # once read: whether a number stood beside slots that are times
 
     def could_bound(self, word: str) -> bool:
@@ -29,6 +30,8 @@ class Windows:
         start, end = ("" if is_missing(word) else word for word in (start, end))
         if day and self._slots.are_times:
             start, end = start or "0:00", end or "24:00"
+        elif day and not (start and end):
+            raise InputError("beside a day, give both ends of the window, or times as the slots")
         words = [f"{day} {word}".strip() if word else "" for word in (start, end)]
         is_timed = self._slots.are_times and all(readings(word) for word in words if word)
         found = self._between_times(*words) if is_timed and any(words) else None
@@ -68,8 +71,8 @@ class Windows:
             return None
         low = self._slots.count_of(first, detail) if first else min(counts)
         high = self._slots.count_of(last, detail) if last else max(counts) + 1
-        if last and not last.second and last.day in (0, first and first.day) and "-" not in end:
-            high += DAY * (high <= low)  # until midnight
+        if last and not last.second and last.day in (0, first and first.day):
+            high += DAY * (high < low)  # until midnight
         if first and last and high < low:
             raise _backward(start, end)
         found = [at for at, count in enumerate(counts) if low <= count < high]
@@ -84,6 +87,8 @@ class Windows:
             found = self._slots.among_days(found)
             if len(found) != 1:
                 raise InputError(doubt_about(word))
+        if found and found[0].day and not self._slots.have_days:
+            self.unheeded_days.add(found[0].day)
         return found[0] if found else None
 
 

@@ -124,6 +124,8 @@ def _reading_added(
         added += [f"edgehue_{name}" for name in added]
     # An output with slots or places has a header, even if its input had none.
     header = options.header or None if flags.typed.keys() & {"slots", "places"} else options.header
+    if original is not None and not (len(original) or original.layout.names):
+        options = replace(options, columns=None)  # The output's header is made up.
     return replace(options, spared=(*options.spared, *added), header=header)
 
 

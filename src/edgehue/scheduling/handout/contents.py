@@ -115,7 +115,7 @@ class _Texts:
             for row in self._rows
         ]
         self._slots = _shown_alike(table.slot_names or ())
-        self._places = list(map(_shown, table.place_names or ()))
+        self._places = list(map(_shown_place, table.place_names or ()))
         jobs, rounds = table.runs.T.tolist()
         columns = table.places.tolist() if self._places else [0] * len(jobs)
         self._runs = sorted(map(_Run, rounds, columns, jobs))
@@ -205,7 +205,7 @@ class _Texts:
 
     def _earlier_place(self, job: int) -> str:
         places = self._table.previous_places
-        return _joined("", places[self._rows[job]]) if places is not None and self._places else ""
+        return _shown_place(places[self._rows[job]]) if places is not None and self._places else ""
 
     def _before(self, run: _Run) -> str | None:
         """None if nothing has changed for the job, and empty if it is new."""
@@ -261,6 +261,11 @@ def _joined(mark: str, *parts: Any) -> str:
 
 def _shown(value: Any) -> str:
     return value.decode(errors="replace") if isinstance(value, bytes) else str(value)
+
+
+def _shown_place(place: Any) -> str:
+    """A bare number beside a time would not say what it is."""
+    return f"Place {place}" if isinstance(place, int) else _joined("", place)
 
 
 def _shown_alike(slots: Sequence[Any]) -> list[str]:

@@ -9,7 +9,8 @@ from edgehue.scheduling.handout.contents import Agenda, Contents, Grid
 # What fits on a sheet of A4 or Letter in the template's type, even if the font is a wide one.
 _LETTERS_ACROSS, _LINES_DOWN = 84, 44
 _MOST_CARD_LINES = 36
-_WIDEST_SIDE = 15  # in letters, of a time or a place
+# With more letters, the time and the place stand above the job, and not on its two sides.
+_WIDEST_SIDES = 18
 _GRID_TYPE, _MOST_GRID_COLUMNS = 0.8, 6
 
 
@@ -30,8 +31,13 @@ def write_page(stream: IO[bytes], contents: Contents) -> None:
         autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
     source = resources.files(__package__).joinpath("page.html").read_text("utf-8")
+    lines = [line for _, agendas in contents.groups for agenda in agendas for line in agenda.lines]
+    is_stacked = any(len(line.when) + len(line.place) > _WIDEST_SIDES for line in lines)
     parts = environment.from_string(source).generate(
-        vars(contents), grids=_narrow(contents.grid), fit_of=_fit_of
+        vars(contents),
+        grids=_narrow(contents.grid),
+        is_stacked=is_stacked,
+        fit_of=lambda agenda: _fit_of(agenda, is_stacked),
     )
     for part in parts:
         stream.write(part.encode(errors="replace"))
@@ -50,25 +56,23 @@ def _narrow(grid: Grid) -> list[Grid]:
     ]
 
 
-def _fit_of(agenda: Agenda) -> Fit | None:
-    if _height(agenda, _LETTERS_ACROSS // 2) <= _MOST_CARD_LINES:
+def _fit_of(agenda: Agenda, is_stacked: bool) -> Fit | None:
+    if _height(agenda, _LETTERS_ACROSS // 2, is_stacked) <= _MOST_CARD_LINES:
         return None
     for fit in _FITS:
         letters = int(_LETTERS_ACROSS / fit.columns / fit.type_size)
-        if _height(agenda, letters) * fit.type_size <= _LINES_DOWN * fit.columns:
+        if _height(agenda, letters, is_stacked) * fit.type_size <= _LINES_DOWN * fit.columns:
             break
     return fit
 
 
-def _height(agenda: Agenda, letters: int) -> int:
+def _height(agenda: Agenda, letters: int, is_stacked: bool) -> float:
     """In lines of so many letters. Words do not fill a line that they break, hence the margins."""
     rows = [*agenda.lines, *(("Left out", what, "", "") for what in agenda.missed)]
-    sides = sum(min(_WIDEST_SIDE, max((len(row[at]) for row in rows), default=0)) for at in (0, 2))
-    middle = max(6, letters - sides - 8)
+    sides = sum(max((len(row[at]) for row in rows), default=0) for at in (0, 2))
+    room = letters - 4 if is_stacked else max(6, letters - sides - 8)
+    above = is_stacked * (math.ceil(sides / (letters - 6)) + 0.5)
     return len(agenda.name) // (letters // 2) + sum(
-        max(
-            math.ceil(len(what) / middle) + math.ceil(len(change) / middle),
-            math.ceil(max(len(when), len(place)) / _WIDEST_SIDE),
-        )
-        for when, what, place, change in rows
+        above + math.ceil(len(what) / room) + math.ceil(len(change) / room)
+        for _, what, _, change in rows
     )
