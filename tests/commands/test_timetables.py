@@ -122,9 +122,7 @@ def test_one_error_lists_the_faults_of_all_files():
     jobs = saved("jobs.csv", "family,teacher,first\nAnn,Maths,16:07\nBo,Art,4:10 PM\n")
     saved("in.csv", "family,from,until\nAnn,16:30,16:10\nBo,4:10,4:30\nAn,16:00,17:00\nBo,soon,\n")
     saved("away.csv", "Maths,16:00\nArt,18:00\n")
-    message = refused(
-        jobs, HOUR, "--header", "--earliest=first", "--available=in.csv", "--forbidden=away.csv"
-    )
+    message = refused(jobs, HOUR, "--earliest=first", "--available=in.csv", "--forbidden=away.csv")
     for fault in [
         "jobs.csv, line 2, --earliest: '16:07' is none of the slots",
         "in.csv, line 2: the window ends at 16:10, before it starts at 16:30",
@@ -148,7 +146,7 @@ def test_windows_on_several_days_need_slots_with_days():
 
 
 def test_an_empty_input():
-    assert scheduled(saved("j.csv", "family,teacher\n"), HOUR, "--places=2")["jobs"] == 0
+    assert scheduled(saved("j.csv", "family,teacher\n"), HOUR, "--compact=family")["jobs"] == 0
     flags = [HOUR, "--columns=family,teacher"]
     assert invoke("schedule", saved("j.csv", ""), *flags, "-oout.csv").exit_code == 0
     assert invoke("verify", "out.csv", "--input=j.csv", *flags).exit_code == 0
@@ -227,7 +225,7 @@ def test_the_users_own_columns_are_not_written_over():
         (
             "named.csv",
             "a,b,c,about\np,q,r,x\nr,s,t,y\n",
-            ("--columns=all", "--label=about", "--header"),
+            ("--columns=all", "--label=about"),
         ),
     ],
 )

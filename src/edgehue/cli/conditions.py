@@ -12,6 +12,7 @@ from edgehue.conditions.record import Form, Number, Switch, Vertices
 
 _AS_TYPED = {
     "slots": "16:00-20:00/5min is a range.",
+    "compact": "Put it after INPUT.",
     "places": "A number N stands for 1 to N.",
     "available": "FILE has rows of a vertex, from and until, which is not included.",
     "previous": "Given the color or slot of an earlier output, it writes over that plan.",

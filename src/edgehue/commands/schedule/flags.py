@@ -41,6 +41,12 @@ class ConditionFlags:
         return columns | {name: column for name, column in others.items() if column is not None}
 
     @property
+    def titles(self) -> list[str]:
+        """The columns that are given by name, which shows that the table has a header."""
+        named = [*self.columns.values(), self.typed.get("compact", EVERY_VERTEX)]
+        return [name for name in named if not (name.isdecimal() or name == EVERY_VERTEX)]
+
+    @property
     def files(self) -> dict[str, str]:
         """The side tables, each as FILE or FILE:SHEET."""
         return {name: text for name, text in self.typed.items() if _names_file(name, text)}

@@ -12,7 +12,7 @@ import numpy as np
 from edgehue.commands.compare.picture import picture_format
 from edgehue.commands.schedule.added import OwnColumns
 from edgehue.commands.schedule.conditions import flag_conditions, request_of, with_files
-from edgehue.commands.schedule.flags import EVERY_VERTEX, ConditionFlags
+from edgehue.commands.schedule.flags import ConditionFlags
 from edgehue.commands.schedule.rows import write_rows
 from edgehue.commands.schedule.table import MOST_HELD_ROWS, Table, reading_for
 from edgehue.errors import OptionError
@@ -90,7 +90,7 @@ def schedule_file(
     _check(path, flags, output, outputs)
     started = time.perf_counter()
     conditions, name_notes = flag_conditions(flags, reading)
-    table = Table(path, reading_for(flags, reading))
+    table = Table.of_jobs(path, reading_for(flags, reading), flags)
     conditions, side_notes = with_files(conditions, flags, table, reading)
     own = OwnColumns.of(table, flags)
     side_notes = [*name_notes, *side_notes, *own.notes(table)]
@@ -173,9 +173,7 @@ def _notes(
 ) -> list[str]:
     """The reader's advice is left out where it has been taken."""
     taken = {*flags.typed, *(["counts"] if "weights" in flags.typed else [])}
-    named = [*flags.columns.values(), flags.typed.get("compact", EVERY_VERTEX)]
-    is_header_meant = any(not (name.isdecimal() or name == EVERY_VERTEX) for name in named)
-    settled = ["was read as the header"] * is_header_meant
+    settled = ["was read as the header"] * bool(flags.titles)
     settled += ["more or fewer fields"] * ("previous" in flags.typed)  # New rows have no plan yet.
     notes = [
         *(note for note in table.file.notes if not any(words in note for words in settled)),
