@@ -26,6 +26,8 @@ _FLEXIBLE = {"rests", "order", "stages"}
 MOST_CELLS, MOST_VISITS = 2**25, 2**26
 # The descents of one attempt may take this many times the steps that one may.
 DESCENTS = 2
+# A goal gets this many times the steps, since it gains most from cooling slowly.
+POLISHES = 4
 # What a goal counts for one move or idle round: enough for fractions of it.
 UNIT = 16
 # The temperatures between which a goal is pursued, in such units.
@@ -167,7 +169,7 @@ class Search:
         self._polish(gain)
 
     def _polish(self, gain: int) -> None:
-        steps, deadline = DESCENTS * self.effort.steps, self.effort.deadline
+        steps, deadline = POLISHES * self.effort.steps, self.effort.deadline
         self._mover.polish(gain * UNIT, GOAL_HEAT * UNIT, GOAL_CHILL * UNIT, steps, deadline)
 
     def _leave_room(self) -> None:

@@ -87,6 +87,7 @@ class Board:
         self.busy_from, self.busy_until = np.zeros((2, count), np.int64)
         self.rivals, self.visits = ledger.zeros("i", jobs), ledger.zeros("q", jobs)
         self.has_pairs = model.parts <= PLAIN and model.ends is not None
+        self.meetings, self.tolls = np.zeros(jobs, np.int64), ledger.zeros("i")
         self.members = ledger.zeros("i")
         self.floors, self.floor_visits = np.zeros((2, jobs if model.apart else 0), np.int64)
         self.steps = self.visit = self.surveyed = 0
@@ -133,7 +134,7 @@ class Board:
         return count
 
     def next_chance(self, group: i64, round: i64) -> i64:
-        """The round itself, or a later one if a glance shows that the group has no room before."""
+        """The round itself, if the group has room in it, and else a later one that may have."""
         self.steps += 1
         limit: i64 = self.limits[group]
         cell: i64 = self.cell(group, round)
@@ -150,9 +151,16 @@ class Board:
             near: i64 = round + rest
             while near >= 0 and near >> self.shifts[group] >= (round - rest) >> self.shifts[group]:
                 cell = self.cell(group, near)
+                entry: i64 = self.cells[cell]
                 taken: i64 = self.cells[cell + 1]
-                if self.cells[cell] and -rest <= taken - round <= rest:
-                    return taken + rest + 1
+                while entry:
+                    if -rest <= taken - round <= rest:
+                        return taken + rest + 1
+                    # Only a row that has wrapped around can have more in a ring than its head.
+                    if self.tops[group] >> self.shifts[group] <= self.masks[group]:
+                        break
+                    entry = 0 if self.after[entry] == self.cells[cell] else self.after[entry]
+                    taken = self.rounds[self.owners[entry - 1]] if entry else 0
                 near -= 1 << self.shifts[group]
         return round + (self.has_absences[group] and self.absences.get(group << 32 | round))
 
@@ -252,20 +260,34 @@ class Board:
         self.steps += 1
         return BARRED if self.total > most else self.total
 
-    def add_rival(self, job: i64) -> cython.void:
+    def add_rival(self, job: i64, cell: i64) -> cython.void:
+        """`cell` is where it was met, or -1."""
         if self.visits[job] != self.visit:
             self.visits[job] = self.visit
             self.rivals[self.rival_count] = job
+            self.meetings[self.rival_count] = cell
             self.steps += min(self.rounds.shape[0] // CACHED_JOBS, 4)
             self.rival_count += 1
             self.total = BARRED if self.is_pinned[job] else self.total + self.prices[job]
+            if cell >= 0 and self.tolls.shape[0]:
+                self.total += self.tolls[cell >> 1]
+
+    def raise_tolls(self, job: i64) -> cython.void:
+        """Make the cells dearer in which a job last met its rivals, or else the job itself."""
+        index: i64
+        for index in range(self.rival_count):
+            if self.meetings[index] >= 0:
+                self.tolls[self.meetings[index] >> 1] += 1
+            else:
+                self.prices[job] += 1
 
     def add_holders(self, group: i64, round: i64, rest: i64) -> cython.void:
         """The group's jobs within `rest` rounds."""
         shift: i64 = self.shifts[group]
         block: i64
         for block in range(max(0, round - rest) >> shift, ((round + rest) >> shift) + 1):
-            head: i64 = self.cells[2 * (self.rows[group] + (block & self.masks[group]))]
+            cell: i64 = 2 * (self.rows[group] + (block & self.masks[group]))
+            head: i64 = self.cells[cell]
             entry: i64 = head
             self.steps += 1
             while entry:
@@ -273,7 +295,7 @@ class Board:
                 if -rest <= self.rounds[job] - round <= rest:
                     if not self.rival_count:
                         self.crowded = group
-                    self.add_rival(job)
+                    self.add_rival(job, cell)
                 entry = 0 if self.after[entry] == head else self.after[entry]
 
     def add_cheapest(self, group: i64, round: i64) -> cython.void:
@@ -304,7 +326,7 @@ class Board:
         self.cells[cell] = self.after[entry]
         if not self.rival_count:
             self.crowded = group
-        self.add_rival(cheapest)
+        self.add_rival(cheapest, cell)
 
     def add_out_of_order(self, tier: i64, round: i64, way: i64, most: i64) -> cython.void:
         """The jobs of later tiers that would not run later, or for a `way` of -1, the earlier."""
@@ -315,7 +337,7 @@ class Board:
                 self.steps += 1
                 job: i64 = self.tier_jobs[index]
                 if self.rounds[job] >= 0 and way * self.rounds[job] <= way * round:
-                    self.add_rival(job)
+                    self.add_rival(job, -1)
                     if self.total > most:
                         return
             tier = self.next_tier(tier, way)

@@ -1,9 +1,10 @@
 # cython: initializedcheck=False
 """The moves of the search. They know of conditions only what the `Board` tells them.
 
-`repair` wants every job. A waiting job takes its cheapest round, its rivals wait instead, and its
-own price rises. So the jobs that are hard to place come to stay, and the easy ones make way.
-Among plain pairs one rival is nearly always enough, so there the prices stay, and the gaps wander.
+`repair` wants every job. A waiting job takes its cheapest round, its rivals wait instead, and the
+cells that they fought over cost a higher toll from then on. That drives the search out of any
+corner (Morris's breakout method). Among plain pairs one rival is nearly always enough, so there
+the gaps simply wander until they meet.
 
 `anneal` wants the most weight. A move puts a job in a round, lets its rivals
 do the same for a few turns, and is taken back if it loses more than the temperature allows.
@@ -17,6 +18,7 @@ import time
 from typing import Any
 
 import cython
+import numpy as np
 from cython.cimports.edgehue.algorithms.offline.signals import let_signals_through
 from cython.cimports.edgehue.algorithms.search.board import BARRED, Board
 from cython.cimports.edgehue.primitives.machine import const_i64s, i32s, i64, i64s, mix, scale, u64
@@ -113,6 +115,8 @@ class Mover:
         index: i64
         for index in range(jobs.shape[0]):
             self.wait(jobs[index])
+        if not board.has_pairs:
+            board.tolls = np.zeros(board.cells.shape[0] // 2, np.int32)
         while self.waiting_count and self.goes_on():
             job: i64 = self.waiting[self.draw(self.waiting_count)]
             self.turn += 1
@@ -121,7 +125,7 @@ class Mover:
                 continue
             if not board.has_pairs:
                 self.force(job, round)
-                board.prices[job] += 1
+                board.raise_tolls(job)
             elif self.least < 2 or not self.draw(SETBACK_ODDS):
                 self.force(job, round)
         return not self.waiting_count
@@ -398,6 +402,7 @@ class Mover:
             self.places[self.waiting[self.waiting_count]] = 0
         self.stop, self.deadline = self.board.steps + steps, deadline
         self.journal_size = self.noise = 0
+        self.board.tolls = self.board.tolls[:0]
         return self.board
 
     @cython.cfunc
