@@ -16,7 +16,7 @@ ROOT = Path(__file__).parents[1]
 PAGE = ["arrays", "online", "orders", "files", "clock", "offline", "scheduling", "timetables"]
 PAGE += ["tradeoff", "public"]
 DETAILS = ["online", "orders", "files", "rivals", "small", "offline", "tradeoff", "algorithms"]
-DETAILS += ["packed", "growth", "scaling", "conjectures", "cluster"]
+DETAILS += ["scheduling", "packed", "growth", "scaling", "conjectures", "cluster"]
 
 
 def processor() -> str:

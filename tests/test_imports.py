@@ -59,6 +59,7 @@ def test_the_top_holds_the_public_modules_alone():
         ("errors", set()),
         ("primitives", {"errors"}),
         ("algorithms", {"errors", "primitives"}),
+        ("conditions", set()),
         ("labels", {"errors", "primitives"}),
         ("run", {"errors", "primitives", "algorithms", "labels", "stats"}),
     ],

@@ -106,7 +106,9 @@ def _busiest_pair(model: Model, name: Namer) -> Iterator[Bound]:
 
 def _rested(model: Model, name: Namer) -> Iterator[Bound]:
     if model.rests is not None:
-        vertex = int(((model.loads - 1.0) * (model.rests + 1)).argmax())
+        vertex = int(
+            np.where(model.rests, (model.loads - 1.0) * (model.rests + 1), -np.inf).argmax()
+        )
         load, rest = int(model.loads[vertex]), int(model.rests[vertex])
         reason = f"{name(vertex)} has {counted(load, 'job')}, with a rest of {rest:,} between them"
         yield Bound((load - 1) * (rest + 1) + 1, reason)

@@ -61,10 +61,19 @@ class Explainer:
         if len(causes) > MOST_CAUSES:
             listed.append("other vertices are taken in the rest")
         if first == stop:
-            return f"It could only take {given.round_name(first)}, when {next(iter(causes))}."
-        span = f"from {given.round_name(first)} to {given.round_name(stop)}"
+            return f"It could only take {self._when(first)}, when {next(iter(causes))}."
+        span = f"from {self._when(first)} to {self._when(stop)}"
         listing = ", and ".join(filter(None, [", ".join(listed[:-1]), listed[-1]]))
         return f"Of its {counted(stop - first + 1, given.round_noun)}, {span}, {listing}."
+
+    def _who(self, resource: int) -> str:
+        """These sentences are handed out, so a name stands by itself."""
+        (label,) = self._problem.labels[resource : resource + 1].tolist()
+        return label if isinstance(label, str) else self._problem.name(resource)
+
+    def _when(self, number: int) -> str:
+        name = self._problem.given.round_name(number)
+        return name if name.removeprefix("slot ").isdecimal() else name.removeprefix("slot ")
 
     def _cause(self, found: Obstacle | None) -> str:
         if found is None:
@@ -74,12 +83,12 @@ class Explainer:
         if found.kind == "full":
             has_places = "places" in self._problem.given.values
             return "all places are taken" if has_places else "the capacity is reached"
-        name = self._problem.name(found.resource)
+        name = self._who(found.resource)
         return {
             "away": f"{name} is away",
             "busy": f"{name} is busy",
             "rest": f"{name} needs its rest",
-            "near": f"the neighboring {name} is busy",
+            "near": f"{name}, a neighbor, is busy",
         }[found.kind]
 
     def _no_window(self, job: int) -> str:
@@ -92,15 +101,13 @@ class Explainer:
         if "latest" in given.values and given.values["latest"][job] >= 0:
             ends.append((given.values["latest"][job], "its latest is {}"))
         for resource in problem.model.needs(job).tolist() if "available" in given.values else ():
-            name = problem.name(resource).replace("{", "{{").replace("}", "}}")
+            name = self._who(resource).replace("{", "{{").replace("}", "}}")
             comes, leaves = (int(rounds[resource]) for rounds in self._presences)
             if leaves < 0:
-                return f"{problem.name(resource)} is never there"
+                return f"{self._who(resource)} is never there"
             starts.append((comes, f"{name} comes for {{}}"))
             ends.append((leaves, f"{name} leaves after {{}}"))
-        return ", but ".join(
-            text.format(given.round_name(at)) for at, text in (max(starts), min(ends))
-        )
+        return ", but ".join(text.format(self._when(at)) for at, text in (max(starts), min(ends)))
 
     @cached_property
     def _presences(self) -> tuple[Integers, Integers]:

@@ -23,7 +23,7 @@ SOLVES |= {"rests", "earliest", "latest", "order", "stages", "previous", "compac
 # `backjump` knows nothing of these, so its suggestions would break them.
 _FLEXIBLE = {"rests", "order", "stages"}
 # It has a cell for each job and round, and visits each job's rivals.
-MOST_CELLS, MOST_VISITS = 2**25, 2**26
+MOST_CELLS, MOST_VISITS, MOST_TAKEN_BACK = 2**25, 2**26, 2**22
 # The descents of one attempt may take this many times the steps that one may.
 DESCENTS = 2
 # A goal gets this many times the steps, since it gains most from cooling slowly.
@@ -31,7 +31,7 @@ POLISHES = 4
 # What a goal counts for one move or idle round: enough for fractions of it.
 UNIT = 16
 # The temperatures between which a goal is pursued, in such units.
-GOAL_HEAT, GOAL_CHILL = 0.4, 0.1
+GOAL_HEAT, GOAL_CHILL = 0.7, 0.1
 # The weight that a move may risk at first, as a share of the spread of weights: in an attempt that
 # begins again, and in one that goes on from the best.
 HEATS = 0.6, 0.25
@@ -190,14 +190,17 @@ class Search:
             return False
         loads = np.where(model.ports == 1, model.loads, 0).astype(float)
         visits = loads @ loads + loads[model.neighbors].prod(axis=1).sum()
-        affordable = self.effort.steps if self.effort.number else MOST_VISITS
+        affordable = 4 * MOST_TAKEN_BACK if self.effort.number else MOST_VISITS
         if len(model) * self.board.horizon > MOST_CELLS or visits > affordable:
             return False
         self._prices[:] = 1
         self.adopt(np.full(len(model), WAITING, np.int64))
         is_out = (self.rounds < 0) & ~self._is_wanted
         root = int(self._random.integers(len(model)))
-        found = backjump(self.board, is_out, root, self.effort.steps // 2, self.ledger)
+        # A fresh root helps more than patience does.
+        found = backjump(
+            self.board, is_out, root, min(self.effort.steps, MOST_TAKEN_BACK), self.ledger
+        )
         if found is not None:
             self.adopt(found)
             if not len(self.waiting) or self._repair():

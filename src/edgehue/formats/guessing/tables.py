@@ -175,8 +175,8 @@ def is_plainly_header(row: Sequence[str]) -> bool:
 
 
 def has_wanted_name(row: Sequence[str], options: ReadOptions) -> bool:
-    """Whether a row has a name that `--columns` or `--time` asks for."""
-    wanted = (*options.named_columns, options.time)
+    """Whether a row has a name that `--columns`, `--time` or a condition asks for."""
+    wanted = (*options.named_columns, *options.spared, options.time)
     names = (column for column in wanted if column and not column.isdecimal())
     return any(find_name(name, row) is not None for name in names)
 
