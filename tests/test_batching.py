@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from support.cases import degrees, seeds
 from support.simulation import random_jobs
 
-from edgehue import InputError, OptionError, batches, batching, color_edges
+from edgehue import InputError, OptionError, batches, batching, color_edges, color_stream
 from edgehue.generators import workload
 
 pytestmark = pytest.mark.kernels
@@ -111,3 +111,27 @@ def test_the_batches_are_nearly_as_few_as_can_be(name):
 def test_options_are_checked_at_the_call(options):
     with pytest.raises(OptionError, match=f"{next(iter(options))} must be from 1"):
         batches([], **options)
+
+
+@pytest.mark.parametrize(
+    "chunks",
+    [
+        [np.array([[2**60 + 1, 2]]), np.array([[2**60 + 2, 4]], np.uint64)],
+        [np.array([[1, 2]]), np.array([["3", "4"]]), np.array([[5, 6, 7]])],
+        [pa.record_batch([[k], [k + 1], [note]], NAMES) for k, note in [(1, None), (3, "x")]],
+        [pd.DataFrame({"u": [k], "v": [k + 1], "id": [x]}) for k, x in [(1, 2**60 + 1), (3, 0.5)]],
+        [pl.DataFrame({"u": [1], "v": [2]}), pl.DataFrame({"v": [3], "u": [4]})],
+    ],
+)
+def test_chunks_of_different_forms_share_no_batch(chunks):
+    assert list(map(repr, batches(iter(chunks), columns=(0, 1)))) == list(map(repr, chunks))
+
+
+def test_a_named_column_is_found_in_any_stream():
+    rows = [{"a": 0, "b": number} for number in range(3)]
+    options = {"columns": "all", "bipartite": True, "exempt": [("a", 0)]}
+    for items in rows, [pd.DataFrame(rows)]:
+        assert len(list(batches(iter(items), **options))) == 1
+        assert [job[-1] for job in color_stream(iter(items), **options)] == [0, 0, 0]
+    with pytest.warns(UserWarning, match="taken for one label"):
+        color_edges(rows, **options | {"exempt": [("typo", 0)]})

@@ -1,6 +1,7 @@
 """Closed rounds, capacities and exempt vertices, online."""
 
 import copy
+import weakref
 
 import numpy as np
 import pytest
@@ -126,7 +127,7 @@ def test_an_exempt_vertex_may_be_that_of_one_column():
         copy.copy(Colorer(exempt=[frozenset()]))
 
 
-@pytest.mark.parametrize("time", [None, -1, 1.5, float("nan"), "noon", 2**70])
+@pytest.mark.parametrize("time", [None, -1, 1.5, float("nan"), "noon", 2**60 + 1, 10**400])
 def test_a_bad_time_names_its_row_and_changes_nothing(time):
     colorer = Colorer()
     with pytest.raises(InputError, match="times, row 1: a round must be from 0"):
@@ -153,3 +154,14 @@ def test_the_others_refuse_by_name(entry):
             call()
     with pytest.raises(OptionError, match=f"{entry.name} does not take capacity"):
         Colorer(entry.name, capacity=2)
+
+
+def test_exempt_vertices_keep_no_passing_label_alive():
+    class Flow:
+        pass
+
+    colorer, first = Colorer(exempt=["ground"]), Flow()
+    colorer.color(first, "ground")
+    first = weakref.ref(first)
+    colorer.color_many([Flow() for _ in range(9000)], ["ground"] * 9000, times=range(9000))
+    assert first() is None

@@ -120,6 +120,6 @@ def test_named_columns_must_keep_their_order_under_bipartite():
     colorer = Colorer(bipartite=True)
     assert colorer.color_job({"class": "7a", "room": 1, "teacher": "Kim"}) == 0
     with pytest.raises(InputError, match="keep them in one order"):
-        colorer.color_job({"room": 1, "class": "7b", "teacher": "Lee"})
+        copy.copy(colorer).color_job({"room": 1, "class": "7b", "teacher": "Lee"})
     with pytest.raises(TypeError, match="pass rows to color_jobs"):
         colorer.color_job(np.zeros((2, 3), int))

@@ -1,15 +1,15 @@
 """Conflict-free batches of whole rows, from a stream that is never held whole."""
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from edgehue.adapters import adapt_chunks, adapt_container, is_batch_reader, peek, rows
+from edgehue.adapters import adapt_chunks, adapt_container, is_batch_reader, names_in, peek, rows
 from edgehue.adapters.choice import Choice, choice_of
-from edgehue.adapters.chunks import cut, stacked
+from edgehue.adapters.chunks import cut, form_of, stacked
 from edgehue.adapters.edge_list import Columns, EdgeList
 from edgehue.adapters.fitting import settle_sides
 from edgehue.adapters.streams import each_job
@@ -62,12 +62,15 @@ def batches(
     if not is_batch_reader(source):
         if (graph := adapt_container(source, columns, options.bipartite)) is not None:
             options = replace(options, bipartite=settle_sides(graph, bipartite, False))
-            return _Batcher(options).all_of([graph], are_chunks=True)
+            return _Batcher(options.with_columns(graph.names)).all_of([graph], are_chunks=True)
         rows.require_rows(source)
     return _of_stream(source, columns, options)
 
 
 def _of_stream(source: Iterable[Any], columns: Choice, options: Options) -> Iterator[Any]:
+    if options.names_columns:
+        names, source = names_in(source, columns)
+        options = options.with_columns(names)
     are_chunks, items = peek(source, columns)
     items = adapt_chunks(items, columns, options.bipartite) if are_chunks else items
     yield from _Batcher(options, columns).all_of(items, are_chunks)
@@ -102,12 +105,9 @@ class _Batcher:
         if failure is not None:
             raise failure
 
-    def _start(self, names: Sequence[Hashable]) -> JobRun:
-        return JobRun(self._options.with_columns(names))
-
     def _take_rows(self, items: Iterable[Any]) -> Iterator[int]:
         """Hold rows one at a time, and yield the first open round whenever that moves."""
-        run = self._start(self._columns if isinstance(self._columns, tuple) else ())
+        run = JobRun(self._options)
         latest: list[Any] = []
 
         def noted(row: Any) -> Any:
@@ -120,9 +120,12 @@ class _Batcher:
                 yield run.engine.now
 
     def _take_chunks(self, chunks: Iterable[EdgeList]) -> Iterator[int]:
-        run = None
-        for chunk in chunks:
-            run = run or self._start(chunk.names)
+        run, form = JobRun(self._options), None
+        for chunk in filter(len, chunks):
+            if form != (form := form_of(chunk)) and run.engine.edges:
+                # A batch of both forms would have to convert some values, so all rounds close.
+                yield run.engine.colors
+                run, self._first_held = JobRun(self._options), 0
             # The chunk's rows that wait, in the order of their rounds.
             waiting = rounds = np.empty(0, np.int64)
             step = max(SLICE_ROWS, self._options.window)

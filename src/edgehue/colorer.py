@@ -64,8 +64,6 @@ class Colorer:
         TypeError: An option is unknown, or has the wrong type.
     """
 
-    _names: tuple[Hashable, ...] = ()  # of the columns that `color_jobs` has seen
-
     def __init__(
         self,
         algorithm: str = "auto",
@@ -142,13 +140,14 @@ class Colorer:
         Rows may differ in length. `times` and failures are as for `color_many`.
         """
         graph = adapt(jobs, "all", self._run.options.bipartite)
-        if self._run.options.bipartite and any(isinstance(name, str) for name in graph.names):
-            if any(old != new for old, new in zip(self._names, graph.names, strict=False)):
+        if self._run.options.bipartite and str in map(type, graph.names):
+            before, names = self._run.columns, [*map(str, graph.names)]
+            if any(old != new for old, new in zip(before, names, strict=False)):
                 raise InputError(
-                    f"the columns {tuple(graph.names)!r} came in the place of {self._names!r}, "
-                    "but with bipartite each position is a name space; keep them in one order"
+                    f"the columns {names!r} came in the place of {before!r}, but with bipartite "
+                    "each position is a name space; keep them in one order"
                 )
-            self._names = max(self._names, tuple(graph.names), key=len)
+            self._run.columns = max(before, names, key=len)
         return self._colors(graph.jobs, times)
 
     def _colors(self, jobs: AnyJobs, times: Any) -> Colors:

@@ -7,7 +7,15 @@ from typing import Any, TypeAlias, Unpack
 
 import numpy as np
 
-from edgehue.adapters import adapt, adapt_chunks, adapt_container, is_batch_reader, peek, rows
+from edgehue.adapters import (
+    adapt,
+    adapt_chunks,
+    adapt_container,
+    is_batch_reader,
+    names_in,
+    peek,
+    rows,
+)
 from edgehue.adapters.choice import All, Choice, choice_of
 from edgehue.adapters.chunks import cut
 from edgehue.adapters.colors import color_array
@@ -111,9 +119,8 @@ def color_stream(
     """
     checked = Options.resolve(algorithm, options)
     columns = choice_of(columns)
-    streamed = checked.with_columns(columns if isinstance(columns, tuple) else ())
     if is_batch_reader(edges) and not (checked.scans or mirrored or drop_zeros):
-        return _streamed(start_run(streamed), edges, columns)
+        return _streamed(start_run(checked), edges, columns)
     graph = adapt_container(edges, columns, checked.bipartite, drop_zeros)
     if graph is None and (mirrored or (checked.scans and isinstance(edges, Collection))):
         graph = adapt(edges, columns, checked.bipartite)
@@ -122,7 +129,7 @@ def color_stream(
         kept = graph.jobs[pair_mirrors(graph.sources, graph.targets)[0]] if mirrored else graph.jobs
         return _answered(_start(kept, checked), kept.batches(BATCH))
     rows.require_rows(edges)
-    return _streamed(start_run(streamed), edges, columns)
+    return _streamed(start_run(checked), edges, columns)
 
 
 def color_mapping(
@@ -203,6 +210,9 @@ def _start(graph: AnyJobs, options: Options) -> Run:
 
 def _streamed(run: Run, edges: Iterable[Any], columns: Choice) -> Iterator[ColoredEdge]:
     """Even the first item, which tells rows from chunks, is read only when an answer is wanted."""
+    if run.options.names_columns:
+        names, edges = names_in(edges, columns)
+        run = start_run(run.options.with_columns(names))
     are_chunks, items = peek(edges, columns)
     if are_chunks:
         chunks = adapt_chunks(items, columns, run.options.bipartite)

@@ -113,6 +113,10 @@ def test_dense_rows_in_a_tight_budget_go_to_lanes(edges, given):
     assert ratio(edges(), 2, given) < 1.35
 
 
+def test_dense_rows_go_to_lanes_if_first_fit_is_behind_and_random_greedy_may_not_fit():
+    assert ratio(complete("new vertex", 599), 5.5, given=True) < 1.3
+
+
 def test_traffic_in_rows_goes_to_lanes():
     assert ratio(packets(), 3) < 1.4
     assert ratio(packets(), 2, given=True) < 1.25

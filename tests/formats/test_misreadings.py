@@ -36,8 +36,9 @@ def test_every_summary_names_the_columns_that_hold_no_end(tmp_path):
         ("home,away\nAnn/Bob,Cy/Di\nBob/Cy,Ed/Flo\n", "'Ann/Bob'"),
         ('from,to\nAnn,"Kim, Lee"\nAnn,Kim\nBob,Lee\n', "'Kim, Lee'"),
         ("from,to\n" + "Ann,Kim\n" * 3000 + "Bob,Kim and Lee\n", "'Kim and Lee'"),
+        ("from,to\nAnn,Kim und Lee\nBob,Kim\nCy,Lee\n", "'Kim und Lee'"),
     ],
-    ids=range(8),
+    ids=range(9),
 )
 def test_signs_of_a_third_resource_get_a_note(tmp_path, text, sign):
     notes = said(tmp_path, text)

@@ -6,7 +6,7 @@ None of the libraries is imported here: an object of one can only exist once it 
 import functools
 import itertools
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -77,6 +77,17 @@ def _is_chunk(item: Any, columns: Choice) -> bool:
         return True
     is_records = isinstance(item, np.ndarray) and item.ndim == 1 and item.dtype.names is not None
     return is_records or (is_array(item) and getattr(item, "ndim", 1) == 2)
+
+
+def names_in(items: Iterable[Any], columns: Choice) -> tuple[Sequence[Hashable], Iterable[Any]]:
+    """The chosen columns, as the first row or chunk has them; and all the items."""
+    if isinstance(columns, tuple):
+        return columns, items
+    rest = iter(items)
+    for first in rest:
+        is_named = hasattr(first, "keys") or _is_chunk(first, columns)
+        return adapt([first], columns).names if is_named else (), itertools.chain([first], rest)
+    return (), ()
 
 
 def adapt_chunks(items: Iterable[Any], columns: Choice, bipartite: bool) -> Iterator[EdgeList]:

@@ -55,8 +55,20 @@ def cut(rows: Any, stops: Iterable[int]) -> Iterator[Any]:
     return (by_position[start:stop] for start, stop in itertools.pairwise([0, *stops]))
 
 
+def form_of(chunk: EdgeList) -> Any:
+    """Equal for chunks whose rows can be stacked with no value changed."""
+    rows = chunk.pick(np.arange(min(1, len(chunk))))
+    if hasattr(rows, "schema"):
+        return type(rows), rows.schema if hasattr(rows, "num_rows") else list(rows.schema.items())
+    if hasattr(rows, "columns"):
+        return type(rows), list(rows.columns), list(map(str, rows.dtypes))
+    kind: Any = getattr(rows, "dtype", None)
+    is_text = isinstance(kind, np.dtype) and kind.kind in "US"
+    return type(rows), getattr(rows, "shape", ())[1:], kind.kind if is_text else kind
+
+
 def stacked(pieces: Sequence[Any]) -> Any:
-    """Slices of one kind, end to end in that kind."""
+    """Slices of one form, end to end in that form."""
     first = pieces[0]
     if len(pieces) == 1:
         return first
@@ -68,8 +80,7 @@ def stacked(pieces: Sequence[Any]) -> Any:
     if "pandas" in homes:
         return sys.modules["pandas"].concat(pieces)
     if "polars" in homes:
-        how = "vertical_relaxed" if hasattr(first, "columns") else "vertical"
-        return sys.modules["polars"].concat(pieces, how=how)
+        return sys.modules["polars"].concat(pieces)
     if "scipy" in homes:
         return sys.modules["scipy.sparse"].vstack(pieces, format="csr")
     if "pyarrow" not in homes:

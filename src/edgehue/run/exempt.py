@@ -25,16 +25,20 @@ class Exempt:
                     entries.append((column, label))
                 case (str(side), label) if side in SIDES:
                     entries.append((SIDES.index(side), label))
+        self._labels = Labels.of([label for _, label in entries], "exempt")
         self._table = VertexTable()
-        numbers = self._numbers(Labels.of([label for _, label in entries], "exempt"))
+        numbers = self._numbers(self._labels)
         self._count = self._table.count
         self._codes = np.array([column for column, _ in entries], np.int64) << 32 | numbers
 
     def flags(self, table: VertexTable, first: int) -> npt.NDArray[np.uint8]:
         """Which of a table's vertices are exempt, from the number `first` on."""
         new = np.arange(first, table.count)
+        if (labels := table.labels(new)).objects:  # A table keeps the objects of dropped labels.
+            self._table = VertexTable()
+            self._numbers(self._labels)
         self._table.truncate(self._count)
-        numbers = self._numbers(table.labels(new))
+        numbers = self._numbers(labels)
         flags = np.zeros(len(new), np.uint8)
         if len(known := np.flatnonzero(numbers < self._count)):
             codes = table.name_spaces(new[known]) << 32 | numbers[known]

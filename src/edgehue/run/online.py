@@ -38,6 +38,7 @@ class OnlineRun(Run):
         super().__init__(options)
         self.engine = self.engine_kind(assemble(options), options)
         self._advice = 0, ""
+        self.columns: list[str] = []  # the names that callers gave their name spaces
         guard_against_forks(self.engine)
         self.engine.heed_kernel()
 
@@ -132,6 +133,7 @@ class OnlineRun(Run):
                 "only integer and string labels can be saved; relabel the exempt vertices",
             )
             header = {"algorithm": self.entry.name, "options": options, "run": record or {}}
+            header["columns"] = self.columns
             yield Checkpoint(
                 header | {"secret": self.options.secret, "elastic": self.options.elastic}, archive
             )
@@ -261,6 +263,7 @@ def restore(checkpoint: Checkpoint) -> OnlineRun:
         elastic = bool(header.get("elastic"))  # Version 1 kept to its default budget.
         run = start_online(replace(options, secret=bool(header["secret"]), elastic=elastic))
         run.engine.transfer(checkpoint.archive)
+        run.columns = list(header.get("columns", ()))
     except (AttributeError, KeyError, TypeError, ValueError) as error:
         raise CheckpointError(f"{checkpoint.name} cannot be loaded: {error}") from error
     return run

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numbers
 import os
+import warnings
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -16,6 +17,7 @@ from edgehue.errors import OptionError
 from edgehue.labels import Labels
 from edgehue.primitives.families import parse_family
 from edgehue.primitives.sizes import parse_size
+from edgehue.run.exempt import SIDES
 
 MOST_GROUP_SIZE = 2**15
 LAST_ROUND = 2**60
@@ -119,14 +121,26 @@ class Options:
         """The part of `memory` that counts the jobs in each round."""
         return max(self.memory // 4, 1024) if self.capacity and self.memory else 0
 
+    @property
+    def names_columns(self) -> bool:
+        """Whether an exempt vertex may be that of one column."""
+        return self.bipartite and any(isinstance(vertex, tuple) for vertex in self.exempt)
+
     def with_columns(self, names: Sequence[Hashable]) -> Options:
         """With a position for the column's name in each exempt vertex `(name, label)`."""
-        if not (self.bipartite and self.exempt):
+        if not self.names_columns:
             return self
 
         def placed(vertex: Hashable) -> Hashable:
-            if isinstance(vertex, tuple) and len(vertex) == 2 and vertex[0] in names:
-                return names.index(vertex[0]), vertex[1]
+            match vertex:
+                case (name, label) if name in names:
+                    return names.index(name), label
+                case (str(name), _) if name not in SIDES and str in map(type, names):
+                    warnings.warn(
+                        f"exempt has {vertex!r}, which is taken for one label, since the columns "
+                        f"are {tuple(names)!r}",
+                        stacklevel=2,
+                    )
             return vertex
 
         return replace(self, exempt=tuple(map(placed, self.exempt)))

@@ -43,4 +43,4 @@ def as_rounds(values: Any, name: str, jobs: int, last: int = LAST_ROUND) -> npt.
 
 
 def _is_round(value: Any, last: int) -> bool:
-    return isinstance(value, numbers.Real) and 0 <= float(value) <= last and value % 1 == 0
+    return isinstance(value, numbers.Real) and not value < 0 and value <= last and value % 1 == 0

@@ -145,12 +145,15 @@ def falling_behind(scene: Scene) -> Move | None:
 
 
 def dense_rows(scene: Scene) -> Move | None:
-    """A dense graph comes by rows, and will fill the budget. Lanes can inherit only early."""
+    """A dense graph comes by rows, and first-fit is behind or will fill the budget.
+
+    Lanes can inherit only early.
+    """
     settings, census = scene.settings, scene.census
     # A simple graph's first row shows about what Δ will be, but only once it has ended.
     has_degree = scene.given_degree or scene.repeats_pairs or census.edges > scene.largest
     if not (
-        settings.ledger.used >= PRESSURE * (settings.memory or 0)
+        (scene.is_behind or settings.ledger.used >= PRESSURE * (settings.memory or 0))
         and scene.order.has_rows
         and scene.is_young
         and has_degree

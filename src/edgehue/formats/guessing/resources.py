@@ -19,7 +19,9 @@ _LONGEST_CELL = 200
 # These list things. A slash or a comma also stands inside one name, as in a path or `Lee, Ann`.
 _LISTING = re.compile(r"(?<!\d[eE])\+|[&;|\n]| and ")
 _JOINT = re.compile(rf"{_LISTING.pattern}|[/,]")
-_JOINT_BYTES = re.compile(_JOINT.pattern.encode())
+# Any short word may be another language's "and", if it stands between two other vertices.
+_WORD = re.compile(r" \S{1,6} ")
+_JOINT_BYTES = re.compile(f"{_JOINT.pattern}|{_WORD.pattern}".encode())
 
 
 class Resources:
@@ -48,11 +50,14 @@ class Resources:
         if any(_JOINT_BYTES.search(labels.text) for labels in texts):
             names = [str(label) for labels in texts for label in _short(labels)]
             if cell := _joining(names, vertices.union(names)):
-                signs.append(f"{excerpt(cell)} was read as one vertex, but seems to join several.")
+                signs.append(
+                    f"{excerpt(cell)} was read as one vertex, but seems to join several. If it "
+                    'does, write such cells as lists, like ["a", "b"], and pass --columns all.'
+                )
         if not signs:
             return None
         if not self._reader.layout.has_pairs:
-            return f'{signs[0]} If it does, write such cells as lists, like ["a", "b"].'
+            return signs[0].replace(", and pass --columns all", "")
         return f"{' '.join(signs)} The jobs may need more than two resources. {ONLY_TWO}"
 
     def _recurring(self, vertices: set[str], bipartite: bool) -> Iterator[str]:
@@ -126,4 +131,5 @@ def _joining(labels: list[str], vertices: set[str]) -> str | None:
             is_pair = len(parts) == 2 and "/" in label
             if all(alone) or (is_pair and any(len(places[part]) > 1 for part in parts)):
                 return label
-    return None
+    worded = ((label, _WORD.split(label)) for label in labels)
+    return next((label for label, p in worded if len(p) > 1 and vertices.issuperset(p)), None)
