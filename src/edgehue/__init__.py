@@ -1,4 +1,4 @@
-"""Online edge coloring in a memory budget.
+"""Conflict-free rounds for streams, batches and timetables, by edge coloring.
 
 >>> import edgehue
 >>> edgehue.color_edges([("a", "b"), ("b", "c"), ("c", "d")])

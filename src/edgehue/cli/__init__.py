@@ -107,12 +107,16 @@ def _drop_output() -> None:
 def main() -> None:
     """Color the edges of a graph so that no two edges at a vertex match.
 
-    An edge is a job for two, and a color is a round: all edges of one color can run at the same
-    time. No coloring has fewer rounds than Δ, the most edges at one vertex.
+    An edge is a job that needs two or more vertices, and a color is a round: all edges of one color
+    can run at the same time. No coloring has fewer rounds than Δ, the most edges at one vertex.
 
     \b
     For the fewest rounds, with all the jobs in memory:
       edgehue schedule jobs.csv -o rounds.csv
+
+    \b
+    For a timetable to hand out:
+      edgehue schedule wishes.csv --slots 16:00-19:00/10min --handout plan.html
 
     \b
     For a stream of any length, edge by edge:
