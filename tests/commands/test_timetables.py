@@ -121,7 +121,7 @@ def test_windows(slots, windows, taken):
 def test_one_error_lists_the_faults_of_all_files():
     jobs = saved("jobs.csv", "family,teacher,first\nAnn,Maths,16:07\nBo,Art,4:10 PM\n")
     saved("in.csv", "family,from,until\nAnn,16:30,16:10\nBo,4:10,4:30\nAn,16:00,17:00\nBo,soon,\n")
-    saved("away.csv", "Maths,16:00\nArt,18:00\n")
+    saved("away.csv", "Maths,16:00\nArt,18:00\n,16:10\n")
     message = refused(jobs, HOUR, "--earliest=first", "--available=in.csv", "--forbidden=away.csv")
     for fault in [
         "jobs.csv, line 2, --earliest: '16:07' is none of the slots",
@@ -129,6 +129,7 @@ def test_one_error_lists_the_faults_of_all_files():
         "in.csv, line 3: no slot starts before 4:30; if that is after noon, write PM",
         "in.csv, line 4: no job has the vertex 'An'",
         "in.csv, line 5: 'soon' is none of the slots",
+        "away.csv, line 3: expected a vertex and a slot",
         "away.csv, line 2: '18:00' is none of the slots",
     ]:
         assert fault in message
@@ -193,6 +194,7 @@ def test_planning_again_writes_over_the_last_plan(column, slots, reading):
     saved("away.csv", f"Bo,{before[0]['slot']}\n")
     report = scheduled("last.csv", *flags, "--previous", column, "--forbidden=away.csv")
     assert report["moved"] == 0
+    assert "color" not in report["input"] + str(report["notes"])
     assert "no job has them any longer: 'Bo'" in " ".join(report["notes"])
     assert rows_of()[:-1] == before[:-1]
     assert all(rows_of()[-1].values())

@@ -131,7 +131,9 @@ class RuleReader:
         table = self._table(path, field := Field("a slot", _ROUND_NAMES, fits))
         found, others = {}, {}
         for row, cell in enumerate(table.columns[1]):
-            if (number := round_of(cell)) is not None:
+            if not (table.columns[0][row] or is_missing(cell)):
+                self.faults.append(str(table.unexpected(row, "a vertex and a slot")))
+            elif (number := round_of(cell)) is not None:
                 found[row] = [number]
             elif is_missing(cell) or (given.takes_numbers and is_numeral(cell)):
                 others[row] = cell

@@ -28,7 +28,7 @@ def reading_for(flags: ConditionFlags, options: ReadOptions) -> ReadOptions:
     columns = ALL_COLUMNS if options.columns is None and flags.job else options.columns
     spared = list(flags.columns.values())
     if "previous" in flags.typed:  # The input may be an earlier output.
-        spared += ["slot", "edgehue_slot", "edgehue_place"]
+        spared += ["color", "slot", "edgehue_color", "edgehue_slot", "edgehue_place"]
         spared += ["place"] * ("places" in flags.typed or columns != ALL_COLUMNS)
     return replace(options, columns=columns, spared=tuple(spared))
 
