@@ -147,7 +147,7 @@ def test_windows_on_several_days_need_slots_with_days():
 
 
 def test_an_empty_input():
-    assert scheduled(saved("j.csv", "family,teacher\n"), HOUR, "--compact=family")["jobs"] == 0
+    assert scheduled(saved("j.csv", "family,teacher\n"), HOUR, "--header")["jobs"] == 0
     flags = [HOUR, "--columns=family,teacher"]
     assert invoke("schedule", saved("j.csv", ""), *flags, "-oout.csv").exit_code == 0
     assert invoke("verify", "out.csv", "--input=j.csv", *flags).exit_code == 0
@@ -194,7 +194,7 @@ def test_planning_again_writes_over_the_last_plan(column, slots, reading):
     saved("away.csv", f"Bo,{before[0]['slot']}\n")
     report = scheduled("last.csv", *flags, "--previous", column, "--forbidden=away.csv")
     assert report["moved"] == 0
-    assert "color" not in report["input"] + str(report["notes"])
+    assert "not heeded" not in str(report["notes"])
     assert "no job has them any longer: 'Bo'" in " ".join(report["notes"])
     assert rows_of()[:-1] == before[:-1]
     assert all(rows_of()[-1].values())

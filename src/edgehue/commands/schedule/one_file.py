@@ -90,7 +90,7 @@ def schedule_file(
     _check(path, flags, output, outputs)
     started = time.perf_counter()
     conditions, name_notes = flag_conditions(flags, reading)
-    table = Table.of_jobs(path, reading_for(flags, reading), flags)
+    table = Table(path, reading_for(flags, reading))
     conditions, side_notes = with_files(conditions, flags, table, reading)
     own = OwnColumns.of(table, flags)
     side_notes = [*name_notes, *side_notes, *own.notes(table)]

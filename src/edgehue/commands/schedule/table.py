@@ -3,7 +3,7 @@
 from collections.abc import Callable, Hashable, Iterator
 from dataclasses import replace
 from functools import partial
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 
@@ -14,7 +14,6 @@ from edgehue.formats.columns import find_name, two_columns
 from edgehue.formats.graph_file import GraphFile
 from edgehue.formats.options import ALL_COLUMNS, ReadOptions
 from edgehue.formats.stamps import Stamp
-from edgehue.formats.table import TableReader
 from edgehue.formats.workbook import sheet_of
 from edgehue.labels import AnyJobs
 from edgehue.labels.codec import Kind
@@ -54,18 +53,6 @@ class Table:
                     self._held.append(batch)
         self.layout = self.file.reader.layout
         self._lines: Any = None
-
-    @classmethod
-    def of_jobs(cls, path: str, options: ReadOptions, flags: ConditionFlags) -> Self:
-        """A first row that passed for a job is the header, if it has a name that a flag gives."""
-        table = cls(path, options)
-        reader = table.file.reader
-        is_open = options.header is None and reader.titles is None and table.file.rereadable
-        if is_open and len(table) and isinstance(reader, TableReader):
-            first = reader.grid.sample.words(0)
-            if any(find_name(name, first) is not None for name in flags.titles):
-                return cls(path, replace(options, header=True))
-        return table
 
     def __len__(self) -> int:
         return self._rows

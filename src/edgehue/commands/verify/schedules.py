@@ -39,7 +39,7 @@ def verify_schedule(
         raise OptionError("only one of the files can be standard input")
     conditions, name_notes = flag_conditions(flags, options)
     options = reading_for(flags, options)
-    original = None if input_path is None else Table.of_jobs(input_path, options, flags)
+    original = None if input_path is None else Table(input_path, options)
     if path.lower().endswith(".npy"):
         if original is None:
             raise OptionError(f"{path} holds colors alone; name its jobs with --input")
