@@ -26,8 +26,8 @@ _FLEXIBLE = {"rests", "order", "stages"}
 MOST_CELLS, MOST_VISITS, MOST_TAKEN_BACK = 2**25, 2**26, 2**22
 # The descents of one attempt may take this many times the steps that one may.
 DESCENTS = 2
-# A goal gets this many times the steps, since it gains most from cooling slowly.
-POLISHES = 4
+# Annealing gets this many times the steps, since it gains most from cooling slowly.
+ANNEALINGS = 3
 # What a goal counts for one move or idle round: enough for fractions of it.
 UNIT = 16
 # The temperatures between which a goal is pursued, in such units.
@@ -147,7 +147,8 @@ class Search:
         # The first attempt only climbs, since a large model gets no second one.
         share = HEATS[effort.number % 2] if effort.number else 0.0
         heat = share * float(kept.std() or kept.mean() / 3)
-        self._mover.anneal(self.waiting, ceiling, heat, effort.steps, effort.deadline)
+        steps = effort.steps * (ANNEALINGS if effort.number else 1)
+        self._mover.anneal(self.waiting, ceiling, heat, steps, effort.deadline)
         self.board.horizon = NEVER
         if self._mover.weight < weight:
             self.adopt(before)
@@ -169,7 +170,7 @@ class Search:
         self._polish(gain)
 
     def _polish(self, gain: int) -> None:
-        steps, deadline = POLISHES * self.effort.steps, self.effort.deadline
+        steps, deadline = ANNEALINGS * self.effort.steps, self.effort.deadline
         self._mover.polish(gain * UNIT, GOAL_HEAT * UNIT, GOAL_CHILL * UNIT, steps, deadline)
 
     def _leave_room(self) -> None:
