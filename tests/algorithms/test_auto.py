@@ -1,6 +1,7 @@
 """When `auto` leaves first-fit. Each rule and each condition has a stream that needs it."""
 
 import math
+import pickle
 
 import numpy as np
 import pytest
@@ -9,7 +10,7 @@ from support.cases import Case, color_all, degrees
 from support.orders import DEGREE, ROOT, complete, in_every_order, rows_of_random_columns, run
 
 from benchmarks.ordering import in_order
-from edgehue import Colorer
+from edgehue import Colorer, verify
 from edgehue.algorithms.catalog import CATALOG
 from edgehue.generators import workload
 from edgehue.labels import Labels, Pairs
@@ -192,3 +193,26 @@ def test_a_scan_comes_near_the_degree_in_three_passes(order, memory):
     colors = start_run(options, lambda: passes.append(1) or [pairs]).color(pairs)
     assert colors.max() < DEGREE + 5 * ROOT
     assert len(passes) <= 2
+
+
+def test_a_few_hubs_among_many_vertices_forget_what_would_slow_them():
+    colorer, rng = Colorer(), np.random.default_rng(0)
+    colorer.color_jobs(np.arange(3, 300_003).reshape(-1, 3))  # These keep it to first-fit.
+    saved_sizes = []
+    for edges in 50_000, 400_000:
+        sources = rng.integers(3, size=edges)
+        colorer.color_many(sources, (sources + rng.integers(1, 3, len(sources))) % 3)
+        saved_sizes.append(len(pickle.dumps(colorer)))
+    assert saved_sizes[1] - saved_sizes[0] < 3.5 * edges  # Every gap kept would take 5 an edge.
+
+
+@pytest.mark.parametrize("vertices", [300, 3000, 30_000])
+def test_an_elastic_budget_counts_the_vertices_on_both_sides_of_a_handover(vertices):
+    """The bits of random greedy may take more than the budget's fixed part."""
+    lone = np.arange(500, 500 + vertices).reshape(-1, 2)
+    hubs = np.random.default_rng(0).integers(5, size=(3000, 2))
+    edges = np.concatenate([lone, hubs[hubs[:, 0] != hubs[:, 1]]])
+    run = start_run(Options("auto", 2000, elastic=True))
+    colors = run.color(Pairs(*map(Labels.of, edges.T)))
+    assert verify(edges, colors)
+    assert "began again" in run.stats.notes[0]

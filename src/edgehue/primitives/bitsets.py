@@ -141,7 +141,7 @@ class Bitsets:
         while self.owners:
             with cython.gil:
                 self.words = self.ledger.resized(self.words, self.owners * self.width)
-                sets.lend(8 * self.words.shape[0])
+                sets.lend(8 * self.words.shape[0], self.owners)
             for _ in range(min(self.owners, vertices // SLICES + 1)):
                 vertex: i64 = vertices - self.owners
                 self.owners -= 1
@@ -152,7 +152,7 @@ class Bitsets:
                     sets.assign_word(vertex, key, used, False)
         with cython.gil:
             self.words = self.ledger.resized(self.words, 0)
-            return sets.lend(0)
+            return sets.lend(0, 0)
 
     def move_from(self, sets: FreeColors, width: i64) -> cython.int:
         """Take every vertex from lists in which all colors from 64·`width` on are free."""
@@ -160,7 +160,7 @@ class Bitsets:
         self.width = width
         while sets.owners:
             count: i64 = min(step, sets.owners)
-            sets.lend(8 * width * (self.owners + count))
+            sets.lend(8 * width * (self.owners + count), self.owners + count)
             self.reshape(self.owners + count, width)
             vertex: i64
             word: i64

@@ -52,13 +52,16 @@ LEAST_GROWTH_BITS = cython.declare(i64, 3)
 MOST_URGENCY = cython.declare(i64, 1024)
 # A few milliseconds of searching, so that a passing hard spell costs no colors.
 MOST_DEBT = 2**14
+# Above this color a search is hurried, however many vertices there are.
+UNHURRIED_COLORS = 2**15
+UNHURRIED = cython.declare(i64, UNHURRIED_COLORS)
 UNLIMITED = cython.declare(i64, 2**48)
 
 
 class ForgettingColors(FreeColors):
     """Uses at most `budget` bytes, plus `bonus` for each vertex.
 
-    One that `hurries` also forgets to keep its searches short, on multigraphs alone. Among an odd
+    One that `hurries` also forgets to keep its searches short, at high colors alone. Among an odd
     number of busy vertices each color is left over at one of them, and every search would pass it.
     """
 
@@ -105,8 +108,9 @@ class ForgettingColors(FreeColors):
     def hurry(self, vertex: i64) -> cython.int:
         """Forget the lower half of what the search passed."""
         self.debt = self.most_debt
-        # A simple graph never needs so many colors, and its searches are bounded by its vertices.
-        if 32 * self.last_key > 2 * self.owners:
+        # A simple graph needs under twice its vertices in colors, which bounds its searches. That
+        # says little of a few hubs among very many vertices.
+        if 32 * self.last_key > min(2 * self.owners, UNHURRIED):
             passed: i64 = 0
             while passed < self.length(vertex):
                 if self.items[self.start(vertex) + 2 * passed] >= self.last_key:
@@ -183,8 +187,8 @@ class ForgettingColors(FreeColors):
             FreeColors.admit(self, self.owners)
         return 0
 
-    def lend(self, size: i64) -> cython.int:
-        self.lent = size
+    def lend(self, size: i64, vertices: i64) -> cython.int:
+        self.lent = size - self.bonus * vertices
         return self.fit_beside(self.records.shape[0])
 
     def fit_beside(self, record_words: i64) -> cython.int:

@@ -27,7 +27,7 @@ cdef class FreeColors(Lists):
     cdef int hurry(self, i64 vertex) except -1 nogil
     cdef int assign(self, i64 vertex, i64 color, bint free) except -1 nogil
     cdef int assign_word(self, i64 vertex, i64 key, u32 flags, bint free) except -1 nogil
-    cdef int lend(self, i64 size) except -1
+    cdef int lend(self, i64 size, i64 vertices) except -1
     cdef int keep_first(self, i64 vertices) except -1
     cdef int reset(self, i64 vertex) except -1 nogil
     cdef int admit(self, i64 vertex) except -1 nogil

@@ -195,7 +195,7 @@ class FreeColors(Lists):
         self.keep_first(count)
         self.compact()
         self.items = self.ledger.resized(self.items, min(self.items.shape[0], 2 * self.top + 64))
-        self.lend(0)
+        self.lend(0, 0)
         return count
 
     def is_free(self, vertex: i64, color: i64) -> cython.bint:
@@ -280,8 +280,8 @@ class FreeColors(Lists):
             self.items[at + 1] = following
         return 0
 
-    def lend(self, size: i64) -> cython.int:
-        """From now on, leave so many bytes of the budget, if there is one, to other state."""
+    def lend(self, size: i64, vertices: i64) -> cython.int:
+        """From now on, leave `size` bytes of any budget to state that holds `vertices` others."""
         return 0
 
     def keep_first(self, vertices: i64) -> cython.int:

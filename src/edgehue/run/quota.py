@@ -14,7 +14,7 @@ from edgehue.primitives.ledger import require_initialized
 # A round's count, and its share of the runs of full rounds with their slack.
 BYTES_PER_ROUND = 6
 # A reservation may lie so far past the rounds that have counts.
-MOST_LEAP = cython.declare(i64, 2**26)
+MOST_LEAP = cython.declare(i64, 2**20)
 
 
 class Quota:

@@ -15,6 +15,7 @@ from edgehue.algorithms.edges.handover import ELASTIC_BYTES, LEAST_DEGREE, PRESS
 from edgehue.algorithms.edges.whole_array import MOST_SIZE, WholeArray
 from edgehue.algorithms.offline.small import MOST_EDGES, color_small
 from edgehue.labels import AnyJobs, Pairs
+from edgehue.primitives.forgetting import UNHURRIED_COLORS
 from edgehue.run.base import Colors
 from edgehue.run.options import Options
 
@@ -98,7 +99,7 @@ def shortcut(jobs: Any, options: Options) -> Shortcut | None:
 
 def _surely_first_fit(whole: WholeArray, jobs: Any, spaces: int, limit: int) -> int:
     """The colors up to which `auto` neither falls behind nor hurries. It hopes to pass `limit`."""
-    most = QUICK_COLORS if limit < QUICK_COLORS else 2 * whole.seen()
+    most = QUICK_COLORS if limit < QUICK_COLORS else min(2 * whole.seen(), UNHURRIED_COLORS)
     if jobs.shape[1] > 2 and (spaces > 1 or len(set(jobs[0].tolist())) > 2):
         return most  # After a larger job it never hands over.
     # The degrees of the job at hand are quick to count, and usually high enough.

@@ -211,10 +211,10 @@ class Auto(Stages):
         vertices: i64 = self.sets.owners if floor < span else 0
         if vertices:
             heights, forgotten = shape.heights(), self.sets.forgotten
-            self.sets.lend(2 * shape.groups * vertices + table_bytes(shape.groups))
+            self.sets.lend(2 * shape.groups * vertices + table_bytes(shape.groups), 0)
             if self.sets.forgotten > forgotten:  # The lanes were planned on what is now lost.
                 self.watch(self.span + 1, NEVER)
-                return self.sets.lend(0)
+                return self.sets.lend(0, 0)
             marks = lanes.rows.marks(heights, shape.bits, vertices)
             close_lanes(self.sets, degrees, heights, floor, marks)
             del marks

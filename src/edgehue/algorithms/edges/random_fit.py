@@ -21,10 +21,13 @@ from cython.cimports.edgehue.primitives.free_colors import FreeColors
 from cython.cimports.edgehue.primitives.machine import (
     NO_COLOR,
     bit,
+    const_u32s,
     count_bits,
     i64,
+    i64s,
     lowest_bit,
     mix,
+    prefetch,
     roomy_count,
     scale,
     u32s,
@@ -40,6 +43,10 @@ from edgehue.primitives.ledger import require_initialized
 FREE_BYTES, BYTES_PER_EDGE = 2**24, 32
 # Lists are offered to rows of bits again after so many edges.
 RETURN_MASK = cython.declare(i64, 0xFFFF)
+# Rows are fetched so many edges ahead, once they have more words than the cache holds.
+ROWS_AHEAD = cython.declare(i64, 3)
+CACHED_WORDS = cython.declare(i64, 2**16)
+MOST_FETCHED_WORDS = cython.declare(i64, 128)
 
 
 class RandomFit(Kernel):
@@ -97,6 +104,27 @@ class RandomFit(Kernel):
         self.palette = max(palette, color + 1)
         self.edges += 1
         return self.floor + color
+
+    def color_run(self, ends: const_u32s, colors: i64s, start: i64, stop: i64, limit: i64) -> i64:
+        """Rows are long, so even a few thousand of them are worth fetching ahead."""
+        self.reached = start
+        edge: i64
+        for edge in range(start, stop):
+            later: i64 = min(2 * (edge + ROWS_AHEAD), ends.shape[0] - 2)
+            self.fetch(ends[later], ends[later + 1])
+            colors[edge] = self.color(ends[2 * edge], ends[2 * edge + 1])
+            self.reached = edge + 1
+            if not 0 <= colors[edge] < limit:
+                break
+        return 0
+
+    def fetch(self, near: i64, far: i64) -> cython.void:
+        word: i64 = 0
+        if max(near, far) < self.bits.owners and self.bits.words.shape[0] > CACHED_WORDS:
+            while word < min(self.bits.width, MOST_FETCHED_WORDS):
+                prefetch(cython.address(self.bits.words[near * self.bits.width + word]))
+                prefetch(cython.address(self.bits.words[far * self.bits.width + word]))
+                word += 8
 
     def draw(self, u: i64, v: i64) -> i64:
         """Guess for about as long as counting the common colors would take, and then count them."""
