@@ -21,12 +21,13 @@ def test_every_representation_gives_the_same_colors(shape, vertices):
     assert color_edges(edges, "greedy").tolist() == first_fit(edges)
 
 
-@pytest.mark.parametrize("degree", [10, 100, 200])
-def test_bitsets_give_way_to_lists_inside_the_budget(degree):
+@pytest.mark.parametrize(("degree", "size"), [(10, 50), (100, 200), (200, 200)])
+def test_bitsets_give_way_to_lists_inside_the_budget(degree, size):
+    """With `size` bytes for each of 300 vertices, the bitsets have no room for one more."""
     edges = np.concatenate([workload("regular", vertices=300, degree=degree), [[0, 300]]])
-    colorer = Colorer(memory=256 + 300 * 200)
+    colorer = Colorer(memory=256 + 300 * size)
     assert colorer.color_many(*edges.T).tolist() == first_fit(edges)
-    assert 300 * 20 < colorer.stats.state_bytes <= 256 + 300 * 200
+    assert 300 * 20 < colorer.stats.state_bytes <= 256 + 300 * size
 
 
 @pytest.mark.long

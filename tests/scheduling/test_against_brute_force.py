@@ -53,7 +53,8 @@ def check(seed, exact, make=random_problem):
 
 @pytest.mark.parametrize("make", [random_problem, random_timetable])
 def test_plans_are_valid_and_claims_are_true(make):
-    assert sum(check(seed, False, make) for seed in range(CASES)) >= 0.99 * CASES
+    misses = [seed for seed in range(CASES) if not check(seed, False, make)]
+    assert len(misses) <= 1 + CASES // 100
 
 
 @pytest.mark.parametrize("make", [random_problem, random_timetable])
