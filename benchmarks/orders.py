@@ -115,14 +115,14 @@ def _curves() -> dict[str, list[float]]:
 
 def run() -> str:
     curves = _curves()
-    figure = Figure(figsize=(7, 3.6), layout="constrained")
+    figure = Figure(figsize=(8.5, 3.6), layout="constrained")
     axes = figure.subplots()
     for name, ratios in curves.items():
         axes.plot(BUDGETS, ratios, marker=".", label=name)
     axes.set(
         xlabel="Budget, in √Δ bytes per vertex", ylabel="Colors / Δ", title="auto, told nothing"
     )
-    axes.legend()
+    figure.legend(loc="outside right upper")
     figure.savefig(PICTURE, dpi=110)
     rise = max(
         later / min(ratios[: at + 1])

@@ -118,6 +118,11 @@ def test_dense_rows_go_to_lanes_if_first_fit_is_behind_and_random_greedy_may_not
     assert ratio(complete("new vertex", 599), 5.5, given=True) < 1.3
 
 
+@pytest.mark.long
+def test_rows_that_lengthen_stay_with_first_fit():
+    assert ratio(workload("band-sorted", vertices=6000, width=800), 2) == 1
+
+
 def test_traffic_in_rows_goes_to_lanes():
     assert ratio(packets(), 3) < 1.4
     assert ratio(packets(), 2, given=True) < 1.25

@@ -30,6 +30,8 @@ PRESSURE = 0.25
 # The mean degree at the edges' ends, as a share of the largest. Rows of equal length give a half,
 # and graphs with power-law degrees about a tenth.
 DENSE_SHARE = 0.2
+# Unless rows lengthen, the first has at least this share of the largest degree.
+FIRST_ROW_SHARE = 0.75
 # The most that lanes may lose by going on among first-fit's colors, as a share of the degree.
 MOST_LOSS = 0.25
 
@@ -163,6 +165,9 @@ def dense_rows(scene: Scene) -> Move | None:
         return None
     degrees = census.all_degrees().astype(np.float64)
     if np.square(degrees).sum() < DENSE_SHARE * scene.largest * degrees.sum():
+        return None
+    # Rows that lengthen are those of a band, whose finished vertices give their room back.
+    if not scene.is_behind and degrees[:2].max() < FIRST_ROW_SHARE * scene.largest:
         return None
     scene.first_fit.leave_bitsets()
     floor = lowest_free(scene.sets)
