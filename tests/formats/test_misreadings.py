@@ -7,6 +7,7 @@ from support.graph_files import colored, invoke, read, refusal, saved
 import edgehue
 from edgehue.errors import InputError
 from edgehue.formats.guessing import directions
+from edgehue.generators import workload
 
 
 def said(folder, text, **options):
@@ -145,3 +146,8 @@ def test_formats_that_pass_for_edge_lists_are_refused_by_name(tmp_path, format, 
 @pytest.mark.parametrize("text", ["# 2020\n1 2\n# 2021\n2 3\n", "1 2\n#\n2 3\n", "# a\n1-2\n2-3\n"])
 def test_comments_alone_make_no_other_format(tmp_path, text):
     assert read(saved(tmp_path, text))[0] == [(1, 2), (2, 3)]
+
+
+def test_traffic_gets_no_note_on_its_two_directions(tmp_path):
+    packets = workload("traffic-uniform", vertices=200, edges=5000)
+    assert "both directions" not in said(tmp_path, "".join(f"{u} {v}\n" for u, v in packets))

@@ -7,6 +7,7 @@ from edgehue.formats.fingerprints import hash_edges
 from edgehue.primitives.wording import counted
 
 MOST_ROWS = 2**16
+MANY_REPEATS = 100
 
 
 class ReversedPairs:
@@ -29,7 +30,9 @@ class ReversedPairs:
         ordered = np.sort(forward)
         nearest = ordered.take(np.searchsorted(ordered, backward), mode="clip")
         rows = np.flatnonzero((nearest == backward) & (forward != backward))
-        if not len(rows):
+        # Where many pairs recur the same way round, as in traffic, each row is meant as a job.
+        repeats = np.count_nonzero(ordered[1:] == ordered[:-1])
+        if not len(rows) or repeats >= max(MANY_REPEATS, len(rows) // 4):
             return []
         pairs = counted(len(set(forward[rows].tolist())) // 2, "pair")
         first, second = lines[rows[0]], lines[(forward == backward[rows[0]]).argmax()]
