@@ -135,7 +135,7 @@ def details() -> str:
     ]
     return section(
         "State against Δ",
-        f"![State against Δ]({PICTURE.name})",
+        f"![State against Δ](../docs/{PICTURE.name})",
         "Bytes per vertex on dense-shuffled, which is a simple graph, with Δ given. A run that a "
         "fallback mostly colored is left out, and so is `pool` on the largest graph.",
         _table(practical),
