@@ -115,6 +115,17 @@ def test_a_hub_is_settled_without_the_flow(conditions, monkeypatch):
     assert (plan.optimal, weights[plan.left_out].max()) == (True, 599)
 
 
+@pytest.mark.parametrize("resources", [150, 4000])
+def test_jobs_that_first_fit_settles_need_no_board(resources, monkeypatch):
+    monkeypatch.setattr(search, "Board", None)
+    rng = np.random.default_rng(0)
+    jobs = [rng.integers(resources, size=rng.integers(4)).tolist() for _ in range(20_000)]
+    jobs += [[0]] * 100
+    assert checked(jobs, columns="all").optimal
+    colors = edgehue.color_edges(jobs, "offline", columns="all")
+    assert edgehue.verify(jobs, colors, columns="all").colors == sum(0 in job for job in jobs)
+
+
 def test_first_fit_stays_linear_beside_hubs():
     def steps(count):
         jobs = np.random.default_rng(0).zipf(1.5, (count, 3)) % 1000

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from edgehue.algorithms.search import Search
+from edgehue.algorithms.search import Search, first_fit_within
 from edgehue.algorithms.search.cliques import large_clique
 from edgehue.algorithms.search.effort import Effort, unwatched
 from edgehue.algorithms.search.model import WAITING, Integers, Model, cell_keys, length_of
@@ -37,6 +37,10 @@ def shortest(model: Model, bound: Bound, effort: Effort, best: Integers | None =
         start, bound = _colored(model, bound, effort.seed)
         if ports.suits(model, ports.SOLVES) and length_of(start) == bound.rounds:
             return Attempt(start, bound)
+    elif not (model.parts or effort.number):
+        rounds = first_fit_within(model, bound.rounds, effort.seed)
+        if rounds is not None:
+            return Attempt(rounds, bound)
     search = Search(model, bound.rounds, effort)
     if start is not None:
         search.adopt(start)

@@ -17,9 +17,11 @@ from cython.cimports.edgehue.primitives.interrupts import heed_signals
 from cython.cimports.edgehue.primitives.ledger import Ledger
 from cython.cimports.edgehue.primitives.machine import (
     NO_COLOR,
+    const_i64s,
     const_u32s,
     i64,
     i64s,
+    u32,
     u32_pointer,
     u32s,
 )
@@ -124,6 +126,23 @@ class FirstFit(Kernel):
     @cython.exceptval(check=False)
     def fetch(self, near: i64, far: i64) -> cython.void:
         self.sets.fetch(near, far)
+
+    def color_in_order(
+        self, vertices: u32s, offsets: const_i64s, order: const_i64s, colors: i64s
+    ) -> None:
+        """Color the jobs in `order`. Job i needs `vertices[offsets[i] : offsets[i + 1]]`."""
+        require_initialized(self.sets)
+        none: u32 = 0
+        flat: u32_pointer = cython.address(none)
+        if vertices.shape[0]:
+            flat = cython.address(vertices[0])
+        since: i64 = 0
+        at: i64
+        with cython.nogil:
+            for at in range(order.shape[0]):
+                since = heed_signals(at, since)
+                job: i64 = order[at]
+                colors[job] = self.color_job(flat + offsets[job], offsets[job + 1] - offsets[job])
 
     def leave_bitsets(self) -> None:
         """From now on, `sets` is the whole state."""

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from edgehue.algorithms.offline import MOST_EDGES, Solution, short_of
-from edgehue.algorithms.search import Search, evened_out
+from edgehue.algorithms.search import Search, evened_out, first_fit_within
 from edgehue.algorithms.search.cliques import large_clique
 from edgehue.algorithms.search.effort import Clock
 from edgehue.algorithms.search.model import Model, length_of
@@ -24,8 +24,8 @@ def color_jobs(
     if len(model.resources) > MOST_EDGES:
         raise InputError(f"offline takes {MOST_EDGES:,} uses of resources at most; use auto")
     bound = degree = int(model.loads.max(initial=min(1, len(model))))
-    colors = None
-    for effort in Clock(seed).attempts(len(model)):
+    colors = first_fit_within(model, bound, seed, ledger)
+    for effort in Clock(seed).attempts(len(model)) if colors is None else ():
         search = Search(model, bound, effort, ledger=ledger)
         if colors is not None and effort.number % 2:
             search.adopt(colors)

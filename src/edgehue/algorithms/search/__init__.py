@@ -9,12 +9,15 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from edgehue.algorithms.edges.greedy import FirstFit
 from edgehue.algorithms.search.backjumping import backjump
 from edgehue.algorithms.search.board import Board
 from edgehue.algorithms.search.effort import Effort
 from edgehue.algorithms.search.model import NEVER, WAITING, Integers, Model, length_of
 from edgehue.algorithms.search.moves import Mover
 from edgehue.algorithms.search.sequences import stage_setters
+from edgehue.primitives.archive import LARGEST
+from edgehue.primitives.forgetting import ForgettingColors
 from edgehue.primitives.ledger import Ledger
 from edgehue.primitives.sorting import aside, stable_order
 
@@ -82,23 +85,10 @@ class Search:
 
     def fill(self, jobs: Integers | None = None) -> None:
         """First-fit, for all waiting jobs or for these."""
-        self._mover.fill(self._in_turn(self.waiting) if jobs is None else jobs)
-
-    def _in_turn(self, jobs: Integers) -> Integers:
-        """The jobs in their sequences, and else the heavy, the urgent and the crowded first."""
-        model = self.model
-        if not len(jobs):
-            return jobs
-        crowding = model.most_at_resources(-(-model.loads // model.ports))
-        weights = None if model.weights is None else -self.weights
-        jobs = aside(self._random.permutation, jobs)
-        stages = model.stages
-        if stages is not None and model.order is not None:
-            stages = stages[stage_setters(model)]
-        for keys in -crowding, model.earliest, model.latest, weights, model.order, stages:
-            if keys is not None:
-                jobs = jobs[stable_order(keys[jobs])]
-        return jobs
+        if jobs is None:
+            weights = None if self.model.weights is None else self.weights
+            jobs = _in_turn(self.model, self.waiting, self._random, weights)
+        self._mover.fill(jobs)
 
     def complete(self) -> bool:
         """Make room for the jobs that first-fit left waiting, or else change nothing."""
@@ -208,6 +198,40 @@ class Search:
                 return True
         self.adopt(before)
         return False
+
+
+def first_fit_within(
+    model: Model, length: int, seed: int, ledger: Ledger | None = None
+) -> Integers | None:
+    """First-fit's rounds, if they are so few, for a model without parts.
+
+    It is often enough, and takes a third of the memory that a `Board` does.
+    """
+    model.require(set(), "first-fit")
+    jobs = _in_turn(model, np.arange(len(model), dtype=np.int64), np.random.default_rng(seed))
+    rounds = np.empty(len(model), np.int64)
+    kernel = FirstFit(ForgettingColors(ledger or Ledger(), LARGEST, hurries=True), LARGEST)
+    kernel.color_in_order(model.resources, model.offsets, jobs, rounds)
+    return rounds if length_of(rounds) <= length else None
+
+
+def _in_turn(
+    model: Model, jobs: Integers, random: np.random.Generator, weights: Integers | None = None
+) -> Integers:
+    """The jobs in their sequences, and else the heavy, the urgent and the crowded first."""
+    if not len(jobs):
+        return jobs
+    crowding = model.most_at_resources(-(-model.loads // model.ports))
+    jobs = aside(random.permutation, jobs)
+    stages = model.stages
+    if stages is not None and model.order is not None:
+        stages = stages[stage_setters(model)]
+    room, lightness = crowding.max() - crowding, None if weights is None else -weights
+    del crowding
+    for keys in room, model.earliest, model.latest, lightness, model.order, stages:
+        if keys is not None:
+            jobs = jobs[stable_order(keys[jobs])]
+    return jobs
 
 
 def evened_out(

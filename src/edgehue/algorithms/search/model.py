@@ -255,7 +255,9 @@ class Model:
     def most_at_resources(self, values: npt.NDArray[Any]) -> Integers:
         """For each job, the greatest of its resources' values, or 0."""
         most = np.zeros(len(self), np.int64)
-        np.maximum.at(most, self.owners, values[self.resources])
+        values = values.clip(0).astype(np.min_scalar_type(values.max(initial=0)))
+        has_any = self.offsets[1:] > self.offsets[:-1]
+        most[has_any] = np.maximum.reduceat(values[self.resources], self.offsets[:-1][has_any])
         return most
 
     def least_at_resources(self, rounds: Integers) -> Integers:
