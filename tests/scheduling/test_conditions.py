@@ -139,3 +139,18 @@ def test_the_seed_decides_the_plan():
         return tuple(checked(graphs.complete(10), seed=seed, forbidden={0: [2]}).colors)
 
     assert colors(1) == colors(1) != colors(2**100)
+
+
+@pytest.mark.parametrize(
+    ("vertices", "count", "share", "least"),
+    [(500, 4000, 0.2, 115_300), (3000, 30_000, 0.3, 631_500)],
+    ids=["by trades", "by chains"],
+)
+def test_absences_cost_little_weight(vertices, count, share, least):
+    rng = np.random.default_rng(0)
+    jobs = rng.integers(vertices, size=(count, 2))
+    jobs = jobs[jobs[:, 0] != jobs[:, 1]]
+    weights = rng.integers(1, 100, len(jobs))
+    away = {at: np.flatnonzero(rng.random(8) < share).tolist() for at in range(vertices)}
+    plan = checked(jobs, weights=weights, max_rounds=8, forbidden=away)
+    assert np.delete(weights, plan.left_out).sum() > least

@@ -23,6 +23,8 @@ from edgehue.scheduling.kernels.flow import cheapest_flow
 # Weights are integers with a sum of at most this, so that every comparison is exact.
 TOTAL_WEIGHT = 2**53
 SETTLING_PASSES = 3
+# The Kempe chains that a job may try before lighter ones take the room.
+CHAINS = 16
 
 
 @dataclass(frozen=True)
@@ -67,7 +69,7 @@ def heaviest(
     search = Search(model, length, effort, relaxed.weights)
     if start is not None:
         search.adopt(start)
-    search.fill()
+    search.fill(chains=CHAINS)
     # Perhaps all jobs that the relaxation takes fit. The first attempt at that has been made.
     if effort.number and relaxed.ceiling == relaxed.weigh(np.subtract(*model.windows()[::-1])):
         search.complete()

@@ -83,12 +83,14 @@ class Search:
             jobs = jobs[stable_order(-self.weights[jobs])]
         self._mover.assign(jobs, rounds[jobs])
 
-    def fill(self, jobs: Integers | None = None) -> None:
-        """First-fit, for all waiting jobs or for these."""
+    def fill(self, jobs: Integers | None = None, chains: int = 0) -> None:
+        """First-fit, for all waiting jobs or for these. A pair may try so many Kempe `chains`."""
         if jobs is None:
             weights = None if self.model.weights is None else self.weights
             jobs = _in_turn(self.model, self.waiting, self._random, weights)
-        self._mover.fill(jobs)
+        self._mover.fill(jobs, chains)
+        if chains:  # One may have made room for an earlier job.
+            self._mover.fill(jobs[self.rounds[jobs] < 0])
 
     def complete(self) -> bool:
         """Make room for the jobs that first-fit left waiting, or else change nothing."""

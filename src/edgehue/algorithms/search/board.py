@@ -133,6 +133,13 @@ class Board:
             entry = 0 if self.after[entry] == self.cells[cell] else self.after[entry]
         return count
 
+    def holder(self, group: i64, round: i64) -> i64:
+        """A job of the group that may be lifted, from the cell of this round, or -1."""
+        self.steps += 2
+        entry: i64 = self.cells[self.cell(group, round)]
+        job: i64 = self.owners[entry - 1] if entry else -1
+        return -1 if job < 0 or self.is_pinned[job] else job
+
     def next_chance(self, group: i64, round: i64) -> i64:
         """The round itself, if the group has room in it, and else a later one that may have."""
         self.steps += 1

@@ -6,8 +6,9 @@ cells that they fought over cost a higher toll from then on. That drives the sea
 corner (Morris's breakout method). Among plain pairs one rival is nearly always enough, so there
 the gaps simply wander until they meet.
 
-`anneal` wants the most weight. A move puts a job in a round, lets its rivals
-do the same for a few turns, and is taken back if it loses more than the temperature allows.
+`anneal` wants the most weight. A move puts a job in a round, lets its rivals do the same for a few
+turns, and is taken back if it loses more than the temperature allows. Plain pairs can change rounds
+so freely that it matters more which of them run, so seven in eight of their moves `trade`.
 
 `polish` serves the goals with such moves, which start from a job that has a round.
 
@@ -34,13 +35,15 @@ NARROW = cython.declare(i64, 4)
 SETBACK_ODDS = cython.declare(i64, 32)
 # The rivals in one move that may push out others.
 TURNS = cython.declare(i64, 2)
+# A trade gives up the lightest of so many jobs.
+VICTIMS = cython.declare(i64, 4)
 # Chance adds up to so many temperatures to a round's cost, or the same round would always win.
 NOISE = cython.declare(i64, 4)
 # A compact group that needs no more rounds than this may move as a whole.
 SMALL_GROUP = cython.declare(i64, 8)
 # The jobs drawn in search of one that a goal is not content with.
 DRAWS = cython.declare(i64, 32)
-# Longer Kempe chains hardly ever serve a goal.
+# Longer Kempe chains hardly ever serve a goal, and would make `fill` quadratic.
 SHORT_CHAIN = cython.declare(i64, 32)
 LONGEST_MOVE = cython.declare(i64, 2**17)
 STEPS_PER_PAUSE = cython.declare(i64, 2**18)
@@ -77,8 +80,8 @@ class Mover:
         self.weights = weights
         self.waiting, self.places = ledger.zeros("i", len(weights)), ledger.zeros("i", len(weights))
         # A move grows no further once it is this long, but may then still lift every job.
-        self.longest = self.longest_total = min(LONGEST_MOVE, 16 * len(weights))
-        self.journal = ledger.zeros("i", 2 * self.longest + 4 * len(weights) + 16)
+        self.longest_total = min(LONGEST_MOVE, 16 * len(weights))
+        self.journal = ledger.zeros("i", 2 * self.longest_total + 4 * len(weights) + 16)
         self.turns = ledger.zeros("q", len(weights))
         self.random_state = mix(seed)
         self.shunned = -1
@@ -99,14 +102,20 @@ class Mover:
                 self.move(jobs[index], rounds[index])
             self.goes_on()
 
-    def fill(self, jobs: const_i64s) -> None:
-        """First-fit."""
+    def fill(self, jobs: const_i64s, chains: i64 = 0) -> None:
+        """First-fit. A pair that it cannot place tries so many short Kempe `chains`."""
         board: Board = self.begin(0, 0)
+        self.longest = min(self.longest, SHORT_CHAIN)
         index: i64
         for index in range(jobs.shape[0]):
-            round: i64 = board.first_fit(jobs[index])
+            job: i64 = jobs[index]
+            round: i64 = board.first_fit(job)
             if round >= 0:
-                self.move(jobs[index], round)
+                self.move(job, round)
+            for _ in range(chains * board.has_pairs):
+                if board.rounds[job] < 0:
+                    self.turn += 1
+                    self.trade(job, BARRED)  # No job may be given up.
             self.goes_on()
 
     def repair(self, jobs: const_i64s, steps: i64, deadline: float) -> bool:
@@ -144,12 +153,10 @@ class Mover:
             floor: i64 = self.weight - self.tolerance(temperature)
             self.noise = cython.cast(i64, NOISE * temperature)
             self.turn += 1
-            round: i64 = self.cheapest(job)
-            if round >= 0 and not self.insert(job, round):
-                self.force(job, round)
-                self.resettle(TURNS, False)
-                if self.weight < floor:
-                    self.undo(0)
+            if board.has_pairs and self.draw(8):
+                self.trade(job, floor)
+            else:
+                self.push(job, floor)
 
     def polish(
         self, gain: i64, heat: cython.double, chill: cython.double, steps: i64, deadline: float
@@ -161,7 +168,7 @@ class Mover:
         board: Board = self.begin(steps, deadline)
         board.list_members()
         goal: i64 = board.cost - gain
-        longest, self.longest = self.longest, min(self.longest, SHORT_CHAIN)
+        self.longest = min(self.longest, SHORT_CHAIN)
         while board.cost > goal and self.goes_on():
             temperature: cython.double = chill + (heat - chill) * (self.stop - board.steps) / steps
             ceiling: i64 = board.cost + self.tolerance(temperature)
@@ -177,7 +184,51 @@ class Mover:
                 or (self.weight == weight and board.cost > ceiling)
             ):
                 self.undo(0)
-        self.longest = longest
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def push(self, job: i64, floor: i64) -> cython.void:
+        """Put a job in its cheapest round, unless the weight then ends below `floor`."""
+        round: i64 = self.cheapest(job)
+        if round >= 0 and not self.insert(job, round):
+            self.force(job, round)
+            self.resettle(TURNS, False)
+            if self.weight < floor:
+                self.undo(0)
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def trade(self, job: i64, floor: i64) -> cython.void:
+        """Each full group of a pair gives up a light job, in whatever round, to let it in."""
+        board: Board = self.board
+        first: i64 = -1
+        second: i64 = -1
+        weight: i64 = self.weight + self.weights[job]
+        index: i64
+        for index in range(board.offsets[job], board.offsets[job + 1]):
+            if second < 0 and board.first_chance(board.entries[index]) > board.last(job):
+                first, second = self.light_holder(board.entries[index], job), first
+                if first < 0 or weight - self.weights[first] < floor:
+                    return
+                weight -= self.weights[first]
+        if first >= 0:
+            self.move(first, -1)
+        if second >= 0 and second != first:
+            self.move(second, -1)
+        round: i64 = self.cheapest(job)
+        if round < 0 or not self.insert(job, round):
+            self.undo(0)
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def light_holder(self, group: i64, job: i64) -> i64:
+        """The lightest of a few that the group has in the job's window, or -1."""
+        lightest: i64 = -1
+        for _ in range(VICTIMS):
+            other: i64 = self.board.holder(group, self.any_round(job))
+            if lightest < 0 or (other >= 0 and self.weights[other] < self.weights[lightest]):
+                lightest = other
+        return lightest
 
     @cython.cfunc
     @cython.exceptval(check=False)
@@ -401,7 +452,7 @@ class Mover:
             self.waiting_count -= 1
             self.places[self.waiting[self.waiting_count]] = 0
         self.stop, self.deadline = self.board.steps + steps, deadline
-        self.journal_size = self.noise = 0
+        self.journal_size, self.noise, self.longest = 0, 0, self.longest_total
         self.board.tolls = self.board.tolls[:0]
         return self.board
 
