@@ -90,6 +90,7 @@ cdef class Board:
     cdef i64 holder(self, i64 group, i64 round) noexcept
     cdef i64 next_chance(self, i64 group, i64 round) noexcept
     cdef i64 first_chance(self, i64 group) noexcept
+    cdef i64 soonest(self, i64 job) noexcept
     cdef i64 first_fit(self, i64 job) noexcept
     cdef void survey(self, i64 job) noexcept
     cdef i64 floor(self, i64 round) noexcept

@@ -178,13 +178,19 @@ class Board:
                 return later
             self.cursors[group] = later
 
-    def first_fit(self, job: i64) -> i64:
-        """An early round in which the job has no rival, or -1."""
-        start: i64 = self.release(job)
+    def soonest(self, job: i64) -> i64:
+        """The round from which the job may run, and each of its groups has had room."""
+        round: i64 = self.release(job)
         entry: i64
         for entry in range(self.offsets[job], self.offsets[job + 1]):
-            start = max(start, self.first_chance(self.entries[entry]))
+            round = max(round, self.first_chance(self.entries[entry]))
+        return round
+
+    def first_fit(self, job: i64) -> i64:
+        """An early round in which the job has no rival, or -1."""
+        start: i64 = self.soonest(job)
         round: i64 = start
+        entry: i64
         self.survey(job)
         last: i64 = self.last(job)
         while round <= last:

@@ -112,10 +112,12 @@ class Mover:
             round: i64 = board.first_fit(job)
             if round >= 0:
                 self.move(job, round)
-            for _ in range(chains * board.has_pairs):
-                if board.rounds[job] < 0:
+            elif chains and board.has_pairs and board.soonest(job) <= board.last(job):
+                for _ in range(chains):
                     self.turn += 1
-                    self.trade(job, BARRED)  # No job may be given up.
+                    round = self.cheapest(job)
+                    if round >= 0 and self.insert(job, round):
+                        break
             self.goes_on()
 
     def repair(self, jobs: const_i64s, steps: i64, deadline: float) -> bool:
