@@ -1,4 +1,5 @@
 import itertools
+import warnings
 from collections import namedtuple
 
 import networkx as nx
@@ -9,6 +10,7 @@ import pyarrow as pa
 import pytest
 import scipy.sparse
 
+import edgehue
 from edgehue.adapters import adapt
 from edgehue.adapters.choice import All
 from edgehue.errors import InputError, OptionError
@@ -184,3 +186,30 @@ def test_a_job_past_the_limit(rows):
 def test_bad_input_says_what_to_do(edges, columns, error, message):
     with pytest.raises(error, match=message):
         adapt(edges, columns)
+
+
+@pytest.mark.parametrize(
+    "frame",
+    [
+        pd.DataFrame,
+        lambda columns: pd.DataFrame(columns, index=[2.5, 300.0, 1.0]),
+        lambda columns: pd.DataFrame(columns).set_index(["source", "target"]),
+        lambda columns: pd.DataFrame(columns).to_records(index=False),
+        pl.DataFrame,
+        pa.table,
+    ],
+)
+def test_a_further_column_of_vertices_is_not_dropped_in_silence(frame):
+    ends = {"source": ["ann", "bob", "eve"], "target": ["kim", "lee", "max"], "weight": [1, 2, 3]}
+    refereed = frame(ends | {"referee": ["bob", None, "kim"]})
+    for call in edgehue.color_edges, edgehue.schedule:
+        with pytest.warns(UserWarning, match="'referee', such as 'bob'.*more than two resources"):
+            call(refereed)
+    with warnings.catch_warnings(action="error"):
+        edgehue.color_edges(refereed, columns=("source", "target"))
+        edgehue.color_edges(frame(ends | {"winner": ["ann", "lee", "eve"], "day": ["Mon"] * 3}))
+
+
+def test_a_further_column_need_not_fit_into_python():
+    never = pa.array([2**31 - 1], pa.date32())
+    assert edgehue.color_edges(pa.table({"source": ["a"], "target": ["b"], "until": never})) == [0]

@@ -16,8 +16,12 @@ from edgehue.adapters.edge_list import EdgeList, Rows
 from edgehue.errors import InputError, OptionError
 from edgehue.formats.arrow_rows import take_rows, take_values
 from edgehue.formats.guessing.names import familiar_pair, rival_pair
+from edgehue.formats.guessing.resources import shared_label
 from edgehue.formats.guessing.shapes import is_adjacency
+from edgehue.formats.guessing.tables import is_number
 
+_COMPARED_ROWS, _COMPARED_COLUMNS = 256, 32
+_TEXT_TYPE = re.compile(r"(dictionary<values=)?(large_)?str(?!uct)|object|categor|enum|[<>]U", re.I)
 _MATRIX_ADVICE = (
     "pass np.argwhere(matrix) with bipartite=True if its rows and columns are different things, "
     "with mirrored=True if it is an undirected graph's, and alone if a directed one's"
@@ -185,6 +189,8 @@ def _table(
         )
     elif columns is None and len(names) > 2 and _has_siblings(names, chosen):
         doubts.append(f"the ends were taken from two of {listed(names)}; {wider_advice(chosen)}")
+    elif columns is None and len(names) > 2:
+        doubts += _about_third_resources(names, column, places)
     return EdgeList(
         jobs,
         pick,
@@ -192,6 +198,32 @@ def _table(
         names=chosen,
         column=lambda name, option: column(find(names, name, option)),
     )
+
+
+def _about_third_resources(
+    names: Sequence[Hashable], column: Callable[[int], Any], ends: Sequence[int]
+) -> list[str]:
+    """Only text counts, since a column of numbers may be the caller's weights or times."""
+    pairs = list(zip(*(_first_words(column(end)) for end in ends), strict=False))
+    vertices = {label for pair in pairs for label in pair if label and not is_number(label)}
+    for place in range(min(len(names), _COMPARED_COLUMNS) if vertices else 0):
+        rows = () if place in ends else zip(_first_words(column(place)), pairs, strict=False)
+        if label := shared_label([row for row in rows if row[0]], vertices, are_names=True):
+            return [
+                f"labels in the column {names[place]!r}, such as {label!r}, are also among the "
+                "ends, so the jobs may need more than two resources; "
+                + wider_advice(tuple(names[end] for end in ends))
+            ]
+    return []
+
+
+def _first_words(column: Any) -> list[str]:
+    """Other types are not converted, since some values of theirs have no form in Python."""
+    if not _TEXT_TYPE.match(str(column.dtype if hasattr(column, "dtype") else column.type)):
+        return []
+    part = getattr(column, "iloc", column)[:_COMPARED_ROWS]
+    ways = (getattr(part, way, None) for way in ("to_pylist", "to_list", "tolist"))
+    return [cell if isinstance(cell, str) else "" for cell in next(filter(None, ways))()]
 
 
 def _has_siblings(names: Sequence[Hashable], ends: Sequence[Hashable]) -> bool:

@@ -3,7 +3,7 @@
 import itertools
 import re
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 
 from edgehue.formats.batch import Batch, Reader
 from edgehue.formats.columns import ONLY_TWO, describe_column, unread_columns
@@ -73,18 +73,9 @@ class Resources:
             else:
                 rows = [(cell, ends) for cell, ends in rows if not is_number(str(cell))]
                 is_telling = True
-            # A job names each resource once, so a column like `winner` only describes the ends.
-            if 10 * sum(cell in ends for cell, ends in rows) > len(rows):
-                continue
-            parts = dict.fromkeys(
-                part for cell, ends in rows for part in _others(str(cell), ends, vertices)
-            )
-            shared = [part for part in parts if part in vertices]
-            # A few numbers agree by chance, and a few names do not.
-            one_in = 10 if is_telling or len(shared) > 20 else 2
-            if shared and one_in * len(shared) >= len(parts):
+            if (shared := shared_label(rows, vertices, is_telling)) is not None:
                 yield (
-                    f"Labels in {describe_column(titles, place)}, such as {excerpt(shared[0])}, "
+                    f"Labels in {describe_column(titles, place)}, such as {excerpt(shared)}, "
                     "are also among the ends."
                 )
 
@@ -93,6 +84,22 @@ class Resources:
         ends = [label for pair in self._ends for label in pair if isinstance(label, int)]
         spread, own = max(ends, default=0) - min(ends, default=0), max(numbers) - min(numbers)
         return spread <= 3 * own <= 9 * spread
+
+
+def shared_label(
+    rows: Sequence[tuple[Hashable, Sequence[Hashable]]], vertices: set[str], are_names: bool
+) -> str | None:
+    """A vertex in a further column, if enough recur. A row has that cell, and the job's ends."""
+    # A job names each resource once, so a column like `winner` only describes the ends.
+    if 10 * sum(cell in ends for cell, ends in rows) > len(rows):
+        return None
+    parts = dict.fromkeys(
+        part for cell, ends in rows for part in _others(str(cell), ends, vertices)
+    )
+    shared = [part for part in parts if part in vertices]
+    # A few numbers agree by chance, and a few names do not.
+    one_in = 10 if are_names or len(shared) > 20 else 2
+    return shared[0] if shared and one_in * len(shared) >= len(parts) else None
 
 
 def _short(labels: Labels) -> list[Hashable]:
