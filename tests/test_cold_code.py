@@ -29,7 +29,8 @@ def waiting(count: cython.long):
     return count
 
 def listing(items):
-    return sorted(items)
+    for item in items:
+        print(item)
 """
 
 

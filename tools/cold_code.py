@@ -2,7 +2,7 @@
 
 Most of that C parses arguments, sets up objects and builds errors. Its time is spent inside Python
 however it is compiled, and optimizing it would take longer than all the kernels do. C functions
-(`cfunc`, or declared in a `.pxd`) are never marked, nor is a Python function with a loop.
+(`cfunc`, or declared in a `.pxd`) are never marked, nor is a Python function with a loop in C.
 """
 
 import re
@@ -16,7 +16,8 @@ FUNCTION = re.compile(
     r"(?=[^;(){}=\n]*?\b(?P<name>__[Pp]yx_\w+)\([^;{}]*\{\n(?P<body>.*?)\n\})",
     re.MULTILINE | re.DOTALL,
 )
-LOOP = re.compile(r"^ *(for|while) \(", re.MULTILINE)
+# A `while`, or a `for` over a C range. Any other `for` gets its items from Python.
+LOOP = re.compile(r"^ *(while \(|for \(__pyx_)", re.MULTILINE)
 # Our C functions, and those of Cython's helpers that code without the GIL calls.
 KERNEL = re.compile(r"__pyx_(fuse_\w+)?f_|__Pyx_(div_|mod_|pow_|abs_|\w+_MEMVIEW$)")
 

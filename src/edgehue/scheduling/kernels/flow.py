@@ -43,14 +43,7 @@ def cheapest_flow(
     network.cursors = np.array(network.starts)
     network.supplies = supplies
     network.sink = len(supplies) - 1
-    source: i64
-    for source in np.flatnonzero(supplies).tolist():
-        supply: i64 = supplies[source]
-        while supply:
-            network.steps += 1
-            pace(network.steps)
-            network.search(source)
-            supply -= network.push(source, supply)
+    network.send_all()
     return np.asarray(network.residuals)[places[len(tails) :]]
 
 
@@ -83,6 +76,18 @@ class _Network:
     shortest: i64
     last: i64
     steps: i64
+
+    @cython.cfunc
+    def send_all(self) -> cython.int:
+        source: i64
+        for source in range(self.supplies.shape[0]):
+            supply: i64 = self.supplies[source]
+            while supply:
+                self.steps += 1
+                pace(self.steps)
+                self.search(source)
+                supply -= self.push(source, supply)
+        return 0
 
     @cython.cfunc
     def search(self, source: i64) -> cython.int:
