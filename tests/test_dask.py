@@ -104,11 +104,11 @@ def test_degrees_of_pairs_and_larger_jobs_add_up():
         assert degrees_of(joined, bipartite=True)[1].tolist() == [3, 2, 2, 1]
 
 
-def test_lists_and_a_warning_if_dask_has_made_text_of_them():
+def test_lists_and_a_refusal_if_dask_has_made_text_of_them():
     table = pd.DataFrame({"keys": [["a", "b"], [], ["c", "d", "b"]]})
     with dask.config.set({"dataframe.convert-string": False}):
         assert colors_of(table, 2, columns="keys").tolist() == [0, 0, 1]
-    with pytest.warns(UserWarning, match="convert-string"):
+    with pytest.raises(edgehue.InputError, match="convert-string"):
         colors_of(table, 2, columns="keys")
 
 

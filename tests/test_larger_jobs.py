@@ -104,7 +104,7 @@ def test_the_jobs_before_a_bad_item_are_yielded(items, message):
 
 def test_a_misspelled_key_in_a_stream():
     stream = color_stream(iter([{"a": 1, "b": 2, "c": 3}]), columns=("a", "b", "see"))
-    with pytest.warns(UserWarning, match="no 'see'"), pytest.raises(OptionError, match="'see'"):
+    with pytest.raises(OptionError, match="no 'see'"):
         list(stream)
 
 

@@ -10,6 +10,7 @@ from typing import Any, Literal, Self, Unpack
 import numpy as np
 
 from edgehue.adapters import adapt
+from edgehue.adapters.alignment import aligned, index_of
 from edgehue.errors import BudgetError, InputError, OptionError
 from edgehue.labels import AnyJobs, Labels, Pairs
 from edgehue.primitives.free_colors import MOST_COLORS
@@ -115,7 +116,7 @@ class Colorer:
             InputError: A vertex or a time is missing. Nothing has changed.
             ArrivalError, BudgetError, SpillError: As for `color` and `color_star`.
         """
-        return self._colors(_pairs(sources, targets), times)
+        return self._colors(_pairs(sources, targets), aligned(times, index_of(sources), "times"))
 
     def color_job(self, resources: Iterable[Hashable]) -> int:
         """The color of a job that needs all these resources at once, be they any number.
@@ -148,7 +149,7 @@ class Colorer:
                     "each position is a name space; keep them in one order"
                 )
             self._run.columns = max(before, names, key=len)
-        return self._colors(graph.jobs, times)
+        return self._colors(graph.jobs, aligned(times, index_of(jobs), "times"))
 
     def _colors(self, jobs: AnyJobs, times: Any) -> Colors:
         return self._run.color(
@@ -239,6 +240,7 @@ class Colorer:
         if run.entry.name != "greedy" or not isinstance(run, JobRun):
             raise OptionError("only greedy, without contract or split, can reserve and release")
         pairs, last = _pairs(sources, targets), self.now + MOST_COLORS // 2 - 1
+        colors = aligned(colors, index_of(sources), "colors")
         run.pin(pairs, as_rounds(colors, "colors", len(pairs), last), free)
 
     @property
@@ -280,6 +282,7 @@ class Colorer:
 
 
 def _pairs(sources: Iterable[Hashable], targets: Iterable[Hashable]) -> Pairs:
+    targets = aligned(targets, index_of(sources), "targets")
     pairs = Pairs(Labels.of(sources, "sources"), Labels.of(targets, "targets"))
     if len(pairs.sources) != len(pairs.targets):
         raise ValueError(

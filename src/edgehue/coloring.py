@@ -16,6 +16,7 @@ from edgehue.adapters import (
     peek,
     rows,
 )
+from edgehue.adapters.alignment import aligned, index_of
 from edgehue.adapters.choice import All, Choice, choice_of
 from edgehue.adapters.chunks import cut
 from edgehue.adapters.colors import color_array
@@ -178,7 +179,7 @@ def rounds(
         InputError: An edge has no color, or there are more colors than edges.
     """
     graph = adapt(edges, columns, drop_zeros=drop_zeros)
-    array = color_array(graph, colors)
+    array = color_array(graph, aligned(colors, index_of(edges), "colors"))
     count = int(array.max(initial=-1)) + 1
     if count > len(array) + MOST_EMPTY_ROUNDS:
         raise InputError(

@@ -72,11 +72,9 @@ def color_edges(
     degrees, *findings = map(list, zip(*surveys, strict=True))
     totals, sizes, checksums, printed = dask.compute(delayed_totals(degrees), *findings)
     for labels in [labels for labels in printed if labels][:1]:
-        warnings.warn(
-            f"the text {reprlib.repr(labels[0])} was taken for one resource. Dask turns lists into "
-            "text, unless the frame is made under dask.config.set({'dataframe.convert-string': "
-            "False})",
-            stacklevel=2,
+        raise InputError(
+            f"the text {reprlib.repr(labels[0])} may be a list that Dask has turned into text; "
+            "make the frame under dask.config.set({'dataframe.convert-string': False})"
         )
     vertices, max_degree = totals
     plan = request.plan(sum(sizes), vertices, max_degree, bipartite)
@@ -115,11 +113,13 @@ def _survey(
 ) -> tuple[Degrees, int, int, list[str]]:
     graph = _adapted(partition, number, columns)
     keys = Keys.of(graph.jobs)
-    printed = [] if columns is None else _printed_lists(graph.jobs[:8].tolist())
+    # Only columns of Dask's own string type can have been converted.
+    chosen = partition.loc[:, partition.columns.isin(graph.names)]
+    printed = _printed_lists(chosen.select_dtypes("string").head(8).values.tolist())
     return degrees_of([keys], bipartite), len(keys), keys.checksum(), printed
 
 
-def _printed_lists(jobs: list[tuple[Hashable, ...]]) -> list[str]:
+def _printed_lists(jobs: list[list[Hashable]]) -> list[str]:
     """The first label, if any, that looks like a list which Dask has turned into a string."""
     texts = (label for job in jobs for label in job if isinstance(label, str))
     return [text for text in texts if text[:1] + text[-1:] in ("[]", "{}")][:1]

@@ -76,7 +76,9 @@ def read_edges(
     for name, note in file.conditions:
         unheeded[name] = f"{unheeded.get(name, '')} {_for_programs(note)}".lstrip()
     description = _for_programs(file.description)
-    return FileEdges(file.reader, batches, file.bipartite, description, notes, unheeded)
+    return FileEdges(
+        file.reader, batches, file.bipartite, description, notes, unheeded, os.path.abspath(path)
+    )
 
 
 def _as_columns(columns: Sequence[str | int] | str | int) -> tuple[str, ...]:

@@ -151,5 +151,5 @@ def test_conditions_take_the_names_and_the_ids_of_igraph():
     for vertex, message in (("twin", "all named 'twin'"), ("di", "no job has the vertex 'di'")):
         with pytest.raises(InputError, match=message):
             schedule(graph, exempt=[vertex])
-    with pytest.warns(UserWarning, match="1 was taken for an id"):
+    with pytest.raises(InputError, match=r"graph\.vs"):
         schedule(igraph.Graph.TupleList([(1, 0)]), exempt=[1])

@@ -13,6 +13,7 @@ from edgehue.algorithms.edges import greedy
 from edgehue.algorithms.reductions.split import Split
 from edgehue.algorithms.settings import Settings
 from edgehue.algorithms.vertices import stars
+from edgehue.errors import OptionError
 from edgehue.generators import workload
 from edgehue.primitives.archive import Archive
 from edgehue.primitives.codes import code_for
@@ -251,11 +252,10 @@ def test_buffered_reports_a_fallback_that_it_has_outgrown():
     )
 
 
-@pytest.mark.parametrize(
-    "options", [{"split": True}, {"contract": 4}, {"contract": 4, "constants": "paper"}]
-)
-def test_ordered_says_when_a_reduction_breaks_its_order(options):
+def test_ordered_refuses_a_reduction_that_would_break_its_order():
     edges = graph("multigraph", 20, 300, 0)
-    colors, stats = color_all(edges, "ordered", **options)
-    rising = all(np.all(np.diff(colors[(edges == v).any(axis=1)]) > 0) for v in np.unique(edges))
-    assert rising != any("do not keep the edges' order" in note for note in stats.notes)
+    colors, _ = color_all(edges, "ordered", contract=4)
+    assert all(np.all(np.diff(colors[(edges == v).any(axis=1)]) > 0) for v in np.unique(edges))
+    for options in ({"split": True}, {"contract": 4, "constants": "paper"}):
+        with pytest.raises(OptionError, match="order"):
+            color_all(edges, "ordered", **options)

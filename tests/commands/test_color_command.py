@@ -54,7 +54,7 @@ def test_a_file_and_a_pipe_get_the_colors_of_the_library(algorithm):
             ("inner", "--inner star-pool"),
             ("balance", "--balance"),
         )
-        if option in entry.options
+        if option in entry.options and (name, option) != ("ordered", "split")
     ],
 )
 def test_the_algorithms_own_flags_take_effect(algorithm, flags):

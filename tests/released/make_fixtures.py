@@ -7,6 +7,8 @@ rows `u, v, color` behind `states/NAME.checkpoint`.
 """
 
 import contextlib
+import datetime
+import gzip
 import json
 import os
 import pickle
@@ -136,6 +138,7 @@ saves, replace = itertools.count(1), os.replace
 os.replace = lambda *paths: replace(*paths) or next(saves) < 3 or os._exit(9)
 main()
 """
+FINISHED = "from edgehue.cli import main; main()"
 
 
 def colored(name):
@@ -174,6 +177,49 @@ PLANS = {
 }
 
 
+WISHES = [("Lee", "Maths"), ("Lee", "Art"), ("Roy", "Maths"), ("Sy", "Maths"), ("Sy", "Art")]
+SITTINGS = [{"exam": e, "student": s} for e, s in zip("xxyyzzw", "abbccaa", strict=True)]
+TIMES = [datetime.datetime(2031, 3, 5, 16, minute) for minute in (0, 20)]
+MIXED = [(1, "1"), (2**70, "1"), (("a", 1), 1), (1, 2**63)]
+TIMETABLES = {
+    "slots": (WISHES, {"slots": ["16:00", "16:20", "16:40"], "compact": ["Lee"]}),
+    "left-out": (
+        WISHES,
+        {"slots": TIMES, "places": ["Hall", "Lab"], "available": {"Sy": TIMES[1:], "Roy": []}},
+    ),
+    "previous": (WISHES, {"places": 2, "previous": [0, 0, 1, 5, None], "bipartite": True}),
+    "counts": (WISHES, {"counts": [2, 0, 1, 3, 1], "slots": list("abcd"), "places": 1}),
+    "lasting": (WISHES, {"counts": [200, 0, 100, 300, 100]}),
+    "job": (SITTINGS, {"job": "exam", "max_rounds": 2}),
+    "mirrored": ([(1, 2), (2, 1), (2, 3), (3, 2)], {"mirrored": True, "latest": [0] * 4}),
+    "labels": (MIXED, {"pinned": [1, None, None, None], "forbidden": {"1": [0]}}),
+    "array": (traffic(6, 20), {"max_rounds": 3, "weights": range(20), "mirrored": False}),
+}
+
+
+def told(plan, name, folder):
+    """All that a timetable tells beyond what `shown` has."""
+    jobs, _ = TIMETABLES[name]
+    vertices = ["a"] if name == "job" else [jobs[0][0]]
+    plan.handout(page := folder / "handout.html")
+    facts = {name: getattr(plan, name) for name in ("slots", "places", "moved", "idle", "reason")}
+    facts["why"] = [plan.why(position) for position in range(len(jobs))]
+    facts["agendas"] = [list(map(tuple, plan.agenda(vertex))) for vertex in vertices]
+    facts["rows"] = [label.get_text() for label in plan.plot().axes[0].get_yticklabels()]
+    facts["left out in the handout"] = "Left out" in page.read_text("utf-8")
+    page.unlink()
+    plain = lambda value: value.tolist() if hasattr(value, "tolist") else str(value)  # noqa: E731
+    return shown(plan) | json.loads(json.dumps(facts, default=plain))
+
+
+def write_timetables(folder):
+    folder.mkdir()
+    for name, (jobs, conditions) in TIMETABLES.items():
+        plan = edgehue.schedule(jobs, **conditions)
+        (folder / f"{name}.pickle").write_bytes(pickle.dumps(plan))
+        (folder / f"{name}.json").write_text(json.dumps(told(plan, name, folder)) + "\n")
+
+
 def shown(plan):
     """All that a plan tells."""
     names = ["assignments", "durations", "left_out", "rounds", "length", "lower_bound", "optimal"]
@@ -206,6 +252,11 @@ def objects():
         "Colorer": colored("auto-forgetting")[0],
         "Stats": colored("blocks-doubling")[0].stats,
         "Verdict": edgehue.verify(path, [0, 1, 1]),
+        "Verdict-schedule": edgehue.verify(
+            path, [0, 2, -1], max_rounds=3, previous=[0, 1, 1], compact=True
+        ),
+        "Stats-clock": colored("greedy-clock")[0].stats,
+        "Agenda": edgehue.schedule(path[:1], slots=["Mon"], places=["Hall"]).agenda("a"),
         "EdgehueError": edgehue.EdgehueError("several workers died"),
         "OptionError": caught(color, path, memory="much"),
         "InputError": caught(color, [("a", None)]),
@@ -224,6 +275,25 @@ def write_stopped_run(folder):
     assert subprocess.run(command, cwd=folder).returncode == 9
 
 
+# Runs on labels in several spellings, by the flags that decide which of them are one vertex.
+SPELLED = {"as-read": [], "normalized": ["--normalize"], "clock": ["--time", "at", "--tick", "1h"]}
+SPELLED_COMMAND = ["color", "games.csv.gz", "-o", "out.csv", "--checkpoint", "run.checkpoint"]
+
+
+def write_spelled_runs(folder):
+    """Each is there once stopped, and once finished."""
+    names = ["Ann", "ann", "Bob", "a", "A", "7", "7.0", "=1+1", "Ms  Oak", "Ms Oak"]
+    rows = "".join(f"{names[u]},{names[v]},2031-03-05 09:00\n" for u, v in traffic(10, 60))
+    for name, flags in SPELLED.items():
+        for state, repeats, start in ("stopped", 200, STOPPED), ("finished", 1, FINISHED):
+            (run := folder / f"{name}-{state}").mkdir(parents=True)
+            text = "home,away,at\n" + rows * repeats
+            (run / "games.csv.gz").write_bytes(gzip.compress(text.encode()))
+            words = [*SPELLED_COMMAND, *flags, "--checkpoint-every", "0"]
+            status = subprocess.run([sys.executable, "-c", start, *words], cwd=run).returncode
+            assert status == (9 if state == "stopped" else 0)
+
+
 def main(folder, names):
     for part in ("states", "pickles"):
         (folder / part).mkdir(parents=True, exist_ok=True)
@@ -237,6 +307,9 @@ def main(folder, names):
         write_stopped_run(folder / "stopped")
     if hasattr(edgehue, "schedule") and not (folder / "plans").exists():
         write_plans(folder / "plans")
+    if hasattr(edgehue, "batches") and not (folder / "timetables").exists():
+        write_timetables(folder / "timetables")
+        write_spelled_runs(folder / "spelled")
 
 
 if __name__ == "__main__":

@@ -6,6 +6,7 @@ has the first build of that checkpoint format, and `version-N-COMMIT` the build 
 
 import json
 import pickle
+import pickletools
 import shutil
 from dataclasses import asdict
 from pathlib import Path
@@ -13,7 +14,17 @@ from pathlib import Path
 import numpy as np
 import pytest
 from click.testing import CliRunner
-from released.make_fixtures import COMMAND, STATES, objects, shown, state, traffic
+from released.make_fixtures import (
+    COMMAND,
+    SPELLED,
+    SPELLED_COMMAND,
+    STATES,
+    objects,
+    shown,
+    state,
+    told,
+    traffic,
+)
 from support.cases import ONLINE, assert_proper, for_each
 
 import edgehue
@@ -95,9 +106,52 @@ def test_a_pickled_verdict_names_its_clash(path):
 def test_a_pickled_plan_tells_what_it_told_and_can_be_drawn(path):
     pytest.importorskip("numpy._core", reason="NumPy 1.26.0 cannot read the arrays of NumPy 2")
     plan = pickle.loads(path.read_bytes())
-    told = json.loads(path.with_suffix(".json").read_text())
-    assert shown(plan) == shown(pickle.loads(pickle.dumps(plan))) == told
+    facts = json.loads(path.with_suffix(".json").read_text())
+    assert shown(plan) == shown(pickle.loads(pickle.dumps(plan))) == facts
     assert plan.plot().axes[0].get_yticklabels()
+
+
+@for_all("timetables/*.pickle")
+def test_a_pickled_timetable_keeps_its_slots_places_and_reasons(path, tmp_path):
+    pytest.importorskip("numpy._core", reason="NumPy 1.26.0 cannot read the arrays of NumPy 2")
+    plan = pickle.loads(path.read_bytes())
+    facts = json.loads(path.with_suffix(".json").read_text())
+    for each in plan, pickle.loads(saved := pickle.dumps(plan, 2)):
+        assert told(each, path.stem, tmp_path) == facts | {"text": str(plan)}
+    named = {name for code, name, _ in pickletools.genops(saved) if code.name == "GLOBAL"}
+    assert [name for name in named if "edgehue" in name] == ["edgehue.scheduling.plan Plan"]
+
+
+@for_all("pickles/[AVS]*-*.pickle")
+def test_other_pickled_results_are_whole(path):
+    assert vars(pickle.loads(path.read_bytes())) == vars(objects()[path.stem]) | {
+        name: value
+        for name, value in vars(pickle.loads(path.read_bytes())).items()
+        if name.endswith("_bytes")
+    }
+
+
+@for_all("pickles/Agenda.pickle")
+def test_a_pickled_agenda_has_its_fields(path):
+    (entry,) = pickle.loads(path.read_bytes())
+    assert (entry.job, entry.round, entry.slot, entry.place) == (0, 0, "Mon", "Hall")
+
+
+@for_all("spelled/*")
+def test_a_run_on_several_spellings_goes_on_as_it_was_saved(path, tmp_path, monkeypatch):
+    monkeypatch.chdir(shutil.copytree(path, tmp_path / "run"))
+    name, _, ending = path.name.rpartition("-")
+    words, outputs = [*SPELLED_COMMAND, *SPELLED[name]], ["out.csv"]
+    if ending == "finished":
+        words[3:4], outputs = ["more.csv", "--continue"], ["out.csv", "more.csv"]
+    result = CliRunner().invoke(main, words)
+    assert result.exit_code == 0, result.output
+    rows = [row.split(",") for out in outputs for row in Path(out).read_text().splitlines()[1:]]
+    assert len(rows) == (120 if ending == "finished" else 12_000)
+    joined = {"ann": "Ann", "A": "a", "7.0": "7", "Ms  Oak": "Ms Oak"}
+    same = (joined if name == "normalized" else {}) | {"'=1+1": "=1+1"}
+    jobs = [(same.get(u, u), same.get(v, v)) for u, v, *_ in rows]
+    assert edgehue.verify(jobs, [int(row[-1]) for row in rows])
 
 
 @for_all("pickles/*Error.pickle")

@@ -27,6 +27,8 @@ def check(seed, exact, make=random_problem):
     try:
         plan = edgehue.schedule(jobs, seed=seed, exact=exact, **conditions)
     except edgehue.InputError as error:
+        if "no last round" in str(error):
+            return next(truth.schedules(LONGEST, may_leave_out=True), None) is None
         sequences = {name: conditions[name] for name in conditions.keys() & SEQUENCES}
         is_cyclic = not BruteForce(jobs, sequences).fits(len(truth.rows))
         assert ("puts the job after" in str(error), is_cyclic) == (True, True), case  # noqa: PT017
@@ -34,6 +36,7 @@ def check(seed, exact, make=random_problem):
     verdict, rounds = edgehue.verify(jobs, plan, **conditions), truth.rounds_of(plan)
     assert verdict, (verdict, case)
     assert truth.is_valid(rounds), case
+    assert all(truth.may_lack(run) for run, at in enumerate(rounds) if at < 0), case
     assert plan.length <= truth.horizon, case
     assert not plan.lower_bound or not truth.fits(min(plan.lower_bound - 1, LONGEST)), case
     if is_lacking := min(rounds, default=0) < 0:

@@ -117,7 +117,7 @@ def test_an_order_is_numbers_or_times(ranks):
             "Of its 3 rounds, from round 0 to round 2, a is away in 1, b is busy in 1, and b needs "
             "its rest in 1.",
         ),
-        ({"order": [1, 2, 3], "pinned": [-1, 0, -1]}, "run out of order"),
+        ({"order": [1, 2, 3], "pinned": [-1, 0, -1], "max_rounds": 3}, "run out of order"),
         ({"max_rounds": 1, "places": 1, "pinned": [-1, -1, 0]}, "when all places are taken."),
     ],
 )
@@ -131,7 +131,8 @@ def test_the_plan_and_the_verdict_count_moves_and_idle_rounds():
     rules = {"previous": [0, 0, 3], "pinned": [-1, -1, 3], "compact": True}
     plan = checked(PATH, **rules)
     assert (plan.moved.tolist(), plan.idle) == ([1], 1)
-    assert str(plan).startswith("4 rounds, 1 move, 1 idle round, optimal")
+    assert str(plan).startswith("4 rounds, optimal")
+    assert "; 1 move, not proven fewest; 1 idle round" in str(plan)
     assert str(edgehue.verify(PATH, [1, 0, 3], **rules)).endswith("; 1 move; 2 idle rounds")
 
 

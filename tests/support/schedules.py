@@ -120,6 +120,12 @@ class BruteForce:
             for run, number in enumerate(rounds)
         )
 
+    def may_lack(self, run):
+        """Only a job with a last round, and no pin, may be left out."""
+        is_bound = not self.ends[run].isdisjoint(self.given.get("available", ()))
+        is_due = self.horizon < 99 or is_bound or self.column("latest")[run] is not None
+        return is_due and self.pins[run] < 0
+
     @functools.cache  # noqa: B019
     def _may_take(self, run, number):
         return (
@@ -149,7 +155,7 @@ class BruteForce:
         for number in range(length):
             if self.allows(rounds, run, number):
                 yield from self.schedules(length, may_leave_out, (*rounds, number))
-        if may_leave_out and self.pins[run] < 0:
+        if may_leave_out and self.may_lack(run):
             yield from self.schedules(length, may_leave_out, (*rounds, -1))
 
     def fits(self, length):
@@ -162,7 +168,7 @@ class BruteForce:
         if run == len(self.rows) or weight + sum(self.weights[run:]) <= floor:
             return max(floor, weight)
         for number in [*range(length), -1]:
-            if self.pins[run] < 0 if number < 0 else self.allows(rounds, run, number):
+            if self.may_lack(run) if number < 0 else self.allows(rounds, run, number):
                 floor = self.heaviest(length, (*rounds, number), floor)
         return floor
 

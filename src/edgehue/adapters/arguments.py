@@ -7,8 +7,10 @@ from typing import Any
 import numpy as np
 
 from edgehue.adapters import adapt
+from edgehue.adapters.alignment import aligned, index_of
 from edgehue.adapters.choice import All, choice_of
 from edgehue.adapters.conditions import Conditions, Rule, Rules, names_of, whole
+from edgehue.adapters.earlier_plan import with_earlier_plan
 from edgehue.adapters.edge_list import EdgeList
 from edgehue.adapters.graphs import igraph_finder
 from edgehue.adapters.job_values import as_column
@@ -40,6 +42,9 @@ class Arguments:
             for name, condition in CONDITIONS.items()
             if isinstance(condition.form, PerJob) and named[name] is not None
         ]
+        self._has_plan = hasattr(named["previous"], "assignments")
+        if self._has_plan:
+            self._per_job.remove("previous")
         columns = choice_of(named["columns"])
         if isinstance(columns, All) or (columns is None and named["job"] is not None):
             columns = All(tuple(filter(_is_name, (named[n] for n in [*self._per_job, "job"]))))
@@ -47,6 +52,11 @@ class Arguments:
         self.conditions = self._conditions()
 
     def request(self, bipartite: bool) -> Request:
+        index, source = index_of(self._original), getattr(self._original, "path", None)
+        request = replace(self._jobs(bipartite), index=index, source=source)
+        return with_earlier_plan(request, self._named["previous"]) if self._has_plan else request
+
+    def _jobs(self, bipartite: bool) -> Request:
         graph, given, job = self.graph, self.conditions, self._named["job"]
         if self._named["mirrored"]:
             if job is not None:
@@ -84,14 +94,10 @@ class Arguments:
             values[name] = value
             given = given.with_values(slots=value) if name == "slots" else given
         columns = {name: self._column(name) for name in self._per_job}
-        if hasattr(earlier := self._named["previous"], "assignments"):
-            has_names = earlier.slots and "slots" in values
-            columns["previous"] = earlier.slots if has_names else earlier.colors
-            given = replace(given, previous_places=earlier.places)
         return given.with_values(**values).with_columns(columns, len(self.graph))
 
     def _column(self, name: str) -> Any:
-        values = self._named[name]
+        values = aligned(self._named[name], index_of(self._original), name)
         if _is_name(values):
             values = self.graph.column(values, name)
         if is_array(values):

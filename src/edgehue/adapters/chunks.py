@@ -61,7 +61,9 @@ def form_of(chunk: EdgeList) -> Any:
     if hasattr(rows, "schema"):
         return type(rows), rows.schema if hasattr(rows, "num_rows") else list(rows.schema.items())
     if hasattr(rows, "columns"):
-        return type(rows), list(rows.columns), list(map(str, rows.dtypes))
+        # A type's name leaves out its categories, and types of unlike names may not compare.
+        kinds = [*rows.dtypes, rows.index.dtype]
+        return type(rows), list(rows.columns), list(map(str, kinds)), kinds
     kind: Any = getattr(rows, "dtype", None)
     is_text = isinstance(kind, np.dtype) and kind.kind in "US"
     return type(rows), getattr(rows, "shape", ())[1:], kind.kind if is_text else kind

@@ -61,11 +61,6 @@ class Conditions:
     previous_places: Sequence[Any] | None = None
     """The place that each row had beside its `previous` round, or None."""
 
-    def __post_init__(self) -> None:
-        for name in self.values:
-            if refusal := CONDITIONS[name].refusal(self):
-                raise OptionError(refusal)
-
     def spell(self, name: str) -> str:
         """An option's name as the user wrote it."""
         return "--" + name.replace("_", "-") if self.is_command else name
@@ -110,7 +105,11 @@ class Conditions:
 
     def with_values(self, **values: Any) -> Self:
         """With these conditions too, or in the place of those of the same names."""
-        return replace(self, values={**self.values, **values})
+        given = replace(self, values={**self.values, **values})
+        for name in given.values:
+            if refusal := CONDITIONS[name].refusal(given):
+                raise OptionError(refusal)
+        return given
 
     def with_column(self, name: str, values: Any, jobs: int, has_semicolons: bool = False) -> Self:
         """With a condition that has a value for each job, from an array or a sequence."""

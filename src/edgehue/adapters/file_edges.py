@@ -31,7 +31,9 @@ class FileEdges:
         description: str,
         notes: Sequence[str],
         unheeded: Mapping[str, str],
+        path: str,
     ) -> None:
+        self.path = path
         self.bipartite = bipartite
         self.description = description
         self.notes = (*notes, *unheeded.values())

@@ -1,6 +1,5 @@
 """NetworkX, rustworkx and igraph graphs, and SciPy sparse matrices."""
 
-import warnings
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
@@ -62,13 +61,15 @@ def from_igraph(graph: Any, bipartite: bool) -> EdgeList:
 
 
 def igraph_finder(graph: Any) -> Callable[[Hashable], Hashable]:
-    """From a vertex as a condition gives it to its id. As in igraph, an id comes before a name."""
+    """From a vertex as a condition gives it to its id. It may be an id, a name, or one of `vs`."""
     ids: dict[Hashable, list[int]] = {}
     for number, name in enumerate(graph.vs["name"] if "name" in graph.vs.attributes() else ()):
         if isinstance(name, Hashable):
             ids.setdefault(name, []).append(number)
 
     def find(vertex: Hashable) -> Hashable:
+        if getattr(vertex, "graph", None) is graph:
+            return int(vertex.index)  # type: ignore[attr-defined]
         named = ids.get(vertex, []) if isinstance(vertex, Hashable) else []
         if not named:
             if isinstance(vertex, tuple) and len(vertex) == 2 and vertex[0] in SIDES:
@@ -76,10 +77,9 @@ def igraph_finder(graph: Any) -> Callable[[Hashable], Hashable]:
             return vertex
         if isinstance(vertex, int) and 0 <= vertex < graph.vcount():
             if named != [vertex]:
-                warnings.warn(
-                    f"the vertex {vertex} was taken for an id; the vertex with that name has the "
-                    f"id {named[0]}",
-                    stacklevel=2,
+                raise InputError(
+                    f"{vertex} is the id of one vertex and the name of another; give "
+                    f"graph.vs[{vertex}] for the first, or graph.vs[{named[0]}] for the second"
                 )
             return vertex
         if len(named) > 1:

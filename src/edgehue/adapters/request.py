@@ -25,6 +25,8 @@ class Request:
     job_of_row: Rows | None = None
     lists_every_row: bool = False  # whether a plan names all rows of a job, or only that one
     names: Sequence[Hashable] | None = None  # of the jobs, if a column gave them
+    index: Any = None  # of the rows, if they are a pandas frame's
+    source: str | None = None  # the file that they came from
 
     @classmethod
     def mirrored(cls, rows: Pairs, bipartite: bool, conditions: Conditions) -> Self:

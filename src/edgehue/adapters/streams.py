@@ -1,7 +1,6 @@
 """Rows as jobs, one at a time and without reading ahead."""
 
 import itertools
-import warnings
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from typing import Any, TypeAlias
 
@@ -10,7 +9,7 @@ import numpy as np
 from edgehue.adapters import cells
 from edgehue.adapters.choice import Choice, is_pair
 from edgehue.adapters.rows import RowReader, endpoints
-from edgehue.errors import InputError
+from edgehue.errors import InputError, OptionError
 from edgehue.labels import AnyJobs, Jobs, Labels, Pairs
 from edgehue.labels.arrays import unwrapped
 
@@ -56,10 +55,8 @@ def _any_jobs(rows: Iterable[Any], reader: RowReader) -> Iterator[Job]:
         values, columns = reader.fields(row)
         if not number and reader.unseen and hasattr(row, "keys"):
             # The stream may never end, and until then a misspelled name looks like empty cells.
-            warnings.warn(
-                f"the first row has no {reader.unseen[0]!r}, so its job needs one resource fewer; "
-                "check the name, or give such rows None",
-                stacklevel=2,
+            raise OptionError(
+                f"the first row has no {reader.unseen[0]!r}; check the name, or give that row None"
             )
         if not _EXACTLY_PLAIN.issuperset(map(type, values)) or "" in values:
             offsets = np.array([0, len(values)], np.int64)

@@ -8,8 +8,8 @@ CONDITION = Condition(
         "a count is a whole number from 0 up, below 2**53",
         MOST_RUNS - 1,
         are_whole=True,
-        on_fraction="A job cannot run for part of a round: count in a smaller unit, such as "
-        "minutes for hours, or use {weights} if this is the job's worth",
+        on_fraction="A job cannot run for part of a round: if it may be split over rounds, "
+        "count in a smaller unit, or use {weights} if this is the job's worth",
     ),
     "How many times each job runs. Its row appears once for each of its rounds, with that round's "
     "duration.",

@@ -8,7 +8,7 @@ def _refusal(given: Given) -> str | None:
         return None
     return (
         f"{given.spell('weights')} choose the jobs that {given.spell('max_rounds')} keeps, so give "
-        f"that too; for jobs that repeat or take longer, use {given.spell('counts')}"
+        f"that too; for jobs that repeat, use {given.spell('counts')}"
     )
 
 

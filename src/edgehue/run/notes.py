@@ -24,7 +24,7 @@ def with_option_notes(stats: Stats, options: Options) -> Stats:
         notes.append("the advice comes from the seed: good with high probability, not certified")
     if paper and not (entry.needs_degree or options.split or options.contract > 1):
         notes.append(f"{entry.name} has no constants, so asking for the paper's changed nothing")
-    if entry.name == "ordered" and (options.split or (paper and options.contract > 1)):
+    if options.breaks_order:
         notes.append("under split or the paper's contract, colors do not keep the edges' order")
     if options.permutations != "fast" and not entry.permutes:
         notes.append(f"{entry.name} uses no permutations, so their family changed nothing")

@@ -257,7 +257,7 @@ def start_online(options: Options) -> OnlineRun:
 def restore(checkpoint: Checkpoint) -> OnlineRun:
     header = checkpoint.header
     try:
-        options = Options.resolve(header["algorithm"], header["options"])
+        options = Options.resolve(header["algorithm"], header["options"], is_stored=True)
         if not options.entry.is_online or not isinstance(header["run"], dict):
             raise CheckpointError("it is not the state of an online algorithm")
         elastic = bool(header.get("elastic"))  # Version 1 kept to its default budget.

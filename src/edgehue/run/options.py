@@ -75,7 +75,7 @@ class Options:
     choice: object = None  # what a scan chose for `auto`
 
     @classmethod
-    def resolve(cls, algorithm: str, given: Mapping[str, Any]) -> Options:
+    def resolve(cls, algorithm: str, given: Mapping[str, Any], is_stored: bool = False) -> Options:
         """Check what a user gave for an algorithm. None stands for an option's default."""
         entry = find_entry(algorithm)
         if not given:
@@ -101,6 +101,11 @@ class Options:
             raise OptionError(
                 f"{entry.name} cannot keep to a budget under contract or split; drop one of them"
             )
+        if options.breaks_order and not is_stored:
+            raise OptionError(
+                "ordered cannot keep the edges' order under split or the paper's contract; "
+                "use greedy"
+            )
         if options.capacity or options.exempt:
             options.require_jobs("take capacity or exempt")
         return options
@@ -115,6 +120,12 @@ class Options:
             names = ", ".join(name for name, entry in CATALOG.items() if entry.takes_jobs)
             cause = " under contract or split" if self.entry.takes_jobs else ""
             raise OptionError(f"{self.algorithm} cannot {action}{cause}; these can: {names}")
+
+    @property
+    def breaks_order(self) -> bool:
+        """Whether `ordered` gets several palettes. Only a stored run may go on like that."""
+        is_contracted = self.constants == "paper" and self.contract > 1
+        return self.algorithm == "ordered" and (self.split or is_contracted)
 
     @property
     def quota_bytes(self) -> int:

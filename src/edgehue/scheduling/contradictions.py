@@ -15,19 +15,13 @@ from edgehue.scheduling.obstacles import Obstacle, obstacle
 from edgehue.scheduling.problem import Problem
 
 
-def checked(problem: Problem) -> Problem:
-    """Without the pins and ranks of jobs that never run. The others leave a schedule possible."""
-    model, given = problem.model, problem.given
-    if model.counts is not None:
-        parts = model.parts & {"pinned", "order"}
-        blank = {part: np.where(model.counts > 0, getattr(model, part), -1) for part in parts}
-        problem = replace(problem, model=replace(model, **blank).simplified())  # type: ignore[arg-type]
+def refuse_contradictions(problem: Problem) -> None:
+    given = problem.given
     pins = (
         f"{given.place(job)}: the job is pinned to {given.round_name(pin)}, but {fault}"
         for job, pin, fault in _broken_pins(problem)
     )
     refuse_all(itertools.chain(_crossed_stages(problem), pins))
-    return problem
 
 
 def _crossed_stages(problem: Problem) -> Iterator[str]:

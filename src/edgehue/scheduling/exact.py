@@ -1,6 +1,5 @@
 """`exact`: OR-Tools' CP-SAT settles what the search leaves open. Importing this needs `ortools`."""
 
-import contextlib
 import math
 import sys
 import threading
@@ -17,7 +16,7 @@ from edgehue.algorithms.search import Search
 from edgehue.algorithms.search.cliques import large_clique
 from edgehue.algorithms.search.effort import Clock, Effort
 from edgehue.algorithms.search.layout import Tiers
-from edgehue.algorithms.search.model import NEVER, PER_JOB, WAITING, Integers, Model, length_of
+from edgehue.algorithms.search.model import PER_JOB, WAITING, Integers, Model, length_of
 from edgehue.errors import OptionError
 from edgehue.primitives.sorting import stable_order
 from edgehue.primitives.wording import counted
@@ -37,6 +36,9 @@ _PEELS = {"limits", "closed", "pinned", "horizon", "weights"}
 # One for each job and round. A larger model takes gigabytes, and is hardly ever solved.
 MOST_VARIABLES = 2_000_000
 MOST_LAYERS = 100
+# CP-SAT's presolve multiplies coefficients, and large ones overflow into false proofs
+# (https://github.com/google/or-tools/issues/5293). So it gets weights as two digits of this base.
+BASE = 2**26
 
 
 class _OutOfTimeError(Exception):
@@ -70,44 +72,45 @@ def prove_heaviest(
 ) -> tuple[Integers, bool]:
     """A schedule at least as heavy as `rounds`, and whether none is heavier."""
     whole, (model, is_spare) = model, _bounded(model)
+
+    def rank(rounds: Integers) -> tuple[bool, int]:
+        is_kept = (rounds >= 0) | is_spare
+        return bool(is_kept[whole.is_open].all()), int(weights[is_kept].sum())
+
     try:
-        encoding = _Encoding(model, clock, all_run=False)
-        encoding.hint(rounds)
-        total = encoding.total(weights)
-        encoding.program.add(total <= ceiling - int(weights[is_spare].sum()))
-        encoding.program.maximize(total)
-        found, is_proven = encoding.solve(workers=8)
+        encoding = _Encoding(model, clock, is_needed=whole.is_open & ~is_spare)
     except _OutOfTimeError:
         return rounds, False
-    assert found is not None, "the pins alone are a schedule"
-    if weights[(found >= 0) | is_spare].sum() <= weights[rounds >= 0].sum():
-        return rounds, is_proven
+    digits = encoding.total(weights)
+    highest = (ceiling - int(weights[is_spare].sum())) // BASE ** (len(digits) - 1)
+    encoding.program.add(digits[0] <= highest)
+    found, is_proven = encoding.minimize([-digit for digit in digits], rounds)
+    if rank(found) <= rank(rounds):
+        return rounds, is_proven and rank(found) == rank(rounds)
     search = Search(whole, length_of(found), Effort(0, 0))
     search.adopt(found)
     search.fill(np.flatnonzero(is_spare))
     return search.rounds, is_proven
 
 
-def prove_goals(model: Model, weights: Integers, rounds: Integers, clock: Clock) -> Integers:
+def prove_goals(
+    model: Model, weights: Integers, rounds: Integers, clock: Clock
+) -> tuple[Integers, bool]:
     """The fewest moves, and then the fewest idle rounds, at no loss of weight or of jobs."""
-    with contextlib.suppress(_OutOfTimeError):
-        encoding = _Encoding(model, clock, all_run=False)
-        for values in weights, np.ones(len(model), np.int64):
-            encoding.program.add(encoding.total(values) >= int(values[rounds >= 0].sum()))
-        for goal in encoding.goals():
-            encoding.hint(rounds)
-            encoding.program.minimize(goal)
-            found, _ = encoding.solve(workers=8)
-            assert found is not None, "the hint is a schedule"
-            rounds = found
-            encoding.program.add(goal <= encoding.objective)
-    return rounds
+    try:
+        encoding = _Encoding(model, clock, is_needed=np.zeros(len(model), bool))
+        goals = list(encoding.goals())
+    except _OutOfTimeError:
+        return rounds, False
+    for values in weights, np.ones(len(model), np.int64):
+        encoding.require_total(values, int(values[rounds >= 0].sum()))
+    return encoding.minimize(goals, rounds)
 
 
 def _bounded(model: Model) -> tuple[Model, Any]:
     """With a horizon that loses no weight, and without the jobs that can always run after it."""
     first, last = model.windows()
-    is_open = last >= NEVER - 1
+    is_open = model.is_open
     is_spare = is_open.copy()
     for ranks in filter(lambda ranks: ranks is not None, (model.order, model.stages)):
         is_spare &= np.asarray(ranks) < 0
@@ -133,7 +136,7 @@ def _complete(model: Model, clock: Clock) -> Integers | None:
                 return None
             hard = replace(hard, pinned=rounds[core])
             hard.pinned[clique] = np.arange(len(clique))  # type: ignore[index]
-        if (found := _Encoding(hard, clock, all_run=True).solve(workers=1)[0]) is None:
+        if (found := _Encoding(hard, clock, np.ones(len(hard), bool)).solve(workers=1)[0]) is None:
             return None
         rounds[core] = found
     search = Search(model, model.horizon, Effort(clock.seed % 2**64, 2**62, 1, clock.deadline))
@@ -174,7 +177,8 @@ class _Encoding:
     `choices[kind][round]` is true if a job of that kind takes the round.
     """
 
-    def __init__(self, model: Model, clock: Clock, all_run: bool) -> None:
+    def __init__(self, model: Model, clock: Clock, is_needed: Any) -> None:
+        """The jobs that are neither needed nor pinned may be left out."""
         model.require(SOLVES, "exact")
         first, last = model.windows()
         self._model, self._clock, self._length = model, clock, length_of(last)
@@ -203,10 +207,11 @@ class _Encoding:
                 {number: self.program.new_bool_var("") for number in sorted(allowed)}
             )
             runs = cp_model.LinearExpr.sum(list(self.choices[-1].values()))
-            is_needed = all_run or (model.pinned is not None and model.pinned[job] >= 0)
-            self.program.add_linear_constraint(runs, is_needed * (1 + len(copies)), 1 + len(copies))
+            must_run = bool(is_needed[job] or (model.pinned is not None and model.pinned[job] >= 0))
+            self.program.add_linear_constraint(runs, must_run * (1 + len(copies)), 1 + len(copies))
             for resource in needs:
                 self._kinds_at[resource].append(kind)
+        all_run = is_needed.all()
         for kinds, limit in self._groups():
             # If all jobs run, a group with a job for each round skips none. That helps the solver.
             size = sum(len(self.kinds[kind]) for kind in kinds)
@@ -274,12 +279,40 @@ class _Encoding:
             for number, choice in choices.items():
                 self.program.add_hint(choice, number in taken)
 
-    def total(self, weights: Integers) -> Any:
-        """The weight of the jobs that run."""
-        runs = [self.program.new_int_var(0, len(jobs), "") for jobs in self.kinds]
+    def total(self, weights: Integers) -> list[Any]:
+        """The weight of the jobs that run: one digit, or a high and a low one."""
+        program, each = self.program, weights[[jobs[0] for jobs in self.kinds]]
+        runs = [program.new_int_var(0, len(jobs), "") for jobs in self.kinds]
         for count, choices in zip(runs, self.choices, strict=True):
-            self.program.add(cp_model.LinearExpr.sum(list(choices.values())) == count)
-        return cp_model.LinearExpr.weighted_sum(runs, [int(weights[j[0]]) for j in self.kinds])
+            program.add(cp_model.LinearExpr.sum(list(choices.values())) == count)
+        high, low = (cp_model.LinearExpr.weighted_sum(runs, d.tolist()) for d in divmod(each, BASE))
+        if weights.sum() < BASE:
+            return [low]
+        carry, rest = program.new_int_var(0, len(weights), ""), program.new_int_var(0, BASE - 1, "")
+        program.add(low == BASE * carry + rest)
+        return [high + carry, rest]
+
+    def require_total(self, weights: Integers, least: int) -> None:
+        *high, low = self.total(weights)
+        is_higher = self.program.new_bool_var("")
+        self.program.add(cp_model.LinearExpr.sum(high) >= least // BASE + is_higher)
+        self.program.add(low >= least % BASE).only_enforce_if(~is_higher)
+
+    def minimize(self, goals: list[Any], rounds: Integers) -> tuple[Integers, bool]:
+        """Each goal in turn, from these rounds on, and whether all were proven least."""
+        is_proven = True
+        try:
+            for goal in goals:
+                self.hint(rounds)
+                self.program.minimize(goal)
+                found, is_least = self.solve(workers=8)
+                if found is None:
+                    return rounds, False
+                rounds, is_proven = found, is_proven and is_least
+                self.program.add(goal <= self.objective)
+        except _OutOfTimeError:
+            return rounds, False
+        return rounds, is_proven
 
     def solve(self, workers: int) -> tuple[Integers | None, bool]:
         """A solution or None if there is none, and whether it is proven best."""

@@ -37,10 +37,13 @@ def score(model: Model, rounds: Integers) -> Score:
 
 def pursued(
     model: Model, weights: Integers, rounds: Integers, clock: Clock, exact: bool
-) -> Integers:
-    """A schedule that is no longer and no lighter, with fewer moves or else fewer idle rounds."""
+) -> tuple[Integers, tuple[str, ...]]:
+    """A schedule that is no longer and no lighter, with fewer moves or else fewer idle rounds.
+
+    It comes with the fields of its `Score` that are proven least.
+    """
     if not length_of(rounds):
-        return rounds
+        return rounds, ()
     count = len(model)
     if model.balance:
         model = model.evened(rounds)
@@ -69,8 +72,11 @@ def pursued(
     if exact and score(model, rounds) > floor:
         from edgehue.scheduling.exact import prove_goals
 
-        rounds = min(rounds, prove_goals(model, weights, rounds, clock), key=rank)
-    return rounds[:count]
+        found, is_proven = prove_goals(model, weights, rounds, clock)
+        rounds = min(rounds, found, key=rank)
+        floor = score(model, found) if is_proven and rank(found) == rank(rounds) else floor
+    reached = zip(Score._fields, score(model, rounds), floor, strict=True)
+    return rounds[:count], tuple(goal for goal, value, least in reached if value <= least)
 
 
 def _floor(model: Model, rounds: Integers) -> Score:

@@ -6,7 +6,9 @@ the optimum. Any other graph is doubled into a bipartite one, whose flow bounds 
 gives the search its start. A larger job is held against its most crowded resource alone.
 """
 
+import math
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -70,6 +72,7 @@ def heaviest(
     if start is not None:
         search.adopt(start)
     search.fill(chains=CHAINS)
+    search.place_open_jobs()
     # Perhaps all jobs that the relaxation takes fit. The first attempt at that has been made.
     if effort.number and relaxed.ceiling == relaxed.weigh(np.subtract(*model.windows()[::-1])):
         search.complete()
@@ -168,15 +171,22 @@ def _ranks(keys: Integers) -> Integers:
 
 
 def in_integers(model: Model) -> tuple[Integers, float]:
-    """The weights and their unit. Whole numbers and short decimals are scaled exactly."""
+    """The weights and their unit. Whole numbers and short fractions are scaled exactly."""
     if (weights := model.weights) is None:
         return np.ones(len(model), np.int64), 1.0
     top, most = float(weights.max()), TOTAL_WEIGHT // (4 * len(weights))
-    for scale in (10.0**digits for digits in range(10) if top * 10.0**digits <= most):
-        scaled = np.rint(weights * scale)
-        if np.allclose(scaled / scale, weights, rtol=1e-15, atol=0):
+    for power in (10.0**digits for digits in range(10) if top * 10.0**digits <= most):
+        scaled = np.rint(weights * power)
+        if np.allclose(scaled / power, weights, rtol=1e-15, atol=0):
             factor = int(np.gcd.reduce(scaled.astype(np.int64))) or 1
-            return scaled.astype(np.int64) // factor, factor / scale
+            return scaled.astype(np.int64) // factor, factor / power
+    # Thirds and the like. Rounded, their equal sums would differ, which makes a proof slow.
+    shares = (Fraction(share).limit_denominator(1000) for share in np.unique(weights / top)[:1000])
+    scale = math.lcm(*(share.denominator for share in shares))
+    if scale <= most and np.allclose(
+        np.rint(weights / top * scale), weights / top * scale, 1e-15, 0
+    ):
+        most = scale
     return np.rint(weights / top * most).astype(np.int64), top / most
 
 

@@ -1,6 +1,5 @@
 """From a request to its plan: the one way that the library and the command both take."""
 
-import functools
 from collections.abc import Callable
 from typing import Any
 
@@ -9,10 +8,8 @@ import numpy as np
 from edgehue.adapters.edge_list import Rows
 from edgehue.adapters.request import Request
 from edgehue.algorithms.search.model import Integers, offsets_of, spans
-from edgehue.scheduling.contradictions import checked
+from edgehue.scheduling.contradictions import refuse_contradictions
 from edgehue.scheduling.goals import score
-from edgehue.scheduling.obstacles import Explainer
-from edgehue.scheduling.picture import Chart
 from edgehue.scheduling.plan import Plan
 from edgehue.scheduling.problem import Problem
 from edgehue.scheduling.solving import Method, Outcome, solve
@@ -23,7 +20,8 @@ def make_plan(
     request: Request, method: Method, pick: Callable[[Rows], Any]
 ) -> tuple[Plan, Problem, Outcome]:
     """The plan, which speaks of rows, and what lies behind it, which speaks of jobs."""
-    problem = checked(Problem.of(request))
+    problem = Problem.of(request)
+    refuse_contradictions(problem)
     found = solve(problem, method)
     if method.progress:
         method.progress("", 0, 0)
@@ -39,8 +37,7 @@ def make_plan(
         had = timetable.previous_rounds
         now = colors if request.firsts is None else colors[request.firsts]
         moved = _rows(np.flatnonzero((had >= 0) & (had != now)), request)
-    chart = functools.partial(Chart.of, problem, found.assignments)
-    return Plan(by_row, colors, pick, chart, timetable, moved), problem, found
+    return Plan(by_row, colors, pick, timetable, moved), problem, found
 
 
 def _by_row(found: Outcome, request: Request) -> tuple[Outcome, Integers | None]:
@@ -89,5 +86,8 @@ def _timetable(problem: Problem, found: Outcome, request: Request, runs: Any) ->
         previous_places=problem.given.previous_places,
         moves=moves if "previous" in values else None,
         idle=idle if "compact" in values else None,
-        explain=Explainer(problem, found.assignments, found.left_out),
+        conditions=dict(values),
+        proven=found.proven,
+        index=request.index,
+        source=request.source,
     )

@@ -13,14 +13,14 @@ import numpy.typing as npt
 from edgehue.errors import OptionError
 from edgehue.primitives.sorting import stable_order
 from edgehue.primitives.wording import counted
+from edgehue.scheduling import stored
+from edgehue.scheduling.timetable import Entry, Timetable, proof_of
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from edgehue.adapters.edge_list import Rows
-    from edgehue.scheduling.picture import Chart
     from edgehue.scheduling.solving import Outcome
-    from edgehue.scheduling.timetable import Entry, Timetable
 
 
 class Plan:
@@ -37,31 +37,25 @@ class Plan:
         moved: The jobs that had a `previous` round, and have another now or none.
     """
 
-    # A plan that an earlier release pickled has neither.
-    moved: npt.NDArray[np.int64] = np.empty(0, np.int64)
-    _timetable: Timetable | None = None
-
     def __init__(
         self,
         outcome: Outcome,
         colors: npt.NDArray[np.int64] | None,
         pick: Callable[[Rows], Any],
-        chart: Callable[[], Chart],
-        timetable: Timetable | None = None,
-        moved: npt.NDArray[np.int64] | None = None,
+        timetable: Timetable,
+        moved: npt.NDArray[np.int64],
     ) -> None:
-        self._timetable = timetable
-        self.moved = np.asarray(() if moved is None else moved, np.int64)
         self.assignments: npt.NDArray[np.int64] = np.asarray(outcome.assignments, np.int64)
         self.durations: npt.NDArray[np.int64] = np.asarray(outcome.durations, np.int64)
         self.left_out: npt.NDArray[np.int64] = np.asarray(outcome.left_out, np.int64)
+        self.moved: npt.NDArray[np.int64] = np.asarray(moved, np.int64)
         self.lower_bound: int = outcome.lower_bound
         self.optimal: bool = outcome.optimal
         self.reason: str = outcome.reason
         self._colors = colors
-        # These two are worked out when first needed.
-        self._rounds: list[Any] | Callable[[Rows], Any] = pick
-        self._chart: Chart | Callable[[], Chart] = chart
+        self._rounds: list[Any] | Callable[[Rows], Any] = pick  # worked out when first needed
+        self._timetable: Timetable | None = timetable  # The oldest pickles have none.
+        self._chart: dict[str, Any] | None = None  # Older pickles have it in place of conditions.
 
     @property
     def colors(self) -> npt.NDArray[np.int64]:
@@ -108,11 +102,11 @@ class Plan:
 
         `job` is the position, and `others` are the job's other vertices.
         """
-        return self._table("an agenda").agenda(vertex)
+        return self.timetable("an agenda").agenda(vertex)
 
     def why(self, position: int) -> str:
         """In a sentence, why the job at this position was left out."""
-        table = self._table("reasons")
+        table = self.timetable("reasons")
         count = len(table.offsets) - 1 if table.job_of_row is None else len(table.job_of_row)
         if not 0 <= operator.index(position) < count:
             raise IndexError(f"there is no job at position {position}, among {count:,}")
@@ -133,19 +127,25 @@ class Plan:
         It has the grid, an agenda for each vertex, the jobs left out and the changes since
         `previous`. `labels` has a text to show for each job, such as a lesson's subject.
         """
-        from edgehue.formats.output import atomic_output
+        from edgehue.formats.output import atomic_output, refuse_overlaps
         from edgehue.scheduling.handout import handout_writer, write_handout
 
-        table, path = self._table("a handout"), os.fspath(path)
+        table, path = self.timetable("a handout"), os.fspath(path)
         handout_writer(path)
+        refuse_overlaps({"file of the jobs": table.source, "handout": path})
         with atomic_output(path) as stream:
             write_handout(stream, path, table, self.durations, title, labels)
 
     def plot(self) -> Figure:
         """A Matplotlib figure of vertices against rounds. It needs `edgehue[plot]`."""
-        from edgehue.scheduling.picture import draw
+        from edgehue.scheduling.picture import Chart, draw
 
-        figure: Figure = draw(self._charted(), self.durations, str(self))
+        if self._chart is None:
+            table = self.timetable("a chart")
+            chart = Chart.of(table.problem, table.runs)
+        else:
+            chart = Chart(**self._chart)
+        figure: Figure = draw(chart, self.durations, str(self))
         return figure
 
     def __str__(self) -> str:
@@ -155,23 +155,34 @@ class Plan:
         if len(self.left_out):
             jobs = self.left_out if table is None else table.left_out_jobs
             text += f", with {counted(len(jobs), 'job')} left out"
-        if table is not None and table.moves is not None:
-            text += f", {counted(table.moves, 'move')}"
-        if self.idle is not None:
-            text += f", {counted(self.idle, 'idle round')}"
-        return f"{text}, {'optimal' if self.optimal else 'not proven optimal'}: {self.reason}"
+        text += f", {'optimal' if self.optimal else 'not proven optimal'}: {self.reason}"
+        for goal, noun in ("moves", "move"), ("idle", "idle round"):
+            if table is not None and (count := getattr(table, goal)) is not None:
+                text += f"; {counted(count, noun)}{proof_of(count, goal in table.proven)}"
+        return text
 
     def __repr__(self) -> str:
         return f"<Plan: {self}>"
 
     def __getstate__(self) -> dict[str, Any]:
-        """A pickle cannot hold the functions, so it holds their results."""
-        return vars(self) | {"_rounds": self.rounds, "_chart": self._charted()}
+        state = {name.lstrip("_"): value for name, value in vars(self).items()}
+        table = self._timetable and stored.timetable_state(self._timetable)
+        return state | {"version": stored.VERSION, "rounds": self.rounds, "timetable": table}
 
-    def _table(self, wanted: str) -> Timetable:
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        state = stored.migrated(state)
+        for name in "assignments", "durations", "left_out", "moved":
+            setattr(self, name, state[name])
+        self.lower_bound, self.optimal = state["lower_bound"], state["optimal"]
+        self.reason, self._colors = state["reason"], state["colors"]
+        self._rounds, self._chart = state["rounds"], state["chart"]
+        self._timetable = state["timetable"] and stored.timetable_of(state["timetable"])
+
+    def timetable(self, wanted: str) -> Timetable:
+        """For edgehue's own use. `wanted` names what for, in case the plan is too old."""
         if self._timetable is None:
-            raise OptionError(f"this plan was saved without {wanted}; schedule its jobs again")
+            raise OptionError(
+                f"this plan was saved without {wanted}; schedule its jobs again, with "
+                "previous=plan.colors to keep their rounds"
+            )
         return self._timetable
-
-    def _charted(self) -> Chart:
-        return self._chart() if callable(self._chart) else self._chart

@@ -36,9 +36,21 @@ class Problem:
         vertices = np.arange(table.count)
         spaces = table.name_spaces(vertices) if request.bipartite else None
         problem = cls(model, given, table.labels(vertices), spaces)
-        for name in given.values:
-            model = model.meeting(CONDITIONS[name].lower(problem.numbered(name), model))
-        return replace(problem, model=model.simplified())
+        numbered = {name: problem.numbered(name) for name in given.values}
+        return replace(problem, given=replace(given, values=numbered)).lowered()
+
+    def lowered(self) -> Problem:
+        """With the conditions as parts of the model, which has none so far."""
+        model = self.model
+        for name in self.given.values:
+            model = model.meeting(CONDITIONS[name].lower(self.numbered(name), model))
+        if model.counts is not None:  # A job that never runs holds no pin and no rank.
+            parts = model.parts & {"pinned", "order"}
+            blank: dict[str, Any] = {
+                part: np.where(model.counts > 0, getattr(model, part), -1) for part in parts
+            }
+            model = replace(model, **blank)
+        return replace(self, model=model.simplified())
 
     def numbered(self, name: str) -> Any:
         """A condition's value, with vertices by their numbers."""

@@ -14,13 +14,13 @@ from edgehue.algorithms.search.effort import Clock, Effort, Progress
 from edgehue.algorithms.search.model import Integers, Model, distinct, length_of
 from edgehue.conditions.record import LAST_ROUND
 from edgehue.errors import OptionError
-from edgehue.primitives.wording import counted
+from edgehue.primitives.wording import counted, refuse_all
 from edgehue.run.options import Options
 from edgehue.scheduling import counts
 from edgehue.scheduling.balance import balanced
 from edgehue.scheduling.bounds import Bound, lower_bound
 from edgehue.scheduling.goals import pursued
-from edgehue.scheduling.heaviest import Relaxation, heaviest, in_integers, relax
+from edgehue.scheduling.heaviest import CHAINS, Relaxation, heaviest, in_integers, relax
 from edgehue.scheduling.problem import Problem
 from edgehue.scheduling.shortest import Attempt, shortest
 
@@ -55,6 +55,7 @@ class Outcome(NamedTuple):
     lower_bound: int
     optimal: bool
     reason: str
+    proven: tuple[str, ...] = ()  # the goals that no plan of this length and weight meets better
 
 
 def solve(problem: Problem, method: Method) -> Outcome:
@@ -79,24 +80,31 @@ def solve(problem: Problem, method: Method) -> Outcome:
     jobs = None if model.counts is None else np.repeat(np.arange(len(model)), model.counts)
     runs = model if jobs is None else model.select(jobs)
     (rounds, bound), relaxed = _placed(replace(runs, balance=None), bound, clock, method.exact)
+    jobs = np.arange(len(model)) if jobs is None else jobs
+    refuse_all(
+        f"{given.place(job)}: the job has no last round, so it must run, but no round was found "
+        "for it before the pinned jobs that must follow it; move a pin, or let it be left out "
+        f"with {given.spell('latest')}"
+        for job in distinct(jobs[runs.is_open & (rounds < 0)]).tolist()
+    )
     if runs.balance:
         rounds = _balanced(replace(problem, model=runs), rounds, method)
+    proven: tuple[str, ...] = ()
     if runs.parts & {"previous", "compact"}:
-        rounds = pursued(runs, in_integers(runs)[0], rounds, clock, method.exact)
+        rounds, proven = pursued(runs, in_integers(runs)[0], rounds, clock, method.exact)
     if relaxed is not None and (rounds < 0).any():
         optimal, reason = _weighed(runs, relaxed, rounds)
+    elif runs.horizon:
+        is_shortest = length_of(rounds) == bound.rounds
+        optimal, reason = True, "all jobs fit" + ", though fewer rounds may do" * (not is_shortest)
     else:
-        optimal, reason = (
-            (True, "all jobs fit") if runs.horizon else _judged(length_of(rounds), bound)
-        )
-    jobs = np.arange(len(model)) if jobs is None else jobs
+        optimal, reason = _judged(length_of(rounds), bound)
     if rounds_last:
         return _lasting(*counts.merged(counts.rounds_of(jobs, rounds, 1)), bound)
     left_out, rows = distinct(jobs[rounds < 0]), np.stack([jobs, rounds], axis=1)
     rows = rows[rounds >= 0] if len(left_out) else rows
-    return Outcome(
-        rows, np.ones(length_of(rounds), np.int64), left_out, bound.rounds, optimal, reason
-    )
+    durations = np.ones(length_of(rounds), np.int64)
+    return Outcome(rows, durations, left_out, bound.rounds, optimal, reason, proven)
 
 
 def _placed(
@@ -137,25 +145,33 @@ def _heaviest(
     """`tried` has the rounds of an attempt to place all jobs, if one was made."""
     relaxed, length = relax(model), min(tried.bound.rounds, model.horizon or tried.bound.rounds)
     rounds = heaviest(model, relaxed, length, first, None)
+    is_open = model.is_open
+
+    def rank(rounds: Integers) -> tuple[int, int, int]:
+        return -int(is_open[rounds < 0].sum()), relaxed.weigh(rounds), int((rounds >= 0).sum())
+
     if len(tried.rounds):
-        rounds = max(rounds, tried.rounds, key=relaxed.weigh)
-    while relaxed.weigh(rounds) < relaxed.ceiling:
+        rounds = max(rounds, tried.rounds, key=rank)
+    while rank(rounds) < (0, relaxed.ceiling):
         goal = "jobs" if model.weights is None else "weight"
         clock.report(goal, relaxed.weigh(rounds) * relaxed.unit, relaxed.ceiling * relaxed.unit)
         if (effort := next(efforts, None)) is None:
             break
-        rounds = max(heaviest(model, relaxed, length, effort, rounds), rounds, key=relaxed.weigh)
-    if exact and relaxed.weigh(rounds) < relaxed.ceiling:
+        rounds = max(heaviest(model, relaxed, length, effort, rounds), rounds, key=rank)
+    if exact and rank(rounds) < (0, relaxed.ceiling):
         from edgehue.scheduling.exact import prove_heaviest
 
         rounds, is_proven = prove_heaviest(model, relaxed.weights, rounds, relaxed.ceiling, clock)
         if is_proven:
             relaxed = replace(relaxed, ceiling=relaxed.weigh(rounds), prover="CP-SAT proved")
-    if model.horizon is None:
+    if model.horizon is None or not relaxed.weights[rounds < 0].all():
+        # Nothing so far had a reason to place a job that weighs nothing.
         search = Search(model, length, first)
         search.adopt(rounds)
-        search.fill()
-        search.shorten(lower_bound(model.select(np.flatnonzero(search.rounds >= 0))).rounds)
+        search.fill(chains=CHAINS)
+        if model.horizon is None:
+            search.shorten(lower_bound(model.select(np.flatnonzero(search.rounds >= 0))).rounds)
+            search.fill()
         rounds = search.rounds
     return rounds, relaxed
 

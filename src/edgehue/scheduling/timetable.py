@@ -4,17 +4,18 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Callable, Hashable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from edgehue.adapters.conditions import Conditions, Rule
-from edgehue.algorithms.search.model import Integers, spans
+from edgehue.algorithms.search.model import Integers, Model, spans
 from edgehue.labels import Labels
 from edgehue.primitives.sorting import stable_order
-from edgehue.scheduling.problem import numbering_of
+from edgehue.scheduling.obstacles import Explainer
+from edgehue.scheduling.problem import Problem, numbering_of
 
 
 class Entry(NamedTuple):
@@ -27,11 +28,16 @@ class Entry(NamedTuple):
     others: tuple[Hashable, ...]
 
 
+def proof_of(count: int, is_proven: bool) -> str:
+    """What follows a count of moves or of idle rounds."""
+    return "" if not count else ", the fewest possible" if is_proven else ", not proven fewest"
+
+
 @dataclass(eq=False)
 class Timetable:
     """It keeps jobs by number, and speaks of them by the position of their first row.
 
-    Plans are pickled with it, so it holds plain data and knows nothing of the model.
+    Its fields are what `stored` pickles, so they hold plain data and nothing of the model.
     """
 
     resources: Any
@@ -51,11 +57,24 @@ class Timetable:
     previous_places: Sequence[Any] | None  # by row
     moves: int | None
     idle: int | None
-    explain: Callable[[int], str] = field(repr=False)
+    conditions: dict[str, Any] | None = None  # as `Problem.numbered` has them
+    reasons: dict[int, str] | None = None  # by job, where there are no `conditions`
+    proven: Sequence[str] = ()  # which of "moves" and "idle" are known to be the fewest
+    index: Any = None  # of the rows, if they were a pandas frame's
+    source: str | None = None  # the file that they came from
 
-    def __getstate__(self) -> dict[str, Any]:
-        reasons = {job: self.explain(job) for job in self.left_out_jobs.tolist()}
-        return vars(self) | {"explain": reasons.__getitem__}
+    @cached_property
+    def problem(self) -> Problem:
+        given = Conditions(self.conditions or {}, columns=self.columns)
+        jobs = Model(self.resources, self.offsets, len(self.labels))
+        return Problem(jobs, given, self.labels, self.spaces).lowered()
+
+    @cached_property
+    def explain(self) -> Callable[[int], str]:
+        """Why a job was left out."""
+        if self.reasons is not None:
+            return self.reasons.__getitem__
+        return Explainer(self.problem, self.runs, self.left_out_jobs)
 
     def job(self, position: int) -> int:
         return position if self.job_of_row is None else int(self.job_of_row[position])

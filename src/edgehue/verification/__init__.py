@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from edgehue.adapters.alignment import aligned, index_of
 from edgehue.adapters.arguments import Arguments
 from edgehue.adapters.colors import IncompleteError, color_array, plain_colors
 from edgehue.adapters.conditions import Integers
@@ -81,6 +82,7 @@ def verify(
     arguments = Arguments(edges, locals())
     graph, bipartite = arguments.graph, bool(bipartite or arguments.graph.two_sided)
     request = arguments.request(bipartite)
+    colors = aligned(colors, index_of(edges), "colors")
     is_plain = not request.conditions.values and request.firsts is None
     try:
         if is_plain and not hasattr(colors, "assignments"):

@@ -196,16 +196,13 @@ def _wrong_counts(check: _Check) -> Iterator[str]:
 
 
 def _may_be_left_out(check: _Check) -> Any:
-    """The jobs that have a last round, and those that may have to run before one that has."""
+    """The jobs that have a last round."""
     values = check.values
     is_due = np.full(len(check.done), "max_rounds" in values or "slots" in values)
     if "latest" in values:
         is_due |= values["latest"] >= 0
     if "available" in values:
         is_due[check.need_jobs[np.isin(check.need_vertices, values["available"][:, 0])]] = True
-    if is_due.any() or "pinned" in values:
-        for name in values.keys() & {"order", "stages"}:
-            is_due |= values[name] >= 0
     return is_due
 
 

@@ -62,7 +62,7 @@ class Search:
         self._prices = np.ones(len(model), np.int64)
         self._random = np.random.default_rng(effort.seed)
         self.board = Board(model, self.rounds, self._prices, length, self.ledger)
-        self._mover = Mover(self.board, self.weights, effort.seed, self.ledger)
+        self._mover = Mover(self.board, self.weights, model.is_open, effort.seed, self.ledger)
         self._is_wanted = np.less_equal(*model.windows())
         self.keeps_pins = True
         if model.pinned is not None:
@@ -103,6 +103,17 @@ class Search:
         if not is_complete:
             self.adopt(before)
         return is_complete
+
+    def place_open_jobs(self) -> None:
+        """If a job without a last round still waits, begin again with those alone."""
+        is_open, is_wanted = self.model.is_open, self._is_wanted
+        if is_open[self.waiting].any():
+            self.adopt(np.full(len(self.model), WAITING, np.int64))
+            self._is_wanted = is_wanted & is_open
+            self.fill()
+            self.complete()
+            self._is_wanted = is_wanted
+            self.fill()
 
     def shorten(self, bound: int) -> None:
         """Drop the last rounds and place their jobs again, in strides that double on success."""

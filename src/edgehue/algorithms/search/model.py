@@ -252,6 +252,11 @@ class Model:
         pins = self.pinned
         return np.maximum(first, pins), np.where(pins < 0, last, np.minimum(last, pins))
 
+    @property
+    def is_open(self) -> npt.NDArray[np.bool_]:
+        """Which jobs have no last round. None of these may be left out."""
+        return self.windows()[1] >= NEVER - 1
+
     def most_at_resources(self, values: npt.NDArray[Any]) -> Integers:
         """For each job, the greatest of its resources' values, or 0."""
         most = np.zeros(len(self), np.int64)

@@ -22,7 +22,16 @@ import cython
 import numpy as np
 from cython.cimports.edgehue.algorithms.offline.signals import let_signals_through
 from cython.cimports.edgehue.algorithms.search.board import BARRED, Board
-from cython.cimports.edgehue.primitives.machine import const_i64s, i32s, i64, i64s, mix, scale, u64
+from cython.cimports.edgehue.primitives.machine import (
+    const_i64s,
+    const_u8s,
+    i32s,
+    i64,
+    i64s,
+    mix,
+    scale,
+    u64,
+)
 from cython.cimports.libc.math import log
 
 from edgehue.primitives.ledger import Ledger, require_initialized
@@ -69,15 +78,17 @@ class Mover:
     least: i64
     shunned: i64  # a round that `cheapest` passes over
     placed: i64
+    is_open: const_u8s  # as the model has it
+    open_placed: i64
     noise: i64  # the most that is added to a round's cost by chance
     random_state: u64
     paused_at: i64
     stop: i64
     deadline: cython.double
 
-    def __init__(self, board: Board, weights: Any, seed: u64, ledger: Ledger) -> None:
+    def __init__(self, board: Board, weights: Any, is_open: Any, seed: u64, ledger: Ledger) -> None:
         require_initialized(board and board.absences)
-        self.weights = weights
+        self.weights, self.is_open = weights, is_open.view(np.uint8)
         self.waiting, self.places = ledger.zeros("i", len(weights)), ledger.zeros("i", len(weights))
         # A move grows no further once it is this long, but may then still lift every job.
         self.longest_total = min(LONGEST_MOVE, 16 * len(weights))
@@ -155,10 +166,13 @@ class Mover:
             floor: i64 = self.weight - self.tolerance(temperature)
             self.noise = cython.cast(i64, NOISE * temperature)
             self.turn += 1
+            open_placed: i64 = self.open_placed
             if board.has_pairs and self.draw(8):
                 self.trade(job, floor)
             else:
                 self.push(job, floor)
+            if self.open_placed < open_placed:
+                self.undo(0)
 
     def polish(
         self, gain: i64, heat: cython.double, chill: cython.double, steps: i64, deadline: float
@@ -428,11 +442,13 @@ class Mover:
             self.board.lift(job)
             self.weight -= self.weights[job]
             self.placed -= 1
+            self.open_placed -= self.is_open[job]
             self.wait(job)
             return
         self.board.place(job, round)
         self.weight += self.weights[job]
         self.placed += 1
+        self.open_placed += self.is_open[job]
         if self.places[job]:
             self.waiting_count -= 1
             self.waiting[self.places[job] - 1] = self.waiting[self.waiting_count]

@@ -58,7 +58,7 @@ def flag_conditions(flags: ConditionFlags, options: ReadOptions) -> tuple[Condit
                 values[name] = Rules([Rule(vertex_label(v, options), 1, flag) for v in typed])
             case _:
                 values[name] = typed
-    return Conditions(values, is_command=True), notes
+    return Conditions(is_command=True).with_values(**values), notes
 
 
 def with_files(

@@ -24,6 +24,7 @@ from edgehue.scheduling.handout import handout_writer, write_handout
 from edgehue.scheduling.pipeline import make_plan
 from edgehue.scheduling.plan import Plan
 from edgehue.scheduling.solving import Method
+from edgehue.scheduling.timetable import proof_of
 
 _MOST_REASONS = 3
 
@@ -60,6 +61,7 @@ class Summary:
     notes: list[str]
     moved: int | None = None
     idle: int | None = None
+    proven: tuple[str, ...] = ()  # which of "moves" and "idle" are the fewest possible
     why: list[str] = field(default_factory=list)  # for the first jobs that are left out
 
     def __str__(self) -> str:
@@ -76,11 +78,15 @@ class Summary:
             rows.append(("left out", counted(self.left_out, "job") + all_fit * is_short))
             rows += [("", reason) for reason in self.why]
         if self.moved is not None:
-            rows.append(("moved", counted(self.moved, "job")))
+            rows.append(("moved", counted(self.moved, "job") + self._proof("moves", self.moved)))
         if self.idle is not None:
-            rows.append(("idle", f"{counted(self.idle, 'round')} between the jobs of a vertex"))
+            idle = f"{counted(self.idle, 'round')} between the jobs of a vertex"
+            rows.append(("idle", idle + self._proof("idle", self.idle)))
         rows += [("note", note) for note in self.notes]
         return "\n".join([heading, *(f"  {name:10}{text}" for name, text in rows)])
+
+    def _proof(self, goal: str, count: int) -> str:
+        return proof_of(count, goal in self.proven)
 
 
 def schedule_file(
@@ -119,6 +125,7 @@ def schedule_file(
         _notes(table, side_notes, flags, method, plan, int((model.times == 0).sum())),
         timetable.moves,
         plan.idle,
+        found.proven,
         [f"{table.place(row)}: {plan.why(row)}" for row in explained],
     )
     # No file appears unless all can be written.

@@ -39,7 +39,7 @@ class Table:
     """
 
     def __init__(self, path: str, options: ReadOptions, colored: bool = False) -> None:
-        stamp = Stamp(path)
+        stamp = Stamp.of(path)
         self._reopen = partial(GraphFile, path, options, colored, watches=False, stamp=stamp)
         self._held: list[Batch] | None = []
         self._rows = 0

@@ -5,6 +5,7 @@ import os
 from collections.abc import Callable, Iterable
 from typing import IO, Any
 
+from edgehue.adapters.alignment import aligned
 from edgehue.adapters.conditions import Integers
 from edgehue.adapters.job_values import as_column
 from edgehue.errors import OptionError
@@ -30,7 +31,11 @@ def write_handout(
     """In the format that `path` asks for."""
     if isinstance(labels, str):
         raise TypeError("labels must have a text for each job, such as frame['subject']")
-    listed = None if labels is None else list(as_column(labels, "labels"))
+    listed = (
+        None
+        if labels is None
+        else list(as_column(aligned(labels, table.index, "labels"), "labels"))
+    )
     handout_writer(path)(stream, contents_of(table, durations, title, listed))
 
 

@@ -1,6 +1,8 @@
 """The handout as a workbook, with a sheet for each part. Every cell is text, and none a formula."""
 
 import datetime
+import io
+import re
 import unicodedata
 from collections.abc import Sequence
 from typing import IO, Any
@@ -12,6 +14,7 @@ _MOST_ROWS, _MOST_COLUMNS, _MOST_CHARACTERS = 2**20, 2**14, 2**15 - 1
 _WIDEST = 60  # in characters; longer text wraps
 _LINE_POINTS, _MOST_POINTS = 15, 409
 _A4 = 9
+_LONGEST_HEADER = 240
 _BODY = {"valign": "top", "text_wrap": True, "border": 1, "border_color": "#D5DCE4"}
 _HEADER = _BODY | {"bold": True, "font_color": "#FFFFFF", "bg_color": "#1D4F7C"}
 _FIRST = _BODY | {"bold": True, "bg_color": "#EEF3F8"}
@@ -33,12 +36,14 @@ def write_book(stream: IO[bytes], contents: Contents) -> None:
     for name, rows in sheets.items():
         if len(rows) > _MOST_ROWS or len(rows[0]) > _MOST_COLUMNS:
             raise OptionError(f"the handout's sheet {name!r} is too large; name the handout .html")
-    book = xlsxwriter.Workbook(stream, {"in_memory": True, "use_zip64": True})
+    packed = io.BytesIO()  # XlsxWriter would wrap a failure to write in an error of its own.
+    book = xlsxwriter.Workbook(packed, {"in_memory": True, "use_zip64": True})
     # The fixed date makes equal plans equal bytes.
     book.set_properties({"created": datetime.datetime(2000, 1, 1)})
     for name, rows in sheets.items():
         _fill(book, book.add_worksheet(name), rows, contents.title)
     book.close()
+    stream.write(packed.getbuffer())
 
 
 def _overview(contents: Contents) -> Rows:
@@ -95,9 +100,15 @@ def _fill(book: Any, sheet: Any, rows: Rows, title: str) -> None:
         sheet.fit_to_pages(1, 0)
     else:
         sheet.set_landscape()
-    # In a page's header, & starts a code.
-    printable = "".join(filter(str.isprintable, title))[:100].replace("&", "&&")
-    sheet.set_header(f"&L{printable}&R&A")
+    sheet.set_header(f"&L{_as_page_header(title)}&R&A")
+
+
+def _as_page_header(title: str) -> str:
+    """`&` starts a code, and XlsxWriter sees that of a picture even in `&&G`. `&B&B` is idle."""
+    title = "".join(filter(str.isprintable, title))[:100]
+    while len(coded := re.sub(r"&&(?=[G[])", "&&&B&B", title.replace("&", "&&"))) > _LONGEST_HEADER:
+        title = title[:-1]
+    return coded
 
 
 def _width(text: str) -> int:
