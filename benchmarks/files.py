@@ -16,7 +16,7 @@ from benchmarks.arrays import triangle_mesh
 from benchmarks.common import in_turns, section, table
 from edgehue import generators
 from edgehue.commands.generate import save
-from edgehue.formats.row_writer import format_rows
+from edgehue.formats.writers import format_rows
 from edgehue.labels import Labels
 
 EDGEHUE = [sys.executable, "-m", "edgehue"]

@@ -10,7 +10,7 @@ from edgehue.algorithms.catalog import CATALOG
 from edgehue.algorithms.edges.blocks import paper_shape
 from edgehue.algorithms.edges.layer_constants import LayerConstants
 from edgehue.algorithms.settings import Settings
-from edgehue.formats.output import atomic_output
+from edgehue.files.output import atomic_output
 from edgehue.generators.pairs import Edges
 
 PICTURE = Path(__file__).parents[1] / "docs" / "growth.png"

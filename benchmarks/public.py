@@ -7,11 +7,13 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.common import data_folder, section
-from edgehue.formats.graph_file import GraphFile
-from edgehue.formats.options import ReadOptions
+from edgehue.files.source import Source
+from edgehue.formats.job_file import JobFile
 from edgehue.generators.pairs import Edges
 from edgehue.labels import Labels
 from edgehue.labels.vertex_table import VertexTable
+from edgehue.tables.options import ReadOptions
+from edgehue.tables.spellings import columns_of
 
 
 @dataclass(frozen=True)
@@ -78,9 +80,9 @@ def read_graph(path: Path) -> Edges:
     """The edges in file order. Vertices are numbered from 0, and two sides share no number."""
     if path.name == COFLOW_TRACE:
         return _coflow_edges(path)
-    with GraphFile(str(path), SOURCES[path.name].reading) as graph:
+    with JobFile(Source(str(path)), SOURCES[path.name].reading) as graph:
         numbers = VertexTable(graph.bipartite)
-        return np.concatenate([numbers.number(batch.sources, batch.targets) for batch in graph])
+        return np.concatenate([numbers.number(*columns_of(batch.jobs)) for batch in graph])
 
 
 def _coflow_edges(path: Path) -> Edges:

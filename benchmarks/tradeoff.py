@@ -6,7 +6,7 @@ from benchmarks.common import section, stream, table
 from edgehue.algorithms.catalog import CATALOG
 from edgehue.commands.compare.comparison import Graph, Result, compare
 from edgehue.commands.compare.picture import Panel, draw
-from edgehue.formats.output import atomic_output
+from edgehue.files.output import atomic_output
 
 PICTURE = Path(__file__).parents[1] / "docs" / "tradeoff.png"
 VERTICES = 3072

@@ -120,7 +120,7 @@ def try_command(rng, path):
 
     with (
         mock.patch.object(Resumer, "save", stop),
-        mock.patch("edgehue.formats.text.SAMPLE_BYTES", 999),
+        mock.patch("edgehue.tables.text.SAMPLE_BYTES", 999),
     ):
         assert invoke(*command, "--checkpoint-every", pick(rng, [0, 999])).exit_code == 130
     path.write_bytes(damaged(path.read_bytes(), rng, "run"))

@@ -25,21 +25,20 @@ from fractions import Fraction
 from unittest import mock
 
 from support.fuzzing import main
-from support.graph_files import copy_with_row_numbers, read, read_colored
+from support.graph_files import copy_with_row_numbers, opened, read
 from support.samples import SAMPLES, zipped
 from support.side_files import SIDE_FILES, try_side_file
 
 from edgehue.errors import EdgehueError
-from edgehue.formats import text
-from edgehue.formats.graph_file import GraphFile
-from edgehue.formats.options import FORMATS, ReadOptions
-from edgehue.formats.rows import Dialect
-from edgehue.formats.scanner import Scanner
+from edgehue.tables import text
+from edgehue.tables.options import FORMATS
+from edgehue.tables.rows import Dialect
+from edgehue.tables.scanner import Scanner
 
 FLAGS = [
     *[{}] * 12,
     *({"header": True}, {"header": False}, {"columns": ("3", "1")}, {"columns": ("src", "dst")}),
-    *({"mirrored": True}, {"bipartite": True}, {"normalize": True}, {"drop_zeros": True}),
+    *({"mirrored": True}, {"bipartite": True}, {"exact_labels": True}, {"drop_zeros": True}),
     *({"graph": 2}, {"encoding": "utf-16"}, {"separator": "-"}, {"sheet": "2"}),
 ]
 JOB_FLAGS = [{"columns": columns} for columns in [("all",), ("all",), ("2",), ("3", "1", "2")]]
@@ -103,29 +102,28 @@ def check_cuts(dialect, content, cut):
     assert scanned(dialect, content[:cut], content[cut:]) == scanned(dialect, content)
 
 
-def ends_of(source, flags):
-    return read(source, **flags)[1].reader.layout.endpoints
-
-
 def check_round_trip(source, output, flags):
     try:
         edges, graph = read(source, **flags)
-        assert all(graph.notes + graph.conditions)
+        assert all(graph.notes)
         digests = copy_with_row_numbers(source, output, **flags)
     except EdgehueError:
         return
     if flags.get("format") in ("csv", "tsv") and output.suffix != f".{flags['format']}":
         return  # The flag would be wrong for this output.
     with mock.patch.object(text, "SAMPLE_BYTES", WHOLE_SAMPLE):  # A short one misleads the guess.
-        colors, read_back = read_colored(output, **flags)
-        if read_back != digests and ends_of(source, flags) != graph.reader.layout.endpoints:
-            return  # It did, and no user's sample is that short.
+        with opened(output, True, graph, **flags) as file:
+            batches = list(file)
+    colors = [color for batch in batches for color in batch.colors.tolist()]
+    read_back = [
+        n for batch in batches for n in file.digests(batch, True, graph.bipartite).tolist()
+    ]
     assert colors == list(range(len(edges)))
     assert read_back == digests
 
 
 def times_of(source, **flags):
-    with GraphFile(str(source), ReadOptions(**flags)) as graph:
+    with opened(source, **flags) as graph:
         return [time for batch in graph for time in batch.times.tolist()]
 
 

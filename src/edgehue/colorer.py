@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numbers
 import os
-from collections.abc import Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable
 from typing import Any, Literal, Self, Unpack
 
 import numpy as np
@@ -16,7 +16,7 @@ from edgehue.labels import AnyJobs, Labels, Pairs
 from edgehue.primitives.free_colors import MOST_COLORS
 from edgehue.run.base import Colors
 from edgehue.run.checkpoint import Checkpoint
-from edgehue.run.online import JobRun, restore, start_online
+from edgehue.run.online import JobRun, OnlineRun, restore, start_online
 from edgehue.run.options import LAST_ROUND, Options, WaitingOptions, whole_number
 from edgehue.run.rounds import as_rounds
 from edgehue.stats import Stats
@@ -85,7 +85,17 @@ class Colorer:
         **others: Unpack[WaitingOptions],
     ) -> None:
         given = {name: value for name, value in locals().items() if name in _KEYWORDS}
-        self._run = start_online(Options.resolve(algorithm, {**given, **others}))
+        self._take(start_online(Options.resolve(algorithm, {**given, **others})))
+
+    def _take(self, run: OnlineRun) -> None:
+        """A run that the command saved has joined spellings, and must go on doing so."""
+        self._run, self._color = run, run.engine.color
+        self._normal: Callable[[Any], Any] = lambda jobs: jobs
+        if run.spellings.startswith("joined"):
+            from edgehue.tables.spellings import normalizer
+
+            self._normal = normal = normalizer(run.spellings)
+            self._color = lambda u, v: run.engine.color(*normal(_pairs([u], [v])).tolist()[0])
 
     def color(self, u: Hashable, v: Hashable) -> int:
         """The color of one more edge. To a vertex-arrival algorithm this is a whole star at `u`.
@@ -96,7 +106,7 @@ class Colorer:
             SpillError: Under `strict`, the edge passed `max_degree` or found no color.
         """
         try:  # `color_one`, spelled out, since a call would slow every edge.
-            return self._run.engine.color(u, v)
+            return self._color(u, v)
         except BudgetError:
             raise self._run.budget_error(self._run.engine.vertices + 2) from None
         except KeyboardInterrupt as error:
@@ -129,7 +139,12 @@ class Colorer:
         """
         is_row = isinstance(resources, list | tuple)
         row = tuple(resources) if is_row else ()
-        if is_row and _PLAIN.issuperset(map(type, row)) and "" not in row:
+        if (
+            is_row
+            and _PLAIN.issuperset(map(type, row))
+            and "" not in row
+            and self._run.spellings == "exact"
+        ):
             return self._run.color_job(row)
         if getattr(resources, "ndim", 1) != 1:
             raise TypeError("color_job takes one job's resources; pass rows to color_jobs")
@@ -153,7 +168,7 @@ class Colorer:
 
     def _colors(self, jobs: AnyJobs, times: Any) -> Colors:
         return self._run.color(
-            jobs, None if times is None else as_rounds(times, "times", len(jobs))
+            self._normal(jobs), None if times is None else as_rounds(times, "times", len(jobs))
         )
 
     def color_star(self, center: Hashable, neighbors: Iterable[Hashable]) -> Colors:
@@ -164,7 +179,7 @@ class Colorer:
         """
         source = Labels.of([center], "center")
         targets = Labels.of(neighbors, "neighbors")
-        return self._run.color(Pairs(source[np.zeros(len(targets), np.intp)], targets))
+        return self._colors(Pairs(source[np.zeros(len(targets), np.intp)], targets), None)
 
     def advance(self, round: int) -> None:
         """Close the rounds below this one, so that no job gets them. An earlier one does nothing.
@@ -239,7 +254,7 @@ class Colorer:
         run = self._run
         if run.entry.name != "greedy" or not isinstance(run, JobRun):
             raise OptionError("only greedy, without contract or split, can reserve and release")
-        pairs, last = _pairs(sources, targets), self.now + MOST_COLORS // 2 - 1
+        pairs, last = self._normal(_pairs(sources, targets)), self.now + MOST_COLORS // 2 - 1
         colors = aligned(colors, index_of(sources), "colors")
         run.pin(pairs, as_rounds(colors, "colors", len(pairs), last), free)
 
@@ -267,14 +282,14 @@ class Colorer:
             OSError: The file cannot be read.
         """
         colorer = cls.__new__(cls)
-        colorer._run = restore(Checkpoint.read(path))
+        colorer._take(restore(Checkpoint.read(path)))
         return colorer
 
     def __getstate__(self) -> bytes:
         return self._run.as_bytes()
 
     def __setstate__(self, state: bytes) -> None:
-        self._run = restore(Checkpoint.parse(state))
+        self._take(restore(Checkpoint.parse(state)))
 
     def __repr__(self) -> str:
         engine = self._run.engine

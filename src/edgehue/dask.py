@@ -10,12 +10,12 @@ import numpy as np
 from edgehue.adapters import adapt
 from edgehue.adapters.edge_list import Columns, EdgeList
 from edgehue.errors import InputError
-from edgehue.formats.columns import new_color_name
 from edgehue.run.options import ColorOptions
 from edgehue.sharding.degrees import Degrees, degrees_of, delayed_totals
 from edgehue.sharding.keys import Keys
 from edgehue.sharding.plan import Request
 from edgehue.sharding.tasks import Colors, color_parts
+from edgehue.tables.names import new_name
 
 # isort: split
 # After `edgehue.sharding`, which says what to install if Dask is missing.
@@ -85,7 +85,7 @@ def color_edges(
         for number, partition in enumerate(partitions)
     ]
     coloring = color_parts([delayed(_same_keys)(*reading) for reading in readings], sizes, plan)
-    name = new_color_name([str(column) for column in frame.columns])
+    name = new_name("color", [str(column) for column in frame.columns])
     colored = [
         delayed(_with_colors)(*reading, name, colors)
         for reading, colors in zip(readings, coloring.colors, strict=True)

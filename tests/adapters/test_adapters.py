@@ -61,8 +61,7 @@ def test_tables_choose_columns_as_files_do(table, edges):
     assert pairs(table(weights | columns_of(edges, "Source", "TARGET"))) == edges
     wide = table(weights | columns_of(edges))
     assert pairs(wide, ("a", "b")) == pairs(wide, (1, 2)) == edges
-    with pytest.raises(InputError, match=r"'weight', 'a', 'b'.*columns="):
-        adapt(wide)
+    assert pairs(wide) == edges
     with pytest.raises(OptionError, match="no column 'c'"):
         adapt(wide, ("a", "c"))
     with pytest.raises(OptionError, match="twice"):

@@ -180,7 +180,7 @@ def test_a_job_past_the_limit(rows):
         ([(1, 2, 3)], None, InputError, "columns='all'.*ignores clashes"),
         ([(1, 2), (1, 2, 3)], None, InputError, "row 1.*columns='all'"),
         (np.ones((4, 3), int), None, InputError, "columns='all'.*ignores clashes"),
-        (pd.DataFrame(columns=[*"abc"]), None, InputError, "columns='all'.*ignores clashes"),
+        (pd.DataFrame(columns=[*"xyz"]), None, InputError, "which of the columns"),
     ],
 )
 def test_bad_input_says_what_to_do(edges, columns, error, message):
@@ -203,7 +203,9 @@ def test_a_further_column_of_vertices_is_not_dropped_in_silence(frame):
     ends = {"source": ["ann", "bob", "eve"], "target": ["kim", "lee", "max"], "weight": [1, 2, 3]}
     refereed = frame(ends | {"referee": ["bob", None, "kim"]})
     for call in edgehue.color_edges, edgehue.schedule:
-        with pytest.warns(UserWarning, match="'referee', such as 'bob'.*more than two resources"):
+        with pytest.raises(
+            InputError, match="column 'referee'.*'target', 'referee'|'referee', 'source'"
+        ):
             call(refereed)
     with warnings.catch_warnings(action="error"):
         edgehue.color_edges(refereed, columns=("source", "target"))

@@ -4,9 +4,13 @@ import datetime as dt
 
 import numpy as np
 import pandas as pd
+import polars as pl
+import pyarrow as pa
 import pytest
 
-from edgehue.adapters.times import Slots, time_of
+import edgehue
+from edgehue.values.ranges import expanded
+from edgehue.values.slots import Slots
 
 EVENING = [f"{hour}:{minute:02}" for hour in range(16, 20) for minute in range(0, 60, 5)]
 
@@ -55,7 +59,6 @@ def test_a_value_that_fits_two_slots_fits_none():
     assert slots.find("9:00") is None
     assert "write it in full" in slots.why_unknown("9:00")
     assert slots.find("01.02.2024 9:00") == slots.find("Thu 01/02/2024 9:00") == 1
-    assert time_of("01/02/2024") is None
 
 
 def test_the_order_of_the_slots_shows_how_their_dates_are_written():
@@ -74,8 +77,63 @@ def test_zones_are_compared_as_instants():
     assert slots.find("2031-03-05T15:00:00Z") == slots.find("2031-03-05 16:00") == 1
 
 
-def test_times_sort_and_numbers_are_none():
-    day = ["12:05 AM", "9:05", "10:00", "noon", "12:30 PM", "1pm", "13:01", "24:00"]
-    assert sorted(day[4:] + day[:4], key=time_of) == day
-    assert time_of(dt.date(2031, 3, 5)) == time_of("5 March 2031 0:00") < time_of("2031-03-05 1am")
-    assert [time_of(value) for value in (3, 0.5, "1.25", "Ann", None, 10**400)] == [None] * 6
+def test_slots_across_a_change_to_summer_time_keep_their_hours():
+    slots = Slots(pd.date_range("2031-03-29 10:00", periods=3, freq="D", tz="Europe/Berlin"))
+    assert slots.find("2031-03-31T10:00+02:00") == slots.find("2031-03-31T08:00Z") == 2
+
+
+@pytest.mark.parametrize("column", [pd.Series, pl.from_pandas, pa.array])
+def test_a_timestamp_keeps_its_zone_in_any_library(column):
+    pins = column(pd.Series([pd.Timestamp("2031-03-05 10:00", tz="Europe/Berlin")]))
+    assert edgehue.schedule([("a", "b")], slots=["9:00", "10:00"], pinned=pins).slots == ["10:00"]
+
+
+@pytest.mark.parametrize(
+    "rising",
+    [
+        ["12:05 AM", "9:05", "10:00", "noon", "12:30 PM", "1pm", "13:01", "24:00"],
+        ["2031-03-05T09:00:00.1", "2031-03-05T09:00:00.3", "5 March 2031 10:00"],
+        ["1850-01-02", "1850-01-03", "1899-12-31", "1900-06-01"],
+        ["12:00+00:00", "09:00-05:00"],
+        ["0.1000000000000000001", "0.1000000000000000002", "1,000.0"],
+        np.array([1, 2, 3], "M8[ns]"),
+        pd.array([2**60, 2**60 + 1, 2**60 + 2, None], "Int64"),
+        pl.Series([2**60, 2**60 + 1, 2**60 + 2, None]),
+    ],
+    ids=range(8),
+)
+def test_order_is_exact(rising):
+    star = [(0, leaf) for leaf in range(1, len(rising) + 1)]
+    colors = edgehue.schedule(star, order=rising[::-1]).colors[::-1]
+    assert (np.diff(colors[: len(rising) - (rising[-1] is None or rising[-1] is pd.NA)]) > 0).all()
+
+
+@pytest.mark.parametrize(
+    ("word", "count", "last"),
+    [
+        ("Mon-Fri 9:00-15:00/1h", 30, "Fri 14:00"),
+        ("Sat to Mon", 3, "Mon"),
+        ("2031-09-06..2031-10-04/1w", 5, "2031-10-04"),
+        ("6.9.2031-28.2.2032/1w", 26, "2032-02-28"),
+        ("2031-03-03 - 2031-03-04 9-11/30min", 8, "2031-03-04 10:30"),
+        ("4-8pm/1h30", 2, "17:30"),
+    ],
+)
+def test_ranges(word, count, last):
+    slots = expanded([word])
+    assert (len(slots), slots[-1]) == (count, last)
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        ["Week 1-10"],
+        ["1/2/2031-3/4/2031/1w"],
+        ["Mo-Fr 9:00-15:00/1h"],
+        ["9:00-15:00/1 lesson"],
+        ["Mon", "Wed 9:00-12:00/1h"],
+    ],
+)
+def test_a_range_that_is_not_understood_is_refused(words):
+    with pytest.raises(edgehue.OptionError, match="--slots"):
+        expanded(words)

@@ -4,7 +4,7 @@ import os
 import pytest
 from support.graph_files import colored
 
-from edgehue.formats import text as text_module
+from edgehue.tables import text as text_module
 
 
 @pytest.fixture(autouse=True)

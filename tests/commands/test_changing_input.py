@@ -9,8 +9,8 @@ from pathlib import Path
 import pytest
 from support.graph_files import colored, invoke, refusal, saved
 
-from edgehue.formats import text
-from edgehue.formats.opener import Source
+from edgehue.files.source import Stream
+from edgehue.tables import text
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="an open file cannot be replaced")
 
@@ -43,7 +43,7 @@ def changing(monkeypatch):
     monkeypatch.setattr(text, "SAMPLE_BYTES", 20_000)
     monkeypatch.setattr(text, "CHUNK_BYTES", 60_000)
     monkeypatch.setattr("edgehue.commands.color.hints.MOST_TRIED_EDGES", 0)
-    read = Source.read
+    read = Stream.read
 
     def changing(moment, change, *command):
         reads = itertools.count()
@@ -54,7 +54,7 @@ def changing(monkeypatch):
             return read(*arguments)
 
         with monkeypatch.context() as patch:
-            patch.setattr(Source, "read", reading)
+            patch.setattr(Stream, "read", reading)
             result = invoke(*command)
         return result if next(reads) > moment else None
 

@@ -18,9 +18,9 @@ from edgehue.cli import main
 from edgehue.commands.cluster import connection, many_files
 from edgehue.commands.cluster.input_file import InputFile
 from edgehue.dask import color_edges
-from edgehue.formats.options import ReadOptions
 from edgehue.generators import workload
 from edgehue.sharding import tasks
+from edgehue.tables.options import ReadOptions
 
 EDGES = workload("traffic-bursty", vertices=20, edges=30_000)
 TABLE = pd.DataFrame(EDGES.astype(np.int64), columns=["src", "dst"]).assign(row=range(len(EDGES)))

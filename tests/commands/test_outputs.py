@@ -14,7 +14,7 @@ import pytest
 from support.graph_files import EDGEHUE, colored, invoke, refusal, saved
 
 import edgehue
-from edgehue.formats.output import atomic_output
+from edgehue.files.output import atomic_output
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX descriptors and links")
 

@@ -10,11 +10,11 @@ from functools import partial
 from pathlib import Path
 
 import pytest
+from filelock import FileLock
 from support.graph_files import colored, refusal, saved, star_text, start
 
 import edgehue
 from edgehue.algorithms.catalog import CATALOG
-from edgehue.commands.color.locking import locked
 from edgehue.run.checkpoint import Checkpoint
 
 HERE = Path()
@@ -205,7 +205,7 @@ def test_a_finished_run_is_not_repeated_or_extended_by_accident():
 @pytest.mark.parametrize("lock", ["state.lock", "out.txt.partial.lock"])
 def test_a_second_run_is_refused(lock):
     saved(HERE, "1 2\n")
-    with locked(Path(lock)):
+    with FileLock(lock):
         assert "in use by another run" in refusal(*RUN)
     colored(*RUN)
 
@@ -266,7 +266,6 @@ def test_no_file_is_removed_or_replaced_while_open_as_windows_demands(output, mo
 
     for name in "unlink", "replace", "rename":
         monkeypatch.setattr(os, name, as_on_windows(getattr(os, name)))
-    monkeypatch.setattr("edgehue.commands.color.locking._REMOVES_OPEN_FILES", False)
     saved(HERE, "1 2\n2 3\n")
     colored("graph.txt", "-o", output, *SAVING)
     saved(HERE, "1 3\n")

@@ -29,7 +29,7 @@ def run(line):
 )
 @pytest.mark.parametrize("held", [1, 100])
 def test_larger_jobs_are_read_back(text, flags, held, monkeypatch):
-    monkeypatch.setattr("edgehue.commands.schedule.table.MOST_HELD_ROWS", held)
+    monkeypatch.setattr("edgehue.formats.held_file.MOST_HELD_ROWS", held)
     Path("jobs.txt").write_text(text)
     result = run(f"schedule jobs.txt -o out.txt {flags}")
     assert result.exit_code == 0

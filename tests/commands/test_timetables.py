@@ -12,7 +12,7 @@ import xlsxwriter
 from python_calamine import CalamineWorkbook
 from support.graph_files import invoke
 
-from edgehue.commands.schedule.names import NameFile, listed_names
+from edgehue.commands.schedule.names import listed_names, names_in_file
 from edgehue.errors import EdgehueError
 
 JOBS = "family,teacher\nAnn,Maths\nAnn,Art\nBo,Maths\nCy,Maths\nCy,Art\n"
@@ -88,7 +88,7 @@ def test_wrong_lists(typed, message):
     ],
 )
 def test_files_of_names(name, text, names):
-    assert NameFile(name, saved("names.csv", text)).names == names
+    assert names_in_file(name, saved("names.csv", text), []) == names
 
 
 @pytest.mark.parametrize(

@@ -11,11 +11,12 @@ import pytest
 from click.testing import CliRunner
 
 from edgehue.cli import main
-from edgehue.commands import replay
+from edgehue.commands.color import read_ahead
+from edgehue.commands.schedule.flags import ConditionFlags
 from edgehue.commands.verify import rows
-from edgehue.commands.verify.files import verify_file
-from edgehue.formats.options import ReadOptions
+from edgehue.commands.verify.files import verify_files
 from edgehue.primitives import tally
+from edgehue.tables.options import ReadOptions
 from edgehue.verification import clashes
 
 INPUT = "# u v time\na b 10\nb c 20\na b 10\nc d 30\n"
@@ -153,12 +154,12 @@ def test_memory_does_not_grow_with_a_hub_the_vertices_or_the_clashes(monkeypatch
     monkeypatch.setattr(tally, "CAPACITY", 1 << 15)
     monkeypatch.setattr(clashes, "MOST_SUSPECTS", 100)
     # How far a second thread gets ahead is chance, and would move the peak by megabytes.
-    monkeypatch.setattr(replay, "read_ahead", nullcontext)
+    monkeypatch.setattr(read_ahead, "read_ahead", lambda file, *_: nullcontext(file))
     peaks = []
     for count in (100_000, 400_000):
         Path("out.txt").write_text("\n".join(map(row.format, range(10**6, 10**6 + count))))
         tracemalloc.start()
-        verdict, _ = verify_file("out.txt", None, ReadOptions())
+        verdict, _ = verify_files("out.txt", None, ReadOptions(), ConditionFlags())
         peaks.append(tracemalloc.get_traced_memory()[1])
         tracemalloc.stop()
         assert (bool(verdict), verdict.edges) == (is_proper, count)

@@ -14,7 +14,6 @@ import pytest
 from support.graph_files import copy_with_row_numbers, invoke, read, read_colored, saved
 
 from edgehue.errors import InputError
-from edgehue.formats.opener import compression_module
 
 PAIRS = [(number, number * number % 1009) for number in range(20_000)]
 TEXT = "".join(f"{u} {v}\n" for u, v in PAIRS).encode()
@@ -38,7 +37,7 @@ PACKERS = {
     ".gz": lambda data: gzip.compress(data[:999], 1) + gzip.compress(data[999:], 1),
     ".bz2": bz2.compress,
     ".xz": lambda data: lzma.compress(data, preset=0),
-    ".zst": lambda data: compression_module(".zst").compress(data),
+    ".zst": lambda data: pa.compress(data, "zstd", asbytes=True),
     ".zip": lambda data: zipped({"data/": "", "data/a.txt": data, "__MACOSX/._a.txt": "x"}),
 }
 
@@ -103,7 +102,7 @@ def test_arrays(tmp_path, convert, packed):
     content = npy_bytes(convert(np.array(PAIRS)))
     assert read(saved(tmp_path, gzip.compress(content, 1) if packed else content))[0] == PAIRS
     for damaged in (content[:-1], content + b"\0", content[:40]):
-        with pytest.raises(InputError, match="header"):
+        with pytest.raises(InputError, match="truncated|goes on"):
             read(saved(tmp_path, damaged))
 
 
@@ -114,7 +113,7 @@ def test_arrays(tmp_path, convert, packed):
         (np.zeros((3, 3), int), "--columns"),
         (np.zeros(3, int), r"shape \(3,\)"),
         (np.array([[None, 1]]), "pickled"),
-        (np.array([["a", "b"], ["c", ""]]), "row 2: a vertex is missing"),
+        (np.array([["a", "b"], ["c", ""]]), "row 2: expected two vertices"),
     ],
 )
 def test_arrays_that_are_not_edges(tmp_path, array, message):
@@ -126,7 +125,7 @@ def test_an_array_that_claims_too_much_allocates_nothing(tmp_path):
     content = npy_bytes(np.zeros((1, 2), int)).replace(
         b"(1, 2), }" + b" " * 12, b"(1000000000000, 2), }"
     )
-    with pytest.raises(InputError, match="declares 1,000,000,000,000 rows"):
+    with pytest.raises(InputError, match="truncated"):
         read(saved(tmp_path, content))
 
 
@@ -176,7 +175,7 @@ def test_text_becomes_parquet_and_keeps_its_sides(tmp_path):
 @pytest.mark.parametrize("gap", [[1, None], [1.0, float("nan")], ["a", None], ["a", ""]])
 def test_a_missing_parquet_endpoint_names_its_row(tmp_path, gap):
     pq.write_table(pa.table({"a": [1, 2], "b": gap}), tmp_path / "in")
-    with pytest.raises(InputError, match="row 2: a vertex is missing"):
+    with pytest.raises(InputError, match="row 2: expected two vertices"):
         read(tmp_path / "in")
 
 

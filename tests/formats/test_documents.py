@@ -8,7 +8,7 @@ import pytest
 from support.graph_files import colored, read, saved
 
 from edgehue.errors import InputError
-from edgehue.formats import text
+from edgehue.tables import text
 
 
 def write_json(graph, path):
@@ -53,7 +53,7 @@ def test_graphml_takes_nested_graphs_and_defaults_but_not_foreign_elements(tmp_p
 def test_one_graph_of_several_can_be_picked(tmp_path, document):
     path = saved(tmp_path, document)
     assert read(path, graph=2)[0] == [(1, 2)]
-    for graph, message in ((None, "--graph N"), (3, "no graph 3: it holds 2")):
+    for graph, message in ((None, "--graph"), (3, "no graph 3: it holds 2")):
         with pytest.raises(InputError, match=message):
             read(path, graph=graph)
 
@@ -130,12 +130,12 @@ def test_the_only_list_of_rows_is_found(tmp_path, document, indent):
     [
         ('{"t": "x", "a": [[1, 2]], "b": {"c": [[3, 4]]}}', "several lists.*'a', 'b.c'"),
         ('{"edges": [[1, 2]], "links": [[3, 4]]}', "several lists.*'edges', 'links'"),
-        ('{"title": "Cup", "teams": ["a", "b"]}', "line 1: the field 'teams' holds nested JSON"),
+        ('{"title": "Cup", "teams": ["a", "b"]}', "without a list of edges"),
         ('{"u": 1, "v": 2}\n{"u": 1, "v": {"id": 2}}', "line 2: the field 'v' holds nested JSON"),
         ('[{"id": 1, "data": {"home": 1, "away": 2}}]', "record 1: the field 'data' holds nested"),
         ('{"links": [{"source": 1, "target": [2, 3]}]}', "edge 1: the field 'target' holds nested"),
-        ('{"n": 3, "matrix": [[0, 1, 1], [1, 0, 1], [1, 1, 0]]}', "expected a pair in the list"),
-        ('{"a": [["b", 5]], "b": []}', "lists of neighbors"),
+        ('{"n": 3, "matrix": [[0, 1, 1], [1, 0, 1], [1, 1, 0]]}', "which of the columns"),
+        ('{"a": [["b", 5]], "b": []}', "without a list of edges"),
         ('{"home": {"0": "a"}, "away": {"0": "b"}}', r"to_json\(orient='records'\)"),
         ('{"from": "May", "to": "June", "games": [[1, 2]]}', "one edge, or a document"),
     ],

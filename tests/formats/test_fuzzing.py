@@ -27,7 +27,7 @@ def test_a_line_just_below_the_limit_is_read_in_two_gigabytes(tmp_path, unit):
 
 def test_columns_count_in_a_long_first_row_that_starts_as_graph6_may(tmp_path):
     path = saved(tmp_path, ">" + "x" * 200_000 + ",a,b\nc,d,e\n")
-    assert read(path, columns=("3", "2"))[0] == [("b", "a"), ("e", "d")]
+    assert read(path, columns=("3", "2"), header=False)[0] == [("b", "a"), ("e", "d")]
 
 
 @pytest.mark.parametrize("output", ["out.txt", "out.csv", "out.xlsx"])

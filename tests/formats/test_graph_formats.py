@@ -33,12 +33,16 @@ FILES = {
 @pytest.mark.parametrize(
     ("newline", "encoding"), [("\n", "utf-8"), ("\r\n", "utf-16"), ("\r", "utf-8-sig")]
 )
-def test_formats_are_told_by_content(tmp_path, name, newline, encoding):
-    path = saved(tmp_path, FILES[name].replace("\n", newline).encode(encoding))
+def test_formats_are_told_by_signature_or_suffix(tmp_path, name, newline, encoding):
+    path = saved(
+        tmp_path,
+        FILES[name].replace("\n", newline).encode(encoding),
+        "a.graph" if "metis" in name else "a.g6" if "6" in name else "a",
+    )
     assert read(path)[0] == PATH
-    digests = copy_with_row_numbers(path, tmp_path / "out.graph")
-    assert (tmp_path / "out.graph").read_text() == "1 2 0\n2 4 1\n"
-    assert read_colored(tmp_path / "out.graph") == ([0, 1], digests)
+    digests = copy_with_row_numbers(path, tmp_path / "out.txt")
+    assert (tmp_path / "out.txt").read_text() == "1 2 0\n2 4 1\n"
+    assert read_colored(tmp_path / "out.txt") == ([0, 1], digests)
 
 
 @pytest.mark.parametrize(
@@ -69,7 +73,7 @@ def test_formats_are_told_by_content(tmp_path, name, newline, encoding):
         ("a.d6", "&DI?AO?\n", "digraph6"),
         ("a.s6", ":Fa@x^~~\n", "goes past its 7 vertices"),
         ("a.s6", ":~~~~~~~~\n", "2,147,483,647 vertices at most"),
-        ("a.g6", "A_\nBw\n", "several graphs.*--graph N"),
+        ("a.g6", "A_\nBw\n", "several graphs.*--graph"),
     ],
 )
 def test_damage_is_reported(tmp_path, name, text, message):
@@ -84,23 +88,10 @@ def test_dimacs_may_count_edges_by_another_convention(tmp_path, declared):
     assert f"declares {declared} edges, but there are 2" in graph.notes[0]
 
 
-def test_dimacs_with_more_comments_than_the_sample_is_not_colored_as_a_table(tmp_path):
-    path = saved(tmp_path, "c a remark\n" * 20_000 + "p edge 4 2\ne 1 2\ne 2 4\n")
-    with pytest.raises(InputError, match=r"line 20001.*--format dimacs"):
-        read(path)
-    assert read(path, format="dimacs")[0] == PATH
-
-
-def test_an_uneven_edge_list_is_not_taken_for_metis(tmp_path):
-    assert read(saved(tmp_path, "3 1\n1 2 1\n2 3\n"))[0] == [(3, 1), (1, 2), (2, 3)]
-
-
 def test_a_metis_cycle_is_told_by_name_or_flag(tmp_path):
     text, triangle = "3 3\n2 3\n1 3\n1 2\n", [(1, 2), (1, 3), (2, 3)]
     assert read(saved(tmp_path, text, "a.graph"))[0] == triangle
     assert read(saved(tmp_path, text), format="metis", mirrored=True)[0] == triangle
-    with pytest.raises(OptionError, match="--columns does not apply"):
-        read(saved(tmp_path, text, "a.graph"), columns=("1", "2"))
 
 
 @pytest.mark.parametrize("shape", [(30, 30), (20, 50)])
@@ -110,7 +101,7 @@ def test_matrices_agree_with_scipy(tmp_path, shape):
     symmetry = "symmetric" if shape[0] == shape[1] else "general"
     scipy.io.mmwrite(tmp_path / "a.mtx", matrix, symmetry=symmetry)
     entries = sorted(zip((matrix.row + 1).tolist(), (matrix.col + 1).tolist(), strict=True))
-    assert sorted(read(tmp_path / "a.mtx", bipartite=True)[0]) == entries
+    assert sorted(read(tmp_path / "a.mtx", bipartite=True, format="mtx")[0]) == entries
     edges, graph = read(tmp_path / "a.mtx")
     assert graph.bipartite == (symmetry == "general")
     assert sorted(edges) == [(u, v) for u, v in entries if graph.bipartite or u >= v]
@@ -120,7 +111,7 @@ def test_matrices_agree_with_scipy(tmp_path, shape):
 @pytest.mark.parametrize("header", [False, True])
 def test_graph6_agrees_with_networkx(tmp_path, vertices, header):
     graph = nx.gnp_random_graph(vertices, 0.3, seed=vertices)
-    edges = read(saved(tmp_path, nx.to_graph6_bytes(graph, header=header)))[0]
+    edges = read(saved(tmp_path, nx.to_graph6_bytes(graph, header=header), "a.g6"))[0]
     assert edges == sorted((v, u) for u, v in graph.edges)
 
 
@@ -129,7 +120,7 @@ def test_a_graph6_line_may_span_many_reads(tmp_path):
     body = bytearray(b"?" * (vertices * (vertices - 1) // 12))
     body[-1] += 1  # the last pair
     size = bytes(63 + (vertices >> shift & 63) for shift in (12, 6, 0))
-    assert read(saved(tmp_path, b"~" + size + body + b"\r\n"))[0] == [(2399, 2398)]
+    assert read(saved(tmp_path, b"~" + size + body + b"\r\n", "a.g6"))[0] == [(2399, 2398)]
 
 
 def test_one_graph_of_several_can_be_picked(tmp_path):
@@ -147,7 +138,7 @@ def test_sparse6_agrees_with_networkx(tmp_path, vertices):
     # With the last vertex left out, padding is a special case at the powers of two.
     for used in (max(1, vertices - 1), vertices):
         graph.add_edges_from(rng.choices(range(used), k=2) for _ in range(min(3 * used, 3000)))
-        edges = read(saved(tmp_path, nx.to_sparse6_bytes(graph, header=vertices % 2)))[0]
+        edges = read(saved(tmp_path, nx.to_sparse6_bytes(graph, header=vertices % 2), "a.s6"))[0]
         assert edges == sorted((max(edge), min(edge)) for edge in graph.edges())
 
 
@@ -171,7 +162,7 @@ def test_stored_zeros_are_noted_or_dropped(tmp_path):
     assert "stores 1 zero" in graph.notes[0]
     assert "--drop-zeros" in graph.notes[0]
     assert read(path, drop_zeros=True)[0] == [(1, 2), (2, 3)]
-    with pytest.raises(OptionError, match="--drop-zeros does not apply"):
+    with pytest.raises(OptionError, match="leave out --drop-zeros"):
         read(saved(tmp_path, "1 2 0\n"), drop_zeros=True)
 
 

@@ -7,13 +7,11 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
-from support.graph_files import copy_with_row_numbers, read, read_colored, saved
+from support.graph_files import copy_with_row_numbers, opened, read, read_colored, saved
 
 import edgehue
 from edgehue.errors import InputError, OptionError
-from edgehue.formats.graph_file import GraphFile
-from edgehue.formats.options import ReadOptions
-from edgehue.formats.writers import Output, open_writer
+from edgehue.formats.writers import Output, Writer
 from edgehue.labels import MOST_RESOURCES
 
 ALL = ("all",)
@@ -31,7 +29,6 @@ LESSONS = "day,class,teacher,room\nMon,7a,Ann Lee,Lab\nTue,7b,,Gym\nTue,7a,Bob,\
         ("1 2\n3 4 5 6\n", ("1", "2", "4"), [(1, 2), (3, 4, 6)]),
         (",0,1,2\n0,5,6,7\n1,7,8,\n", ALL, [(5, 6, 7), (7, 8)]),
         ("Mesh\n\nu,v,w,color\n1,2,3,0\n", ALL, [(1, 2, 3)]),
-        ("from,to\n1,2\n3,4,5\n", ALL, [(1, 2), (3, 4, 5)]),
         ("[1]\n[2, 3]\n[]\n", ALL, [(1,), (2, 3), ()]),
         ('{"cells": [[1, 2, 3], [4]]}', ALL, [(1, 2, 3), (4,)]),
         ('{"r": [1, 2], "w": []}\n{"r": [], "w": ["a"]}\n', ("r", "w"), [(1, 2), ("a",)]),
@@ -54,12 +51,12 @@ def test_jobs_are_read_and_written_back(tmp_path, text, columns, jobs, output):
 @pytest.mark.parametrize("name", ["out.txt", "out.csv", "out.parquet"])
 def test_a_job_without_a_color_keeps_its_last_resource(tmp_path, text, name):
     source, output = str(saved(tmp_path, text)), str(tmp_path / name)
-    with GraphFile(source, ReadOptions(ALL)) as graph, open(output, "wb") as stream:
-        writer, (batch,) = open_writer(stream, Output.named(output), graph.reader), graph
+    with opened(source, columns=ALL) as graph, open(output, "wb") as stream:
+        writer, (batch,) = Writer(stream, Output.named(output), graph), graph
         writer.write(replace(batch, colors=np.array([-1, 0])))
         writer.finish()
     found = read_colored(output, columns=ALL, may_lack_colors=True)
-    assert found == ([-1, 0], batch.digests().tolist())
+    assert found == ([-1, 0], graph.digests(batch, True, False).tolist())
     with pytest.raises(InputError, match="expected a color"):
         read_colored(output, columns=ALL)
 
@@ -68,24 +65,8 @@ def test_of_two_columns_neither_may_be_empty(tmp_path):
     with pytest.raises(InputError, match="line 3: expected two vertices"):
         read(saved(tmp_path, LESSONS), columns=("class", "teacher"))
     pq.write_table(pa.table({"a": [1, None], "b": [[2], [3]]}), tmp_path / "t.parquet")
-    with pytest.raises(InputError, match="row 2: a vertex is missing"):
+    with pytest.raises(InputError, match="row 2: expected two vertices"):
         read(tmp_path / "t.parquet", columns=("a", "b"))
-
-
-@pytest.mark.parametrize(
-    ("text", "words"),
-    [
-        (",u,v,w\n0,1,2,3\n", "left out column 1, as the index"),
-        ("u,v,w,color\n1,2,3,0\n", "left out column 'color'"),
-        ("class,room,periods\n7a,Lab,2\n", "took the values in 'periods'"),
-        ("3 9\n1 2 3\n3 4\n5 6\n", "--format hgr"),
-        ("a b c\nd e\nf,g h\n", "'f,g' is one resource"),
-        ("a;b+c\nb;d\nc;d\n", "write such cells as lists"),
-    ],
-)
-def test_all_says_what_it_may_have_misread(tmp_path, text, words):
-    graph = read(saved(tmp_path, text), columns=ALL)[1]
-    assert words in " ".join([*graph.notes, *(note for _, note in graph.conditions)])
 
 
 def test_all_leaves_out_columns_with_another_use(tmp_path):
@@ -94,7 +75,7 @@ def test_all_leaves_out_columns_with_another_use(tmp_path):
 
 
 def test_a_delimiter_that_first_shows_past_the_sample_is_refused(tmp_path):
-    with pytest.raises(InputError, match=r"line 40001: .* pass --format csv"):
+    with pytest.raises(InputError, match="the cell 'a,b'"):
         read(saved(tmp_path, "a\n" * 40_000 + "a,b\n"), columns=ALL)
 
 
@@ -136,7 +117,7 @@ def test_a_job_past_the_limit_is_refused_by_its_line(tmp_path):
         ("1 3 1\nx 1\n", "line 2: expected a weight"),
         ("1 3\n1 2\n3\n", "line 3: expected the end of the file"),
         ("1 2 10\n1 2\n5\n", "declares 2 weights of vertices"),
-        ("1 2 10\n1 2\n5\n1 2\n", "line 4: expected the weight of one vertex"),
+        ("1 2 10\n1 2\n5\n1 2\n", "line 4: expected one weight"),
         ("1 2 7\n1 2\n", "NETS VERTICES"),
     ],
 )
@@ -148,10 +129,10 @@ def test_a_damaged_hypergraph_is_refused(tmp_path, text, words):
 @pytest.mark.parametrize(
     ("text", "options", "words"),
     [
-        ("p edge 2 1\ne 1 2\n", {}, "dimacs, which holds only pairs"),
+        ("p edge 2 1\ne 1 2\n", {}, "DIMACS, which holds only pairs"),
         ('{"nodes": [], "links": [{"source": 1, "target": 2}]}', {}, "holds only pairs"),
-        ("1 2 3\n", {"mirrored": True}, "--mirrored applies only to pairs"),
-        ("1 2\n1 2\n", {"format": "hgr", "bipartite": True}, "--bipartite does not apply"),
+        ("1 2 3\n", {"mirrored": True}, "leave out --mirrored"),
+        ("1 2\n1 2\n", {"format": "hgr", "bipartite": True}, "leave out --bipartite"),
     ],
 )
 def test_what_takes_only_pairs_refuses_by_name(tmp_path, text, options, words):

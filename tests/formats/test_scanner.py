@@ -9,13 +9,14 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from edgehue.formats.fingerprints import are_forward, hash_labels
-from edgehue.formats.row_writer import append_colors, format_rows
-from edgehue.formats.rows import Dialect
-from edgehue.formats.scanner import Scanner
-from edgehue.formats.spans import labels_of_spans
-from edgehue.formats.text import Text
+from edgehue.formats.writers import format_rows
 from edgehue.labels import Labels
+from edgehue.tables.fingerprints import are_forward, hash_labels
+from edgehue.tables.row_writer import write_rows
+from edgehue.tables.rows import Dialect
+from edgehue.tables.scanner import Scanner
+from edgehue.tables.spans import labels_of_spans
+from edgehue.tables.text import Text
 
 pytestmark = pytest.mark.kernels
 
@@ -26,13 +27,10 @@ TABLES = st.lists(st.lists(FIELDS, min_size=1, max_size=4), max_size=5)
 class Pieces:
     """A source that never has more ready than its next piece, like a slow pipe."""
 
-    name = "pieces"
+    name, head = "pieces", b""
 
     def __init__(self, *pieces):
         self.pieces = [piece for piece in pieces if piece]
-
-    def head(self):
-        return b""
 
     def read(self, size):
         return self.pieces.pop(0) if self.pieces else b""
@@ -140,7 +138,9 @@ def test_kernels_refuse_spans_outside_their_text():
         lambda: are_forward(outside, outside),
         lambda: format_rows([outside], b" "),
         lambda: labels_of_spans(b"short", np.array([0, 9])),
-        lambda: append_colors(replace(rows, ends=rows.ends + 99), np.array([0]), b" ", 0),
+        lambda: write_rows(
+            replace(rows, ends=rows.ends + 99), Labels.of([0]), b" ", 0, True, False
+        ),
     ):
         with pytest.raises(ValueError, match="text"):
             call()

@@ -8,19 +8,18 @@ import numpy as np
 import pytest
 
 from edgehue.errors import OptionError
-from edgehue.formats import times
-from edgehue.formats.batch import Instants
-from edgehue.formats.rows import labels_of_words
-from edgehue.formats.ticks import LOCAL, parse_tick
-from edgehue.formats.times import Ticker
 from edgehue.run.options import LAST_ROUND
+from edgehue.tables.rows import labels_of_words
+from edgehue.values import ticker as times
+from edgehue.values.ticker import LOCAL, Instants, Ticker, parse_tick
 
 NANOS = 1_700_000_000_123_456_789
 
 
 def rounds(tick, *cells):
-    found, fault = Ticker(tick).rounds(labels_of_words(map(str, cells)))
-    return found.tolist(), fault
+    ticker = Ticker(tick)
+    found, expected = ticker.rounds(ticker.instants(labels_of_words(map(str, cells))))
+    return found.tolist(), expected if len(found) < len(cells) else None
 
 
 @pytest.mark.parametrize(
@@ -37,6 +36,9 @@ def rounds(tick, *cells):
         ("1h", ["2024-01-01 00:00 UTC", "2024-01-01T00:00-03:30"], [0, 3]),
         ("1ns", ["1969-12-31 23:59:59.999999999", "1970-01-01T00:00:00.000000001"], [0, 2]),
         ("5 min", ["9:00", "09:04:59.9", "09:05", "1 day, 9:00:00"], [0, 0, 1, 288]),
+        ("30min", ["4:30 PM", "5pm", "17:30"], [0, 1, 2]),
+        ("1h", ["22:00", "23:30", "0:10", "23:50", "1:00", "0:30"], [0, 1, 2, 1, 3, 2]),
+        ("1h", ["0:30", "20:00", "2:00"], [0, 19, 25]),
     ],
 )  # fmt: skip
 def test_rounds(tick, cells, expected):
@@ -46,20 +48,21 @@ def test_rounds(tick, cells, expected):
 @pytest.mark.parametrize(
     ("tick", "cells", "message"),
     [
-        (None, [1, ""], "found nothing"),
-        (None, [1, -1], "from 0 up, found '-1'"),
+        (None, [1, ""], "a round"),
+        (None, [1, -1], "from 0 up"),
         (None, [1, "1.5"], "pass --tick"),
         (None, [1, "2024-01-01"], "pass --tick"),
         (None, [1, 2**60 + 1], "up to 2^60"),
         ("1", [1, "-0.5"], "from 0 up"),
-        ("1", [1, "nan"], "found 'nan'"),
-        ("1", [1, "1,000"], "two ways"),
+        ("1", [1, "nan"], "a number, as in"),
+        ("1", [1, "1,000"], "a number, as in"),
         ("1", [1, 2**62], "longer --tick"),
         ("1", [1, "1e999"], "longer --tick"),
         ("1s", [NANOS], "own unit"),
         ("1min", ["45304.375"], "a spreadsheet's days"),
-        ("1d", ["2024-01-01", "2024-02-30"], "found '2024-02-30'"),
-        ("1d", ["2024-01-01", "01/02/2024"], "like 2024-01-31"),
+        ("1d", ["2024-01-01", "2024-02-30"], "a timestamp"),
+        ("1d", ["2024-01-01", "01/02/2024"], "a timestamp"),
+        ("1h", ["17:00", "9:00"], "late or on the next day"),
         ("1d", ["2024-01-01", 5], "as in the first row"),
         ("1h", ["2024-01-01T00:00Z", "2024-01-01T01:00"], "with a zone"),
     ],
@@ -80,12 +83,13 @@ def test_bad_ticks(tick):
 def test_counts_of_any_size_and_unit_agree_with_fractions(tick):
     rng, ticker = random.Random(0), Ticker(tick)
     start = Fraction("1700000000.123456789")
-    ticker.rounds(labels_of_words([f"{datetime.datetime(2023, 11, 14, 22, 13, 20)}.123456789"]))
+    first = f"{datetime.datetime(2023, 11, 14, 22, 13, 20)}.123456789"
+    ticker.rounds(ticker.instants(labels_of_words([first])))
     for digits in 0, 3, 9:
         unit = Fraction(1, 10**digits)
         counts = [int(start / unit) + rng.randint(-(10**6), 10**6) for _ in range(50)]
-        found, _ = ticker.rounds(Instants(LOCAL, unit, np.array(counts), np.ones(50, bool)))
-        assert found.tolist() == [(c * unit - start) // parse_tick(tick).length for c in counts]
+        found, _ = ticker.rounds(Instants(LOCAL, unit, np.array(counts)))
+        assert found.tolist() == [(c * unit - start) // parse_tick(tick)[0] for c in counts]
 
 
 @pytest.mark.parametrize(
@@ -97,7 +101,7 @@ def test_counts_of_any_size_and_unit_agree_with_fractions(tick):
     ],
 )
 def test_whole_columns_are_read_as_their_cells_are(cells, monkeypatch):
-    assert times.regular_times(labels_of_words(cells))
+    assert times._regular(labels_of_words(cells))
     rng, columns = random.Random(0), [cells]
     for _ in range(400):
         column, row = list(cells), rng.randrange(len(cells))
@@ -105,9 +109,9 @@ def test_whole_columns_are_read_as_their_cells_are(cells, monkeypatch):
         column[row] = cells[row][:at] + rng.choice("0123469.-: x") + cells[row][at + 1 :]
         columns.append(column)
     quick = [rounds("0.7us", *column) for column in columns]
-    monkeypatch.setattr(times, "regular_times", lambda cells: None)
+    monkeypatch.setattr(times, "_regular", lambda cells: None)
     assert quick == [rounds("0.7us", *column) for column in columns]
 
 
 def test_a_run_takes_every_round_that_a_file_can_give():
-    assert times.LAST_ROUND == LAST_ROUND
+    assert times.LATEST_ROUND == LAST_ROUND

@@ -3,7 +3,6 @@
 import networkx as nx
 import numpy as np
 import pytest
-import scipy.io
 from support.graph_files import read, saved
 
 from edgehue.errors import InputError
@@ -50,7 +49,7 @@ MATRICES = {
 
 
 @pytest.mark.parametrize("seed", range(3))
-@pytest.mark.parametrize("name", LISTS | MATRICES)
+@pytest.mark.parametrize("name", LISTS)
 def test_every_edge_leaves_the_same_side(tmp_path, name, seed):
     order = np.random.default_rng(seed).permutation(40).tolist()
     graph = nx.empty_graph(40)
@@ -69,17 +68,16 @@ def test_an_odd_cycle_is_refused(tmp_path, name):
         read(saved(tmp_path, LISTS[name][0](nx.cycle_graph(7)), name), bipartite=True)
 
 
-def test_a_symmetric_matrix_without_two_sides_is_rows_against_columns(tmp_path):
-    all_to_all = matrix(nx.complete_graph(5))
-    scipy.io.mmwrite(tmp_path / "a.mtx", all_to_all, symmetry="symmetric")
-    for path in (tmp_path / "a.mtx", saved(tmp_path, rows(all_to_all))):
-        edges, graph = read(path, bipartite=True)
-        assert len(edges) == 20
-        assert "leave out --bipartite" in graph.notes[0]
-
-
 def test_arcs_and_sides_with_numbers_of_their_own_stay_as_written(tmp_path):
     arcs = saved(tmp_path, "p sp 3 2\na 1 2 5\na 2 3 5\n")
     assert read(arcs, bipartite=True)[0] == [(1, 2), (2, 3)]
     edges, graph = read(saved(tmp_path, "1: 1 2\n2: 1\n"), bipartite=True)
-    assert (edges, len(graph.notes)) == ([(1, 1), (1, 2), (2, 1)], 1)
+    assert (edges, graph.bipartite) == ([(1, 1), (1, 2), (2, 1)], True)
+
+
+@pytest.mark.parametrize("name", MATRICES)
+def test_a_symmetric_matrix_may_be_one_graph_or_rows_against_columns(tmp_path, name):
+    path = saved(tmp_path, MATRICES[name][0](nx.cycle_graph(6)), name)
+    with pytest.raises(InputError, match="leave out --bipartite.*pass --format"):
+        read(path, bipartite=True)
+    assert len(read(path)[0]) == 6

@@ -17,10 +17,11 @@ from edgehue.formats import workbook_writer
 def test_a_sheet_with_a_title_and_empty_rows(tmp_path):
     rows = [[], ["", "Season 3"], [], ["", "home", "away"], ["", 7, " ann "], [], ["", "7", 2.5]]
     path = saved(tmp_path, workbook({"Read me": [["Hello"]], "Games": rows, "Old": [[1, 2]]}))
-    edges, graph = read(path)
+    with pytest.raises(InputError, match="pass --sheet Games.*pass --sheet Old"):
+        read(path)
+    edges, graph = read(path, sheet="Games")
     assert edges == [(7, "ann"), (7, "2.5")]
-    assert "For 'Old', pass --sheet" in graph.notes[0]
-    assert "title above row 4" in graph.notes[1]
+    assert "title 'Season 3" in graph.notes[0]
     for sheet in ("old", "3"):
         edges, graph = read(path, sheet=sheet)
         assert (edges, graph.notes) == ([(1, 2)], [])
@@ -112,10 +113,9 @@ def test_a_cell_without_a_value_neither_drops_a_job_nor_frees_a_pin(tmp_path, st
     assert f"cell C4 holds {fault}" in result.stderr
 
 
-def test_an_error_in_another_column_is_carried_and_noted(tmp_path):
+def test_an_error_in_another_column_is_carried(tmp_path):
     result = colored(drawn(tmp_path, GAMES, C4="#DIV/0!"))
     assert 'b,c,"#DIV/0!",1' in result.stdout
-    assert "cell C4 holds the error '#DIV/0!'" in result.stderr
 
 
 def test_a_formula_is_its_stored_value(tmp_path):
@@ -128,7 +128,6 @@ def test_a_merged_cell_counts_in_each_row_that_has_another_value(tmp_path):
     merged = ["A1:D1", "A2:A3", "B2:B3", "C2:D2", "A4:A5", "A6:A7", "B6:B7"]
     edges, graph = read(drawn(tmp_path, rows, merged))
     assert edges == [("a", "b"), ("a", "c"), ("d", "e")]
-    assert any("Merged cells such as A4:A5" in note for note in graph.notes)
 
 
 def test_errors_and_merged_cells_in_an_opendocument_sheet(tmp_path):
@@ -176,7 +175,6 @@ def test_the_main_part_may_have_any_name(tmp_path, folder):
     moved = {renamed(name): renamed(content.decode()) for name, content in members.items()}
     edges, graph = read(saved(tmp_path, zipped(moved)))
     assert edges == [("a", "b"), ("b", "c"), ("b", "d")]
-    assert any("cell C2 holds the error" in note for note in graph.notes)
 
 
 @pytest.mark.parametrize(

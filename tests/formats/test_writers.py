@@ -8,16 +8,15 @@ from dataclasses import replace
 import numpy as np
 import pyarrow.parquet as pq
 import pytest
-from support.graph_files import colored, invoke, saved
+from support.graph_files import colored, invoke, opened, saved
 from support.samples import SAMPLES
 
-from edgehue.formats.graph_file import GraphFile
-from edgehue.formats.writers import Output, open_writer
+from edgehue.formats.writers import Output, Writer
 
 
 def write(source, target, colors):
-    with GraphFile(str(source)) as graph, open(target, "wb") as stream:
-        writer = open_writer(stream, Output.named(str(target)), graph.reader)
+    with opened(source) as graph, open(target, "wb") as stream:
+        writer = Writer(stream, Output.named(str(target)), graph)
         for batch in graph:
             writer.write(replace(batch, colors=np.array(colors)))
         writer.finish()
@@ -81,8 +80,8 @@ def test_an_output_says_that_it_is_bipartite(tmp_path, suffix):
 def test_a_resumed_output_keeps_the_delimiter_that_it_began_with(tmp_path, begun):
     draft = io.BytesIO(begun)
     draft.seek(0, io.SEEK_END)
-    with GraphFile(str(saved(tmp_path, "1 2\n"))) as graph:
-        writer = open_writer(draft, Output.named("out.csv"), graph.reader, appending=True)
+    with opened(saved(tmp_path, "1 2\n")) as graph:
+        writer = Writer(draft, Output.named("out.csv"), graph)
         writer.write(replace(next(iter(graph)), colors=np.array([0])))
     assert draft.getvalue() == 2 * begun
 
@@ -109,7 +108,7 @@ def test_a_parquet_output_says_which_columns_it_colored(tmp_path):
     colored(source, "-o", first, "--columns", "host,room")
     assert "columns 'host' and 'room'" in invoke("verify", first).output
     assert invoke("verify", first, "--columns", "from,to").exit_code == 1
-    colored(first, "-o", second)
+    colored(first, "-o", second, "--columns", "from,to")
     assert "columns 'from' and 'to'" in invoke("verify", second).output
 
 
@@ -119,10 +118,36 @@ def test_unnamed_columns_do_not_hide_the_ends_of_a_parquet_output(tmp_path):
     assert invoke("verify", tmp_path / "out.parquet").exit_code == 0
 
 
-def test_a_formula_that_a_stopped_run_wrote_is_noted(tmp_path):
-    draft, output = io.BytesIO(b"from,to,color\n@ann,bo,0\n"), Output.named("out.csv")
-    end = draft.seek(0, io.SEEK_END)
-    with GraphFile(str(saved(tmp_path, "from,to\n@ann,bo\n"))) as graph:
-        open_writer(draft, output, graph.reader, appending=True)
-    assert "'@ann'" in next(output.notes(graph.reader))
-    assert draft.tell() == end
+@pytest.mark.parametrize("mark", ",\t")
+def test_no_cell_of_a_spreadsheet_file_is_a_formula(tmp_path, mark):
+    rows = [
+        ["from", "to", "=x"],
+        ["=1+1", "@SUM(1)", "-5"],
+        ["+a", '="b"', "-"],
+        ["c", "=1+1", "\tx"],
+    ]
+    with open(source := tmp_path / "in.txt", "w", newline="") as file:
+        csv.writer(file, delimiter=mark, quoting=csv.QUOTE_ALL).writerows(rows)
+    output = tmp_path / ("out.csv" if mark == "," else "out.tsv")
+    for flags, guard in (["--raw-cells"], ""), ([], "'"):
+        colored(source, "-o", output, *flags)
+        written = [row[:3] for row in csv.reader(output.read_text().splitlines(), delimiter=mark)]
+        plain = ("from", "to", "-5", "-", "c")
+        assert written == [
+            [cell if cell in plain else guard + cell for cell in row] for row in rows
+        ]
+        assert invoke("verify", output, "--input", source).exit_code == 0
+    assert "'" not in colored(source).stdout
+
+
+@pytest.mark.parametrize("name", ["plan.pdf", "m.mtx", "ev.xlsx:Plan", "out.json.gz"])
+def test_a_name_that_promises_another_format_is_refused(tmp_path, name):
+    result = invoke("color", saved(tmp_path, "1 2\n"), "-o", tmp_path / name)
+    assert (result.exit_code, (tmp_path / name).exists()) == (2, False)
+
+
+@pytest.mark.parametrize("text", ["from,to,fee\n1,2,x\n2,3,y\n", "from,to\nAnn,Bob\nann,Cy\n"])
+def test_buffered_keeps_whole_rows(tmp_path, text):
+    for source in saved(tmp_path, text), "-":
+        rows = colored(source, "-a", "buffered", input=text).stdout.splitlines()
+        assert [row.rpartition(",")[0] for row in rows] == text.splitlines()

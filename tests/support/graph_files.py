@@ -8,44 +8,59 @@ import numpy as np
 from click.testing import CliRunner
 
 from edgehue.cli import main
-from edgehue.formats.graph_file import GraphFile
-from edgehue.formats.options import ReadOptions
-from edgehue.formats.output import atomic_output
-from edgehue.formats.writers import Output, open_writer
+from edgehue.errors import EdgehueError, as_flags
+from edgehue.files.output import atomic_output
+from edgehue.files.source import Source
+from edgehue.formats.job_file import JobFile
+from edgehue.formats.writers import Output, Writer
+from edgehue.tables.options import ReadOptions
 
 EDGEHUE = [sys.executable, "-m", "edgehue"]
 
 
+class Worded(JobFile):
+    @property
+    def notes(self):
+        return [*map(as_flags, super().notes)]
+
+
+def opened(path, colored=False, like=None, **options):
+    return Worded(Source(str(path)), ReadOptions(**options), colored, like)
+
+
 def read(path, **options):
-    """The jobs of a file as tuples, and the finished `GraphFile`."""
-    with GraphFile(str(path), ReadOptions(**options)) as graph:
-        edges = [edge for batch in graph for edge in batch.jobs.tolist()]
-    return edges, graph
+    """The jobs of a file as they are spelled, and the finished file. Messages name flags."""
+    try:
+        with opened(path, **options) as file:
+            return [job for batch in file for job in batch.as_read.tolist()], file
+    except EdgehueError as error:
+        raise type(error)(as_flags(error)) from None
+
+
+def said(path, **options):
+    """The notes on a file, as the command words them."""
+    file = read(path, **options)[1]
+    return " ".join(map(as_flags, [*file.notes, *file.placeholders(())]))
 
 
 def copy_with_row_numbers(path, output, **options):
     """Write a file as if row i had color i, and return the digests of its rows."""
     digests = []
-    with (
-        GraphFile(str(path), ReadOptions(**options)) as graph,
-        atomic_output(str(output)) as stream,
-    ):
-        writer = open_writer(stream, Output.named(str(output)), graph.reader)
-        for batch in graph:
+    with opened(path, **options) as file, atomic_output(str(output)) as stream:
+        writer = Writer(stream, Output.named(str(output)), file)
+        for batch in file:
             writer.write(replace(batch, colors=np.arange(len(batch)) + len(digests)))
-            digests += batch.digests(bipartite=graph.bipartite).tolist()
+            digests += file.digests(batch, True, file.bipartite).tolist()
         writer.finish()
     return digests
 
 
-def read_colored(path, **options):
-    """The colors and the digests of a colored file's rows."""
-    with GraphFile(str(path), ReadOptions(**options), colored=True) as graph:
-        batches = list(graph)
+def read_colored(path, like=None, **options):
+    """The colors and the digests of a colored file's rows. `like` is the path of its input."""
+    with opened(path, True, like and read(like, **options)[1], **options) as file:
+        batches = list(file)
     colors = [color for batch in batches for color in batch.colors.tolist()]
-    return colors, [
-        digest for batch in batches for digest in batch.digests(bipartite=graph.bipartite).tolist()
-    ]
+    return colors, [n for b in batches for n in file.digests(b, True, file.bipartite).tolist()]
 
 
 def saved(folder, content, name="graph.txt"):

@@ -56,7 +56,7 @@ def table(rng):
 
 def pairs(rng):
     edges = either(rng)
-    word = rng.choice(["vs", "v", "-", "->", "meets", "plays against", "–"])
+    word = rng.choice(["vs", "v", "-", "->", "–"])
     return saved_as(rng, lines(f"{{0}} {word} {{1}}", edges)), edges
 
 
@@ -162,9 +162,11 @@ def metis(rng):
     count, edges = numbered(rng)
     both = sorted(edges + [edge[::-1] for edge in edges])
     rows = (" ".join(f"{v} 7" for w, v in both if w == u) + "\n" for u in range(1, count + 1))
-    return saved_as(rng, f"{count} {len(edges)} 1\n" + "".join(rows)), [
-        e for e in both if e[0] < e[1]
-    ]
+    return (
+        saved_as(rng, f"{count} {len(edges)} 1\n" + "".join(rows)),
+        [e for e in both if e[0] < e[1]],
+        {"format": "metis"},
+    )
 
 
 def six_bits(count, bits, filler):
@@ -175,7 +177,7 @@ def six_bits(count, bits, filler):
 def graph6(rng):
     count, edges = numbered(rng, 0)
     bits = "".join(str(int((v, u) in edges)) for v in range(count) for u in range(v))
-    return b">>graph6<<" * rng.randrange(2) + six_bits(count, bits, "0") + b"\n", edges
+    return b">>graph6<<" + six_bits(count, bits, "0") + b"\n", edges
 
 
 def sparse6(rng):
@@ -186,7 +188,7 @@ def sparse6(rng):
     for v, u in edges:
         bits += f"0{v:0{width}b}" * (v > current) + f"0{u:0{width}b}"
         current = v
-    return b":" + six_bits(count, bits, "1") + b"\n", edges
+    return b">>sparse6<<:" + six_bits(count, bits, "1") + b"\n", edges
 
 
 def binary_labels(rng):

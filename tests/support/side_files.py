@@ -2,7 +2,8 @@
 
 from support.graph_files import invoke
 
-from edgehue.adapters.times import Slots, time_of
+from edgehue.values.slots import Slots
+from edgehue.values.times import readings
 
 SPELLINGS = (
     *("{h}:{m:02}", "{h}:{m:02}:00", "{p}:{m:02} PM", "{h}h{m:02}", "Wed {h}:{m:02}"),
@@ -32,7 +33,7 @@ def try_side_file(name, rng, mutated, folder):
     (folder / "jobs.csv").write_text(JOBS.format("", ""))
     text = content.decode(errors="replace").replace("\0", "")
     for word in text.replace(",", "\n").splitlines():
-        time_of(word)
+        readings(word)
         assert Slots([*times, word]).find(word) is not None
         Slots(times).why_unknown(word)
     flags = {"--slots": text if name == "range" else "16:00-19:00/30min", "--columns": "home,away"}

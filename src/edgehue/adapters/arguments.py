@@ -13,7 +13,6 @@ from edgehue.adapters.conditions import Conditions, Rule, Rules, names_of, whole
 from edgehue.adapters.earlier_plan import with_earlier_plan
 from edgehue.adapters.edge_list import EdgeList
 from edgehue.adapters.graphs import igraph_finder
-from edgehue.adapters.job_values import as_column
 from edgehue.adapters.request import Request
 from edgehue.conditions import CONDITIONS
 from edgehue.conditions.record import (
@@ -28,7 +27,7 @@ from edgehue.conditions.record import (
 )
 from edgehue.errors import OptionError
 from edgehue.labels import Jobs
-from edgehue.labels.arrays import is_array, to_numpy, unwrapped
+from edgehue.labels.arrays import as_column, unwrapped
 from edgehue.primitives.wording import refuse_all
 
 
@@ -46,10 +45,23 @@ class Arguments:
         if self._has_plan:
             self._per_job.remove("previous")
         columns = choice_of(named["columns"])
+        given = [named[name] for name in [*self._per_job, "job"]]
         if isinstance(columns, All) or (columns is None and named["job"] is not None):
-            columns = All(tuple(filter(_is_name, (named[n] for n in [*self._per_job, "job"]))))
-        self.graph: EdgeList = adapt(jobs, columns, bool(named["bipartite"]), named["drop_zeros"])
+            columns = All(tuple(filter(_is_name, given)))
+        # A series that was taken from the table still has its column's name.
+        spared = [*filter(_is_name, (getattr(value, "name", value) for value in given))]
+        self.graph: EdgeList = adapt(
+            jobs, columns, bool(named["bipartite"]), named["drop_zeros"], spared
+        )
         self.conditions = self._conditions()
+        self._spared = spared
+
+    def refuse_unread(self) -> None:
+        """Stop at a column of the jobs that asks for a condition which was not given."""
+        if self.graph.refuse_unread:
+            exempt = [rule.vertex for rule in self.conditions.values.get("exempt", Rules([])).named]
+            given = {*self.conditions.values, *["previous"] * self._has_plan}
+            self.graph.refuse_unread(given, self._spared, exempt)
 
     def request(self, bipartite: bool) -> Request:
         index, source = index_of(self._original), getattr(self._original, "path", None)
@@ -70,14 +82,15 @@ class Arguments:
         # The column was read as resources, as `read_edges` does with one of only two.
         spaces = rows.name_spaces()
         is_name = spaces == list(graph.names).index(job)
-        offsets = np.append(0, np.cumsum(~is_name, dtype=np.int64))[rows.offsets]
-        others = Jobs(rows.resources[~is_name], offsets, spaces[~is_name])
+        others = Jobs(rows.resources, rows.offsets, spaces).only(~is_name)
         return Request.pooled(others, rows.resources[is_name].tolist(), bipartite, given)
 
     def _conditions(self) -> Conditions:
         original = self._original
         find_vertex: Callable[[Any], Hashable] = lambda vertex: vertex  # noqa: E731
-        given = Conditions(columns=self.graph.names)
+        given = Conditions(
+            columns=self.graph.names, has_decimal_commas=self.graph.has_decimal_commas
+        )
         if hasattr(original, "vs") and hasattr(original, "es"):
             find_vertex = igraph_finder(original)
             given = replace(given, is_idle=range(original.vcount()).__contains__)
@@ -100,8 +113,6 @@ class Arguments:
         values = aligned(self._named[name], index_of(self._original), name)
         if _is_name(values):
             values = self.graph.column(values, name)
-        if is_array(values):
-            return to_numpy(values, name)
         if isinstance(values, list | tuple):
             return [v if type(v) in (int, float, str) else unwrapped(v, name) for v in values]
         return values
@@ -163,10 +174,10 @@ def _rounds(name: str, items: list[tuple[Hashable, Any]], given: Conditions) -> 
         listed = [rounds] if is_one else [unwrapped(each, name) for each in rounds]
         rules += [] if listed else [Rule(vertex, MOST_RUNS, place)]
         for each in listed:
-            number = given.round_of(each)
+            number = given.slots.find(each)
             is_number = given.takes_numbers and isinstance(each, int | np.integer)
             if number is None and "slots" in given.values and not is_number:
-                faults.append(f"{place}: {given.unknown_slot(each)}")
+                faults.append(f"{place}: {given.slots.why_unknown(each)}")
             else:
                 number = whole(each, f"a round in {place}", 0) if number is None else number
                 rules.append(Rule(vertex, number, place))

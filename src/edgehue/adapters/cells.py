@@ -10,9 +10,8 @@ import numpy as np
 import numpy.typing as npt
 
 from edgehue.errors import InputError
-from edgehue.formats.arrow_rows import take_values
 from edgehue.labels import MOST_RESOURCES, AnyJobs, Jobs, Labels, Pairs, too_many_resources
-from edgehue.labels.arrays import is_array, to_numpy, unwrapped
+from edgehue.labels.arrays import is_array, take_values, to_numpy, unwrapped
 
 # `Labels` if each cell holds one resource, and otherwise a job for each cell.
 Cells: TypeAlias = Labels | Jobs

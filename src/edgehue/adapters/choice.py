@@ -6,6 +6,7 @@ from numbers import Integral
 from typing import Any, TypeAlias
 
 from edgehue.errors import OptionError
+from edgehue.primitives.wording import listed
 
 
 @dataclass(frozen=True)
@@ -61,10 +62,6 @@ def find(names: Sequence[Hashable], wanted: Hashable, option: str | None = None)
     if option:
         raise OptionError(f"{option}={wanted!r}, but there is no such column among {listed(names)}")
     raise OptionError(f"there is no column {wanted!r} among {listed(names)}")
-
-
-def listed(names: Sequence[Hashable]) -> str:
-    return ", ".join(map(repr, names[:40])) + (", ..." if len(names) > 40 else "")
 
 
 def wider_advice(pair: tuple[Hashable, ...]) -> str:

@@ -46,7 +46,13 @@ def joined(graphs: Sequence[EdgeList]) -> EdgeList:
         return np.concatenate([np.asarray(graph.column(name, option)) for graph in graphs])
 
     names = max((graph.names for graph in graphs), key=len)
-    return EdgeList(jobs, lambda rows: jobs[rows].tolist(), names=names, column=column)
+    return EdgeList(
+        jobs,
+        lambda rows: jobs[rows].tolist(),
+        names=names,
+        column=column,
+        two_kinds=graphs[0].two_kinds,
+    )
 
 
 def cut(rows: Any, stops: Iterable[int]) -> Iterator[Any]:

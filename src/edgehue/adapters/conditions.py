@@ -12,20 +12,18 @@ from functools import cached_property
 from typing import Any, NamedTuple, Self
 
 import numpy as np
-import numpy.typing as npt
 
-from edgehue.adapters.job_values import as_column, read_values
-from edgehue.adapters.times import Slots
+from edgehue.adapters.job_values import read_values
 from edgehue.conditions import CONDITIONS
 from edgehue.conditions.record import LAST_ROUND, MOST_RUNS, Names, PerJob, VertexRounds, Vertices
 from edgehue.errors import InputError, OptionError
+from edgehue.labels import SIDES, Integers
+from edgehue.labels.arrays import as_column
 from edgehue.primitives.wording import refuse_all
+from edgehue.values.slots import Slots
 
-Integers = npt.NDArray[np.int64]
 # For each name space, the number of each label.
 Numbering = Sequence[Mapping[Hashable, int]]
-
-SIDES = ("source", "target")
 
 
 class Rule(NamedTuple):
@@ -34,6 +32,7 @@ class Rule(NamedTuple):
     vertex: Hashable
     value: int
     place: str
+    space: int | None = None  # the vertex's name space, if that is known
 
 
 class Rules(NamedTuple):
@@ -54,6 +53,7 @@ class Conditions:
     place: Callable[[int], str] = "row {}".format
     """How a message names the job at a position."""
     is_command: bool = False
+    has_decimal_commas: bool = False
     is_idle: Callable[[Hashable], bool] = lambda vertex: False
     """Whether the graph has this vertex even if no job does."""
     columns: Sequence[Hashable] = ()
@@ -86,22 +86,18 @@ class Conditions:
         slots = self.values.get("slots", ())
         return f"slot {slots[number]}" if 0 <= number < len(slots) else f"round {number:,}"
 
-    def round_of(self, value: Any) -> int | None:
-        """The round of the slot with this name."""
-        return self._slots.find(value) if "slots" in self.values else None
+    @cached_property
+    def slots(self) -> Slots:
+        return Slots(self.values.get("slots", ()))
 
     @cached_property
     def takes_numbers(self) -> bool:
-        """Whether a number may stand for a round. Beside slots that are numbered, it names one."""
-        names = self.values.get("slots", ())
-        return not any(isinstance(label_of(str(name)), int) for name in names)
+        """Whether a number may stand for a round.
 
-    def unknown_slot(self, value: Any) -> str:
-        return self._slots.why_unknown(value)
-
-    @cached_property
-    def _slots(self) -> Slots:
-        return Slots(self.values["slots"])
+        Beside slots that are numbered it names one, and beside times a typed 9 may be an hour.
+        """
+        are_numbered = any(str(name).isdecimal() for name in self.slots.names)
+        return not (are_numbered or (self.is_command and self.slots.are_times))
 
     def with_values(self, **values: Any) -> Self:
         """With these conditions too, or in the place of those of the same names."""
@@ -111,18 +107,12 @@ class Conditions:
                 raise OptionError(refusal)
         return given
 
-    def with_column(self, name: str, values: Any, jobs: int, has_semicolons: bool = False) -> Self:
-        """With a condition that has a value for each job, from an array or a sequence."""
-        return self.with_values(**{name: read_values(self, name, values, jobs, has_semicolons)})
-
-    def with_columns(
-        self, columns: Mapping[str, Any], jobs: int, has_semicolons: bool = False
-    ) -> Self:
-        """With all such conditions. One error names the faulty rows of all columns."""
+    def with_columns(self, columns: Mapping[str, Any], jobs: int) -> Self:
+        """With conditions that have a value for each job. One error names all faulty rows."""
         given, faults = self, []
         for name, values in columns.items():
             try:
-                given = given.with_column(name, values, jobs, has_semicolons)
+                given = given.with_values(**{name: read_values(given, name, values, jobs)})
             except InputError as error:
                 given = given.with_values(**{name: np.full(jobs, -1)})
                 faults += str(error).splitlines()
@@ -147,23 +137,29 @@ class Conditions:
         value, form = self.values[name], CONDITIONS[name].form
         if not isinstance(value, Rules):
             return value
-        rows = self.locate(value.named, numbering() if value.named else ())
+        rows = self.locate(value.named, numbering() if value.named else (), name == "exempt")
         if isinstance(form, VertexRounds):
             return rows
         array = np.full(count, value.usual, np.int64)
         array[rows[:, 0]] = rows[:, 1]
         return array > 0 if isinstance(form, Vertices) else array
 
-    def locate(self, rules: Iterable[Rule], spaces: Numbering) -> Integers:
-        """Rows of a vertex's number and its value."""
+    def locate(
+        self, rules: Iterable[Rule], spaces: Numbering, everywhere: bool = False
+    ) -> Integers:
+        """Rows of a vertex's number and its value. A label may stand for one vertex, or `everywhere`."""
         found: list[tuple[int, int]] = []
         faults: dict[Hashable, str] = {}
-        for vertex, value, place in rules:
-            matches = {at: space[vertex] for at, space in enumerate(spaces) if vertex in space}
+        for vertex, value, place, own in rules:
+            matches = {
+                at: space[vertex]
+                for at, space in enumerate(spaces)
+                if vertex in space and own in (None, at)
+            }
             if not matches and len(spaces) > 1:
                 named = ((at, label) for at, label in self.qualified(vertex) if at < len(spaces))
                 matches = {at: spaces[at][label] for at, label in named if label in spaces[at]}
-            if len(matches) > 1:
+            if len(matches) > 1 and not everywhere:
                 which = "both columns have" if len(spaces) == 2 else "several columns have"
                 ways = " or ".join(self._qualify(at, vertex, len(spaces)) for at in matches)
                 faults.setdefault(vertex, f"{place}: {which} a vertex {vertex!r}; write {ways}")
@@ -177,9 +173,6 @@ class Conditions:
     def qualified(self, vertex: Hashable) -> list[tuple[int, Hashable]]:
         """The name space and the label, if a vertex is written with its column or its side."""
         names: list[Hashable] = list(self.columns)
-        if self.is_command and isinstance(vertex, str):
-            column, _, label = vertex.partition(":")
-            vertex, names = (column.casefold(), label_of(label)), [str(n).casefold() for n in names]
         if not isinstance(vertex, tuple) or len(vertex) != 2:
             return []
         return [
@@ -192,12 +185,6 @@ class Conditions:
         )
         column = self.columns[space] if has_name else SIDES[space] if space < 2 else space
         return f"{column}:{label}" if self.is_command else repr((column, label))
-
-
-def label_of(word: str) -> Hashable:
-    """The label that a file's field with this text has."""
-    is_integer = word.removeprefix("-").isdecimal() and len(word) <= 20 and str(int(word)) == word
-    return int(word) if is_integer and -(2**63) <= int(word) < 2**63 else word
 
 
 def names_of(names: Any, name: str, option: str) -> list[Any]:

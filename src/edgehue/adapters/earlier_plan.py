@@ -18,7 +18,7 @@ def with_earlier_plan(request: Request, plan: Any) -> Request:
     ours: list[tuple[Hashable, ...]]
     theirs: list[tuple[Hashable, ...]]
     if request.names is not None and table.job_names is not None:
-        ours, theirs = ([(name,) for name in each] for each in (request.names, table.job_names))
+        ours, theirs = [(name,) for name in request.names], [(name,) for name in table.job_names]
     else:
         jobs = (job for batch in request.batches() for job in batch.tolist())
         ours = [tuple(dict.fromkeys(job)) for job in jobs]
@@ -26,7 +26,7 @@ def with_earlier_plan(request: Request, plan: Any) -> Request:
     matches = np.append(rows, -1).astype(np.int64)[_matches(ours, theirs, ways)]
     rounds = np.append(plan.colors, -1)[matches]
     if table.slot_names is not None and "slots" in given.values:
-        found = map(given.round_of, table.slot_names)
+        found = map(given.slots.find, table.slot_names)
         gone = len(given.values["slots"])
         rounds = np.array([*(gone if at is None else at for at in found), -1], np.int64)[rounds]
     if plan.places is not None:

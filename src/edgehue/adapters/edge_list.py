@@ -1,6 +1,6 @@
 """The one form that every adapter produces."""
 
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Callable, Collection, Hashable, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
@@ -33,12 +33,19 @@ class EdgeList:
     two_sided: bool = False
     """The object's shape makes it bipartite."""
     is_matrix: bool = False
+    is_table: bool = False
     is_vetted: bool = False
     """Its reader has said all that there is to say of it."""
     doubts: Sequence[str] = ()
     """Other ways to read the object, each with the option that settles it."""
-    unheeded: Mapping[str, str] | None = None
-    """Warnings of columns that ask for more, by the argument of `schedule` that heeds each."""
+    two_kinds: bool = False
+    """Its columns are named like `user` and `item`, so it is bipartite unless the caller objects."""
+
+    has_decimal_commas: bool = False
+    refuse_unread: Callable[[Collection[str], Sequence[Any], Sequence[Any]], None] | None = None
+    """It stops a schedule at a column that asks for more than the conditions that are given. It is
+    also told the columns that those name, and the exempt vertices."""
+
     names: Sequence[Hashable] = ()
     """The chosen columns, as `Jobs.columns` counts them. One without a name has its position."""
     column: Getter = _no_column
@@ -47,6 +54,9 @@ class EdgeList:
 
     def __len__(self) -> int:
         return len(self.jobs)
+
+    def is_bipartite(self, asked: bool | None) -> bool:
+        return bool(self.two_sided or (self.two_kinds if asked is None else asked))
 
     def pairs(self, taker: str) -> Pairs:
         """The jobs, for something that takes only pairs."""

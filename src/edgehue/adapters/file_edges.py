@@ -1,16 +1,14 @@
 """The edges of a file, held in memory for the library."""
 
-from collections.abc import Hashable, Iterator, Mapping, Sequence
-
-import numpy as np
+import contextlib
+from collections.abc import Collection, Hashable, Iterator, Sequence
+from typing import Any
 
 from edgehue.adapters.edge_list import EdgeList
-from edgehue.errors import OptionError
-from edgehue.formats.batch import Batch, Reader
-from edgehue.formats.columns import find_name
-from edgehue.formats.numbers import to_floats
-from edgehue.formats.rows import joined
-from edgehue.labels import AnyJobs, Jobs, Pairs
+from edgehue.errors import InputError
+from edgehue.formats.held_file import HeldFile
+from edgehue.tables.selection import find_column
+from edgehue.values.numbers import exact_numbers
 
 
 class FileEdges:
@@ -19,29 +17,17 @@ class FileEdges:
     Attributes:
         bipartite: Whether the columns are separate name spaces.
         description: The format and the columns that were read.
-        notes: What was guessed or skipped. Each was also a warning, but that of a column
-            of counts or rounds, which waits for a call that does not heed it.
+        notes: What was skipped or joined, and what costs colors. Each was also a warning.
     """
 
-    def __init__(
-        self,
-        reader: Reader,
-        batches: Sequence[Batch],
-        bipartite: bool,
-        description: str,
-        notes: Sequence[str],
-        unheeded: Mapping[str, str],
-        path: str,
-    ) -> None:
+    def __init__(self, held: HeldFile, path: str) -> None:
         self.path = path
-        self.bipartite = bipartite
-        self.description = description
-        self.notes = (*notes, *unheeded.values())
-        self._unheeded = unheeded
-        self._reader = reader
-        layout = reader.layout
-        self._batches = batches if layout.width > len(layout.endpoints) else ()
-        self._jobs = joined_jobs(batches, layout.has_pairs)
+        self.bipartite = held.file.bipartite
+        self.description = held.file.description
+        self.notes = tuple(held.file.notes)
+        self._held = held
+        self._jobs = held.all_jobs()
+        held.release()
 
     def __len__(self) -> int:
         return len(self._jobs)
@@ -53,43 +39,38 @@ class FileEdges:
         return f"<{len(self):,} edges from {self.description}>"
 
     def column(self, name: str) -> list[Hashable]:
-        """A further column of the file: numbers if all are, else labels; None where it is empty."""
-        layout = self._reader.layout
-        names = [*(self._reader.titles or ())]
-        place = find_name(name, names)
-        if place is None or place in layout.endpoints:
-            others = [name for place, name in enumerate(names) if place not in layout.endpoints]
-            raise OptionError(f"there is no further column {name!r} among {others!r}")
-        cells = joined(self._reader.column(batch, place) for batch in self._batches)
-        numbers: list[float] = to_floats(cells).tolist()
-        are_numbers = all(number == number for number in numbers)
-        return [
-            None if cell == "" else number if are_numbers and isinstance(cell, str) else cell
-            for cell, number in zip(cells.tolist(), numbers, strict=True)
-        ]
+        """A further column of the file, with None where it is empty.
 
-
-def joined_jobs(batches: Sequence[Batch], are_pairs: bool) -> AnyJobs:
-    if are_pairs:
-        return Pairs(joined(b.sources for b in batches), joined(b.targets for b in batches))
-    parts = [batch.jobs.as_jobs() for batch in batches]
-    none = np.empty(0, np.int64)
-    return Jobs.of_sizes(
-        joined(part.resources for part in parts),
-        np.concatenate([none, *(part.sizes for part in parts)]),
-        np.concatenate([none, *(part.name_spaces() for part in parts)]),
-    )
+        It has numbers if all cells surely are, and no two of them are one number. Else it has labels.
+        """
+        cells = self._held.column(name)
+        cells = (
+            [None if cell == "" else cell for cell in cells]
+            if isinstance(cells, list)
+            else cells.tolist()
+        )
+        with contextlib.suppress(InputError):
+            numbers = exact_numbers(cells, name, str, False, self._held.file.has_decimal_commas)
+            if len(set(numbers)) == len(set(cells)):
+                return [n if n is None or isinstance(n, int) else float(n) for n in numbers]
+        return list(cells)
 
 
 def from_file(edges: FileEdges) -> EdgeList:
-    jobs, reader = edges._jobs, edges._reader
-    titles, ends = reader.layout.names, reader.layout.endpoints
+    jobs, held = edges._jobs, edges._held
+
+    def refuse_unread(given: Collection[str], spared: Sequence[Any], exempt: Sequence[Any]) -> None:
+        places = (find_column(held.table, str(name)) for name in spared)
+        held.refuse_unread(given, [p for p in places if p is not None], map(str, exempt))
+
     return EdgeList(
         jobs,
         lambda rows: jobs[rows].tolist(),
-        names=[titles[place] if titles else place for place in ends],
-        column=lambda name, _: edges.column(str(name)),
-        two_sided=edges.bipartite,
+        names=held.resource_columns if held.table.names else held.selection.ends,
+        column=lambda name, option: held.column(str(name), are_names=option == "job"),
+        two_sided=held.table.is_bipartite or bool(held.file.options.bipartite),
+        two_kinds=edges.bipartite,
         is_vetted=True,
-        unheeded=edges._unheeded,
+        has_decimal_commas=held.file.has_decimal_commas,
+        refuse_unread=refuse_unread,
     )

@@ -1,20 +1,16 @@
 """What a graph's own shape says about the question, and warnings where it may be another."""
 
 import warnings
-from collections.abc import Container
 
 from edgehue.adapters.edge_list import EdgeList
 from edgehue.adapters.mirrors import is_mirrored
+from edgehue.adapters.tables import refuse_mixed_numbers
 from edgehue.errors import OptionError
 from edgehue.labels import Pairs
 
 
 def settle_sides(
-    graph: EdgeList,
-    bipartite: bool | None,
-    mirrored: bool | None,
-    stacklevel: int = 3,
-    heeded: Container[str] = (),
+    graph: EdgeList, bipartite: bool | None, mirrored: bool | None, stacklevel: int = 3
 ) -> bool:
     """Whether the graph is bipartite. The arguments are as the caller gave them, or None.
 
@@ -23,7 +19,7 @@ def settle_sides(
     if graph.two_sided and bipartite is not None and not bipartite:
         shape = "the file's graph" if graph.is_vetted else "a rectangular matrix"
         raise OptionError(f"{shape} is bipartite; leave out bipartite=False")
-    two_sided = bool(graph.two_sided or bipartite)
+    two_sided = graph.is_bipartite(bipartite)
     if two_sided and mirrored:
         raise OptionError(
             "mirrored=True does not apply to a bipartite graph, where (a, b) and (b, a) are "
@@ -31,8 +27,9 @@ def settle_sides(
         )
     if mirrored:
         graph.pairs("mirrored=True")
+    if graph.is_table and isinstance(graph.jobs, Pairs) and not two_sided:
+        refuse_mixed_numbers(graph.jobs)
     doubts = list(graph.doubts)
-    doubts += [note for name, note in (graph.unheeded or {}).items() if name not in heeded]
     is_open = not (two_sided or graph.is_vetted or graph.undirected) and mirrored is None
     if is_open and isinstance(graph.jobs, Pairs):
         if not graph.is_matrix:

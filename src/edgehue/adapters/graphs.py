@@ -7,11 +7,10 @@ from typing import Any
 import numpy as np
 
 from edgehue.adapters.cells import checked
-from edgehue.adapters.conditions import SIDES
 from edgehue.adapters.edge_list import EdgeList, pair_picker, picker
 from edgehue.adapters.rows import field_getter
 from edgehue.errors import InputError, OptionError
-from edgehue.labels import Jobs, Labels, Pairs
+from edgehue.labels import SIDES, Jobs, Labels, Pairs
 from edgehue.primitives.wording import counted
 
 

@@ -1,33 +1,43 @@
 """Reads the conditions that have a value for each job."""
 
-from __future__ import annotations
-
 import math
 import numbers
-from collections.abc import Iterable, Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
 import numpy as np
 
-from edgehue.adapters.numerals import is_missing, is_numeral, read_numbers
-from edgehue.adapters.times import doubt_about, time_of
 from edgehue.conditions import CONDITIONS
-from edgehue.conditions.record import LAST_ROUND, MOST_RUNS, JobNumbers, JobRanks, JobRounds
+from edgehue.conditions.record import LAST_ROUND, MOST_RUNS, Given, JobNumbers, JobRanks, JobRounds
 from edgehue.errors import InputError
+from edgehue.labels.arrays import as_column
 from edgehue.primitives.sorting import distinct
 from edgehue.primitives.wording import refuse_all
+from edgehue.values.numbers import as_floats, exact_numbers, is_missing, is_numeral
+from edgehue.values.slots import Slots
+from edgehue.values.times import doubt_about, readings
 
-if TYPE_CHECKING:
-    from edgehue.adapters.conditions import Conditions
+
+class Context(Given, Protocol):
+    """What it takes to read a value."""
+
+    @property
+    def slots(self) -> Slots: ...
+
+    @property
+    def takes_numbers(self) -> bool: ...
+
+    @property
+    def has_decimal_commas(self) -> bool: ...
 
 
-def read_values(given: Conditions, name: str, values: Any, jobs: int, has_semicolons: bool) -> Any:
+def read_values(given: Context, name: str, values: Any, jobs: int) -> Any:
     """An array, from an array or a sequence."""
-    column, form = as_column(values, given.spell(name)), CONDITIONS[name].form
+    form = CONDITIONS[name].form
+    column = as_column(values, given.spell(name), keeps_zones=not isinstance(form, JobRanks))
     if len(column) != jobs:
         raise InputError(f"{name} has {len(column):,} values, but there are {jobs:,} jobs")
     if isinstance(form, JobRanks):
-        return _ranks(given, name, column, has_semicolons)
+        return _ranks(given, name, column)
     least = 0
     if isinstance(form, JobRounds):
         column = _by_slot(given, name, column) if "slots" in given.values else column
@@ -35,9 +45,8 @@ def read_values(given: Conditions, name: str, values: Any, jobs: int, has_semico
         form = JobNumbers(expected, LAST_ROUND, are_whole=True)
     assert isinstance(form, JobNumbers)
     if isinstance(column, list):
-        column = read_numbers(
-            column, given.spell(name), given.place, form.are_whole, has_semicolons
-        )
+        exact = _exact(given, name, column, form.are_whole)
+        column = np.array(as_floats(exact, given.spell(name), given.place), np.float64)
     array = np.where(column != column, -1.0, column) if least else np.asarray(column, np.float64)
     is_valid = (array >= least) & (array <= form.most)
     if form.are_whole:
@@ -51,25 +60,27 @@ def read_values(given: Conditions, name: str, values: Any, jobs: int, has_semico
     return array.astype(np.int64) if form.are_whole else array
 
 
-def _is_blank(value: Any) -> bool:
-    return bool(is_missing(value) or value != value)
+def _exact(given: Context, name: str, column: list[Any], are_whole: bool) -> list[Any]:
+    return exact_numbers(
+        column, given.spell(name), given.place, are_whole, given.has_decimal_commas
+    )
 
 
 def _is_number(value: Any) -> bool:
     return is_numeral(value) if isinstance(value, str) else isinstance(value, numbers.Number)
 
 
-def _by_slot(given: Conditions, name: str, column: Any) -> list[Any]:
+def _by_slot(given: Context, name: str, column: Any) -> list[Any]:
     """With its round in the place of each slot's name."""
     values = column if isinstance(column, list) else column.tolist()
-    rounds = {value: given.round_of(value) for value in set(values) if not _is_blank(value)}
+    rounds = {value: given.slots.find(value) for value in set(values) if not is_missing(value)}
     unknown = {
         value
         for value, number in rounds.items()
         if number is None and value != -1 and not (given.takes_numbers and _is_number(value))
     }
     refuse_all(
-        f"{given.place(row)}, {given.spell(name)}: {given.unknown_slot(value)}"
+        f"{given.place(row)}, {given.spell(name)}: {given.slots.why_unknown(value)}"
         for row, value in enumerate(values if unknown else ())
         if value in unknown
     )
@@ -77,58 +88,46 @@ def _by_slot(given: Conditions, name: str, column: Any) -> list[Any]:
     return list(map(known.get, values))
 
 
-def _ranks(given: Conditions, name: str, column: Any, has_semicolons: bool) -> Any:
+def _ranks(given: Context, name: str, column: Any) -> Any:
     """Words have no order that could be trusted: `final` is before `semifinal` in the alphabet."""
-    if isinstance(column, list):
-        keys = {value: value for value in set(column) if not _is_blank(value)}
-        if not all(map(_is_number, keys)):
-            return _ranks_of_times(given, name, column, list(keys))
-        if all(type(value) is int for value in keys):  # As floats, large ones would merge.
-            ranks = {value: rank for rank, value in enumerate(sorted(keys))}
-            return np.array([ranks.get(value, -1) for value in column], np.int64)
-        column = read_numbers(column, given.spell(name), given.place, False, has_semicolons)
-    return np.where(column != column, -1, distinct(column)[2]).astype(np.int64)
+    if not isinstance(column, list):
+        keys = column.view(np.int64) if column.dtype.kind in "mM" else column
+        return np.where(column != column, -1, distinct(keys)[2]).astype(np.int64)
+    values = {value for value in set(column) if not is_missing(value)}
+    if all(map(_is_number, values)):
+        keys = _exact(given, name, column, False)
+    else:
+        known: dict[Any, Any] = {value: given.slots.find(value) for value in values}
+        known = _sort_keys(given, name, column, values) if None in known.values() else known
+        keys = [known.get(value) for value in column]
+    ranks = {key: rank for rank, key in enumerate(sorted(set(keys) - {None}))}
+    return np.array([ranks.get(key, -1) for key in keys], np.int64)
 
 
-def _ranks_of_times(given: Conditions, name: str, column: list[Any], values: list[Any]) -> Any:
-    keys: dict[Any, Any] = {value: given.round_of(value) for value in values}
-    if None in keys.values():
-        keys = {value: value if isinstance(value, tuple) else time_of(value) for value in values}
+def _sort_keys(given: Context, name: str, column: list[Any], values: set[Any]) -> dict[Any, Any]:
+    """For times, or for tuples."""
+    if all(isinstance(value, tuple) for value in values):
+        return {value: value for value in values}
+    # Where every cell ends in the likes of `-05:00`, and not all can be spans, those are zones.
+    found = {value: readings(value) for value in values}
+    if any(m.utc_offset is not None for each in found.values() for m in each):
+        found = {value: readings(value, takes_spans=False) for value in values}
     refuse_all(
         f"{given.place(row)}: {given.spell(name)} needs a number in each row, or a time in each, "
         f"not {value!r:.60}" + (f"; {doubt}" if (doubt := doubt_about(value)) else "")
         for row, value in enumerate(column)
-        if keys.get(value, 0) is None and not _is_number(value)
+        if value in found and len(found[value]) != 1 and not _is_number(value)
     )
-    try:
-        ranks = {key: rank for rank, key in enumerate(sorted(set(keys.values())))}
-    except TypeError:
+    kinds = {(m.detail, m.utc_offset is None) for each in found.values() for m in each}
+    if len(kinds) > 1 or not all(found.values()):
         raise InputError(
             f"{given.spell(name)} mixes values that cannot be compared, such as numbers, times and "
-            "dates; write them all in one way"
-        ) from None
-    return np.array([ranks[keys[value]] if value in keys else -1 for value in column], np.int64)
+            "dates, or times with and without a zone; write them all in one way"
+        )
+    return {value: moment.count(moment.detail, in_utc=True) for value, (moment,) in found.items()}
 
 
-def _shown(given: Conditions, form: JobNumbers, value: float) -> str:
+def _shown(given: Context, form: JobNumbers, value: float) -> str:
     advice = form.on_fraction.format_map({name: given.spell(name) for name in CONDITIONS})
     shown = "missing" if math.isnan(value) else f"{value:.16g}"
     return f"{shown}. {advice}" if advice and 0 < value < form.most else shown
-
-
-def as_column(values: Any, name: str) -> Any:
-    """An array of numbers, or else a list."""
-    if isinstance(values, Mapping | set | frozenset) or not isinstance(values, Iterable):
-        raise TypeError(
-            f"{name} must be a column's name or one value for each job, not {type(values).__name__}"
-        )
-    if np.ma.is_masked(values):
-        values = np.ma.asarray(values).tolist()
-    if hasattr(values, "__array__"):
-        values = np.asarray(values)
-        if values.ndim != 1:
-            raise TypeError(f"{name} must be one-dimensional, but has shape {values.shape}")
-        if values.dtype.kind in "iuf":
-            return values
-        values = (values.astype("M8[us]") if values.dtype.kind == "M" else values).tolist()
-    return list(values)

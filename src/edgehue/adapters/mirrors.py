@@ -4,11 +4,11 @@ import numpy as np
 
 from edgehue.adapters.edge_list import Rows
 from edgehue.errors import InputError
-from edgehue.formats.fingerprints import MirrorCheck, are_forward, integer_sum
 from edgehue.labels import Labels, Pairs
 from edgehue.labels.codec import Kind
 from edgehue.labels.vertex_table import VertexTable
 from edgehue.primitives.sorting import distinct, stable_order
+from edgehue.tables.fingerprints import MirrorCheck, are_forward, integer_sum
 
 _BATCH = 2**16
 

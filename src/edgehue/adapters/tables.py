@@ -2,36 +2,45 @@
 
 import contextlib
 import re
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Collection, Hashable, Sequence
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
 import numpy.typing as npt
 
 from edgehue.adapters import cells
-from edgehue.adapters.choice import All, Choice, find, is_pair, listed, places_of, wider_advice
+from edgehue.adapters.choice import All, Choice, find, is_pair, places_of, wider_advice
 from edgehue.adapters.edge_list import EdgeList, Rows
-from edgehue.errors import InputError, OptionError
-from edgehue.formats.arrow_rows import take_rows, take_values
-from edgehue.formats.guessing.names import familiar_pair, rival_pair
-from edgehue.formats.guessing.resources import shared_label
-from edgehue.formats.guessing.shapes import is_adjacency
-from edgehue.formats.guessing.tables import is_number
+from edgehue.errors import Finding, InputError, OptionError, way
+from edgehue.labels import Labels, Pairs
+from edgehue.labels.arrays import take_rows, take_values
+from edgehue.tables.ends import Outline, find_ends, refuse_unread_conditions
+from edgehue.tables.names import are_two_kinds, familiar_pairs
+from edgehue.tables.rows import joined, starts
+from edgehue.tables.spans import labels_of_spans
+from edgehue.tables.table import SAMPLE_ROWS
 
-_COMPARED_ROWS, _COMPARED_COLUMNS = 256, 32
-_TEXT_TYPE = re.compile(r"(dictionary<values=)?(large_)?str(?!uct)|object|categor|enum|[<>]U", re.I)
+# Other types are not converted, since some values of theirs have no form in Python.
+_PLAIN_TYPE = re.compile(
+    r"(dictionary<values=)?((large_)?str(?!uct)|u?int|float|double|time)|object|categor|enum|[<>]U",
+    re.I,
+)
 _MATRIX_ADVICE = (
     "pass np.argwhere(matrix) with bipartite=True if its rows and columns are different things, "
     "with mirrored=True if it is an undirected graph's, and alone if a directed one's"
 )
 
 
-def from_array(original: Any, array: npt.NDArray[Any], columns: Choice) -> EdgeList:
+def from_array(
+    original: Any, array: npt.NDArray[Any], columns: Choice, spared: Sequence[Hashable]
+) -> EdgeList:
     """`array` is NumPy's view of `original`."""
     if array.ndim == 1 and (fields := array.dtype.names):
-        return _table(fields, lambda place: array[fields[place]], array.__getitem__, columns)
+        return _table(
+            fields, lambda place: array[fields[place]], array.__getitem__, columns, spared
+        )
     if array.shape == (0,):
         array = array.reshape(0, 2)
     if array.ndim == 2 and len(array) == 2 != array.shape[1] and columns is None:
@@ -99,43 +108,40 @@ def from_lists(column: Any) -> EdgeList | None:
     return EdgeList(cells.of_rows(*lists), pick, names=range(np.diff(lists[1]).max(initial=0)))
 
 
-def from_pandas(frame: Any, columns: Choice) -> EdgeList:
-    """The levels of the index count as columns after the others, where those lack the ends."""
+def from_pandas(frame: Any, columns: Choice, spared: Sequence[Hashable]) -> EdgeList:
+    """The levels of the index count as columns after the others."""
     names, levels = list(frame.columns), list(frame.index.names)
     if columns is None and _is_matrix(frame):
         raise InputError(
             "the frame looks like an adjacency matrix; for matrix = frame.to_numpy(), "
             f"{_MATRIX_ADVICE}. If each row is a job, {wider_advice(tuple(names[:2]))}"
         )
-    if columns is not None:
-        named = columns.besides if isinstance(columns, All) else columns
-        uses_index = any(name in levels and name not in names for name in named)
-    else:
-        uses_index = _familiar(names) is None and _familiar([*names, *levels]) is not None
-    doubts = []
-    if columns is None and len(levels) > 1 and not uses_index and _familiar(names) is None:
-        advice = (
-            f"if the ends are in the frame's index, pass columns={tuple(levels[:2])!r}"
-            if None not in levels[:2]
-            else "if the ends are in the frame's index, pass frame.index.to_frame()"
+    if columns is None and len(levels) > 1 and None in levels and not _is_familiar(names):
+        raise InputError(
+            "the frame's index has several levels; if those hold the ends, pass "
+            f"frame.index.to_frame(), and otherwise columns={tuple(names[:2])!r}"
         )
-        if len(names) != 2:
-            raise InputError(f"cannot tell which columns hold the endpoints; {advice}")
-        doubts.append(f"the ends were taken from the columns {listed(names)}; {advice}")
+    levels = [None if level in names else level for level in levels]
 
     def column(place: int) -> Any:
         if place < len(names):
             return frame.iloc[:, place]
         return frame.index.get_level_values(place - len(names))
 
-    def any_column(name: Hashable, option: str) -> Any:
-        is_level = name in levels and name not in names
-        return column(find(names + levels * is_level, name, option))
-
     if isinstance(columns, All):
-        columns, uses_index = All(tuple(n for n in named if n in names or n not in levels)), False
-    edges = _table(names + levels * uses_index, column, frame.take, columns)
-    return replace(edges, doubts=[*edges.doubts, *doubts], column=any_column)
+        columns = All(
+            (
+                *(n for n in columns.besides if n not in levels),
+                *range(len(names), len(names + levels)),
+            )
+        )
+    is_numbered = levels == [None] and frame.index.dtype.kind in "iu"
+    labels = (
+        []
+        if is_numbered and not isinstance(columns, All)
+        else ["" if n is None else n for n in levels]
+    )
+    return _table(names + labels, column, frame.take, columns, spared, len(labels))
 
 
 def _is_matrix(frame: Any) -> bool:
@@ -143,28 +149,28 @@ def _is_matrix(frame: Any) -> bool:
     height, width = frame.shape
     if min(height, width) < 2 or any(kind.kind not in "biuf" for kind in frame.dtypes):
         return False
-    if _familiar(list(frame.columns)):
+    if _is_familiar(list(frame.columns)):
         return False
     if frame.index.name is not None and frame.columns.name is not None:
         return True  # as from crosstab or pivot
     if height != width:
         return False
-    is_numbered = list(frame.index) == list(range(height))
-    if not is_numbered and set(frame.index) == set(frame.columns):
+    if list(frame.index) != list(range(height)) and set(frame.index) == set(frame.columns):
         return True
-    return width > 2 and is_adjacency(frame.to_numpy(float, na_value=0))
+    values = frame.to_numpy(float, na_value=0)
+    return width > 2 and bool(np.isin(values, (0, 1)).all() or (values == values.T).all())
 
 
-def _familiar(names: Sequence[Hashable]) -> tuple[int, int] | None:
-    return familiar_pair([str(name) for name in names])
+def _is_familiar(names: Sequence[Hashable]) -> bool:
+    return bool(familiar_pairs([str(name) for name in names]))
 
 
-def from_polars(frame: Any, columns: Choice) -> EdgeList:
-    return _table(frame.columns, frame.to_series, frame.__getitem__, columns)
+def from_polars(frame: Any, columns: Choice, spared: Sequence[Hashable]) -> EdgeList:
+    return _table(frame.columns, frame.to_series, frame.__getitem__, columns, spared)
 
 
-def from_arrow(table: Any, columns: Choice) -> EdgeList:
-    return _table(table.schema.names, table.column, lambda rows: take_rows(table, rows), columns)
+def from_arrow(table: Any, columns: Choice, spared: Sequence[Hashable]) -> EdgeList:
+    return _table(table.schema.names, table.column, partial(take_rows, table), columns, spared)
 
 
 def _table(
@@ -172,77 +178,69 @@ def _table(
     column: Callable[[int], Any],
     pick: Callable[[Rows], Any],
     columns: Choice,
+    spared: Sequence[Hashable] = (),
+    levels: int = 0,
 ) -> EdgeList:
-    places = _guess(names) if columns is None else places_of(names, columns)
+    """The last `levels` columns are a frame's index."""
+    own = len(names) - levels
+    outline = Outline(
+        "the table",
+        len(names),
+        None if list(names[:own]) == list(range(own)) and not any(names[own:]) else names,
+        cache(lambda place: _first_words(column(place))),
+        index=range(own, len(names)),
+    )
+
+    def sparing(wanted: Sequence[Hashable]) -> Outline:
+        return outline.sparing(
+            find(names, name) for name in wanted if name in names or isinstance(name, int)
+        )
+
+    if len(names) < 2 and columns is None:
+        raise InputError(
+            Finding(
+                "a table of edges needs two columns",
+                way("If each cell holds a job's resources", columns="all"),
+            )
+        )
+    places = find_ends(sparing(spared)) if columns is None else places_of(names, columns)
     if not places:
         raise InputError("the table has no column that could hold resources")
     chosen = tuple(names[place] for place in places)
     read = partial(cells.ends, takes_lists=bool(columns)) if is_pair(columns) else cells.cells
     jobs = cells.of_columns([read(column(place), f"column {names[place]!r}") for place in places])
-    doubts = []
-    if columns is None and (rival := rival_pair([str(name) for name in names], places)):
-        other = tuple(names[place] for place in rival)
-        doubts.append(
-            f"the ends were taken from columns={chosen!r}; say so, or pass columns={other!r}. "
-            "Either ignores clashes in all other columns; list more, or pass columns='all', if a "
-            "job needs those too"
-        )
-    elif columns is None and len(names) > 2 and _has_siblings(names, chosen):
-        doubts.append(f"the ends were taken from two of {listed(names)}; {wider_advice(chosen)}")
-    elif columns is None and len(names) > 2:
-        doubts += _about_third_resources(names, column, places)
+
+    def refuse_unread(given: Collection[str], spared: Sequence[Any], exempt: Sequence[Any]) -> None:
+        whole = replace(sparing(spared), is_whole=len(jobs) <= SAMPLE_ROWS)
+        refuse_unread_conditions(whole, places, given)
+
     return EdgeList(
         jobs,
         pick,
-        doubts=doubts,
         names=chosen,
         column=lambda name, option: column(find(names, name, option)),
+        two_kinds=is_pair(columns) and are_two_kinds(*map(str, chosen)),
+        refuse_unread=refuse_unread if columns is None else None,
+        is_table=True,
     )
-
-
-def _about_third_resources(
-    names: Sequence[Hashable], column: Callable[[int], Any], ends: Sequence[int]
-) -> list[str]:
-    """Only text counts, since a column of numbers may be the caller's weights or times."""
-    pairs = list(zip(*(_first_words(column(end)) for end in ends), strict=False))
-    vertices = {label for pair in pairs for label in pair if label and not is_number(label)}
-    for place in range(min(len(names), _COMPARED_COLUMNS) if vertices else 0):
-        rows = () if place in ends else zip(_first_words(column(place)), pairs, strict=False)
-        if label := shared_label([row for row in rows if row[0]], vertices, are_names=True):
-            return [
-                f"labels in the column {names[place]!r}, such as {label!r}, are also among the "
-                "ends, so the jobs may need more than two resources; "
-                + wider_advice(tuple(names[end] for end in ends))
-            ]
-    return []
 
 
 def _first_words(column: Any) -> list[str]:
-    """Other types are not converted, since some values of theirs have no form in Python."""
-    if not _TEXT_TYPE.match(str(column.dtype if hasattr(column, "dtype") else column.type)):
+    if not _PLAIN_TYPE.match(str(column.dtype if hasattr(column, "dtype") else column.type)):
         return []
-    part = getattr(column, "iloc", column)[:_COMPARED_ROWS]
+    part = getattr(column, "iloc", column)[:SAMPLE_ROWS]
     ways = (getattr(part, way, None) for way in ("to_pylist", "to_list", "tolist"))
-    return [cell if isinstance(cell, str) else "" for cell in next(filter(None, ways))()]
+    return ["" if cells.is_empty(cell) else str(cell) for cell in next(filter(None, ways))()]
 
 
-def _has_siblings(names: Sequence[Hashable], ends: Sequence[Hashable]) -> bool:
-    """Whether further names differ from the ends' only by a number, as `node3` does."""
-    stems = [re.sub(r"\d+", "#", str(name)) for name in (*ends, *names)]
-    return stems[0] == stems[1] and stems[2:].count(stems[0]) > 2
-
-
-def _guess(names: Sequence[Hashable]) -> Sequence[int]:
-    if len(names) < 2:
-        raise InputError(
-            f"a table of edges needs two columns, but this has {len(names)}; pass columns='all' if "
-            "each cell holds a job's resources"
-        )
-    if pair := _familiar(names):
-        return pair
-    if len(names) == 2 or list(names) == list(range(len(names))):
-        return 0, 1
-    raise InputError(
-        f"cannot tell which columns hold the endpoints among {listed(names)}; "
-        f"{wider_advice(tuple(names[:2]))}. For an adjacency matrix, {_MATRIX_ADVICE}"
-    )
+def refuse_mixed_numbers(jobs: Pairs) -> None:
+    """pandas reads one column as integers and the other as text, if only that has a word in it."""
+    for numbers, words in (jobs.sources, jobs.targets), (jobs.targets, jobs.sources):
+        if len(numbers) and not numbers.kinds.any() and (words.kinds == 1).all():
+            texts = joined([words])
+            read: Labels = labels_of_spans(texts.text, np.append(starts(texts), len(texts.text)))
+            for number in np.intersect1d(read.keys[read.kinds == 0], numbers.keys)[:1].tolist():
+                raise InputError(
+                    f"one column has the number {number} and the other the text '{number}'; give "
+                    "both one type, as astype(str) does, or pass bipartite=True if they differ"
+                )

@@ -16,7 +16,7 @@ from collections.abc import Iterator
 import click
 
 from edgehue import __version__
-from edgehue.errors import EdgehueError, OptionError
+from edgehue.errors import EdgehueError, OptionError, as_flags
 
 COMMANDS = ("color", "schedule", "verify", "inspect", "compare", "generate", "algorithms")
 # These say all that they have to say on standard output.
@@ -61,7 +61,7 @@ class _Commands(click.Group):
             click.echo("edgehue: interrupted", err=True)
             ctx.exit(130)
         except (EdgehueError, MemoryError) as error:
-            click.echo(f"edgehue: {str(error) or 'out of memory'}", err=True)
+            click.echo(f"edgehue: {as_flags(error) or 'out of memory'}", err=True)
             ctx.exit(2)
         except OSError as error:
             place = f"{error.filename}: " if error.filename else ""

@@ -8,9 +8,9 @@ import click
 
 from edgehue.algorithms.catalog import CATALOG, STAR_ALGORITHMS
 from edgehue.cli.progress import is_terminal, progress_bar
-from edgehue.cli.reading import clock_options, reading_options
+from edgehue.cli.reading import clock_options, raw_cells_option, reading_options
 from edgehue.commands.color.job import Job
-from edgehue.formats.options import ReadOptions
+from edgehue.tables.options import ReadOptions
 
 
 def _integer_or(word: str) -> Callable[[click.Context, click.Parameter, str | None], Any]:
@@ -128,6 +128,7 @@ def _integer_or(word: str) -> Callable[[click.Context, click.Parameter, str | No
     metavar="N",
     help="With --cluster: how many pieces to color side by side.  [default: chosen from Δ]",
 )
+@raw_cells_option
 @reading_options
 def command(
     source: str,
@@ -139,6 +140,7 @@ def command(
     continues: bool,
     cluster: str | None,
     shards: int | None,
+    raw_cells: bool,
     reading: ReadOptions,
     **options: Any,
 ) -> None:
@@ -161,7 +163,16 @@ def command(
         name: value for name, value in options.items() if value is not None and value is not False
     }
     job = Job(
-        source, output, algorithm, given, reading, report, checkpoint, checkpoint_every, continues
+        source,
+        output,
+        algorithm,
+        given,
+        reading,
+        report,
+        checkpoint,
+        checkpoint_every,
+        continues,
+        raw_cells,
     )
     # A bar would garble rows that are typed or shown on the same terminal.
     is_typed = source == "-" and is_terminal(sys.stdin)

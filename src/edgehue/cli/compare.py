@@ -3,7 +3,7 @@
 import click
 
 from edgehue.cli.reading import reading_options
-from edgehue.formats.options import ReadOptions
+from edgehue.tables.options import ReadOptions
 
 
 @click.command(short_help="Compare the colors, memory and speed of every algorithm.")

@@ -14,7 +14,8 @@ _AS_TYPED = {
     "slots": "16:00-20:00/5min is a range.",
     "compact": "Put it after INPUT.",
     "places": "A number N stands for 1 to N.",
-    "available": "FILE has rows of a vertex, from and until, which is not included.",
+    "available": "FILE has rows of a vertex, from and until.",
+    "forbidden": "FILE has rows of a vertex and a round, or of a vertex, from and until.",
     "previous": "Given the color or slot of an earlier output, it writes over that plan.",
 }
 

@@ -3,7 +3,7 @@
 import click
 
 from edgehue.cli.reading import reading_options
-from edgehue.formats.options import ReadOptions
+from edgehue.tables.options import ReadOptions
 
 
 @click.command(short_help="Describe a graph, and recommend how to color it.")

@@ -9,7 +9,7 @@ from typing import Any
 import click
 
 from edgehue.commands.schedule.flags import split_sheet
-from edgehue.formats.options import FORMATS, ReadOptions
+from edgehue.tables.options import FORMATS, ReadOptions
 
 
 def _columns(
@@ -32,9 +32,9 @@ _FLAGS = (
         "With all, every field does, and rows may differ in length.",
     ),
     click.option(
-        "--bipartite",
-        is_flag=True,
-        help="The columns are separate name spaces, such as users and items.",
+        "--bipartite/--no-bipartite",
+        default=None,
+        help="Whether the columns are separate name spaces.  [default: if named like user and item]",
     ),
     click.option(
         "--mirrored",
@@ -52,7 +52,7 @@ _FLAGS = (
         default=None,
         help="Whether the first row names the columns.  [default: detected]",
     ),
-    click.option("--encoding", metavar="E", help="The text's encoding.  [default: detected]"),
+    click.option("--encoding", metavar="E", help="The text's encoding.  [default: UTF-8]"),
     click.option(
         "--graph",
         type=click.IntRange(min=1),
@@ -70,13 +70,18 @@ _FLAGS = (
         help="What stands between the two vertices of a line, like vs.  [default: detected]",
     ),
     click.option(
-        "--normalize",
-        is_flag=True,
-        help="Take spellings as one vertex: Ann and ann, 7.0 and 7, invisible characters.",
+        "--exact-labels/--normalize",
+        help="Whether to take every label as it is written, or Ann and ann, or 7 and 7.0, for one "
+        "vertex.  [default: normalize]",
     ),
     click.option(
         "--drop-zeros", is_flag=True, help="A zero that a sparse matrix stores is no edge."
     ),
+)
+
+
+raw_cells_option = click.option(
+    "--raw-cells", is_flag=True, help="In .csv and .tsv, put no apostrophe before cells like =1+1."
 )
 
 

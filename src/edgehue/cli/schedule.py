@@ -6,9 +6,9 @@ import click
 
 from edgehue.cli.conditions import condition_options
 from edgehue.cli.progress import search_progress
-from edgehue.cli.reading import reading_options, with_sheet
+from edgehue.cli.reading import raw_cells_option, reading_options, with_sheet
 from edgehue.commands.schedule.flags import ConditionFlags
-from edgehue.formats.options import ReadOptions
+from edgehue.tables.options import ReadOptions
 
 
 @click.command(short_help="Put jobs into the fewest rounds, under conditions.")
@@ -43,6 +43,7 @@ from edgehue.formats.options import ReadOptions
 @click.option("--title", metavar="TEXT", help="The handout's heading.")
 @click.option("--plot", metavar="FILE", help="Draw the timetable, as .png, .svg or .pdf.")
 @click.option("--report", metavar="FILE", help="Also write the summary as JSON.")
+@raw_cells_option
 @reading_options
 def command(
     source: str,
@@ -55,6 +56,7 @@ def command(
     title: str | None,
     plot: str | None,
     report: str | None,
+    raw_cells: bool,
     reading: ReadOptions,
 ) -> None:
     """Give each job of INPUT (- for a pipe) a round, and say how good the schedule is.
@@ -76,7 +78,7 @@ def command(
 
     source, reading = with_sheet(source, reading)
     method = Method.of(seed, time_limit, exact)
-    outputs = Outputs(output, plot, report, handouts, title)
+    outputs = Outputs(output, plot, report, handouts, title, raw_cells)
     with search_progress() as progress:
         summary = schedule_file(source, reading, flags, replace(method, progress=progress), outputs)
     click.echo(summary, err=True)

@@ -5,7 +5,8 @@ import click
 from edgehue.cli.conditions import condition_options
 from edgehue.cli.reading import clock_options, reading_options, with_sheet
 from edgehue.commands.schedule.flags import ConditionFlags
-from edgehue.formats.options import ReadOptions
+from edgehue.errors import as_flags
+from edgehue.tables.options import ReadOptions
 
 
 @click.command(short_help="Check that a coloring is proper and complete.")
@@ -34,23 +35,15 @@ def command(
     The exit status is 0 if the coloring is proper and complete, 1 if it is not, and 2 if a file
     cannot be read.
     """
+    from edgehue.commands.verify.files import verify_files
+
     if original is not None:
         original, reading = with_sheet(original, reading)
-    if not flags.columns and flags.typed.keys() <= {"capacity", "exempt"}:
-        from edgehue.commands.verify.files import verify_file
-        from edgehue.commands.verify.streams import Limits
-
-        verdict, notes = verify_file(colored, original, reading, Limits(**flags.typed))
-    elif reading.time:
-        raise click.UsageError("--time goes with no other conditions than --capacity and --exempt")
-    else:
-        from edgehue.commands.verify.schedules import verify_schedule
-
-        verdict, notes = verify_schedule(colored, original, reading, flags)
+    verdict, notes = verify_files(colored, original, reading, flags)
     try:
         click.echo(verdict)
         for note in notes:
-            click.echo(note, err=True)
+            click.echo(as_flags(note), err=True)
     finally:
         # Even a closed pipe, which otherwise ends a command quietly, must not hide a failure.
         if not verdict:

@@ -6,23 +6,19 @@ from typing import IO
 import numpy as np
 
 from edgehue.errors import OptionError
-from edgehue.formats.guessing.kinds import SUFFIXES
-from edgehue.formats.opener import split_suffixes
-from edgehue.formats.output import atomic_output
-from edgehue.formats.row_writer import format_rows
-from edgehue.formats.writers import FOREIGN_SUFFIXES, Output
+from edgehue.files.output import atomic_output
+from edgehue.formats.writers import Output, format_rows
 from edgehue.generators.pairs import Edges
 from edgehue.labels import Labels
-
-OTHER_FORMATS = (".parquet", ".pq", ".xlsx", *SUFFIXES)
 
 
 def save(stream: Iterable[Edges], path: str) -> int:
     """Write to `path`, or to standard output for "-". Returns the number of edges."""
-    suffix = split_suffixes(path)[0]
-    if suffix in OTHER_FORMATS + FOREIGN_SUFFIXES:
-        raise OptionError(f"cannot generate a {suffix} file; choose .txt, .csv, .tsv or .npy")
     output = Output.named(path)
+    if output.format not in ("text", "npy"):
+        raise OptionError(
+            f"cannot generate a .{output.format} file; choose .txt, .csv, .tsv or .npy"
+        )
     with atomic_output(path) as file:
         if output.format == "npy":
             return _write_array(stream, file)

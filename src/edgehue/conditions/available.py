@@ -6,7 +6,7 @@ from edgehue.conditions.record import LAST_ROUND, MOST_RUNS, Condition, Given, V
 
 
 def _refusal(given: Given) -> str | None:
-    for _, number, place in given.values["available"].named:
+    for _, number, place, _ in given.values["available"].named:
         if LAST_ROUND < number < MOST_RUNS:
             return f"{place}: a round is at most {LAST_ROUND:,}, not {number:,}"
     return None

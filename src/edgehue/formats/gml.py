@@ -10,10 +10,11 @@ import re
 from collections.abc import Iterator, Mapping
 
 from edgehue.errors import InputError
-from edgehue.formats.grid import RecordGrid, attribute_name, in_runs, tabulated
-from edgehue.formats.sides import oriented
-from edgehue.formats.text import MOST_DEPTH, Text, excerpt
-from edgehue.formats.tokens import tokens
+from edgehue.formats.graph6 import no_such_graph, several_graphs
+from edgehue.primitives.wording import excerpt
+from edgehue.tables.table import Table, attribute_name, in_runs, table_of_keyed
+from edgehue.tables.text import MOST_DEPTH, Text
+from edgehue.tables.tokens import tokens
 
 _TOKEN = re.compile(r'\s+|[][]|"[^"]*"?|#[^\r\n]*|[^][\s"]+')
 _KEY = re.compile(r"[^\W\d][\w.-]*")
@@ -21,14 +22,13 @@ _ENTITY = re.compile(r"&(\w{1,30}|#\d{1,7}|#x[0-9a-fA-F]{1,6});")
 _Item = tuple[int, dict[str, str]]
 
 
-def gml_grid(text: Text, graph: int | None, two_sided: bool) -> RecordGrid:
+def gml_table(text: Text, graph: int | None) -> Table:
     nodes, items, is_directed = _parse(text, graph)
     edges = list(_edges(text, nodes, items))
-    if two_sided and not is_directed:
-        edges = list(oriented(edges, text.name))
-    keys = dict.fromkeys(["source", "target", *(key for _, edge in edges for key in edge)])
-    records = tabulated(in_runs(edges), list(keys), text.notes)
-    return RecordGrid(text.name, "GML", records, text.notes, has_header=True)
+    keys = ["source", "target", *(key for _, edge in edges for key in edge)]
+    table = table_of_keyed(text.name, "GML", in_runs(edges), keys, ends=(0, 1), is_document=True)
+    table.is_undirected = not is_directed
+    return table
 
 
 def _edges(
@@ -74,9 +74,7 @@ def _parse(text: Text, wanted: int | None) -> tuple[list[_Item], list[_Item], bo
             if len(path) > MOST_DEPTH:
                 raise text.error(line, f"lists {MOST_DEPTH} deep at most", key.encode())
             if graphs > 1 and wanted is None:
-                raise InputError(
-                    f"{text.name} holds several graphs; pick one with --graph N, counting from 1"
-                )
+                raise several_graphs(text.name)
             if len(path) == 2:
                 is_ours = path[0] == "graph" and key in found and graphs == (wanted or 1)
                 item = {} if is_ours else None
@@ -94,7 +92,7 @@ def _parse(text: Text, wanted: int | None) -> tuple[list[_Item], list[_Item], bo
     if path or key:
         raise InputError(f"{text.name} is truncated: it ends inside {excerpt(key or path[-1])}")
     if graphs < (wanted or 1):
-        raise InputError(f"{text.name} has no graph {wanted or 1:,}: it holds {graphs:,}")
+        raise no_such_graph(text.name, wanted, graphs)
     return found["node"], found["edge"], is_directed
 
 

@@ -6,28 +6,30 @@ part. A document that declares entities is refused, and expat is given no way to
 """
 
 from collections import ChainMap
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from xml.parsers import expat
 
 from edgehue.errors import InputError
-from edgehue.formats.grid import RecordGrid, attribute_name, in_runs, tabulated
-from edgehue.formats.sides import oriented
-from edgehue.formats.text import MOST_DEPTH, MOST_LINE_BYTES, Text, excerpt
+from edgehue.formats.graph6 import no_such_graph, several_graphs
+from edgehue.primitives.wording import excerpt
+from edgehue.tables.options import ReadOptions
+from edgehue.tables.table import Keyed, Table, attribute_name, table_of_keyed
+from edgehue.tables.text import MOST_DEPTH, MOST_LINE_BYTES, Text
 
 _NAMESPACE = "http://graphml.graphdrawing.org/xmlns"
 _OWN_COLUMNS = ["source", "target", "id"]
 _IGRAPH_NAME = "v_name"
-_Run = list[tuple[int, Mapping[str, str]]]
 
 
-def graphml_grid(text: Text, graph: int | None, two_sided: bool) -> RecordGrid:
-    document = _Document(text, graph)
-    runs = document.edges()
-    if two_sided:  # The sides depend on all the edges, so then they are held.
-        edges = [edge for run in runs for edge in run]
-        runs = in_runs(oriented(edges, text.name) if document.has_undirected else edges)
-    records = tabulated(runs, document.columns, text.notes)
-    return RecordGrid(text.name, "GraphML", records, text.notes, has_header=True)
+def graphml_table(text: Text, options: ReadOptions) -> Table:
+    document = _Document(text, options.graph)
+    # The sides depend on all the edges, so then they are held.
+    runs = list(document.edges()) if options.bipartite else document.edges()
+    table = table_of_keyed(
+        text.name, "GraphML", runs, document.columns, ends=(0, 1), is_document=True
+    )
+    table.is_undirected = document.has_undirected
+    return table
 
 
 class _NodeNames:
@@ -71,7 +73,7 @@ class _Document:
         self._value: list[str] = []
         self._value_size = 0
         self._edges: list[tuple[int, dict[str, str]]] = []  # the open ones, with their lines
-        self._run: _Run = []
+        self._run: list[Keyed] = []
         self._parser = parser = expat.ParserCreate("utf-8", " ")
         parser.buffer_text = True
         parser.StartElementHandler = self._start
@@ -82,7 +84,7 @@ class _Document:
             f"the entity &{name}; is unknown"
         )
 
-    def edges(self) -> Iterator[_Run]:
+    def edges(self) -> Iterator[list[Keyed]]:
         waiting: list[bytes] = []
         fed = 0
         for piece in self._text.pieces():
@@ -98,9 +100,7 @@ class _Document:
                 run, self._run = self._run, []
                 yield run
         if self._graphs < (self._wanted or 1):
-            raise InputError(
-                f"{self._text.name} has no graph {self._wanted or 1:,}: it holds {self._graphs:,}"
-            )
+            raise no_such_graph(self._text.name, self._wanted, self._graphs)
 
     def _feed(self, data: bytes) -> None:
         try:
@@ -141,9 +141,7 @@ class _Document:
             case "graphml", "graph":
                 self._graphs += 1
                 if self._graphs > 1 and self._wanted is None:
-                    self._refuse(
-                        "there are several graphs; pick one with --graph N, counting from 1"
-                    )
+                    raise several_graphs(self._text.name)
             case _, "edge" if is_wanted:
                 self._begin_edge(attributes)
             case _, "node" if is_wanted:

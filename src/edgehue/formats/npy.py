@@ -1,196 +1,148 @@
 """NumPy's `.npy`: a row for each job on the way in, and the colors alone on the way out."""
 
-import io
+from __future__ import annotations
+
 import os
-from collections.abc import Callable, Iterator
-from dataclasses import replace
-from pathlib import Path
+from collections.abc import Iterator
+from dataclasses import dataclass
 from typing import IO, Any
 
 import numpy as np
 import numpy.typing as npt
 
-from edgehue.errors import InputError
-from edgehue.formats.batch import (
-    BATCH_ROWS,
-    ONE_LIST,
-    Batch,
-    Instants,
-    Layout,
-    Reader,
-    up_to_first_gap,
-)
-from edgehue.formats.columns import choose_endpoints, two_columns
-from edgehue.formats.job_cells import resources_in, side_by_side
-from edgehue.formats.opener import Source
-from edgehue.formats.options import ReadOptions
-from edgehue.formats.spans import labels_of_spans
-from edgehue.formats.stamps import Stamp
-from edgehue.formats.ticks import ELAPSED, LOCAL, SECONDS
-from edgehue.labels import Jobs, Labels
+from edgehue.errors import Finding, InputError, way
+from edgehue.files.source import Stream
+from edgehue.labels import Integers, Jobs, Labels, Picks
+from edgehue.tables.options import ReadOptions
+from edgehue.tables.rows import Chunk, Columns, Rows, Typed, labels_of_words
+from edgehue.tables.table import BATCH_ROWS, Table
+from edgehue.values.ticker import ELAPSED, LOCAL, Instants
+from edgehue.values.times import SECONDS
 
-SIGNATURE = b"\x93NUMPY"
 COLORS_HEADER_BYTES = 128
-_MOST_HEADER_BYTES = 10_000
 _MOST_ROW_BYTES = 2**24 - 1
 _BATCH_BYTES = 2**20
 _MOST_OUTPUT_COLUMNS = 1024  # Wider rows are written as lists.
 
-Array = npt.NDArray[Any]
 
+class ArrayFile:
+    """An array of one or two dimensions, read some rows at a time so that none stay in memory."""
 
-class NpyReader(Reader):
-    format = "NumPy array"
-    unit = "row"
-    has_free_labels = True
-
-    def __init__(self, source: Source, options: ReadOptions) -> None:
-        self.notes = []
-        self._source = source
-        shape, self._by_column, self._dtype = _read_header(source)
-        names = self._dtype.names
-        if self._dtype.hasobject:
-            raise InputError(f"{source.name} holds pickled objects; save integers or strings")
-        if names and len(shape) == 1:
-            shape, self._by_column = (shape[0], len(names)), False
-        elif shape == (0,):
-            shape, self._dtype = (0, 2), np.dtype(np.int64)
-        elif names or len(shape) != 2 or min(shape) < 0:
-            raise self._wrong_shape(shape)
-        elif options.time and shape[1] == 3:
-            pass  # The two other columns are the ends.
-        elif shape[0] == 2 and shape[1] != 2 and not options.columns:
-            self.notes.append(f"The array has shape {shape}, so each column was read as an edge.")
-            shape, self._by_column = shape[::-1], not self._by_column
-        elif shape[1] != 2 and not options.columns:
-            raise self._wrong_shape(shape)
-        self._count, width = shape
-        if not width:
-            raise self._wrong_shape(shape)
-        endpoints = choose_endpoints(source.name, names, width, options)
-        types = [self._dtype[place] for place in endpoints] if names else [self._dtype]
-        if wrong := [kind for kind in types if kind.kind not in "iuUS" or not kind.itemsize]:
-            raise InputError(
-                f"{source.name} has dtype {wrong[0]}, but vertices are integers or strings; "
-                "convert it, for example with .astype('int64')"
-            )
-        self._row_bytes = self._dtype.itemsize * (1 if names else width)
-        if self._row_bytes > _MOST_ROW_BYTES:
-            raise InputError(f"{source.name}: a row may take less than 16 MiB")
-        self._step = max(1, min(BATCH_ROWS, _BATCH_BYTES // self._row_bytes))
-        fits = all(np.can_cast(kind, np.int64) for kind in types)
-        self._places, self._width = endpoints, width
-        layout = Layout(width, endpoints, names, has_pairs=options.wants_pairs)
-        is_wide = options.takes_all and width > _MOST_OUTPUT_COLUMNS
-        if is_wide and not (options.bipartite or options.time):
-            layout = ONE_LIST
-        self.layout = replace(layout, has_integer_labels=fits)
-
-    def batches(self) -> Iterator[Batch]:
-        if (time := self.layout.time_column) is not None:
-            self._places = (*self._places, time)
-        take = self._column_taker() if self._by_column else self._take_rows
-        has_padding = False
-        for done in range(0, self._count, self._step):
-            size = min(self._step, self._count - done)
-            lines = np.arange(done + 1, done + size + 1)
-            columns = take(done, size)
-            if time is not None:
-                columns, self._times = columns[:-1], columns[-1]
-            if self.layout.has_pairs:
-                sources, targets = map(self._labels, columns)
-                yield from up_to_first_gap(
-                    Batch.of_pairs(sources, targets, lines), self._source.name
-                )
-            else:
-                jobs = resources_in(self._cells(columns, size))
-                has_padding = has_padding or bool((jobs.resources.keys == -1).any())
-                yield Batch(jobs, lines)
-        if has_padding:
-            self.notes.append(
-                "-1 was read as a resource, so the jobs that have it all take different colors. If "
-                "it only fills short rows, use `edgehue schedule --exempt=-1`."
-            )
-        if not self._by_column and self._source.read(1):
-            raise self._excess()
-
-    def times(self, batch: Batch, position: int) -> Labels | Instants:
-        column = self._times[(batch.lines - 1) % self._step]
-        if column.dtype.kind == "f":  # As each type prints, so that a float32 can be 0.3.
-            column = column.astype(str)
-        if column.dtype.kind not in "mM" or np.datetime_data(column.dtype)[0] not in SECONDS:
-            return self._labels(column)
-        unit, step = np.datetime_data(column.dtype)
-        kind = LOCAL if column.dtype.kind == "M" else ELAPSED
-        return Instants(kind, step * SECONDS[unit], column.astype(np.int64), ~np.isnat(column))
-
-    def _cells(self, columns: list[Array] | Array, size: int) -> Jobs:
-        if self._dtype.names:
-            return side_by_side([self._labels(column) for column in columns])
-        return Jobs.of_width(self._labels(np.asarray(columns).T.ravel()), size, len(columns))
-
-    def _take_rows(self, done: int, size: int) -> list[Array] | Array:
-        rows = self._items(
-            self._source.read_exactly(size * self._row_bytes), size * self._row_bytes
-        )
-        if names := self._dtype.names:
-            return [rows[names[place]] for place in self._places]
-        columns = rows.reshape(size, self._width).T
-        is_all = self._places == range(self._width)
-        return columns if is_all else [columns[place] for place in self._places]
-
-    def _column_taker(self) -> Callable[[int, int], list[Array]]:
-        file = self._source.random_access()
-        start = file.tell()
-        excess = file.seek(0, os.SEEK_END) - start - self._count * self._row_bytes
-        if excess:
-            raise self._excess() if excess > 0 else self._truncated()
-        item = self._dtype.itemsize
-
-        def column(place: int, done: int, size: int) -> Array:
-            file.seek(start + (place * self._count + done) * item)
-            return self._items(file.read(size * item), size * item)
-
-        return lambda done, size: [column(place, done, size) for place in self._places]
-
-    def _items(self, data: bytes, size: int) -> Array:
-        if len(data) < size:
-            raise self._truncated()
-        return np.frombuffer(data, self._dtype)
-
-    def _labels(self, column: Array) -> Labels:
-        if column.dtype.kind in "iu" and column.max() < 2**63:
-            return Labels(column.astype(np.int64), np.zeros(len(column), np.uint8))
+    def __init__(self, path: str, name: str) -> None:
         try:
-            if column.dtype.kind == "U":  # NumPy would trust the code points.
-                points = column.astype(column.dtype.newbyteorder("<")).tobytes()
-                points.decode("utf-32-le")
-            values = column.tolist()
-            words = [(v.decode() if isinstance(v, bytes) else str(v)).encode() for v in values]
-        except UnicodeError:
-            raise InputError(f"{self._source.name} has labels that are not valid text") from None
-        return labels_of_spans(b"".join(words), np.cumsum([0, *map(len, words)], dtype=np.int64))
-
-    def _wrong_shape(self, shape: tuple[int, ...]) -> InputError:
-        remedy = f"; choose two columns with {two_columns()}" if len(shape) == 2 else ""
-        if remedy and shape[0] == shape[1]:
-            remedy = (
-                "; if it is an adjacency matrix, save it with np.savetxt, and if each row is an "
-                f"edge, choose two columns with {two_columns()}"
+            array = np.load(path, mmap_mode="r")
+        except MemoryError:
+            raise
+        except Exception as error:  # The header is Python source, and can fail in as many ways.
+            cause = (
+                "holds pickled objects" if "objects" in str(error) else "is damaged or truncated"
             )
-        return InputError(
-            f"{self._source.name} has shape {shape}, but edges have shape (edges, 2){remedy}"
-        )
+            raise InputError(f"{name} {cause}; save an array of integers or strings") from None
+        self.shape: tuple[int, ...] = array.shape
+        self.dtype: np.dtype[Any] = array.dtype
+        self.is_by_column = not array.flags.c_contiguous
+        self._path, self._offset = path, array.offset
+        if os.path.getsize(path) > array.offset + array.nbytes:
+            raise InputError(f"{name} goes on after the array that its header declares")
 
-    def _truncated(self) -> InputError:
-        return InputError(
-            f"{self._source.name} is truncated: its header declares {self._count:,} rows"
-        )
+    def __len__(self) -> int:
+        return self.shape[0]
 
-    def _excess(self) -> InputError:
-        return InputError(
-            f"{self._source.name} goes on after the {self._count:,} rows that its header declares"
-        )
+    def __getitem__(self, rows: slice) -> npt.NDArray[Any]:
+        start, stop, _ = rows.indices(len(self))
+        width = int(np.prod(self.shape[1:]))
+        if not self.is_by_column:
+            return self._items(start * width, (stop - start) * width).reshape(-1, *self.shape[1:])
+        return np.stack(
+            [self._items(at * len(self) + start, stop - start) for at in range(width)]
+        ).T
+
+    def _items(self, first: int, count: int) -> npt.NDArray[Any]:
+        offset = self._offset + first * self.dtype.itemsize
+        items = np.fromfile(self._path, self.dtype, count, offset=offset)
+        if len(items) < count:
+            raise InputError(f"{self._path} is truncated")
+        return items
+
+
+@dataclass(frozen=True)
+class _ArrayColumn(Typed):
+    array: npt.NDArray[Any]
+    file: str
+
+    def __getitem__(self, rows: Picks) -> _ArrayColumn:
+        return _ArrayColumn(self.array[rows], self.file)
+
+    def labels(self) -> Labels:
+        array = self.array
+        if array.dtype.kind in "iu" and (
+            array.itemsize < 8 or array.dtype.kind == "i" or array.max(initial=0) < 2**63
+        ):
+            return Labels(array.astype(np.int64), np.zeros(len(array), np.uint8))
+        try:
+            if array.dtype.kind == "U":  # NumPy would trust the code points.
+                array.astype(array.dtype.newbyteorder("<")).tobytes().decode("utf-32-le")
+            # Each type as it prints, so that a float32 can be 0.3.
+            return labels_of_words(v.decode() if isinstance(v, bytes) else str(v) for v in array)
+        except UnicodeError:
+            raise InputError(f"{self.file} has labels that are not valid text") from None
+
+    def instants(self) -> Instants | None:
+        kind = self.array.dtype
+        if kind.kind not in "mM" or (unit := np.datetime_data(kind))[0] not in SECONDS:
+            return None
+        counts = self.array[: np.append(np.isnat(self.array), True).argmax()].astype(np.int64)
+        return Instants(LOCAL if kind.kind == "M" else ELAPSED, unit[1] * SECONDS[unit[0]], counts)
+
+
+def array_table(stream: Stream, options: ReadOptions) -> Table:
+    file = ArrayFile(stream.path(), name := stream.name)
+    shape, fields = file.shape, file.dtype.names
+    table = Table(name, "NumPy array", unit="row", names=fields, ends=None, is_numbered=False)
+    if shape == (0,) and not fields:
+        return table
+    if len(shape) != (1 if fields else 2) or 0 in shape[1:]:
+        raise InputError(f"{name} has shape {shape}, but edges have shape (edges, 2)")
+    if not fields and shape[1] != 2 and not (options.columns or (options.time and shape[1] == 3)):
+        if shape[0] != 2:
+            problem = f"{name} has shape {shape}, but edges have shape (edges, 2)"
+            ways = (
+                way("If each row is a job that needs all it holds", columns="all"),
+                way("If it needs only the first two", columns=(0, 1)),
+            )
+            raise InputError(
+                Finding(problem, *ways, way("Save an adjacency matrix with np.savetxt"))
+            )
+        file.shape, file.is_by_column = shape[::-1], not file.is_by_column
+        table.format += f" of shape {shape}, with an edge in each column"
+    table.width = len(fields) if fields else file.shape[1]
+    types = [file.dtype[place] for place in range(table.width)] if fields else [file.dtype]
+    table.is_numbered = all(np.can_cast(kind, np.int64) for kind in types)
+    table.is_ragged = table.width > _MOST_OUTPUT_COLUMNS
+    for place, kind in enumerate(types):
+        if kind.kind not in "iuUS" or not kind.itemsize:
+            message = f"{name} has dtype {kind}, but vertices are integers or strings; convert it, for example with .astype('int64')"
+            if not fields or kind.shape or kind.names or not kind.itemsize:
+                raise InputError(message)
+            table.non_labels[place] = message
+    if (row_bytes := file.dtype.itemsize * (1 if fields else table.width)) > _MOST_ROW_BYTES:
+        raise InputError(f"{name}: a row may take less than 16 MiB")
+    step = max(1, min(BATCH_ROWS, _BATCH_BYTES // row_bytes))
+
+    def chunks() -> Iterator[Chunk]:
+        for done in range(0, len(file), step):
+            rows = file[done : done + step]
+            lines = np.arange(done + 1, done + len(rows) + 1, dtype=np.int64)
+            if fields:
+                yield Columns([_ArrayColumn(rows[field], name) for field in fields], lines)
+            elif table.width == 2:
+                yield Columns([_ArrayColumn(column, name).labels() for column in rows.T], lines)
+            else:
+                cells = _ArrayColumn(rows.ravel(), name).labels()
+                yield Rows.of_jobs(Jobs.of_width(cells, len(rows), table.width), lines)
+
+    table.chunks = chunks()
+    return table.sampled() if fields else table
 
 
 class NpyWriter:
@@ -201,59 +153,16 @@ class NpyWriter:
         if not stream.tell():
             stream.write(bytes(COLORS_HEADER_BYTES))
 
-    def write(self, batch: Batch) -> None:
-        self._stream.write(np.asarray(batch.colors, "<i8").tobytes())
+    def write(self, colors: Integers) -> None:
+        self._stream.write(np.asarray(colors, "<i8").tobytes())
 
     def finish(self) -> None:
         end = self._stream.tell()
-        count = (end - COLORS_HEADER_BYTES) // 8
-        fields = repr({"descr": "<i8", "fortran_order": False, "shape": (count,)})
-        header = fields.ljust(COLORS_HEADER_BYTES - 11).encode() + b"\n"
         self._stream.seek(0)
-        self._stream.write(SIGNATURE + b"\1\0" + len(header).to_bytes(2, "little") + header)
+        header = {
+            "descr": "<i8",
+            "fortran_order": False,
+            "shape": ((end - COLORS_HEADER_BYTES) // 8,),
+        }
+        np.lib.format.write_array_header_1_0(self._stream, header)
         self._stream.seek(end)
-
-
-class StoredColors:
-    """The colors in a `.npy` file, read a slice at a time so that none stay in memory.
-
-    The defaults are those of an `NpyWriter`.
-    """
-
-    def __init__(
-        self,
-        path: Path,
-        dtype: npt.DTypeLike = "<i8",
-        offset: int = COLORS_HEADER_BYTES,
-        count: int | None = None,
-    ) -> None:
-        self._stamp = Stamp.of(str(path))
-        self._dtype = np.dtype(dtype)
-        self._offset = offset
-        self._count = (path.stat().st_size - offset) // 8 if count is None else count
-
-    def __len__(self) -> int:
-        return self._count
-
-    def __getitem__(self, rows: slice) -> Array:
-        start, stop, _ = rows.indices(self._count)
-        offset = self._offset + self._dtype.itemsize * start
-        with self._stamp.holding():
-            return np.fromfile(self._stamp.path, self._dtype, stop - start, offset=offset)
-
-
-def _read_header(source: Source) -> tuple[tuple[int, ...], bool, np.dtype[Any]]:
-    magic = source.read_exactly(len(SIGNATURE) + 2)
-    if not magic.startswith(SIGNATURE) or magic[-2] not in (1, 2, 3):
-        raise InputError(f"{source.name} is not a .npy file of a known version")
-    size = int.from_bytes(source.read_exactly(2 if magic[-2] == 1 else 4), "little")
-    header = source.read_exactly(min(size, _MOST_HEADER_BYTES))
-    try:
-        # Version 3 differs from 2 only in that its field names are UTF-8.
-        header = header.decode().encode("ascii", "backslashreplace") if magic[-2] == 3 else header
-        length = len(header) if size <= _MOST_HEADER_BYTES else size
-        return np.lib.format.read_array_header_2_0(
-            io.BytesIO(length.to_bytes(4, "little") + header)
-        )
-    except Exception:  # The header is Python source, and can fail in as many ways.
-        raise InputError(f"{source.name} has a damaged or truncated .npy header") from None

@@ -6,35 +6,26 @@ import contextlib
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import IO, Any
+from typing import IO, TYPE_CHECKING, Any
 
 import numpy as np
-import numpy.typing as npt
 
-from edgehue.errors import InputError, OptionError
-from edgehue.formats import columns
-from edgehue.formats.arrow_rows import take_rows
-from edgehue.formats.batch import (
-    BATCH_ROWS,
-    LIST_MARK,
-    RESOURCES,
-    Batch,
-    Instants,
-    Layout,
-    Reader,
-    up_to_first_gap,
-)
-from edgehue.formats.fingerprints import hash_cells
-from edgehue.formats.guessing.doubts import about_all_columns, about_rivals
-from edgehue.formats.job_cells import ListCells, as_lists, resources_in, side_by_side
-from edgehue.formats.opener import Source
-from edgehue.formats.options import ReadOptions
-from edgehue.formats.row_writer import color_cells, format_rows
-from edgehue.formats.rows import Integers, Picks, as_colors, count_leading
-from edgehue.formats.spans import find_gap, labels_of_spans, pack_text
-from edgehue.formats.ticks import ELAPSED, LOCAL, SECONDS, ZONED
-from edgehue.labels import Jobs, Labels, Pairs
+from edgehue.errors import EdgehueError, InputError, OptionError
+from edgehue.files.source import Stream
+from edgehue.labels import Jobs, Labels, Picks
+from edgehue.labels.arrays import take_values
 from edgehue.labels.codec import Kind
+from edgehue.tables.lists import ListColumn, resources_in, resources_of
+from edgehue.tables.names import LIST_MARK, RESOURCES
+from edgehue.tables.options import ReadOptions
+from edgehue.tables.rows import Column, Columns, Typed, are_empty
+from edgehue.tables.spans import labels_of_spans, pack_text
+from edgehue.tables.table import BATCH_ROWS, Table
+from edgehue.values.ticker import ELAPSED, LOCAL, ZONED, Instants
+from edgehue.values.times import SECONDS
+
+if TYPE_CHECKING:
+    from edgehue.formats.writers import Layout
 
 try:
     import pyarrow as pa
@@ -52,191 +43,124 @@ _GROUP_BYTES = 2**25
 
 
 @dataclass(frozen=True)
-class ArrowCells:
-    records: Any
-    layout: Layout
+class _ArrowColumn(Typed):
+    array: Any
 
-    def __getitem__(self, rows: Picks) -> ArrowCells:
+    def __getitem__(self, rows: Picks) -> _ArrowColumn:
         if isinstance(rows, slice):
-            return ArrowCells(self.records[rows], self.layout)
-        return ArrowCells(take_rows(self.records, np.arange(len(self.records))[rows]), self.layout)
+            return _ArrowColumn(self.array[rows])
+        return _ArrowColumn(take_values(self.array, np.arange(len(self.array))[rows]))
 
-    def columns(self) -> list[Labels]:
-        return [
-            as_lists(_to_jobs(column)) if place in self.layout.list_columns else _to_labels(column)
-            for place, column in enumerate(self.records.columns)
-        ]
+    def labels(self) -> Labels:
+        lists = self.lists()
+        return _to_labels(self.array) if lists is None else ListColumn(lists).labels()
 
-    def extra_digests(self) -> npt.NDArray[np.uint64]:
-        digests = np.zeros(len(self.records), np.uint64)
-        for position in columns.further_columns(self.layout):
-            digests += hash_cells(_to_labels(self.records.column(position)), position)
-        return digests
-
-    def as_text(self, colors: Integers, delimiter: bytes) -> bytes:
-        return format_rows([*self.columns(), color_cells(colors)], delimiter)
-
-
-class ParquetReader(Reader):
-    format = "Parquet"
-    unit = "row"
-    has_free_labels = True
-
-    def __init__(self, source: Source, options: ReadOptions, colored: bool) -> None:
-        self.notes = []
-        self._name = source.name
-        self._may_lack_colors = options.may_lack_colors
-        file = source.random_access()
-        with self._reporting_damage():
-            self._file = pq.ParquetFile(file, buffer_size=2**16, pre_buffer=False)
-            schema = self._file.schema_arrow
-            names = schema.names
-        self.is_bipartite = _BIPARTITE_KEY in (schema.metadata or {})
-        self._color = columns.require_color(source.name, names) if colored else None
-        if self._color is not None:
-            schema = schema.remove(self._color)
-            del names[self._color]
-        choose = columns.choose_colored_endpoints if colored else columns.choose_endpoints
-        marked = _marked_ends(schema) if colored else None
-        if marked and (options.named_columns or (options.takes_all and marked[1])):
-            marked = None
-        endpoints = marked[0] if marked else choose(source.name, names, len(names), options)
-        types = [schema.field(position).type for position in endpoints]
-        lists = tuple(
-            place
-            for place, kind in zip(endpoints, types, strict=True)
-            if _is_list(kind) or names[place].endswith(LIST_MARK)
+    def lists(self) -> Jobs | None:
+        if not _is_list(self.array.type):
+            return None
+        items = _ArrowColumn(self.array.flatten())
+        cells = Jobs.of_sizes(
+            Labels.of([]), pc.list_value_length(self.array).fill_null(0).to_numpy()
         )
-        has_pairs = options.wants_pairs and len(endpoints) == 2 and not (lists and options.columns)
-        has_pairs = marked[1] if marked else has_pairs
-        self._needs_both = options.wants_pairs and len(endpoints) == 2 and not marked
-        self.titles = tuple(names)
-        self.layout = Layout(
-            len(names),
-            endpoints,
-            tuple(names),
-            is_table=True,
-            has_integer_labels=all(pa.types.is_signed_integer(kind) for kind in types),
-            schema=schema,
-            has_pairs=has_pairs,
-            list_columns=() if has_pairs else lists,
-        )
-        if not colored and has_pairs and not options.columns:
-            self.notes += about_rivals(names, endpoints)
-            if lists:
-                self.notes.append(
-                    f"Each list in {columns.describe_column(names, lists[0])} was read as one "
-                    "vertex. If its items are resources, pass --columns A,B."
-                )
-        elif not colored and options.takes_all:
-            self.notes += about_all_columns(self.layout)
+        if (inner := items.lists()) is not None:
+            return Jobs(inner.resources, inner.offsets[cells.offsets])
+        return resources_in(Jobs(items.labels(), cells.offsets), opens_lists=False)
 
-    def batches(self) -> Iterator[Batch]:
-        done = 0
-        with self._reporting_damage():
-            for records in self._file.iter_batches(BATCH_ROWS, use_threads=False):
-                records.validate(full=True)
-                yield from self._checked(records, done)
-                done += len(records)
-        if done != self._file.metadata.num_rows:
-            raise InputError(
-                f"{self._name} is damaged: it has {done:,} rows, not those it declares"
-            )
-
-    def column(self, batch: Batch, position: int) -> Labels:
-        assert isinstance(batch.cells, ArrowCells)
-        return _to_labels(_without_nan(batch.cells.records.column(position)))
-
-    def times(self, batch: Batch, position: int) -> Labels | Instants:
-        assert isinstance(batch.cells, ArrowCells)
-        array = _decoded(batch.cells.records.column(position))
-        if pa.types.is_date(array.type):
-            array = array.cast(pa.timestamp("ms"))
+    def instants(self) -> Instants | None:
+        array = _decoded(self.array)
+        array = array.cast(pa.timestamp("ms")) if pa.types.is_date(array.type) else array
         if pa.types.is_timestamp(array.type):
             kind = ZONED if array.type.tz else LOCAL
         elif pa.types.is_time(array.type) or pa.types.is_duration(array.type):
             kind = ELAPSED
         else:
-            return self.column(batch, position)
-        counts = array.view(pa.int64() if array.type.bit_width == 64 else pa.int32()).fill_null(0)
-        is_valid = array.is_valid().to_numpy(zero_copy_only=False)
-        return Instants(
-            kind, SECONDS[array.type.unit], counts.to_numpy().astype(np.int64), is_valid
-        )
+            return None
+        array = array[: int(np.append(array.is_null(), True).argmax())]
+        counts = array.view(pa.int64() if array.type.bit_width == 64 else pa.int32())
+        return Instants(kind, SECONDS[array.type.unit], counts.to_numpy().astype(np.int64))
 
-    def _checked(self, records: Any, done: int) -> Iterator[Batch]:
-        colors = None
-        if self._color is not None:
-            column = _to_labels(records.column(self._color))
-            colors, row = as_colors(column, self._may_lack_colors)
-            if row < len(column):
-                raise InputError(
-                    f"{self._name}, row {done + row + 1}: expected a color (a whole number from "
-                    f"0 up), found {records.column(self._color)[row].as_py()!r}"
-                )
-            records = records.select([p for p in range(records.num_columns) if p != self._color])
-        ends = [records.column(place) for place in self.layout.endpoints]
-        lines = np.arange(done + 1, done + len(records) + 1)
-        cells = ArrowCells(records, self.layout)
-        if self.layout.has_pairs:
-            pairs = Pairs(*(_to_labels(_without_nan(end)) for end in ends))
-            yield from up_to_first_gap(Batch(pairs, lines, cells, colors), self._name)
-            return
-        if self.layout.list_columns:
-            jobs = Jobs.of_columns([_to_jobs(end) for end in ends])
-        else:
-            jobs = resources_in(side_by_side([_to_labels(_without_nan(end)) for end in ends]))
-        whole = min(map(_find_gap, ends)) if self._needs_both else len(jobs)
-        yield from up_to_first_gap(Batch(jobs, lines, cells, colors), self._name, whole)
 
+def parquet_table(stream: Stream, options: ReadOptions, colored: bool) -> Table:
     @contextlib.contextmanager
-    def _reporting_damage(self) -> Iterator[None]:
+    def reporting_damage() -> Iterator[None]:
         try:
             yield
-        except InputError:
+        except EdgehueError:
             raise
         except (pa.ArrowException, OSError, ValueError) as error:
-            raise InputError(f"{self._name} cannot be read as Parquet: {error}") from None
+            raise InputError(f"{stream.name} cannot be read as Parquet: {error}") from None
+
+    def chunks() -> Iterator[Columns]:
+        done = 0
+        with reporting_damage():
+            for records in file.iter_batches(BATCH_ROWS, use_threads=False):
+                records.validate(full=True)
+                lines = np.arange(done, done := done + len(records), dtype=np.int64) + 1
+                yield Columns([*map(_ArrowColumn, records.columns)], lines)
+        if done != file.metadata.num_rows:
+            raise InputError(
+                f"{stream.name} is damaged: it has {done:,} rows, not those it declares"
+            )
+
+    opened = stream.resources.enter_context(open(stream.path(), "rb"))  # noqa: SIM115
+    with reporting_damage():
+        file = pq.ParquetFile(opened, buffer_size=2**16, pre_buffer=False)
+        schema = file.schema_arrow
+        names = tuple(schema.names)
+    table = Table(
+        stream.name, "Parquet", chunks(), "row", len(names), names, types=schema, ends=None
+    )
+    table.lists = frozenset(place for place, kind in enumerate(schema.types) if _is_list(kind))
+    table.is_numbered, table.is_bipartite = False, _BIPARTITE_KEY in (schema.metadata or {})
+    marks = {(field.metadata or {}).get(_END_KEY): place for place, field in enumerate(schema)}
+    if colored and (count := len(marks.keys() - {None})):
+        table.are_pairs = _ENDS[0] in marks
+        table.ends = tuple(marks.get(end, 0) for end in _end_marks(count, table.are_pairs))
+    return table.sampled()
 
 
-class ParquetWriter:
+class ParquetSink:
     """Columns read from Parquet keep their types. Those read from text are strings."""
 
-    def __init__(self, stream: IO[bytes], layout: Layout, is_bipartite: bool) -> None:
-        self._layout = layout
-        schema = layout.schema
-        if schema is None:
-            kind = pa.int64() if layout.has_integer_labels else pa.string()
-            names = _distinct(layout.column_names())
-            names = [name.removesuffix(LIST_MARK) if name == RESOURCES else name for name in names]
-            schema = pa.schema(
-                (name, pa.large_list(kind) if place in layout.list_columns else kind)
-                for place, name in enumerate(names)
+    def __init__(self, stream: IO[bytes], layout: Layout) -> None:
+        table, fields = layout.table, []
+        marks = dict(zip(layout.ends, _end_marks(len(layout.ends), layout.are_pairs), strict=True))
+        for place, name in enumerate(layout.names):
+            if place < len(layout.kept) and isinstance(table.types, pa.Schema):
+                field = table.types.field(layout.kept[place])
+            else:
+                is_added = place >= len(layout.kept)
+                is_number = (
+                    layout.added[place - len(layout.kept)] in ("duration", "color")
+                    if is_added
+                    else table.is_numbered and place in marks
+                )
+                kind = pa.int64() if is_number else pa.string()
+                # Parquet tools cannot tell apart columns of one name.
+                name = f"{name}_{place + 1}" if name in layout.names[:place] else name
+                name = name.removesuffix(LIST_MARK) if name == RESOURCES else name
+                field = pa.field(name, pa.large_list(kind) if place in layout.lists else kind)
+            # The marks of an earlier coloring are dropped.
+            kept = {key: value for key, value in (field.metadata or {}).items() if key != _END_KEY}
+            fields.append(
+                field.with_metadata(kept | ({_END_KEY: marks[place]} if place in marks else {}))
             )
-            if layout.is_table:  # Whether labels are integers says nothing of the other columns.
-                for place in columns.further_columns(layout):
-                    schema = schema.set(place, schema.field(place).with_type(pa.string()))
-        schema = _with_marked_ends(schema, layout)
-        schema = schema.append(pa.field(columns.new_color_name(schema.names), pa.int64()))
-        if is_bipartite:
-            schema = schema.with_metadata({**(schema.metadata or {}), _BIPARTITE_KEY: b"true"})
-        self._schema = schema
-        self._writer = pq.ParquetWriter(stream, schema)
+        metadata = getattr(table.types, "metadata", None) or {}
+        self._schema = pa.schema(
+            fields, metadata | ({_BIPARTITE_KEY: b"true"} if table.is_bipartite else {})
+        )
+        self._writer = pq.ParquetWriter(stream, self._schema)
+        self._first_added = len(layout.kept)
         self._group: list[Any] = []
         self._group_rows = self._group_bytes = 0
 
-    def write(self, batch: Batch) -> None:
-        if isinstance(batch.cells, ArrowCells):
-            arrays = batch.cells.records.columns
-        elif isinstance(cells := batch.cells, ListCells):
-            others = map(_to_arrow, cells.others, self._schema.types[1:])
-            arrays = [_to_arrow_lists(cells.jobs, self._schema.types[0]), *others]
-        else:
-            labels = batch.cells.columns() if batch.cells else self._layout.in_file_order(batch)
-            arrays = list(map(_to_arrow, labels, self._schema.types))
-        colors = np.asarray(batch.colors, np.int64)
-        records = pa.record_batch([*arrays, pa.array(colors, mask=colors < 0)], schema=self._schema)
-        self._group.append(records)
+    def write(self, rows: Columns, added: Sequence[Labels]) -> None:
+        columns = [*rows.columns, *added]
+        arrays = [
+            _to_arrow(column, kind, place >= self._first_added)
+            for place, (column, kind) in enumerate(zip(columns, self._schema.types, strict=True))
+        ]
+        self._group.append(records := pa.record_batch(arrays, schema=self._schema))
         self._group_rows += len(records)
         self._group_bytes += records.nbytes
         if self._group_rows >= _GROUP_ROWS or self._group_bytes >= _GROUP_BYTES:
@@ -257,30 +181,8 @@ class ParquetWriter:
         self._group, self._group_rows, self._group_bytes = [], 0, 0
 
 
-def _marked_ends(schema: Any) -> tuple[tuple[int, ...], bool] | None:
-    """The columns that were colored, and whether as pairs."""
-    marks = [(field.metadata or {}).get(_END_KEY) for field in schema]
-    places = {mark: place for place, mark in enumerate(marks) if mark}
-    for are_pairs in (True, False):
-        ends = _end_marks(len(marks) - marks.count(None), are_pairs)
-        if places and places.keys() == set(ends) and len(marks) - marks.count(None) == len(ends):
-            return tuple(places[end] for end in ends), are_pairs
-    return None
-
-
 def _end_marks(count: int, are_pairs: bool) -> Sequence[bytes]:
     return _ENDS if are_pairs else [b"%d" % place for place in range(count)]
-
-
-def _with_marked_ends(schema: Any, layout: Layout) -> Any:
-    """The marks of an earlier coloring are dropped."""
-    ends = _end_marks(len(layout.endpoints), layout.has_pairs)
-    marks = {place: {_END_KEY: end} for place, end in zip(layout.endpoints, ends, strict=True)}
-    fields = []
-    for place, field in enumerate(schema):
-        kept = {key: value for key, value in (field.metadata or {}).items() if key != _END_KEY}
-        fields.append(field.with_metadata(kept | marks.get(place, {})))
-    return pa.schema(fields, schema.metadata)
 
 
 def _decoded(array: Any) -> Any:
@@ -295,40 +197,18 @@ def _is_list(kind: Any) -> bool:
     return hasattr(kind, "value_field") and not pa.types.is_map(kind)
 
 
-def _to_jobs(array: Any) -> Jobs:
-    """The resources in each cell of a column."""
-    if not _is_list(array.type):
-        return resources_in(side_by_side([_to_labels(_without_nan(array))]))
-    sizes = pc.list_value_length(array).fill_null(0).to_numpy()
-    items = Jobs.of_sizes(_to_labels(_without_nan(array.flatten())), sizes)
-    return resources_in(items, opens_lists=False)
-
-
-def _find_gap(array: Any) -> int:
-    if _is_list(array.type):
-        return count_leading(array.is_valid().to_numpy(zero_copy_only=False))
-    return find_gap(_to_labels(_without_nan(array)))
-
-
-def _without_nan(array: Any) -> Any:
-    """Data frames store an integer column with gaps as floats, which print back as integers."""
-    if not pa.types.is_floating((array := _decoded(array)).type):
-        return array
-    return pc.if_else(pc.is_nan(array), None, array)
-
-
 def _to_labels(array: Any) -> Labels:
-    """Each value as the text that a CSV file would hold for it. A null is empty."""
+    """Each value as the text that a CSV file would hold for it. A null or NaN is empty."""
     array = _decoded(array)
     if pa.types.is_integer(array.type) and array.type != pa.uint64() and not array.null_count:
         return Labels(array.to_numpy().astype(np.int64), np.zeros(len(array), np.uint8))
     if isinstance(array, pa.ExtensionArray):
         return _to_labels(array.storage)
-    if pa.types.is_floating(array.type):
+    if pa.types.is_floating(array.type):  # as frames store integers that have gaps
+        array = pc.if_else(pc.is_nan(array), None, array)
         with contextlib.suppress(pa.ArrowException):
             return _to_labels(array.cast(pa.int64()))
-    text = _as_text(array)
-    text = text.fill_null("")
+    text = _as_text(array).fill_null("")
     _, offsets, data = text.buffers()
     bounds = np.frombuffer(offsets, np.int64, len(text) + 1, 8 * text.offset)
     return labels_of_spans(data[bounds[0] : bounds[-1]].to_pybytes(), bounds - bounds[0])
@@ -362,27 +242,19 @@ def _spelled_bytes(value: bytes) -> str:
     return f"\\x{value.hex()}"
 
 
-def _to_arrow_lists(jobs: Jobs, kind: Any) -> Any:
-    items = _to_arrow(jobs.resources, kind.value_type)
-    return pa.LargeListArray.from_arrays(jobs.offsets, items).cast(kind)
-
-
-def _to_arrow(labels: Labels, kind: Any) -> Any:
+def _to_arrow(column: Column, kind: Any, empty_is_null: bool = False) -> Any:
+    if isinstance(column, _ArrowColumn):
+        return column.array
     if _is_list(kind):
-        return _to_arrow_lists(resources_in(side_by_side([labels])), kind)
+        jobs = resources_of(column)
+        items = _to_arrow(jobs.resources, kind.value_type)
+        return pa.LargeListArray.from_arrays(jobs.offsets, items).cast(kind)
+    labels = column if isinstance(column, Labels) else column.labels()
     is_integer = labels.kinds == Kind.INTEGER.value
-    numbers = pa.array(np.ascontiguousarray(labels.keys))
-    if is_integer.all():
-        return numbers.cast(kind)
+    is_null = are_empty(labels) & empty_is_null
+    numbers = pa.array(np.ascontiguousarray(labels.keys), mask=is_null).cast(kind)
+    if (is_integer | is_null).all():
+        return numbers
     offsets, data = pack_text(labels)
     text = pa.LargeStringArray.from_buffers(len(labels), pa.py_buffer(offsets), pa.py_buffer(data))
-    return pc.if_else(is_integer, numbers.cast(kind), text.cast(kind))
-
-
-def _distinct(names: tuple[str, ...]) -> list[str]:
-    """Parquet tools cannot tell apart columns of one name."""
-    firsts: dict[str, int] = {}
-    return [
-        name if firsts.setdefault(name, place) == place else f"{name}_{place + 1}"
-        for place, name in enumerate(names)
-    ]
+    return pc.if_else(is_integer | is_null, numbers, text.cast(kind))

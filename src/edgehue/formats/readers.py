@@ -1,185 +1,183 @@
-"""Opens the reader for a source, as `--format` or the guesses say."""
+"""Opens a stream as a table: in the format that it declares, or else that its name says."""
 
+import itertools
+import re
 from dataclasses import replace
 
-from edgehue.errors import InputError, OptionError
-from edgehue.formats import npy
-from edgehue.formats.adjacency import AdjacencyListReader, MatrixReader
-from edgehue.formats.batch import Reader
-from edgehue.formats.columns import two_columns
-from edgehue.formats.dimacs import DimacsReader
-from edgehue.formats.graph6 import Graph6Reader
-from edgehue.formats.grid import Grid, TextGrid
-from edgehue.formats.guessing import kinds, pairs, shapes, tables
-from edgehue.formats.hmetis import HmetisReader
-from edgehue.formats.lines import markdown_grid, separated_grid
-from edgehue.formats.matrix_market import MatrixMarketReader, MatrixRowsReader
-from edgehue.formats.metis import MetisReader
-from edgehue.formats.opener import Source
-from edgehue.formats.options import TABLE_FORMATS, WITH_COLUMNS, ReadOptions
-from edgehue.formats.table import TableReader
-from edgehue.formats.text import Text
-from edgehue.formats.two_sided import TwoSidedReader
+from edgehue.errors import Finding, InputError, OptionError, way
+from edgehue.files.source import Stream
+from edgehue.formats import adjacency, declared, delimited, matrix, matrix_market, separated
+from edgehue.formats.markdown import is_rule, markdown_table
+from edgehue.formats.two_sided import with_two_sides
+from edgehue.tables.header import is_plainly_header, take_header
+from edgehue.tables.options import TABLE_FORMATS, ReadOptions
+from edgehue.tables.table import Table
+from edgehue.tables.text import Text
 
-_PARQUET = b"PAR1\x15"  # with the first byte of any page or footer, since PAR1 could be a label
-_FLAG_FORMATS = {
-    "columns": WITH_COLUMNS,
-    "time": WITH_COLUMNS,
+_SUFFIXES = {
+    **dict.fromkeys((".col", ".clq", ".dimacs"), "dimacs"),
+    **dict.fromkeys((".graph", ".metis"), "metis"),
+    **dict.fromkeys((".g6", ".graph6", ".s6", ".sparse6", ".d6"), "graph6"),
+    **{f".{name}": name for name in ("mtx", "hgr", "adjlist", "gml", "graphml")},
+    # Much of these would pass for an edge list, and be colored as nonsense.
+    **dict.fromkeys((".obj", ".off", ".ele", ".node", ".ply", ".stl", ".msh", ".vtk"), "a mesh"),
+    ".lgl": "LGL",
+    ".tgf": "TGF",
+}
+_SIGNATURES = {
+    "mtx": matrix_market.SIGNATURE,
+    "dimacs": rb"(?:\s*+[c#%][^\r\n]*+)*+\s*+p[ \t]+[a-z]+[ \t]+\d+[ \t]+\d+[ \t]*(?![^\r\n])",
+    "graph6": rb">>(di)?(graph6|sparse6)<<",
+    "XML": rb"<(gexf|!DOCTYPE(?!\s+graphml)|html|table)\b",
+    "graphml": rb"<(\?xml|!--|!DOCTYPE|(\w+:)?graphml\b)",
+    "gml": rb'(#[^\r\n]*+\s*+)*+([A-Za-z]\w*+\s++("[^"]*+"|[\d.]++)\s++){0,9}graph\s*\[',
+    "json": rb'\[\s*+(\{\s*+"[^"\r\n]*+"\s*:|\]\s*$)|\{\s*+"[^"\r\n]*+"\s*:',
+    "DOT": rb'(strict\s+)?(di)?graph(\s+("[^"]*"|\w+))?\s*\{',
+    "JSON with comments": rb"(//[^\r\n]*+\s*+|/\*[^*]*+\*/\s*+)++[\[{]",
+    "Pajek": rb"(?i:\*(vertices|network)\s)",
+    "a printed dict": rb"\[?\s*+\{\s*+('[^'\r\n]*+'|\d++)\s*:\s",
+    "text in a code fence": rb"```",
+}
+# A bracket that opens a list of brackets, or that holds two values and ends its item.
+_BRACKETS = re.compile(
+    r"\s*(\w+ ?= ?)?((array|\w*Edge\w*View|EdgeList|tensor)\(?)?\s*[\[({]\s*+[\[({]"
+    r"|\s*[\[({]\s*+[^\s,\])}]++[, \t]++[^\r\n]*[\])}][ \t,;]*+(?![^\r\n])"
+)
+_LABELS_IN_BRACKETS = re.compile(r"[\[({][^,\[({]*?[\])}][^\[({]*[\[({][^,]*")  # `[a] [b]`
+_ROW_IN_BRACKETS = re.compile(r"\s*+[\[({][^][(){}]*+[\])}][\s,;]*+")
+_ONLY_FOR = {
     "graph": ("graph6", "sparse6", "graphml", "gml"),
     "sheet": ("excel",),
-    "separator": ("edgelist",),
-    "drop_zeros": ("mtx", "matrix"),
+    "drop_zeros": ("mtx", "matrix", "edgelist"),
 }
 
 
-def open_reader(source: Source, options: ReadOptions, colored: bool) -> Reader:
-    format = options.format
-    if format is None or colored:
-        format = _binary_format(source) or format
-    if format in ("npy", "parquet", "excel"):
-        _check_flags(source, options, format)
-        return _binary_reader(source, format, options, colored)
-    text = Text(source, options.encoding, colored, options.wants_pairs)
-    if colored:
-        grid: Grid = tables.text_grid(text, format, colored, source.suffix, options.wants_pairs)
-        return TableReader(grid, options, colored)
-    if options.separator:
-        _require_pairs(source, options, "pairs around a separator")
-        _check_flags(source, options, "edgelist")
-        separator = pairs.given_separator(options.separator, text.sample_lines())
-        return TableReader(separated_grid(text, separator), options, colored)
-    format = format or kinds.text_format(text, source.suffix, options)
-    if format in (*TABLE_FORMATS, "matrix"):
-        return _rows_reader(source, _text_grid(text, options, source.suffix), options)
-    if format == "hgr" or (format == "mtx" and options.takes_all):
-        _check_flags(source, replace(options, columns=options.named_columns), format)
-        if options.bipartite:
-            raise OptionError(
-                f"--bipartite does not apply to {source.name}, whose jobs list their resources "
-                "in no columns"
-            )
-        return HmetisReader(text) if format == "hgr" else MatrixRowsReader(text, options)
-    _check_flags(source, options, format)
-    match format:
-        case "dimacs":
-            reader = DimacsReader(text)
-            return reader if reader.is_directed else _undirected(reader, source, options)
-        case "mtx":
-            return MatrixMarketReader(text, options)
-        case "metis":
-            return _undirected(MetisReader(text), source, options)
-        case "graph6" | "sparse6":
-            return _undirected(Graph6Reader(text, options.graph), source, options)
-        case "adjlist":
-            return AdjacencyListReader(text, options.bipartite)
-    grid = _parsed_grid(source, text, format, options)
-    if format in ("tuples", "markdown"):
-        return _rows_reader(source, grid, options)
-    is_graph = grid.unit == "edge" or format in ("graphml", "gml")
-    if is_graph:  # The format says which are the ends.
-        _require_pairs(source, options, grid.format)
-        options = replace(options, columns=options.columns or ("1", "2"))
-    table = TableReader(grid, options, colored)
-    table.is_graph_document = is_graph
+def open_table(stream: Stream, options: ReadOptions, colored: bool = False) -> Table:
+    """With `colored`, the stream is an output, which is a table whatever its input was."""
+    format = _binary_format(stream) if colored or not options.format else None
+    format = format or options.format
+    text = None
+    if format not in ("npy", "parquet", "excel"):
+        text = Text(stream, options.encoding, colored, options.wants_pairs)
+        format = (
+            "edgelist" if colored or options.separator else format or _text_format(text, options)
+        )
+    for option, formats in _ONLY_FOR.items():
+        if getattr(options, option) and format not in formats:
+            raise _inapplicable(stream.name, str(format), option)
+    if text is None:
+        return _binary_table(stream, str(format), options, colored)
+    table = _text_table(text, str(format), options, colored)
+    if (
+        table.ends is not None
+        and table.are_pairs
+        and not (options.wants_pairs or options.columns == (table.list_name,))
+    ):
+        raise _inapplicable(stream.name, f"{table.format}, which holds only pairs", "columns")
+    if options.bipartite and table.ends is not None and not table.are_pairs:
+        raise _inapplicable(stream.name, f"{table.format}, whose jobs have no columns", "bipartite")
+    own_ends = {name.lower() for name in options.columns or ()} <= {"source", "target", "1", "2"}
+    if options.bipartite and table.is_undirected and own_ends:
+        return with_two_sides(table, options)
     return table
 
 
-def _require_pairs(source: Source, options: ReadOptions, format: str) -> None:
-    if not options.wants_pairs:
-        raise OptionError(
-            f"{source.name} is read as {format}, which holds only pairs; leave out --columns, or "
-            "list the jobs in a table"
-        )
+def _inapplicable(name: str, format: str, option: str) -> OptionError:
+    return OptionError(Finding(f"{name} is read as {format}", way("To go on", **{option: None})))
 
 
-def _undirected(reader: Reader, source: Source, options: ReadOptions) -> Reader:
-    return TwoSidedReader(reader, source.name) if options.bipartite else reader
-
-
-def _binary_format(source: Source) -> str | None:
-    head = source.head()
-    if head.startswith(npy.SIGNATURE):
+def _binary_format(stream: Stream) -> str | None:
+    head = stream.head
+    if head.startswith(b"\x93NUMPY"):
         return "npy"
-    if head.startswith(_PARQUET) and (0 in head or b"\n" not in head):  # Else it is a row of text.
+    if head.startswith(b"PAR1\x15") and (0 in head or b"\n" not in head):  # Else it is a label.
         return "parquet"
-    return "excel" if source.is_workbook else None
+    return "excel" if head.startswith((b"\xd0\xcf\x11\xe0", b"PK\3\4")) else None
 
 
-def _binary_reader(source: Source, format: str, options: ReadOptions, colored: bool) -> Reader:
-    if format == "parquet":
-        from edgehue.formats.parquet import ParquetReader
-
-        return ParquetReader(source, options, colored)
-    if format == "excel":
-        from edgehue.formats.workbook import sheet_grid
-
-        grid = sheet_grid(source, options.sheet, keeps_padding=colored)
-        return (
-            TableReader(grid, options, colored) if colored else _rows_reader(source, grid, options)
-        )
-    if colored:
-        raise InputError(f"{source.name} holds the colors alone; give their edges with --input")
-    return npy.NpyReader(source, options)
-
-
-def _text_grid(text: Text, options: ReadOptions, suffix: str) -> Grid:
-    format = options.format if options.format in TABLE_FORMATS else None
-    if (
-        len(names := options.named_columns) == 1
-        and text.sample_lines(1) == [*names]
-        and not names[0].isdecimal()
-    ):
-        format = format or "csv"  # Below a header of one name, blanks are part of the labels.
-    grid = tables.text_grid(text, format, False, suffix, options.wants_pairs)
-    if options.format or options.columns or options.header or options.time:
-        return grid
-    separator = pairs.find_separator(text.sample_lines(), bool(grid.dialect.delimiter))
-    is_table = tables.find_header(tables.sample_table(grid.sample[:1]), options, False) is not None
-    return grid if separator is None or is_table else separated_grid(text, separator)
+def _text_format(text: Text, options: ReadOptions) -> str:
+    for format, signature in _SIGNATURES.items():
+        if re.match(rb"\s*+(%b)" % signature, text.sample):
+            return format
+    lines = text.sample_lines() or [text.sample[:200].decode(errors="ignore")]
+    start = lines[0] if len(lines[0]) < 10_000 else lines[0][:5000] + lines[0][-100:]
+    start += "".join(lines[1:2])[:100] if start.rstrip().endswith(tuple("[({")) else ""
+    start = re.sub(r"\bnp\.\w+\(([^()]*)\)", r"\1", start)  # NumPy prints 7 as np.int64(7).
+    are_rows = not options.wants_pairs and all(map(_ROW_IN_BRACKETS.fullmatch, lines))
+    if are_rows or (_BRACKETS.match(start) and not _LABELS_IN_BRACKETS.fullmatch(start)):
+        return "tuples"
+    if any("|" in above and is_rule(line) for above, line in itertools.pairwise(lines)):
+        return "markdown"
+    is_list = not options.columns and adjacency.lists_neighbors(text.sample, lines)
+    return _SUFFIXES.get(
+        text.stream.suffix if text.sample.strip() else "",
+        "adjlist" if is_list else "graph6" if options.graph else "edgelist",
+    )
 
 
-def _parsed_grid(source: Source, text: Text, format: str, options: ReadOptions) -> Grid:
+def _binary_table(stream: Stream, format: str, options: ReadOptions, colored: bool) -> Table:
     """Their modules load on demand, since most runs need none of them."""
-    from edgehue.formats import gml, graphml, json_edges, sides, tuples
+    if format == "parquet":
+        from edgehue.formats.parquet import parquet_table
+
+        return parquet_table(stream, options, colored)
+    if format == "excel":
+        from edgehue.formats.workbook import sheet_table
+
+        return _rows_or_matrix(sheet_table(stream, options, colored), options, colored)
+    if colored:
+        raise InputError(f"{stream.name} holds the colors alone; give their edges with --input")
+    from edgehue.formats.npy import array_table
+
+    return array_table(stream, options)
+
+
+def _text_table(text: Text, format: str, options: ReadOptions, colored: bool) -> Table:
+    if format in (*TABLE_FORMATS, "matrix"):
+        table = delimited.split_text(text, options, colored)
+        if not colored and (separator := separated.find_separator(text, table, options)):
+            return separated.separated_table(text, separator, options)
+        return _rows_or_matrix(table, options, colored, text)
+    from edgehue.formats import gml, graph6, graphml, json_documents, tuples
 
     match format:
-        case "markdown":
-            return markdown_grid(text)
-        case "tuples":
-            return tuples.tuples_grid(text, options.wants_pairs)
+        case "dimacs":
+            return declared.dimacs_table(text)
+        case "metis":
+            return declared.metis_table(text)
+        case "hgr":
+            return declared.hmetis_table(text)
+        case "mtx":
+            return matrix_market.market_table(text, options)
+        case "graph6" | "sparse6":
+            return graph6.graph6_table(text, options.graph)
+        case "adjlist":
+            return adjacency.adjacency_table(text, options)
         case "graphml":
-            return graphml.graphml_grid(text, options.graph, sides.wants_sides(options))
+            return graphml.graphml_table(text, options)
         case "gml":
-            return gml.gml_grid(text, options.graph, sides.wants_sides(options))
-    return json_edges.json_grid(text, format == "jsonl", options, source)
+            return gml.gml_table(text, options.graph)
+        case "json" | "jsonl":
+            return json_documents.json_table(text, format == "jsonl", options)
+        case "markdown":
+            return _rows_or_matrix(markdown_table(text), replace(options, header=True), False)
+        case "tuples":
+            table = tuples.tuples_table(text, options.wants_pairs)
+            has_header = options.header or any(map(is_plainly_header, table.words[:1]))
+            return _rows_or_matrix(table, replace(options, header=has_header), False)
+    problem = f"{text.name} looks like {format}, which edgehue does not read"
+    export = way("Export it as CSV, with what one job needs in each row")
+    raise InputError(Finding(problem, export, way("If it is such a list", format="edgelist")))
 
 
-def _rows_reader(source: Source, grid: Grid, options: ReadOptions) -> Reader:
-    """A table of edges, unless the rows are a matrix."""
-    margins = None
-    if options.format == "matrix":
-        margins = shapes.find_margins(grid)
-    elif not (options.columns or options.time or options.format in TABLE_FORMATS):
-        margins = shapes.find_matrix(grid)
-    if margins is None:
-        _check_flags(source, options, "excel" if source.is_workbook else "edgelist")
-        return TableReader(grid, options, colored=False)
-    _check_flags(source, replace(options, sheet=None) if source.is_workbook else options, "matrix")
-    if options.format is None and margins.header is None and not margins.has_row_labels:
-        is_spaced = isinstance(grid, TextGrid) and not grid.dialect.delimiter
-        if grid.sample.counts[0] < 5:
-            flag = "--format edgelist" if is_spaced else two_columns("1,2")
-            grid.notes.append(f"The rows were read as a matrix. If each is an edge, pass {flag}.")
-    return MatrixReader(grid, margins, options)
-
-
-def _check_flags(source: Source, options: ReadOptions, format: str) -> None:
-    if format not in (*WITH_COLUMNS, "mtx", "hgr") and options.columns:
-        _require_pairs(source, options, format)
-    for flag, formats in _FLAG_FORMATS.items():
-        if getattr(options, flag) and format not in formats:
-            has_rows = flag == "columns" and format == "mtx"
-            raise OptionError(
-                f"--{flag.replace('_', '-')} does not apply to {source.name}, "
-                f"which is read as {format}{'; --columns all makes a job of each row' * has_rows}"
-            )
+def _rows_or_matrix(
+    table: Table, options: ReadOptions, colored: bool, text: Text | None = None
+) -> Table:
+    is_open = not (colored or options.columns or options.time or options.format in TABLE_FORMATS)
+    if options.format == "matrix" or (is_open and matrix.is_matrix(table)):
+        return matrix.matrix_table(table, options)
+    if options.drop_zeros:
+        raise _inapplicable(table.name, table.format, "drop_zeros")
+    if text is None:
+        return take_header(table, options, colored)
+    return delimited.take_text_header(table, text, options, colored)

@@ -5,12 +5,11 @@ import re
 from collections.abc import Iterator
 
 from edgehue.errors import InputError
-from edgehue.formats.grid import RecordGrid, in_runs
-from edgehue.formats.guessing.tables import is_plainly_header
-from edgehue.formats.rows import MOST_COLUMNS
-from edgehue.formats.text import MOST_DEPTH, Text, excerpt
-from edgehue.formats.tokens import BRACKETS, BRACKETS_AND_WORDS, spelled_value, tokens
 from edgehue.labels import MOST_RESOURCES
+from edgehue.tables.rows import MOST_COLUMNS
+from edgehue.tables.table import Table, in_runs, table_of_records
+from edgehue.tables.text import MOST_DEPTH, Text
+from edgehue.tables.tokens import BRACKETS, BRACKETS_AND_WORDS, spelled_value, tokens
 
 _WRAPPER = re.compile(
     r"\s*(\w+ ?= ?)?((array|\w*Edge\w*View|EdgeList|tensor)\(?)?\s*[\[({]\s*[\[({]"
@@ -18,20 +17,10 @@ _WRAPPER = re.compile(
 _TWO_TUPLES = re.compile(r"\s*(\([^()]*,[^()]*\)\s*,?\s*){2}(\{[^{}]*\})?\s*")
 
 
-def tuples_grid(text: Text, are_pairs: bool) -> RecordGrid:
-    depth = _depth_of_rows(text)
+def tuples_table(text: Text, are_pairs: bool) -> Table:
+    runs = in_runs(_rows(text, _depth_of_rows(text), are_pairs))
     format = f"{'pairs' if are_pairs else 'rows'} in brackets"
-    grid = RecordGrid(text.name, format, in_runs(_rows(text, depth, are_pairs)), text.notes)
-    grid.may_be_ragged = True
-    if len(grid.sample):
-        first = grid.sample.words(0)
-        grid.has_header = is_plainly_header(first)
-        if first[0][:1] in BRACKETS:
-            text.notes.append(
-                f"Each vertex was taken to be a tuple, like {excerpt(first[0])}. If those are "
-                "the edges, put each on a line of its own."
-            )
-    return grid
+    return table_of_records(text.name, format, runs, is_ragged=True)
 
 
 def _depth_of_rows(text: Text) -> int:

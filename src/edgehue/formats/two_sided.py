@@ -1,74 +1,70 @@
-"""The two sides of an undirected graph, for `--bipartite`.
+"""The two sides of an undirected graph, where it is read as bipartite.
 
 Its file has each edge either way round. Taken as written, a vertex would land in both name spaces,
 and could get one color twice. So the edges are held, and all turned to leave the same side.
 """
 
-from collections.abc import Iterator, Sequence
+import bisect
+from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 import numpy.typing as npt
 
-from edgehue.errors import InputError
-from edgehue.formats.batch import Batch, Reader
-from edgehue.formats.fingerprints import MirrorCheck, are_forward, hash_labels
-from edgehue.formats.rows import Integers, joined
-
-AS_ONE_GRAPH = (
-    "Row i and column i were read as one vertex, and --bipartite as the two sides of that graph. "
-    "If rows and columns are different things, like inputs and outputs, also pass --format {}."
-)
-AS_TWO_KINDS = (
-    "With --bipartite, row i and column i are two vertices, which may share a color, and each "
-    "entry is an edge. If the matrix is one undirected graph, leave out --bipartite."
-)
+from edgehue.errors import Finding, InputError, way
+from edgehue.labels import Integers, Labels
+from edgehue.tables.fingerprints import MirrorCheck, are_forward, hash_labels
+from edgehue.tables.options import ReadOptions
+from edgehue.tables.rows import Chunk, Columns, joined
+from edgehue.tables.spellings import Spellings
+from edgehue.tables.table import Table
 
 
-class TwoSidedReader(Reader):
-    """The edges of another reader, whose format is undirected."""
-
-    def __init__(self, reader: Reader, name: str) -> None:
-        batches = oriented(list(reader.batches()), reader.notes)
-        if batches is None:
-            raise odd_cycle(name)
-        self.format, self.notes, self._batches = reader.format, reader.notes, batches
-
-    def batches(self) -> Iterator[Batch]:
-        return iter(self._batches)
-
-
-def odd_cycle(name: str) -> InputError:
-    return InputError(
-        f"{name} is an undirected graph with a cycle of odd length, so it has no two sides; leave "
-        "out --bipartite, or list the edges in a table with a column for each side"
-    )
-
-
-def oriented(batches: Sequence[Batch], notes: list[str]) -> list[Batch] | None:
-    """The edges from one side to the other, or None if a cycle has odd length.
-
-    Each component's first edge keeps its direction. If all are listed both ways, half are kept.
-    """
-    hashes = [np.column_stack([hash_labels(b.sources), hash_labels(b.targets)]) for b in batches]
-    is_turned = are_turned(np.concatenate([np.empty((0, 2), np.uint64), *hashes]))
-    if is_turned is None:
-        return None
-    mirrors, found, done = MirrorCheck(), [], 0
-    for batch in batches:
-        mirrors.add(batch.sources, batch.targets)
-    for batch in batches:
-        size, rows = len(batch), np.arange(len(batch))
-        ends, shifts = joined([batch.sources, batch.targets]), size * is_turned[done : done + size]
-        turned = Batch.of_pairs(ends[rows + shifts], ends[rows + size - shifts], batch.lines)
-        is_once = are_forward(batch.sources, batch.targets)
-        found.append(turned[is_once] if mirrors.is_symmetric else turned)
+def with_two_sides(table: Table, options: ReadOptions) -> Table:
+    """Each component's first edge keeps its direction. If all are listed both ways, half are kept."""
+    chunks = list(table.chunks)
+    chunks = (table.names is None and once_each(chunks, options)) or chunks
+    hashes = [np.column_stack([*map(hash_labels, ends)]) for ends in _ends(chunks, options)]
+    ends = np.concatenate([np.empty((0, 2), np.uint64), *hashes])
+    if (is_turned := _are_turned(ends)) is None:
+        row = bisect.bisect(
+            range(len(ends)), False, key=lambda n: _are_turned(ends[: n + 1]) is None
+        )
+        line = np.concatenate([chunk.lines for chunk in chunks])[row]
+        problem = f"{table.place(line)}: the graph is undirected, and this edge closes a cycle of odd length, so it has no two sides"
+        columns = way("If its sources and targets are different things, list them in a table")
+        raise InputError(Finding(problem, way("If it is one graph", bipartite=None), columns))
+    turned, done = [], 0
+    for chunk in chunks:
+        size, rows = len(chunk), np.arange(len(chunk))
+        both, shifts = (
+            joined([chunk.column(0), chunk.column(1)]),
+            size * is_turned[done : done + size],
+        )
+        others = [chunk.typed(place) for place in range(2, table.width)]
+        turned.append(
+            Columns([both[rows + shifts], both[rows + size - shifts], *others], chunk.lines)
+        )
         done += size
-    if mirrors.is_symmetric and mirrors.pairs:
-        notes.append("Every edge is listed in both directions, and was taken once.")
-    return found
+    return replace(table, chunks=turned)
 
 
-def are_turned(ends: npt.NDArray[np.uint64]) -> npt.NDArray[np.bool_] | None:
+def once_each(chunks: Sequence[Chunk], options: ReadOptions) -> list[Chunk]:
+    """One of each edge's two directions, or nothing unless all are listed both ways."""
+    mirrors, ends = MirrorCheck(), _ends(chunks, options)
+    for pair in ends:
+        mirrors.add(*pair)
+    if not (mirrors.is_symmetric and mirrors.pairs):
+        return []
+    return [chunk[are_forward(*pair)] for chunk, pair in zip(chunks, ends, strict=True)]
+
+
+def _ends(chunks: Sequence[Chunk], options: ReadOptions) -> list[tuple[Labels, Labels]]:
+    normal = Spellings(options.spelling_rule).normal
+    return [(normal(chunk.column(0)), normal(chunk.column(1))) for chunk in chunks]
+
+
+def _are_turned(ends: npt.NDArray[np.uint64]) -> npt.NDArray[np.bool_] | None:
     """Which edges leave the other side than their component's first. None for an odd cycle.
 
     Each vertex gets a copy for each side, and an edge joins unlike copies of its ends.

@@ -1,24 +1,25 @@
 """Reads one sheet of a workbook: .xlsx, .xlsb, .xls or .ods."""
 
-import contextlib
 import importlib.util
 import json
 import os
 import subprocess
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import Any
 
-from edgehue.errors import InputError, OptionError
+from edgehue.errors import Finding, InputError, OptionError, way
+from edgehue.files.source import Stream
 from edgehue.formats import sheet_worker
-from edgehue.formats.batch import Reader
-from edgehue.formats.grid import RecordGrid, Records
-from edgehue.formats.opener import Source
-from edgehue.formats.rows import Dialect, Rows
-from edgehue.formats.text import excerpt
-from edgehue.primitives.wording import counted
+from edgehue.primitives.wording import excerpt, listed
+from edgehue.tables.options import ReadOptions
+from edgehue.tables.table import Record, Table, table_of_records
 
 _MOST_BYTES = 2**28
+
+
+class SeveralSheetsError(InputError):
+    """A side table's reader words this its own way."""
 
 
 def require(package: str) -> None:
@@ -26,67 +27,43 @@ def require(package: str) -> None:
         raise OptionError("workbooks need pip install 'edgehue[excel]'")
 
 
-class SheetGrid(RecordGrid):
+def sheet_table(stream: Stream, options: ReadOptions, keeps_padding: bool) -> Table:
     """An error cell holds its text, and a formula with no stored value holds `#N/A`."""
+    require("python_calamine")
+    messages = _messages(stream, options)
+    facts = next(messages)  # It counts rows and columns from 0.
+    if "damage" in facts:
+        raise InputError(
+            f"{stream.name} cannot be read as a workbook ({facts['damage']}); if it is protected by "
+            "a password, save a copy without one, and otherwise save the sheet as CSV"
+        )
+    if "sheets" in facts and options.sheet:
+        has = listed(facts["sheets"])
+        raise OptionError(f"{stream.name} has no sheet {excerpt(options.sheet)}; it has {has}")
+    if "sheets" in facts:
+        ways = (way(f"For {excerpt(name)}", sheet=name) for name in facts["sheets"][:12])
+        raise SeveralSheetsError(
+            Finding(f"{stream.name} has several sheets that could be meant", *ways)
+        )
 
-    def __init__(self, file: str, facts: dict[str, Any], records: Records) -> None:
-        """`facts` is the worker's first message. It counts rows and columns from 0."""
-        self.sheet: str = facts["sheet"]
-        self.types: list[list[str]] = facts["types"]  # the names of those in each column
-        self.others: list[str] = facts["others"]
-        self._facts = facts
-        self._first_row = 0  # below the header
-        name, notes = f"sheet {excerpt(self.sheet)}", []
-        self._place = place = f"{file}, {name}"
-        if others := self.others:
-            notes.append(f"The {name} was read. For {_listed(others)}, pass --sheet NAME.")
-            place += f" (--sheet picks another: {_listed(others)})"
-        super().__init__(place, f"workbook, {name}", records, notes, "row")
+    def runs() -> Iterator[list[Record]]:
+        for run in messages:
+            if not keeps_padding:
+                run = [
+                    (n, [c.replace("\ufeff", "").strip(" \t") for c in cells]) for n, cells in run
+                ]
+            yield [(row, cells) for row, cells in run if any(cells)]
 
-    def body(self, header: int | None, dialect: Dialect | None = None) -> Iterator[Rows]:
-        if header is not None:
-            top = int(self.sample.lines[header]) - 1
-            # A header is as tall as its merged cells.
-            ends = (last[0] for first, last in self._facts["merges"] if first[0] <= top)
-            self._first_row = max([top, *ends]) + 1
-        self.refuse_errors(self.vertex_columns)
-        self.notes += self._doubts()
-        for rows in super().body(header, dialect):
-            yield rows[rows.lines > self._first_row]
-
-    def refuse_errors(self, positions: Sequence[int] | None, rows_above: int = 0) -> None:
-        """Below the header and those rows, in these columns or in all."""
-        for row, column, text in self._facts["errors"]:
-            is_needed = positions is None or column - self._facts["left"] in positions
-            if is_needed and row >= max(self._first_row, rows_above):
-                remedy = (
-                    "correct it, or clear the cell"
-                    if text
-                    else "open the workbook in a spreadsheet program, recalculate it and save it"
-                )
-                raise InputError(f"{self._place}: {_fault(row, column, text)}; {remedy}")
-
-    def _doubts(self) -> Iterator[str]:
-        if errors := self._facts["errors"]:
-            more = f", like {counted(len(errors) - 1, 'other')}" * (len(errors) > 1)
-            text = errors[0][2] or "#N/A"
-            yield f"The {_fault(*errors[0])}, and was read as the text {excerpt(text)}{more}."
-        if self._facts["hides_errors"]:
-            yield (
-                "In this format an error such as #N/A looks like an empty cell. "
-                "To have errors found, save the workbook as .xlsx."
-            )
-        merges = (merge for merge in self._facts["merges"] if merge[0][0] >= self._first_row)
-        if merge := next(merges, None):
-            yield (
-                f"Merged cells such as {':'.join(_address(*cell) for cell in merge)} count in "
-                "each of their rows that has another value, and in their first column alone."
-            )
-
-
-def _fault(row: int, column: int, text: str) -> str:
-    what = f"the error {excerpt(text)}" if text else "a formula with no stored value"
-    return f"cell {_address(row, column)} holds {what}"
+    sheet = f"sheet {excerpt(facts['sheet'])}"
+    table = table_of_records(f"{stream.name}, {sheet}", f"workbook, {sheet}", runs(), unit="row")
+    table.types = facts["types"]
+    for row, column, text in facts["errors"]:
+        fault = f"the error {excerpt(text)}; correct it, or clear the cell"
+        if not text:
+            fault = "a formula with no stored value; recalculate the workbook in a spreadsheet program, and save it"
+        message = f"{table.name}: cell {_address(row, column)} holds {fault}"
+        table.faults.append((row + 1, column - facts["left"], message))
+    return table
 
 
 def _address(row: int, column: int) -> str:
@@ -96,69 +73,24 @@ def _address(row: int, column: int) -> str:
     return f"{letters}{row + 1}"
 
 
-def sheet_of(reader: Reader) -> SheetGrid | None:
-    grid = getattr(reader, "grid", None)
-    return grid if isinstance(grid, SheetGrid) and reader.layout.is_table else None
-
-
-def sheet_grid(source: Source, sheet: str | None, keeps_padding: bool) -> SheetGrid:
-    """The sheet that is asked for, or else the first visible one that has two columns."""
-    require("python_calamine")
-    messages = _messages(source, sheet)
-    answer = next(messages)
-    if "encrypted" in answer:
-        raise InputError(
-            f"{source.name} is protected by a password; open it in a spreadsheet program, and "
-            "save a copy without one"
-        )
-    if "damage" in answer:
-        raise InputError(
-            f"{source.name} cannot be read as a workbook ({answer['damage']}); "
-            "save the sheet with the edges as CSV"
-        )
-    if "sheets" in answer:
-        raise OptionError(
-            f"{source.name} has no sheet {excerpt(sheet or '')}; it has {_listed(answer['sheets'])}"
-        )
-    runs = (
-        [
-            (row, cells if keeps_padding else [c.replace("\ufeff", "").strip(" \t") for c in cells])
-            for row, cells in run
-        ]
-        for run in messages
-    )
-    filled = ([(row, cells) for row, cells in run if any(cells)] for run in runs)
-    return SheetGrid(source.name, answer, filled)
-
-
-def _messages(source: Source, sheet: str | None) -> Iterator[Any]:
-    source.limit_size(_MOST_BYTES, "a workbook")
-    data = source.read_exactly(_MOST_BYTES + 1)
-    source.limit_size(_MOST_BYTES, "a workbook", len(data))
+def _messages(stream: Stream, options: ReadOptions) -> Iterator[Any]:
+    stream.limit_size(_MOST_BYTES, "a workbook")
+    stream.limit_size(_MOST_BYTES, "a workbook", os.path.getsize(path := stream.path()))
+    sheets = [name.replace("\0", " ") for name in (options.sheet or "", *options.spared_sheets)]
     worker = subprocess.Popen(
-        [sys.executable, "-P", sheet_worker.__file__, (sheet or "").replace("\0", " ")],
-        stdin=subprocess.PIPE,
+        [sys.executable, "-P", sheet_worker.__file__, os.path.realpath(path), *sheets],
+        stdin=subprocess.DEVNULL,
         stdout=subprocess.PIPE,
         stderr=subprocess.DEVNULL,
         env=os.environ
         | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path)), "RUST_BACKTRACE": "0"},
     )
-    assert worker.stdin is not None
-    assert worker.stdout is not None
-    source.on_close(worker.stdout.close, worker.wait, worker.kill)
-    with contextlib.suppress(BrokenPipeError), worker.stdin:
-        worker.stdin.write(data)
-    del data
-    for line in worker.stdout:
-        if line.endswith(b"\n"):
-            yield json.loads(line)
+    stream.resources.enter_context(worker)
+    stream.resources.callback(worker.kill)
+    yield from (json.loads(line) for line in worker.stdout or () if line.endswith(b"\n"))
     if worker.wait():
         raise InputError(
-            f"{source.name} is damaged, or too large: a sheet may span "
+            f"{stream.name} is damaged, or too large: a sheet may span "
             f"{sheet_worker.MOST_CELLS:,} cells and take 2 GiB at most; delete stray cells far "
-            "from the table, pick another with --sheet, or save it as CSV"
+            "from the table, or save it as CSV"
         )
-
-
-def _listed(names: list[str]) -> str:
-    return ", ".join(map(excerpt, names[:20])) + ", ..." * (len(names) > 20)

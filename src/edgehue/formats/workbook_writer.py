@@ -8,14 +8,16 @@ import tempfile
 import weakref
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import IO, Any
+from typing import IO, TYPE_CHECKING, Any
 
 from edgehue.errors import InputError, OptionError
 from edgehue.formats import sheet_worker
-from edgehue.formats.batch import Batch, Layout
-from edgehue.formats.columns import new_color_name
-from edgehue.formats.row_writer import color_cells
-from edgehue.formats.text import excerpt
+from edgehue.labels import Labels
+from edgehue.primitives.wording import excerpt
+from edgehue.tables.rows import Columns
+
+if TYPE_CHECKING:
+    from edgehue.formats.writers import Layout
 
 MOST_ROWS = 2**20
 _MOST_COLUMNS = 2**14
@@ -31,20 +33,17 @@ _DISPLAYS = {
 }
 
 
-class WorkbookWriter:
+class WorkbookSink:
     """One sheet with a header. No cell is a formula, and a value has a type only if it reads back.
 
-    `types` names, for each column that came from a sheet, the types that it held there.
+    A column that came from a sheet may have the types that it held there, and a slot may be a time.
     """
 
-    def __init__(
-        self, stream: IO[bytes], layout: Layout, is_bipartite: bool, types: Sequence[list[str]]
-    ) -> None:
+    def __init__(self, stream: IO[bytes], layout: "Layout") -> None:
         import xlsxwriter
 
-        if layout.width >= _MOST_COLUMNS:
+        if len(layout.names) > _MOST_COLUMNS:
             raise OptionError(f"a sheet holds {_MOST_COLUMNS:,} columns; name the output .csv")
-        self._layout = layout
         # The rows wait in a file there. The folder goes with this object, also after a failure.
         scratch = tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
         options = {"constant_memory": True, "tmpdir": scratch.name, "use_zip64": True}
@@ -56,28 +55,29 @@ class WorkbookWriter:
         self._displays = {
             kind: self._book.add_format({"num_format": code}) for kind, code in _DISPLAYS.items()
         }
+        held_before = layout.table.types if isinstance(layout.table.types, list) else []
         self._types = {
-            column: [name for name in names if name in _PARSERS]
-            for column, names in enumerate(types)
+            column: [name for name in held_before[place] if name in _PARSERS]
+            for column, place in enumerate(layout.kept)
+            if place < len(held_before)
         }
+        self._slot = len(layout.kept) + layout.added.index("slot") if "slot" in layout.added else -1
+        self._types |= {self._slot: ["time", "date", "datetime"]} if self._slot >= 0 else {}
         for column, held in self._types.items():
             if "date" in held or "datetime" in held:  # A date that does not fit shows as ####.
                 self._sheet.set_column(column, column, 19 if "datetime" in held else 11)
         self._sheet.freeze_panes(1, 0)
-        names = layout.column_names(is_bipartite)
         self._row = 0
-        for column, name in enumerate([*names, new_color_name(names)]):
+        for column, name in enumerate(layout.names):
             self._put_text(column, name)
 
-    def write(self, batch: Batch) -> None:
-        if self._row + len(batch) >= MOST_ROWS:
+    def write(self, rows: Columns, added: Sequence[Labels]) -> None:
+        cells = [c.tolist() for c in [*map(rows.column, range(len(rows.columns))), *added]]
+        if self._row + len(cells[0]) >= MOST_ROWS:
             raise OptionError(
                 f"a sheet holds {MOST_ROWS - 1:,} edges at most; name the output .csv or .parquet"
             )
-        columns = batch.cells.columns() if batch.cells else self._layout.in_file_order(batch)
-        for values in zip(
-            *(c.tolist() for c in [*columns, color_cells(batch.colors)]), strict=True
-        ):
+        for values in zip(*cells, strict=True):
             self._row += 1
             for column, value in enumerate(values):
                 if (number := _as_number(value)) is not None:
@@ -96,6 +96,8 @@ class WorkbookWriter:
             self._clean_up()
 
     def _put(self, column: int, text: str) -> None:
+        if column == self._slot:  # A sheet's times have seconds.
+            text = re.sub(r"^((\d{4}-\d\d-\d\d )?\d\d:\d\d)$", r"\1:00", text)
         for name in self._types.get(column, ()):
             try:
                 value = _PARSERS[name](text)

@@ -15,6 +15,7 @@ from edgehue.labels.arrays import is_array, to_numpy
 from edgehue.labels.codec import Kind, decode_labels, encode_labels, encode_unsigned
 
 MOST_RESOURCES = 2**22  # in one job
+SIDES = ("source", "target")  # the first two name spaces
 _LENGTH_BITS = 24
 
 Integers: TypeAlias = npt.NDArray[np.int64]
@@ -220,6 +221,15 @@ class Jobs:
         if self.columns is not None:
             return self.columns.astype(np.int64)
         return np.arange(len(self.resources)) - np.repeat(self.offsets[:-1], self.sizes)
+
+    def only(self, is_kept: npt.NDArray[np.bool_]) -> Jobs:
+        """The same jobs, with just these of their resources."""
+        offsets = np.append(0, np.cumsum(is_kept, dtype=np.int64))[self.offsets]
+        return Jobs(
+            self.resources[is_kept],
+            offsets,
+            None if self.columns is None else self.columns[is_kept],
+        )
 
     def as_pairs(self, bipartite: bool) -> Pairs | None:
         """The same jobs, if each is a source and a target."""

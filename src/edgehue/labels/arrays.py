@@ -6,6 +6,7 @@ vertex of its own, and any coloring would pass.
 
 import contextlib
 import operator
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -70,3 +71,59 @@ def unwrapped(value: Any, name: str) -> Any:
                 return frozenset(items)
             return getattr(value, "_make", tuple)(items)
     return to_numpy(value, name).tolist() if is_array(value) else value
+
+
+def take_rows(table: Any, rows: npt.NDArray[Any]) -> Any:
+    """As `table.take`, which lacks some types, such as views of strings. The schema stays."""
+    try:
+        return table.take(rows)
+    except NotImplementedError:
+        taken = [take_values(column, rows) for column in table.columns]
+        return type(table).from_arrays(taken, schema=table.schema)
+
+
+def take_values(column: Any, rows: npt.NDArray[Any]) -> Any:
+    import pyarrow
+
+    kind = column.type
+    try:
+        if str(kind) in ("string_view", "binary_view"):
+            return column.cast("large_" + str(kind).removesuffix("_view")).take(rows).cast(kind)
+        return column.take(rows)
+    except NotImplementedError:  # Every type can be sliced, if slowly.
+        slices = [column.slice(row, 1) for row in rows.tolist()]
+        parts = [part for piece in slices for part in getattr(piece, "chunks", [piece])]
+        return pyarrow.concat_arrays(parts) if parts else column.slice(0, 0)
+
+
+def as_column(values: Any, name: str, keeps_zones: bool = True) -> Any:
+    """One value for each job: an array of numbers, or else a list.
+
+    Without `keeps_zones`, it may also be an array of times in UTC.
+    """
+    if isinstance(values, Mapping | set | frozenset) or not (
+        isinstance(values, Iterable) or is_array(values)
+    ):
+        raise TypeError(
+            f"{name} must be a column's name or one value for each job, not {type(values).__name__}"
+        )
+    if not is_array(values):
+        return list(values)
+    array = to_numpy(values, name)
+    if array.ndim != 1:
+        raise TypeError(f"{name} must be one-dimensional, but has shape {array.shape}")
+    # NumPy drops a zone, and makes floats of integers that have gaps.
+    kind = getattr(values, "dtype", None) or getattr(values, "type", None)
+    has_zone = keeps_zones and (getattr(kind, "tz", None) or getattr(kind, "time_zone", None))
+    if (
+        has_zone
+        or (array.dtype.kind == "f" and "int" in str(kind).lower())
+        or np.ma.is_masked(array)
+    ):
+        ways = (getattr(values, way, None) for way in ("to_pylist", "to_list", "tolist"))
+        return next(filter(None, ways))()
+    if array.dtype.kind in "iuf" or (array.dtype.kind in "mM" and not keeps_zones):
+        return np.asarray(array)
+    return (
+        array.astype(f"{array.dtype.kind}8[us]") if array.dtype.kind in "mM" else array
+    ).tolist()

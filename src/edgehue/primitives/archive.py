@@ -18,7 +18,7 @@ from edgehue.errors import CheckpointError
 LARGEST = 2**62
 SLICE_ITEMS = 2**16
 # The format that is written. A part that changed reads `Archive.version` to migrate older state.
-VERSION = 3
+VERSION = 4
 
 
 @dataclass(frozen=True)

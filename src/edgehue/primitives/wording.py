@@ -24,3 +24,22 @@ def refuse_all(faults: Iterable[str]) -> None:
     if lines := list(itertools.islice(faults, MOST_FAULTS + 1)):
         more = ["and there are more"] if len(lines) > MOST_FAULTS else []
         raise InputError("\n".join(lines[:MOST_FAULTS] + more))
+
+
+def excerpt(text: bytes | str) -> str:
+    """Text from a file, cut short and quoted so that it is safe to print."""
+    shown = text[:400].decode("utf-8", "replace") if isinstance(text, bytes) else text
+    return repr(shown[:80]) + ("..." if len(shown) > 80 else "")
+
+
+def listed(names: Iterable[object], most: int = 20) -> str:
+    """The first names, in quotes and with commas between them."""
+    shown = [
+        excerpt(n) if isinstance(n, str) else repr(n) for n in itertools.islice(names, most + 1)
+    ]
+    return ", ".join(shown[:most]) + ", ..." * (len(shown) > most)
+
+
+def provided(caveats: Iterable[str]) -> str:
+    """What follows a claim that holds only under these readings."""
+    return "".join(f"{' and' if at else ' if'} {caveat}" for at, caveat in enumerate(caveats))

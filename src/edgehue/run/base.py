@@ -36,6 +36,8 @@ class Run:
     was, and its `colors` are answers like any other.
     """
 
+    names_edges = False  # its answers come out of order, each with its edge
+
     def __init__(self, options: Options) -> None:
         if options.scans:
             raise OptionError(

@@ -36,6 +36,13 @@ class Checkpoint:
     archive: Archive
     name: str = "the checkpoint"
 
+    @property
+    def spellings(self) -> str:
+        """The rule that made the stored labels. Up to version 3 it follows from the run's flags."""
+        if self.archive.version > 3 or not (record := self.header.get("run")):
+            return str(self.header.get("spellings", "exact"))
+        return "joined-3" if "('normalize', True)" in str(record) else "exact-3"
+
     def pieces(self) -> Iterator[bytes | memoryview]:
         """The file's contents, without a copy of the state."""
         arrays = {

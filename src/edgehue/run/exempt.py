@@ -5,10 +5,8 @@ from collections.abc import Hashable, Sequence
 import numpy as np
 import numpy.typing as npt
 
-from edgehue.labels import Labels
+from edgehue.labels import SIDES, Labels
 from edgehue.labels.vertex_table import VertexTable
-
-SIDES = ("source", "target")
 
 
 class Exempt:

@@ -21,7 +21,7 @@ class Joiner(Generic[Rows]):
 
     def __init__(self, run: Run, keeps_rows: bool = True) -> None:
         self._run = run
-        self._keeps_rows = keeps_rows and run.entry.arrival != "deferred"
+        self._keeps_rows = keeps_rows and not run.names_edges
         self._waiting: deque[Rows] = deque()
         self._first_waiting = run.stats.edges  # its position in the run's whole stream
 

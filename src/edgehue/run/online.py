@@ -39,6 +39,7 @@ class OnlineRun(Run):
         self.engine = self.engine_kind(assemble(options), options)
         self._advice = 0, ""
         self.columns: list[str] = []  # the names that callers gave their name spaces
+        self.spellings = "exact"  # the rule by which its callers bring labels to a normal form
         guard_against_forks(self.engine)
         self.engine.heed_kernel()
 
@@ -133,7 +134,7 @@ class OnlineRun(Run):
                 "only integer and string labels can be saved; relabel the exempt vertices",
             )
             header = {"algorithm": self.entry.name, "options": options, "run": record or {}}
-            header["columns"] = self.columns
+            header |= {"columns": self.columns, "spellings": self.spellings}
             yield Checkpoint(
                 header | {"secret": self.options.secret, "elastic": self.options.elastic}, archive
             )
@@ -264,6 +265,7 @@ def restore(checkpoint: Checkpoint) -> OnlineRun:
         run = start_online(replace(options, secret=bool(header["secret"]), elastic=elastic))
         run.engine.transfer(checkpoint.archive)
         run.columns = list(header.get("columns", ()))
+        run.spellings = checkpoint.spellings
     except (AttributeError, KeyError, TypeError, ValueError) as error:
         raise CheckpointError(f"{checkpoint.name} cannot be loaded: {error}") from error
     return run

@@ -14,10 +14,9 @@ import numpy as np
 
 from edgehue.algorithms.catalog import CATALOG, STAR_ALGORITHMS, Entry, find_entry
 from edgehue.errors import OptionError
-from edgehue.labels import Labels
+from edgehue.labels import SIDES, Labels
 from edgehue.primitives.families import parse_family
 from edgehue.primitives.sizes import parse_size
-from edgehue.run.exempt import SIDES
 
 MOST_GROUP_SIZE = 2**15
 LAST_ROUND = 2**60

@@ -1,5 +1,6 @@
 """The runs that may answer late: W-streaming, and the whole graph at once."""
 
+import itertools
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
@@ -102,36 +103,43 @@ class OfflineRun(_WaitingRun):
 
 
 class DeferredRun(_WaitingRun):
+    names_edges = True
+
     def __init__(self, options: Options) -> None:
         super().__init__(options)
         inner = CATALOG[options.inner].build
         self.stream = self.entry.build(self.settings, inner, options.bipartite, options.contract)
         self._announced: list[tuple[Ends, Colors]] = []
+        self._dealer: Dealer | None = None
+
+    def keep_order(self, edges: int = 0) -> None:
+        """Answer all edges at the end, in their order. That takes 8 bytes for each."""
+        self._dealer, self.names_edges = Dealer(edges), False
 
     def push(self, jobs: AnyJobs) -> Answers:
         sources, targets = ends_of(jobs, self.entry.name, self.options.bipartite)
         before = len(self._announced)
         for start in range(0, max(1, len(sources)), CHUNK):
-            self._admit(sources[start : start + CHUNK], targets[start : start + CHUNK])
+            ends = self._admit(sources[start : start + CHUNK], targets[start : start + CHUNK])
+            if self._dealer is not None:
+                self._dealer.expect(ends)
+                self._dealer.deal(*self._announced.pop())
         parts, self._announced[before:] = self._announced[before:], []
-        return self._named(*map(np.concatenate, zip(*parts, strict=True)))
+        return self._named(*map(np.concatenate, zip(*parts, strict=True))) if parts else NO_ANSWERS
 
     def drain(self) -> Iterator[Answers]:
-        while self._announced:
-            yield self._named(*self._announced.pop())
-        yield from (self._named(*batch) for batch in self.stream.drain())
+        if self._dealer is None:
+            batches = itertools.chain(reversed(self._announced), self.stream.drain())
+            yield from (self._named(*batch) for batch in batches)
+            return
+        for batch in self.stream.drain():
+            self._dealer.deal(*batch)
+        yield Answers(self._dealer.result())
 
     def color(self, jobs: AnyJobs) -> Colors:
-        sources, targets = ends_of(jobs, self.entry.name, self.options.bipartite)
-        dealer = Dealer(len(sources))
-        for start in range(0, len(sources), CHUNK):
-            rows = slice(start, start + CHUNK)
-            dealer.expect(self._admit(sources[rows], targets[rows]))
-            dealer.deal(*self._announced.pop())
-        for batch in self.stream.drain():
-            dealer.deal(*batch)
-        colors: Colors = dealer.result()
-        return colors
+        self.keep_order(len(jobs))
+        self.push(jobs)
+        return next(self.drain()).colors
 
     def _take(self, ends: Ends, excess: Any) -> None:
         before = self.stream.declined

@@ -93,6 +93,6 @@ def schedule(
     """
     arguments = Arguments(jobs, locals())
     method, graph = Method.of(seed, time_limit, exact), arguments.graph
-    heeded = {*arguments.conditions.values, *([] if columns is None else ["columns"])}
-    request = arguments.request(settle_sides(graph, bipartite, mirrored, heeded=heeded))
+    arguments.refuse_unread()
+    request = arguments.request(settle_sides(graph, bipartite, mirrored))
     return make_plan(request, method, graph.pick)[0]

@@ -127,7 +127,7 @@ class Plan:
         It has the grid, an agenda for each vertex, the jobs left out and the changes since
         `previous`. `labels` has a text to show for each job, such as a lesson's subject.
         """
-        from edgehue.formats.output import atomic_output, refuse_overlaps
+        from edgehue.files.output import atomic_output, refuse_overlaps
         from edgehue.scheduling.handout import handout_writer, write_handout
 
         table, path = self.timetable("a handout"), os.fspath(path)

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 import numpy.typing as npt
 
-from edgehue.formats.fingerprints import hash_labels
 from edgehue.labels import Labels
+from edgehue.tables.fingerprints import hash_labels
 
 
 @dataclass(frozen=True)

@@ -15,9 +15,9 @@ import numpy as np
 import numpy.typing as npt
 
 from edgehue.errors import InputError
-from edgehue.formats.fingerprints import hash_labels
 from edgehue.labels import AnyJobs, Jobs, Labels, Pairs
 from edgehue.labels.codec import Kind
+from edgehue.tables.fingerprints import hash_labels
 
 Integers: TypeAlias = npt.NDArray[np.integer[Any]]
 

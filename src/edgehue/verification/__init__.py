@@ -13,11 +13,10 @@ import numpy as np
 from edgehue.adapters.alignment import aligned, index_of
 from edgehue.adapters.arguments import Arguments
 from edgehue.adapters.colors import IncompleteError, color_array, plain_colors
-from edgehue.adapters.conditions import Integers
 from edgehue.adapters.edge_list import Columns, EdgeList
 from edgehue.adapters.request import Request
 from edgehue.errors import OptionError
-from edgehue.labels import Pairs
+from edgehue.labels import Integers, Pairs
 from edgehue.verification.clashes import Colored, survey
 from edgehue.verification.schedules import Runs, check_schedule, runs_of_jobs
 from edgehue.verification.verdict import Verdict
@@ -29,7 +28,7 @@ MOST_KEYS_IN_MEMORY = 1 << 26
 def verify(
     edges: Any,
     colors: Any,
-    bipartite: bool = False,
+    bipartite: bool | None = None,
     *,
     columns: Columns | None = None,
     job: Any = None,
@@ -80,7 +79,7 @@ def verify(
         InputError, OptionError: An edge or a condition is malformed.
     """
     arguments = Arguments(edges, locals())
-    graph, bipartite = arguments.graph, bool(bipartite or arguments.graph.two_sided)
+    graph, bipartite = arguments.graph, arguments.graph.is_bipartite(bipartite)
     request = arguments.request(bipartite)
     colors = aligned(colors, index_of(edges), "colors")
     is_plain = not request.conditions.values and request.firsts is None

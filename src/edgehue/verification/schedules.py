@@ -12,9 +12,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from edgehue.adapters.colors import IncompleteError
-from edgehue.adapters.conditions import Integers
 from edgehue.adapters.request import Request
 from edgehue.errors import OptionError
+from edgehue.labels import Integers
 from edgehue.primitives.sorting import aside, distinct, stable_order
 from edgehue.primitives.wording import counted
 from edgehue.verification import fingerprints
@@ -294,7 +294,7 @@ def _unknown_slots(check: _Check) -> Iterator[str]:
         yield f"too many rounds: {check.at(run)}, but there are {counted(len(slots), 'slot')}"
     if slot_of := check.runs.names.get("slots"):
         for run, number in enumerate(rounds.tolist()):
-            if slot_of(run) != slots[number] and check.given.round_of(slot_of(run)) != number:
+            if slot_of(run) != slots[number] and check.given.slots.find(slot_of(run)) != number:
                 yield f"wrong slot: {check.at(run)}, which is {slots[number]}, not {slot_of(run)}"
 
 

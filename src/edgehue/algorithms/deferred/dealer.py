@@ -37,7 +37,9 @@ class Dealer:
         require_initialized(self.newest)
         pairs: const_i64s = ends.view(np.int64).reshape(-1)
         if pairs.shape[0] > self.colors.shape[0] - self.edges:
-            raise ValueError("more edges came than were declared")
+            grown = np.empty(3 * (self.edges + pairs.shape[0]) // 2, np.int64)
+            grown[: self.edges] = self.result()
+            self.colors = grown
         at: i64
         for at in range(pairs.shape[0]):
             newest: HashMap = self.map_of(pairs, at)
@@ -66,7 +68,7 @@ class Dealer:
     def result(self) -> Any:
         """The colors in the order of their edges, once all are dealt."""
         require_initialized(self.newest)
-        return np.asarray(self.colors)
+        return np.asarray(self.colors)[: self.edges]
 
     @cython.cfunc
     def map_of(self, pairs: const_i64s, at: i64) -> HashMap:

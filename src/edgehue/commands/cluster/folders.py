@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from edgehue.errors import InputError, OptionError
-from edgehue.formats.output import keep_permissions, refuse_read_only
+from edgehue.files.output import keep_permissions, refuse_read_only
 
 DRAFT_PREFIX = ".edgehue-draft-"
 

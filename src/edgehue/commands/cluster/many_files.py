@@ -12,15 +12,15 @@ from edgehue.commands.cluster.input_file import Contents, InputFile
 from edgehue.commands.color.job import Job
 from edgehue.commands.color.read_ahead import Progress
 from edgehue.commands.color.summary import Summary
-from edgehue.errors import InputError, OptionError
-from edgehue.formats.fingerprints import MirrorCheck
-from edgehue.formats.graph_file import BOTH_WAYS
-from edgehue.formats.output import atomic_output, refuse_overlaps
+from edgehue.errors import InputError, OptionError, as_flags
+from edgehue.files.output import atomic_output, check_report, refuse_overlaps
+from edgehue.formats.job_file import mirror_notes, require_symmetry
 from edgehue.primitives.wording import counted
 from edgehue.sharding.degrees import delayed_totals
 from edgehue.sharding.plan import Plan, Request
 from edgehue.sharding.tasks import color_parts
 from edgehue.stats import Stats
+from edgehue.tables.fingerprints import MirrorCheck
 
 # isort: split
 # After `connection`, which says what to install if Dask is missing.
@@ -64,7 +64,7 @@ def color_files(
                 graph.edges, graph.vertices, graph.max_degree, graph.first.bipartite
             )
             stats = graph.color(plan, output, progress)
-        notes = [*graph.notes, *stats.notes, *filter(None, [plan.warning])]
+        notes = [*map(as_flags, graph.notes), *stats.notes, *filter(None, [plan.warning])]
         summary = Summary(
             stats,
             job.algorithm,
@@ -80,6 +80,7 @@ def color_files(
 
 
 def _check_report(job: Job, paths: list[Path]) -> None:
+    check_report(job.report, job.output)
     if job.report and job.output:
         if Path(job.report).resolve().is_relative_to(Path(job.output).resolve()):
             raise OptionError(f"{job.output} is for the colored files; put the report elsewhere")
@@ -91,7 +92,7 @@ class _Graph:
     """The input files, counted."""
 
     def __init__(self, job: Job, paths: list[Path]) -> None:
-        self.files = [InputFile(path, job.reading) for path in paths]
+        self.files = [InputFile(path, job.reading, job.raw_cells) for path in paths]
         surveys = [delayed(file.survey, nout=2)() for file in self.files]
         degrees, contents = map(list, zip(*surveys, strict=True))
         totals, contents = dask.compute(delayed_totals(degrees), contents)
@@ -147,16 +148,9 @@ class _Graph:
         mirrors = MirrorCheck()
         for contents in self.contents:
             mirrors.absorb(contents.mirrors)
-        if job.reading.mirrored and not mirrors.is_symmetric:
-            raise InputError(
-                f"{job.input} is not symmetric: in all its files together, some edge is not listed "
-                "equally often in both directions; run without --mirrored"
-            )
-        if not (mirrors.pairs and mirrors.is_symmetric):
-            return []
         if job.reading.mirrored:
-            return [f"--mirrored left out {mirrors.pairs // 2:,} reversed rows."]
-        return [BOTH_WAYS]
+            require_symmetry(mirrors, f"{job.input}, in all its files together,")
+        return mirror_notes(mirrors, job.reading)
 
     def _output_names(self) -> list[Path]:
         """Each input's path below the folder that holds them all. Graph formats become text."""

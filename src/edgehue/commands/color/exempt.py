@@ -4,24 +4,14 @@ from collections.abc import Hashable, Sequence
 
 import numpy as np
 
-from edgehue.formats.fingerprints import hash_labels
-from edgehue.formats.graph_file import GraphFile
-from edgehue.formats.guessing.spellings import normalized
-from edgehue.formats.rows import labels_of_words
-from edgehue.labels import AnyJobs, Labels
-from edgehue.run.exempt import SIDES
+from edgehue.formats.job_file import JobFile
+from edgehue.labels import AnyJobs
+from edgehue.tables.fingerprints import hash_labels
 
 
 class NamedVertices:
-    """Each word is a label in any column, and in a bipartite graph also `COLUMN:LABEL`.
-
-    A label may itself hold a colon, so a word keeps both of its readings.
-    """
-
-    def __init__(self, words: Sequence[str], graph: GraphFile, bipartite: bool) -> None:
-        self._graph = graph
-        self._unseen = {word: self._readings(word, bipartite) for word in words}
-        # Each has a name space, or None for all of them, and a column of one label.
+    def __init__(self, words: Sequence[str], file: JobFile) -> None:
+        self._unseen = {word: file.vertices_named(word) for word in words}
         self.readings = [reading for found in self._unseen.values() for reading in found]
 
     @property
@@ -29,10 +19,6 @@ class NamedVertices:
         """As the option `exempt` takes them."""
         labels = ((space, label.tolist()[0]) for space, label in self.readings)
         return tuple(label if space is None else (space, label) for space, label in labels)
-
-    def has(self, word: str) -> bool:
-        label = self._label(word).tolist()
-        return any(label == other.tolist() for _, other in self.readings)
 
     def watch(self, batch: AnyJobs) -> None:
         if not self._unseen:
@@ -52,17 +38,3 @@ class NamedVertices:
             f"--exempt: no job has the vertex {word!r}; check its spelling."
             for word in self._unseen
         ]
-
-    def _readings(self, word: str, bipartite: bool) -> list[tuple[int | None, Labels]]:
-        readings: list[tuple[int | None, Labels]] = [(None, self._label(word))]
-        column, colon, rest = word.partition(":")
-        if colon and bipartite:
-            ends, titles = self._graph.reader.layout.endpoints, self._graph.reader.titles
-            own = [titles[place].casefold() if titles else str(place + 1) for place in ends]
-            if names := next((n for n in (own, SIDES) if column.casefold() in n), None):
-                readings.append((names.index(column.casefold()), self._label(rest)))
-        return readings
-
-    def _label(self, word: str) -> Labels:
-        label = labels_of_words([word])
-        return normalized(label) if self._graph.normalizes else label

@@ -2,17 +2,14 @@
 
 import contextlib
 import math
-import re
-import shlex
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 
 from edgehue.algorithms.edges.lane_shape import LaneShape
-from edgehue.commands.color.exempt import NamedVertices
 from edgehue.commands.color.job import Job
 from edgehue.errors import EdgehueError
-from edgehue.formats.graph_file import GraphFile
+from edgehue.formats.job_file import JobFile
 from edgehue.primitives.sizes import format_size, rounded_up
 from edgehue.run import start_run
 from edgehue.run.options import Options
@@ -22,43 +19,19 @@ from edgehue.stats import Stats
 LEAST_GAIN = 1.1
 MOST_TRIED_EDGES = 100_000
 OFFLINE_BYTES_PER_EDGE, MOST_OFFLINE_BYTES = 50, 10**9
-_ABOUT_LABEL = re.compile(
-    r"'?(.+?)'? (?:looks like a missing value|was read as a (?:vertex|resource))"
-)
-_SCHEDULING = re.compile(r"(.*\.)( [^.]*, )use `edgehue schedule (.*)`\.")
 
 
-def fitted(notes: Iterable[str], job: Job, exempt: NamedVertices) -> Iterator[str]:
-    """The reader's notes, with no advice that would drop a condition of this run."""
-    for note in notes:
-        if (label := _ABOUT_LABEL.match(note)) and exempt.has(label[1]):
-            continue
-        if not (job.has_conditions and (advice := _SCHEDULING.fullmatch(note))):
-            yield note
-            continue
-        finding, case, flag = advice.groups()
-        if flag.startswith("--exempt"):
-            yield f"{finding}{case}pass {flag}."
-        elif job.reading.time:  # `schedule` keeps no clock.
-            yield finding
-        else:
-            flags = [f"--exempt={shlex.quote(word)}" for word in job.options.get("exempt", ())]
-            if capacity := job.options.get("capacity"):
-                flags.append(f"--capacity {capacity}")
-            yield f"{finding}{case}use `edgehue schedule {flag} {' '.join(flags)}`."
-
-
-def hints(job: Job, graph: GraphFile, options: Options, stats: Stats) -> Iterator[str]:
+def hints(job: Job, graph: JobFile, options: Options, stats: Stats) -> Iterator[str]:
     # A continued run has edges of earlier files, which no hint would see.
     if job.continues or options.algorithm in ("ordered", "offline") or stats.optimal:
         return
     # The bounds and plans below hold for pairs, and under no other condition.
-    if job.has_conditions or not graph.reader.layout.has_pairs:
+    if job.has_conditions or not graph.selection.are_pairs:
         return
     degree = stats.max_degree
     offline = degree if options.bipartite else 3 * degree // 2  # by Kőnig, and by Shannon
     size = rounded_up(OFFLINE_BYTES_PER_EDGE * stats.edges + 10**6)
-    if graph.rereadable and size <= MOST_OFFLINE_BYTES:
+    if graph.source.is_file and size <= MOST_OFFLINE_BYTES:
         terms = f"holds the graph in about {format_size(size)}, and answers only at the end"
         if stats.colors > LEAST_GAIN * offline:
             yield f"`-a offline` takes at most {offline:,} colors. It {terms}."
@@ -68,21 +41,20 @@ def hints(job: Job, graph: GraphFile, options: Options, stats: Stats) -> Iterato
         return
     # Only a scan tells `auto` in time that first-fit will lose.
     lacks_degree = options.entry.uses_degree and degree > (options.max_degree or 0)
-    if not (graph.rereadable if options.algorithm == "auto" else lacks_degree):
+    if not (graph.source.is_file if options.algorithm == "auto" else lacks_degree):
         return
-    flag = "scan, which reads the file again," if graph.rereadable else f"{degree}"
-    if graph.rereadable and stats.edges <= MOST_TRIED_EDGES:
-        if stats.colors > LEAST_GAIN * degree and (colors := _tried(job, options)) < stats.colors:
+    flag = "scan, which reads the file again," if graph.source.is_file else f"{degree}"
+    if graph.source.is_file and stats.edges <= MOST_TRIED_EDGES:
+        if stats.colors > LEAST_GAIN * degree and (colors := _tried(graph, options)) < stats.colors:
             yield f"With --max-degree {flag} it takes {colors:,} colors."
     elif 0 < LEAST_GAIN * (colors := _planned(options, stats)) < stats.colors:
         yield f"With --max-degree {flag} it would plan for {colors:,} colors."
 
 
-def _tried(job: Job, options: Options) -> float:
+def _tried(graph: JobFile, options: Options) -> float:
     """The colors with a scan."""
     with contextlib.suppress(EdgehueError, OSError), warnings.catch_warnings(action="ignore"):
-        with GraphFile(job.input, job.reading, watches=False) as graph:
-            batches = [batch.jobs for batch in graph]
+        batches = [batch.jobs for batch in graph]
         run = start_run(replace(options, scans=True, max_degree=None), lambda: batches)
         for jobs in batches:
             run.push(jobs)

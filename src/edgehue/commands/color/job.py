@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from edgehue.formats.options import ReadOptions
+from edgehue.tables.options import ReadOptions
 
 
 @dataclass(frozen=True)
@@ -17,6 +17,7 @@ class Job:
     checkpoint: str | None = None
     checkpoint_every: float | None = None
     continues: bool = False
+    raw_cells: bool = False
 
     @property
     def has_conditions(self) -> bool:

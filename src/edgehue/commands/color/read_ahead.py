@@ -3,10 +3,9 @@
 import contextlib
 import queue
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator, Iterator
 
-from edgehue.formats.batch import Batch
-from edgehue.formats.graph_file import GraphFile
+from edgehue.formats.job_file import Batch, JobFile
 
 _BATCHES_AHEAD = 2
 
@@ -14,9 +13,16 @@ _BATCHES_AHEAD = 2
 Progress = Callable[[str, int, float | None], None]
 
 
+def one_pass(
+    file: JobFile, purpose: str = "", progress: Progress | None = None
+) -> Generator[Batch]:
+    with read_ahead(file, purpose, progress) as batches:
+        yield from batches
+
+
 @contextlib.contextmanager
 def read_ahead(
-    graph: GraphFile, purpose: str = "", progress: Progress | None = None
+    graph: JobFile, purpose: str = "", progress: Progress | None = None
 ) -> Iterator[Iterator[Batch]]:
     """The batches of `graph`, and its error if it has one, in the order of plain iteration."""
     ready: queue.Queue[Batch | BaseException | None] = queue.Queue(_BATCHES_AHEAD)
@@ -40,7 +46,7 @@ def read_ahead(
             yield item
             edges += len(item)
             if progress:
-                progress(purpose, edges, graph.source.share_read())
+                progress(purpose, edges, graph.stream.share_read())
 
     thread = threading.Thread(target=produce, name="edgehue reader", daemon=True)
     thread.start()
@@ -48,7 +54,7 @@ def read_ahead(
         yield consume()
     finally:
         abandoned.set()
-        graph.source.cancel()
+        graph.stream.cancel()
         while not ready.empty():
             ready.get()
         thread.join(timeout=1)

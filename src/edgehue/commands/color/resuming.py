@@ -22,30 +22,32 @@ from fractions import Fraction
 from pathlib import Path
 from typing import IO, Any, Self, cast
 
+import filelock
+
 from edgehue.commands.color.job import Job
-from edgehue.commands.color.locking import locked
 from edgehue.commands.color.waits import Waits
 from edgehue.errors import CheckpointError, EdgehueError, OptionError
-from edgehue.formats.npy import COLORS_HEADER_BYTES
-from edgehue.formats.options import ReadOptions
-from edgehue.formats.output import (
+from edgehue.files.output import (
+    atomic_output,
     is_stream,
     keep_permissions,
     naming_errors,
     refuse_overlaps,
     remove_drafts,
 )
-from edgehue.formats.stamps import ChangedInputError, Stamp
-from edgehue.formats.ticks import parse_tick
-from edgehue.formats.times import Origin, Ticker
+from edgehue.files.source import ChangedInputError
+from edgehue.formats.job_file import JobFile
+from edgehue.formats.npy import COLORS_HEADER_BYTES
 from edgehue.formats.writers import Output
 from edgehue.run.base import Run
 from edgehue.run.checkpoint import Checkpoint
 from edgehue.run.online import OnlineRun, restore
 from edgehue.run.options import Options
+from edgehue.tables.options import ReadOptions
+from edgehue.tables.spellings import RULES
+from edgehue.values.ticker import Origin, parse_tick
 
 _LEAST_SECONDS_BETWEEN_SAVES = 2.0
-_FIRST_FLAGS = 7
 _WORK_PER_SAVE = 20  # The default interval keeps saving to a twentieth of the time.
 
 
@@ -63,11 +65,44 @@ class _Record:
     finished: bool = False
 
 
+def as_saved(job: Job, notes: list[str]) -> Job:
+    """The job, with the spellings and the name spaces of the run that it goes on with."""
+    if not (job.checkpoint and os.path.isfile(job.checkpoint)):
+        return job
+    checkpoint, reading = Checkpoint.read(job.checkpoint), job.reading
+    rule, options = checkpoint.spellings, checkpoint.header.get("options")
+    if rule not in RULES or not isinstance(options, dict):
+        raise CheckpointError(
+            f"{job.checkpoint} was not written by this version of `edgehue color`"
+        )
+    if rule == "joined" and reading.exact_labels and not job.continues:
+        raise CheckpointError(
+            f"the checkpoint {job.checkpoint} joins spellings; leave out --exact-labels"
+        )
+    if rule.startswith("exact") and not reading.exact_labels:
+        notes.append("Labels were compared exactly, as in the run that the checkpoint holds.")
+    reading = dataclasses.replace(
+        reading,
+        spellings=rule,
+        exact_labels=reading.exact_labels or rule.startswith("exact"),
+        bipartite=False
+        if reading.bipartite is None and not options.get("bipartite")
+        else reading.bipartite,
+    )
+    return dataclasses.replace(job, reading=reading)
+
+
 def _spelled(reading: ReadOptions) -> str:
-    """Flags past those of version 1 count only where they are set, so older records still match."""
-    values = list(vars(reading).items())
-    later = [(name, value) for name, value in values[_FIRST_FLAGS:] if value]
-    return repr((*(value for _, value in values[:_FIRST_FLAGS]), *later))
+    """The flags that choose the rows. `as_saved` and the run's own options see to the others."""
+    others = ("spellings", "exact_labels", "bipartite")
+    return repr(
+        {n: v for n, v in vars(reading).items() if (v or n == "header") and n not in others}
+    )
+
+
+def _remove(lock: Path) -> None:
+    with contextlib.suppress(OSError):  # Windows removes no file that is open.
+        lock.unlink()
 
 
 def _clock_flags(tick: str | None, is_timed: bool) -> str:
@@ -85,9 +120,8 @@ class Resumer:
         job: Job,
         output: Output,
         options: Options,
-        stamp: Stamp,
+        file: JobFile,
         start: Callable[[], Run],
-        ticker: Ticker,
     ) -> None:
         if not options.entry.is_online:
             raise OptionError(f"--checkpoint needs an online algorithm, and {job.algorithm} is not")
@@ -97,10 +131,12 @@ class Resumer:
             raise OptionError("--checkpoint needs an ordinary file to save to")
         self.notes: list[str] = []
         self.waits = Waits()
-        self._ticker = ticker
+        self._ticker = file.ticker
+        self._first_latest: Fraction | None = None  # the ticker's, before this input
+        self._is_old = False  # the run was begun by a release that read files by other rules
         self._job = job
         self._options = options
-        self._stamp = stamp
+        self._source = file.source
         self._start = start
         self._path = Path(os.path.realpath(job.checkpoint))
         self._previous = Path(f"{self._path}.previous")
@@ -117,8 +153,10 @@ class Resumer:
                 lock = Path(f"{path}.lock")
                 try:
                     with naming_errors(str(name), lock):
-                        stack.enter_context(locked(lock))
-                except BlockingIOError:
+                        lock.touch()  # filelock would make a folder that is missing.
+                        stack.enter_context(filelock.FileLock(lock, blocking=False))
+                    stack.callback(_remove, lock)
+                except filelock.Timeout:
                     raise CheckpointError(
                         f"{name} is in use by another run; wait for it or stop it"
                     ) from None
@@ -173,6 +211,15 @@ class Resumer:
             self._schedule(0)
             yield self._stream
 
+    def check_header(self, has_header: bool) -> None:
+        """A row that has changed from a job to a header, or back, would shift all later colors."""
+        if self._is_old and self._record.draft_bytes and not self.drafts_colors_alone:
+            with open(self.draft, "rb") as draft:
+                first = next((line for line in draft if not line.startswith((b"% ", b"sep="))), b"")
+            if (had_header := b"color" in first[-16:]) != has_header:
+                flag = "--header" if had_header else "--no-header"
+                raise self._refusal(f"read the first row in another way; pass {flag}")
+
     def save(self, finished: bool = False) -> None:
         started = time.monotonic()
         self._stream.flush()
@@ -197,9 +244,12 @@ class Resumer:
         record = dataclasses.asdict(self._record)
         if self._job.reading.time:
             origin = self._ticker.origin
+            # A resumed run reads its input again from the start.
+            latest = self._ticker.latest if self._record.finished else self._first_latest
             record["clock"] = {
                 "tick": self._job.reading.tick,
                 "origin": origin and [origin.kind, *origin.value.as_integer_ratio()],
+                "latest": None if latest is None else latest.as_integer_ratio(),
                 "waits": dataclasses.astuple(self.waits),
             }
         with self.run.checkpoint(record) as checkpoint:
@@ -217,7 +267,7 @@ class Resumer:
             path.unlink()
 
     def _begin(self) -> None:
-        with self._stamp.holding(), open(self._job.input, "rb") as file:
+        with self._source.unchanged(), open(self._job.input, "rb") as file:
             digest = hashlib.file_digest(file, "sha256").hexdigest()
         output = os.path.relpath(self._output, self._path.parent)
         reading = _spelled(self._job.reading)
@@ -226,6 +276,7 @@ class Resumer:
             if self._job.continues:
                 raise self._refusal("does not exist; color the first file without --continue")
             self.run, self._record = cast(OnlineRun, self._start()), fresh
+            self.run.spellings = self._job.reading.spelling_rule
             return
         self.run, saved = self._load()
         self._check_options(saved)
@@ -238,6 +289,7 @@ class Resumer:
     def _load(self) -> tuple[OnlineRun, _Record]:
         checkpoint = Checkpoint.read(self._path)
         run, record = restore(checkpoint), dict(checkpoint.header["run"])
+        self._is_old = checkpoint.archive.version < 4
         kinds = {field.name: field.type for field in dataclasses.fields(_Record)}
         if not record:  # The library saved it, which is as good as a finished run.
             self.waits.now = getattr(run.engine, "now", 0)
@@ -258,7 +310,9 @@ class Resumer:
                 if clock["origin"]:
                     kind, numerator, denominator = clock["origin"]
                     self._ticker.origin = Origin(kind, Fraction(numerator, denominator))
-            lengths = [text and parse_tick(text).length for text in (tick, reading.tick)]
+                    latest = clock.get("latest")
+                    self._first_latest = self._ticker.latest = latest and Fraction(*latest)
+            lengths = [text and parse_tick(text)[0] for text in (tick, reading.tick)]
         except (ArithmeticError, AttributeError, LookupError, TypeError, ValueError):
             raise self._refusal("was not written by this version of `edgehue color`") from None
         if (clock is None) != (reading.time is None) or lengths[0] != lengths[1]:
@@ -285,8 +339,14 @@ class Resumer:
             raise self._refusal(
                 f"belongs to a run that has yet to write {saved.output}; repeat that command first"
             )
-        self._previous.unlink(missing_ok=True)
-        shutil.copy(self._path, self._previous)
+        if self._output.exists() and self._output.stat().st_size:
+            raise OptionError(
+                f"{self._job.output} exists, and --continue writes only the rows of "
+                f"{self._job.input}; name a new output, or delete that one"
+            )
+        with atomic_output(str(self._previous)) as backup, open(self._path, "rb") as original:
+            os.chmod(backup.name, stat.S_IRUSR | stat.S_IWUSR)  # It holds the seed.
+            shutil.copyfileobj(original, backup)
         earlier = self.run.stats.edges
         self._record = dataclasses.replace(fresh, first_edge=earlier, scanned=saved.scanned)
         self.notes.append(f"The figures include the {earlier:,} edges of earlier files.")
@@ -302,11 +362,14 @@ class Resumer:
         for differs, how in (
             (saved.input_digest != fresh.input_digest, "on other input (or the input has changed)"),
             (saved.output != fresh.output, f"whose output is {saved.output}"),
-            (saved.reading != fresh.reading, "with other options for reading the input"),
+            (
+                saved.reading != fresh.reading and not self._is_old,
+                "with other options for reading the input",
+            ),
         ):
             if differs:
                 raise self._refusal(f"belongs to {state} {how}; {remedy}")
-        self._record = saved
+        self._record = dataclasses.replace(saved, reading=fresh.reading)
         is_delivered = saved.finished and not self.draft.exists()
         written = self._output if is_delivered else self.draft
         if not (written.exists() if is_delivered and self._converts else self._is_intact(written)):

@@ -1,18 +1,11 @@
 """What a run tells its user: a summary to read, and a report in JSON."""
 
-from __future__ import annotations
-
 import json
 from dataclasses import asdict, dataclass
 
-from edgehue.commands.color.hints import hints
-from edgehue.commands.color.job import Job
 from edgehue.commands.color.waits import Waits
-from edgehue.formats.graph_file import GraphFile
-from edgehue.formats.writers import Output
 from edgehue.primitives.sizes import format_size
-from edgehue.primitives.wording import counted
-from edgehue.run.base import Run
+from edgehue.primitives.wording import counted, provided
 from edgehue.stats import Stats
 
 
@@ -28,36 +21,7 @@ class Summary:
     waits: Waits | None = None  # under a clock
     capacity: int | None = None
     has_exempt: bool = False
-
-    @classmethod
-    def of(
-        cls,
-        job: Job,
-        output: Output,
-        graph: GraphFile,
-        run: Run,
-        notes: list[str],
-        seconds: float,
-        waits: Waits | None,
-    ) -> Summary:
-        stats = run.stats
-        return cls(
-            stats,
-            run.entry.name,
-            run.options.public_seed,
-            seconds,
-            f"{graph.name} ({graph.description})",
-            run.options.memory,
-            (
-                *notes,
-                *stats.notes,
-                *output.notes(graph.reader, endpoints_only=run.entry.arrival == "deferred"),
-                *hints(job, graph, run.options, stats),
-            ),
-            waits,
-            run.options.capacity,
-            bool(run.options.exempt),
-        )
+    caveats: tuple[str, ...] = ()  # the reading of the input that an optimum holds for
 
     def as_json(self) -> str:
         run = {"algorithm": self.algorithm, "seed": self.seed, "seconds": round(self.seconds, 6)}
@@ -100,7 +64,7 @@ class Summary:
             if (filled := -(-stats.edges // self.capacity)) > least:
                 least, name = filled, f"the {filled:,} that the capacity calls for"
         if stats.optimal:
-            return f"{text}, provably optimal"
+            return f"{text}, provably optimal{provided(self.caveats)}"
         return f"{text} ({stats.colors / least:.2f} × {name})" if least else text
 
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from edgehue.formats.rows import Integers
+from edgehue.labels import Integers
 
 
 @dataclass

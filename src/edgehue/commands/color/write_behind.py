@@ -4,7 +4,7 @@ import queue
 import threading
 from typing import Self
 
-from edgehue.formats.batch import Batch
+from edgehue.formats.job_file import Batch
 from edgehue.formats.writers import Writer
 
 _BATCHES_BEHIND = 1

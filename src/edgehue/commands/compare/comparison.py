@@ -10,7 +10,7 @@ import numpy.typing as npt
 
 from edgehue.algorithms.catalog import CATALOG, Entry
 from edgehue.errors import ArrivalError, BudgetError, EdgehueError, InputError
-from edgehue.formats.graph_file import GraphFile
+from edgehue.formats.job_file import JobFile
 from edgehue.labels import AnyJobs, Jobs, Labels, Pairs, ends_of
 from edgehue.labels.vertex_table import VertexTable
 from edgehue.primitives.sizes import format_size, parse_size
@@ -46,10 +46,10 @@ class Graph:
         return cls(jobs, bipartite, census.vertices, census.max_degree)
 
     @classmethod
-    def read(cls, file: GraphFile) -> Self:
+    def read(cls, file: JobFile) -> Self:
         table = VertexTable(file.bipartite)
-        if file.reader.layout.has_pairs:
-            if parts := [table.number(batch.sources, batch.targets) for batch in file]:
+        if file.selection.are_pairs:
+            if parts := [table.number(*ends_of(batch.jobs, "compare", True)) for batch in file]:
                 return cls.of(np.concatenate(parts), file.bipartite)
         elif numbered := [table.number_jobs(batch.jobs.as_jobs()) for batch in file]:
             resources = Labels.of(np.concatenate([numbers for numbers, _ in numbered]))

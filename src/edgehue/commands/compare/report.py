@@ -6,11 +6,13 @@ from pathlib import PurePath
 
 from edgehue.commands.compare.comparison import Graph, Result, Skip, compare
 from edgehue.commands.compare.picture import Panel, draw, picture_format
-from edgehue.formats.graph_file import GraphFile
-from edgehue.formats.options import ReadOptions
-from edgehue.formats.output import atomic_output, refuse_overlaps
+from edgehue.errors import as_flags
+from edgehue.files.output import atomic_output, refuse_overlaps
+from edgehue.files.source import Source
+from edgehue.formats.job_file import JobFile
 from edgehue.primitives.sizes import format_size
 from edgehue.primitives.wording import counted, paragraph
+from edgehue.tables.options import ReadOptions
 
 _ROW = "{:<14}{:>9}{:>12}{:>8}{:>10}{:>10}{:>12}  {}"
 _HEADER = ("algorithm", "--memory", "colors", "/ Δ", "B/vertex", "spilled", "M edges/s", "")
@@ -26,7 +28,7 @@ def compare_file(
             kind = picture_format(plot)
             refuse_overlaps({"input": path, "plot": plot})
             canvas = stack.enter_context(atomic_output(plot))
-        with GraphFile(path, reading) as file:
+        with JobFile(Source(path), reading) as file:
             graph = Graph.read(file)
         for line in _introduction(file, graph):
             say(line)
@@ -41,10 +43,10 @@ def compare_file(
     return not any(run.fault for run in runs)
 
 
-def _introduction(file: GraphFile, graph: Graph) -> Iterator[str]:
+def _introduction(file: JobFile, graph: Graph) -> Iterator[str]:
     yield f"{file.name}: {file.description}"
     yield graph.summary
-    yield from map(paragraph, file.notes)
+    yield from (paragraph(as_flags(note)) for note in file.notes)
     yield from ["", _ROW.format(*_HEADER).rstrip()]
 
 

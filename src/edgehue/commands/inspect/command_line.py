@@ -8,8 +8,8 @@ import shlex
 import subprocess
 from pathlib import PurePath
 
-from edgehue.formats.opener import split_suffixes
-from edgehue.formats.options import ReadOptions
+from edgehue.files.source import split_suffixes
+from edgehue.tables.options import ReadOptions
 
 _KEPT_SUFFIXES = (".csv", ".tsv", ".parquet", ".xlsx")
 
@@ -26,8 +26,8 @@ def _reading_flags(reading: ReadOptions) -> list[str]:
     for name, value in vars(reading).items():
         if value is True:
             flags.append(f"--{name.replace('_', '-')}")
-        elif value is False and name == "header":
-            flags.append("--no-header")
+        elif value is False and name in ("header", "bipartite"):
+            flags.append(f"--no-{name}")
         elif value and isinstance(value, tuple):
             row = io.StringIO()
             csv.writer(row, lineterminator="").writerow(value)

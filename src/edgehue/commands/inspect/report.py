@@ -9,17 +9,20 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 
+from edgehue.commands.color.read_ahead import one_pass
 from edgehue.commands.inspect.command_line import color_command
 from edgehue.commands.inspect.profile import JobProfile, Profile, job_profile, profile
-from edgehue.commands.replay import Record, Replay
-from edgehue.formats.fingerprints import are_forward
-from edgehue.formats.options import ReadOptions
+from edgehue.errors import as_flags
+from edgehue.files.source import Source
+from edgehue.formats.job_file import Batch, JobFile
 from edgehue.labels import Labels, ends_of
 from edgehue.primitives.sizes import format_size
 from edgehue.primitives.wording import counted, paragraph
 from edgehue.run import start_run
 from edgehue.run.options import Options
 from edgehue.stats import Stats
+from edgehue.tables.fingerprints import are_forward
+from edgehue.tables.options import ReadOptions
 
 LEAST_BUDGET = 10**6
 LEAST_BYTES_PER_VERTEX = 64
@@ -27,56 +30,55 @@ LEAST_BYTES_PER_VERTEX = 64
 
 def inspect_file(path: str, reading: ReadOptions) -> Iterator[str]:
     """The lines of the report. The counts come before the trial starts."""
-    with Replay(path, reading, watches=True) as replay:
-        file = replay.file
+    with JobFile(Source(path, rereads=True), reading) as file:
         counts: Profile | JobProfile
-        if file.reader.layout.has_pairs:
-            counts = profile(map(_ends, replay), file.bipartite)
+        if file.selection.are_pairs:
+            counts = profile(map(_ends, one_pass(file)), file.bipartite)
             facts = _facts(counts, file.bipartite)
         else:
-            counts = job_profile((record.jobs.as_jobs() for record in replay), file.bipartite)
+            counts = job_profile((batch.jobs.as_jobs() for batch in one_pass(file)), file.bipartite)
             facts = _job_facts(counts)
         yield f"{file.name}: {file.description}"
         yield from (f"  {title:<10}{text}" for title, text in facts)
-        yield from map(paragraph, [*file.notes, *(note for _, note in file.conditions)])
+        yield from (paragraph(as_flags(note)) for note in [*file.notes, *file.placeholders(())])
         if not counts.vertices:
             return
         halves, degree, is_grouped = False, counts.max_degree, False
         if isinstance(counts, Profile):
             # In a table, `b a` may be the return game. Only a format can say that it is `a b`.
-            halves = counts.is_mirrored and file.reader.may_list_twice
+            halves = counts.is_mirrored and file.table.may_list_twice
             degree = counts.one_way_degree if halves else degree
             is_grouped = file.bipartite and not counts.scattered_sources
-        budget = _budget(replay, counts.vertices)
-        trials = [_trial(replay, halves, "auto", memory=budget, max_degree=degree)]
+        budget = _budget(file, counts.vertices)
+        trials = [_trial(file, halves, "auto", memory=budget, max_degree=degree)]
         if is_grouped:
-            trials.append(_trial(replay, halves, "stars", max_degree=degree))
+            trials.append(_trial(file, halves, "stars", max_degree=degree))
     halved = replace(reading, mirrored=True)
     for reason, flags in _advice(counts, file.bipartite, halves, budget, *trials):
         command = color_command(path, halved if halves else reading, flags)
         yield from ["", paragraph(reason), f"  {command}"]
     if halves:
         yield from ["", "This format lists each edge twice, so --mirrored keeps one of the two."]
-    if not file.rereadable:
+    if not file.source.is_file:
         yield from ["", "The input was a pipe, so send the same data to the command."]
 
 
-def _ends(record: Record) -> tuple[Labels, Labels]:
-    return ends_of(record.jobs, "inspect", bipartite=True)
+def _ends(batch: Batch) -> tuple[Labels, Labels]:
+    return ends_of(batch.jobs, "inspect", bipartite=True)
 
 
-def _trial(replay: Replay, halves: bool, algorithm: str, **options: object) -> Stats:
-    run = start_run(Options.resolve(algorithm, options | {"bipartite": replay.file.bipartite}))
-    for record in replay:
-        run.push(record.jobs[are_forward(*_ends(record))] if halves else record.jobs)
+def _trial(file: JobFile, halves: bool, algorithm: str, **options: object) -> Stats:
+    run = start_run(Options.resolve(algorithm, options | {"bipartite": file.bipartite}))
+    for batch in one_pass(file):
+        run.push(batch.jobs[are_forward(*_ends(batch))] if halves else batch.jobs)
     list(run.drain())
     return run.stats
 
 
-def _budget(replay: Replay, vertices: int) -> str:
+def _budget(file: JobFile, vertices: int) -> str:
     """Twice the state that `auto` takes, up to its default budget, rounded up to one digit."""
     default = Options.resolve("auto", {}).memory or 0
-    ample = min(2 * _trial(replay, False, "auto").state_bytes, default)
+    ample = min(2 * _trial(file, False, "auto").state_bytes, default)
     size = max(ample, LEAST_BYTES_PER_VERTEX * vertices, LEAST_BUDGET)
     unit = 10 ** (len(str(size)) - 1)
     return format_size(math.ceil(size / unit) * unit)

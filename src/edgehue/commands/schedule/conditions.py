@@ -1,36 +1,33 @@
 """The conditions that the flags give, with the files that they name."""
 
 import os
-from collections.abc import Hashable, Iterator
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from edgehue.adapters.conditions import Conditions, Rule, Rules, label_of, names_of, whole
-from edgehue.adapters.file_edges import joined_jobs
-from edgehue.adapters.numerals import is_missing
+from edgehue.adapters.conditions import Conditions, Rule, Rules, names_of, whole
 from edgehue.adapters.request import Request
-from edgehue.commands.schedule.added import OwnColumns, newest
+from edgehue.commands.schedule.added import OwnColumns, own_column
 from edgehue.commands.schedule.flags import EVERY_VERTEX, ConditionFlags, flag_of, split_sheet
-from edgehue.commands.schedule.names import NameFile, listed_names
-from edgehue.commands.schedule.rules import RuleReader, vertex_label
-from edgehue.commands.schedule.side_table import has_semicolons
-from edgehue.commands.schedule.table import Table
+from edgehue.commands.schedule.names import listed_names, names_in_file
+from edgehue.commands.schedule.rules import RuleReader
 from edgehue.conditions import CONDITIONS
 from edgehue.conditions.record import JobRounds, Names, Number, VertexNumbers, Vertices
 from edgehue.errors import InputError, OptionError
-from edgehue.formats.options import ReadOptions
-from edgehue.primitives.wording import counted, refuse_all
+from edgehue.formats.held_file import HeldFile
+from edgehue.primitives.wording import counted, listed, refuse_all
+from edgehue.tables.rows import labels_of_words
+from edgehue.tables.selection import find_column, require_column
+from edgehue.values.numbers import is_missing
 
 
-def flag_conditions(flags: ConditionFlags, options: ReadOptions) -> tuple[Conditions, list[str]]:
-    """All that needs no jobs, so that a mistake shows before they are read, and notes.
+def flag_conditions(flags: ConditionFlags, notes: list[str]) -> Conditions:
+    """All that needs no jobs, so that a mistake shows before they are read.
 
     The others have stand-ins, which `with_files` replaces.
     """
     values: dict[str, Any] = {}
-    notes: list[str] = []
     for name, typed in flags.typed.items():
         form, flag = CONDITIONS[name].form, flag_of(name)
         if name in flags.files and typed != "-":
@@ -38,115 +35,133 @@ def flag_conditions(flags: ConditionFlags, options: ReadOptions) -> tuple[Condit
                 raise OptionError(f"{flag} takes a whole number or a file, not {typed!r}")
             os.stat(split_sheet(typed)[0])
         match form:
-            case Names() if name in flags.files:
-                file = NameFile(name, typed)
-                values[name] = names_of(map(label_of, file.names), name, flag)
-                notes += file.notes
-            case Names(may_be_counted=True) if isinstance(count := label_of(typed), int):
-                values[name] = names_of(count, name, flag)
+            case Names(may_be_counted=True) if (
+                typed.lstrip("-").isdecimal() and name not in flags.files
+            ):
+                values[name] = names_of(int(typed), name, flag)
             case Names():
-                values[name] = names_of(map(label_of, listed_names(name, typed)), name, flag)
-            case _ if name in flags.files:
-                values[name] = Rules([])
+                words = (
+                    names_in_file(name, typed, notes)
+                    if name in flags.files
+                    else listed_names(name, typed)
+                )
+                labels = zip(words, labels_of_words(words).tolist(), strict=True)
+                values[name] = names_of(
+                    [n if isinstance(n, int) else w for w, n in labels], name, flag
+                )
             case Number():
                 values[name] = whole(typed, flag, form.least)
-            case VertexNumbers():
+            case VertexNumbers() if name not in flags.files:
                 values[name] = Rules([], whole(int(typed), flag, form.least))
             case Vertices(may_be_all=True):
                 values[name] = Rules([], 1)
-            case Vertices():
-                values[name] = Rules([Rule(vertex_label(v, options), 1, flag) for v in typed])
             case _:
-                values[name] = typed
-    return Conditions(is_command=True).with_values(**values), notes
+                values[name] = (
+                    Rules([]) if name in flags.files or isinstance(form, Vertices) else typed
+                )
+    return Conditions(is_command=True).with_values(**values)
 
 
 def with_files(
-    given: Conditions, flags: ConditionFlags, jobs: Table, options: ReadOptions
-) -> tuple[Conditions, list[str]]:
-    """With the jobs' columns and the side tables, and the notes on how those were read."""
-    given = replace(given, place=jobs.place, columns=jobs.resource_columns)
-    reader = RuleReader(jobs, given, options, forgives="previous" in flags.typed)
+    given: Conditions, flags: ConditionFlags, jobs: HeldFile, notes: list[str]
+) -> Conditions:
+    """With the jobs' columns and the side tables."""
+    given = replace(
+        given,
+        place=jobs.place,
+        columns=jobs.resource_columns,
+        has_decimal_commas=jobs.file.has_decimal_commas,
+    )
+    reader = RuleReader(jobs, given, notes, forgives="previous" in flags.typed)
     try:
-        given = _with_columns(given, flags, jobs, reader.notes)
+        given = _with_columns(given, flags, jobs, notes)
     except InputError as error:
         reader.faults += str(error).splitlines()
-    values = {
-        name: reader.read(name, path)
-        for name, path in flags.files.items()
-        if not isinstance(CONDITIONS[name].form, Names)
-    }
+    tables = (name for name in flags.files if not isinstance(CONDITIONS[name].form, Names))
+    values = {name: reader.read(name, flags.files[name]) for name in tables}
+    if "exempt" in flags.typed:
+        found = (reader.rules(word, [1], "--exempt", True) for word in flags.typed["exempt"])
+        values["exempt"] = Rules([rule for rules in found for rule in rules])
     refuse_all(reader.faults)
     if flags.typed.get("compact", EVERY_VERTEX) != EVERY_VERTEX and len(jobs):
-        vertices = _vertices_in(jobs, flags.typed["compact"], "--compact")
-        values["compact"] = Rules([Rule(vertex, 1, "--compact") for vertex in vertices])
-    return given.with_values(**values), list(dict.fromkeys(reader.notes))
+        values["compact"] = _vertices_in(jobs, flags.typed["compact"], "--compact")
+    return given.with_values(**values)
 
 
-def request_of(jobs: Table, given: Conditions, flags: ConditionFlags) -> Request:
+def request_of(jobs: HeldFile, given: Conditions, flags: ConditionFlags) -> Request:
     if flags.job is None:
         return Request(jobs.jobs, jobs.file.bipartite, given)
-    rows, names = joined_jobs(list(jobs), are_pairs=False), jobs.column(flags.job, "--job")
-    return Request.pooled(rows, names, jobs.file.bipartite, given)
+    names = jobs.column(flags.job, are_names=True)
+    return Request.pooled(jobs.all_jobs(), names, jobs.file.bipartite, given)
 
 
 def _with_columns(
-    given: Conditions, flags: ConditionFlags, jobs: Table, notes: list[str]
+    given: Conditions, flags: ConditionFlags, jobs: HeldFile, notes: list[str]
 ) -> Conditions:
     """The columns of an earlier plan are read as that plan wrote them."""
-    columns = {name: jobs.column(flags.typed[name], flag_of(name)) for name in given.per_job}
+    columns = {name: jobs.column(flags.typed[name]) for name in given.per_job}
     earlier = OwnColumns.of(jobs, flags).earlier if "previous" in columns else {}
     if "place" in earlier and "places" in given.values:
-        places = [None if cell == "" else cell for cell in _cells(jobs, earlier["place"])]
+        places = [None if cell == "" else cell for cell in jobs.cells(earlier["place"]).tolist()]
         given = replace(given, previous_places=places)
-    if "slots" not in given.values or not len(jobs):
-        return given.with_columns(columns, len(jobs), has_semicolons(jobs.file))
-    # A color is a round, even beside slots that have numbers for names.
-    numbered = Conditions(place=jobs.place, is_command=True)
-    for name in list(columns):
-        is_color = jobs.position(flags.typed[name], flag_of(name)) == newest("color", jobs)
-        if is_color and isinstance(CONDITIONS[name].form, JobRounds):
-            numbered = numbered.with_column(name, columns.pop(name), len(jobs))
-    given = given.with_values(**numbered.values)
-    if "slot" in earlier and "color" in earlier:
-        had = _earlier_rounds(given, _cells(jobs, earlier["slot"]))
-        if "previous" in columns:
-            del columns["previous"]
+    color, slot = (own_column(name, jobs) for name in ("color", "slot"))
+    for name in list(columns) if "slots" in given.values and len(jobs) else ():
+        position = find_column(jobs.table, flags.typed[name])
+        if (
+            not isinstance(CONDITIONS[name].form, JobRounds)
+            or color is None
+            or position not in (color, slot)
+        ):
+            continue
+        if position == color:  # A color is a round, even beside slots that have numbers for names.
+            numbered = Conditions(place=jobs.place, is_command=True)
+            rounds = numbered.with_columns({name: columns.pop(name)}, len(jobs)).values[name]
+            given = given.with_values(**{name: rounds})
+            if slot is None or not _have_shifted(given, name, jobs.cells(slot).tolist()):
+                continue
+            columns[name] = jobs.cells(slot).tolist()
+        if name == "previous":
+            # A slot that is gone counts as the round after the last, from which every job must move.
+            had = _rounds_of(given, list(columns.pop(name)))
             given = given.with_values(previous=had)
-            if len(gone := np.flatnonzero(had == len(given.values["slots"]))):
+            if len(gone := np.flatnonzero(had == len(given.slots.names))):
                 rows = f"{counted(len(gone), 'row')} must move, from {jobs.place(gone[0])} on"
                 notes.append(f"Some earlier slots are not among --slots, so {rows}.")
-        elif len(other := np.flatnonzero((had >= 0) & (had != given.values["previous"]))):
-            notes.append(
-                f"In {counted(len(other), 'row')}, from {jobs.place(other[0])} on, the color is "
-                "not that of the slot. To keep the slots, pass --previous slot."
-            )
-    return given.with_columns(columns, len(jobs), has_semicolons(jobs.file))
+    return given.with_columns(columns, len(jobs))
 
 
-def _earlier_rounds(given: Conditions, slots: list[Any]) -> Any:
-    """A slot that is gone counts as the round after the last, from which every job must move."""
-    found = {slot: -1 if is_missing(slot) else given.round_of(slot) for slot in set(slots)}
-    gone = len(given.values["slots"])
+def _have_shifted(given: Conditions, name: str, slots: list[Any]) -> bool:
+    """Whether the earlier plan had other slots, so that its colors no longer mean the same."""
+    colors, rounds = given.values[name], _rounds_of(given, slots)
+    rows = np.flatnonzero((rounds >= 0) & (colors >= 0))
+    differing = rows[rounds[rows] != colors[rows]].tolist()
+    pairs = {(int(colors[row]), slots[row]) for row in rows.tolist()}
+    is_one_to_one = len(pairs) == len(dict(pairs)) == len({slot for _, slot in pairs})
+    # With new slots, all from some round on have changed. One stray row has been edited.
+    if differing and not (
+        is_one_to_one
+        and len(differing) == np.count_nonzero(colors[rows] >= colors[differing].min())
+    ):
+        raise InputError(
+            f"{given.place(differing[0])}: the color is not that of the slot; to go by the slots, "
+            f"pass {flag_of(name)} slot, and to go by the colors, delete the slot column"
+        )
+    return bool(differing)
+
+
+def _rounds_of(given: Conditions, slots: list[Any]) -> Any:
+    found = {slot: -1 if is_missing(slot) else given.slots.find(slot) for slot in set(slots)}
+    gone = len(given.slots.names)
     return np.array([gone if found[slot] is None else found[slot] for slot in slots], np.int64)
 
 
-def _cells(jobs: Table, position: int) -> list[Any]:
-    cells = jobs.values(position)
-    return cells if isinstance(cells, list) else list(cells.tolist())
-
-
-def _vertices_in(jobs: Table, column: str, flag: str) -> Iterator[Hashable]:
-    """Under `bipartite`, each with its column."""
-    ends, names = list(jobs.layout.endpoints), jobs.resource_columns
-    is_numbered = not jobs.layout.is_table and column in ("1", "2")
-    position = int(column) - 1 if is_numbered else jobs.position(column, flag)
-    if position not in ends:
+def _vertices_in(jobs: HeldFile, column: str, flag: str) -> Rules:
+    ends = list(jobs.selection.ends)
+    if (position := require_column(jobs.table, column)) not in ends:
         raise OptionError(
             f"{flag}: the column {column!r} of {jobs.file.name} holds no vertices; name one of "
-            f"{', '.join(map(repr, names[:50]))}, or none for all"
+            f"{listed(jobs.resource_columns)}, or none for all"
         )
-    space, labels = ends.index(position), dict[Hashable, None]()
-    for batch in (pairs.as_jobs() for pairs in jobs.jobs()):
-        labels |= dict.fromkeys(batch.resources[batch.name_spaces() == space].tolist())
-    return ((names[space], label) if jobs.file.bipartite else label for label in labels)
+    space, every = ends.index(position), jobs.all_jobs().as_jobs()
+    labels = dict.fromkeys(every.resources[every.name_spaces() == space].tolist())
+    return Rules([Rule(label, 1, flag, space * jobs.file.bipartite) for label in labels])

@@ -3,11 +3,12 @@
 import os
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from edgehue.conditions import CONDITIONS
 from edgehue.conditions.record import Names, PerJob, VertexNumbers, VertexRounds
+from edgehue.tables.options import ALL_COLUMNS, ReadOptions
 
 # The column that each of these conditions adds to the output, in their order before the color.
 ADDED = {"counts": "duration", "slots": "slot", "places": "place"}
@@ -41,12 +42,6 @@ class ConditionFlags:
         return columns | {name: column for name, column in others.items() if column is not None}
 
     @property
-    def titles(self) -> list[str]:
-        """The columns that are given by name, which shows that the table has a header."""
-        named = [*self.columns.values(), self.typed.get("compact", EVERY_VERTEX)]
-        return [name for name in named if not (name.isdecimal() or name == EVERY_VERTEX)]
-
-    @property
     def files(self) -> dict[str, str]:
         """The side tables, each as FILE or FILE:SHEET."""
         return {name: text for name, text in self.typed.items() if _names_file(name, text)}
@@ -55,6 +50,29 @@ class ConditionFlags:
     def paths(self) -> dict[str, str]:
         """Their paths, by their roles in messages."""
         return {f"file of {flag_of(name)}": split_sheet(f)[0] for name, f in self.files.items()}
+
+    def reading(self, options: ReadOptions, path: str) -> ReadOptions:
+        """The columns and sheets that the flags name hold no jobs. With `--job`, all others do."""
+        columns = ALL_COLUMNS if options.columns is None and self.job else options.columns
+        spared = list(self.columns.values())
+        if "previous" in self.typed:  # The input may be an earlier output.
+            spared += ["color", "slot", "edgehue_color", "edgehue_slot", "edgehue_place"]
+            spared += ["place"] * ("places" in self.typed or columns != ALL_COLUMNS)
+        sides = (split_sheet(file) for file in self.files.values())
+        sheets = [s for file, s in sides if s and os.path.realpath(file) == os.path.realpath(path)]
+        compact = self.typed.get("compact", EVERY_VERTEX)
+        header = (
+            True
+            if options.header is None and not (compact.isdecimal() or compact == EVERY_VERTEX)
+            else options.header
+        )
+        return replace(
+            options,
+            columns=columns,
+            header=header,
+            spared=tuple(spared),
+            spared_sheets=tuple(sheets),
+        )
 
 
 def _names_file(name: str, text: Any) -> bool:

@@ -1,7 +1,6 @@
 """One run of `edgehue schedule`, from its flags to its outputs."""
 
 import contextlib
-import copy
 import json
 import time
 from dataclasses import asdict, dataclass, field, replace
@@ -14,17 +13,18 @@ from edgehue.commands.schedule.added import OwnColumns
 from edgehue.commands.schedule.conditions import flag_conditions, request_of, with_files
 from edgehue.commands.schedule.flags import ConditionFlags
 from edgehue.commands.schedule.rows import write_rows
-from edgehue.commands.schedule.table import MOST_HELD_ROWS, Table, reading_for
-from edgehue.errors import OptionError
-from edgehue.formats.options import ReadOptions
-from edgehue.formats.output import atomic_output, check_writable, refuse_overlaps
-from edgehue.formats.writers import Output
-from edgehue.primitives.wording import counted
+from edgehue.errors import OptionError, as_flags
+from edgehue.files.output import atomic_output, check_report, check_writable, refuse_overlaps
+from edgehue.files.source import Source
+from edgehue.formats.held_file import MOST_HELD_ROWS, HeldFile
+from edgehue.formats.job_file import JobFile
+from edgehue.formats.writers import Output, Writer
+from edgehue.primitives.wording import counted, provided
 from edgehue.scheduling.handout import handout_writer, write_handout
 from edgehue.scheduling.pipeline import make_plan
-from edgehue.scheduling.plan import Plan
 from edgehue.scheduling.solving import Method
 from edgehue.scheduling.timetable import proof_of
+from edgehue.tables.options import ReadOptions
 
 _MOST_REASONS = 3
 
@@ -35,6 +35,7 @@ class Outputs(NamedTuple):
     report: str | None
     handouts: tuple[str, ...] = ()
     title: str | None = None
+    raw_cells: bool = False
 
     @property
     def paths(self) -> dict[str, str | None]:
@@ -92,19 +93,24 @@ class Summary:
 def schedule_file(
     path: str, reading: ReadOptions, flags: ConditionFlags, method: Method, outputs: Outputs
 ) -> Summary:
-    output = Output.named(outputs.rows)
+    output = Output.named(outputs.rows, outputs.raw_cells)
     _check(path, flags, output, outputs)
     started = time.perf_counter()
-    conditions, name_notes = flag_conditions(flags, reading)
-    table = Table(path, reading_for(flags, reading))
-    conditions, side_notes = with_files(conditions, flags, table, reading)
-    own = OwnColumns.of(table, flags)
-    side_notes = [*name_notes, *side_notes, *own.notes(table)]
-    labels = None if flags.label is None else table.column(flags.label, "--label")
+    notes: list[str] = []
+    conditions = flag_conditions(flags, notes)
+    (source := Source(path)).freeze()
+    table = HeldFile(JobFile(source, flags.reading(reading, path)))
+    conditions, own = with_files(conditions, flags, table, notes), OwnColumns.of(table, flags)
+    own.refuse_stale(table)
+    table.refuse_unread(flags.typed, exempt=flags.typed.get("exempt", ()))
+    labels = None if flags.label is None else table.column(flags.label)
     plan, problem, found = make_plan(request_of(table, conditions, flags), method, list)
     model, placed = problem.model, found.assignments[:, 0]
-    timetable = plan._timetable
-    assert timetable is not None
+    timetable = plan.timetable("its rows")
+    if not plan.optimal:
+        more = "A longer --time-limit" if method.time_limit else "--time-limit SECONDS"
+        proof = "" if method.exact else ", and --exact may prove the optimum"
+        notes.append(f"{more} may find a better plan{proof}.")
     # Finding a reason takes as long as placing all jobs once.
     explained = timetable.left_out[: _MOST_REASONS * (len(model) <= MOST_HELD_ROWS)].tolist()
     weights = problem.given.values.get("weights")
@@ -117,12 +123,13 @@ def schedule_file(
         plan.length,
         plan.lower_bound,
         plan.optimal,
-        plan.reason,
+        plan.reason
+        + ("," * bool(table.file.caveats) + provided(table.file.caveats)) * plan.optimal,
         len(found.left_out),
         None if weights is None else float(weights[placed].sum()),
         method.seed,
         round(time.perf_counter() - started, 6),
-        _notes(table, side_notes, flags, method, plan, int((model.times == 0).sum())),
+        [*map(as_flags, dict.fromkeys([*table.file.notes, *notes]))],
         timetable.moves,
         plan.idle,
         found.proven,
@@ -138,11 +145,10 @@ def schedule_file(
             write_handout(pages, handout, timetable, plan.durations, outputs.title, labels)
         report = outputs.report and files.enter_context(atomic_output(outputs.report))
         stream = files.enter_context(atomic_output(output.path))
-        write_rows(stream, output, table, plan, own)
-        reader = copy.copy(table.file.reader)
-        if own.replaced and (names := table.layout.names):
-            reader.layout = replace(table.layout, names=tuple(names[at] for at in own.kept))
-        summary = replace(summary, notes=[*summary.notes, *output.notes(reader)])
+        write_rows(
+            writer := Writer(stream, output, table.file, own.added, own.replaced), table, plan
+        )
+        summary = replace(summary, notes=[*summary.notes, *writer.layout.notes(output)])
         if report:
             report.write(json.dumps(asdict(summary), indent=2).encode() + b"\n")
             report.flush()
@@ -159,8 +165,7 @@ def _check(path: str, flags: ConditionFlags, output: Output, outputs: Outputs) -
         handout_writer(handout)
     if outputs.title is not None and not outputs.handouts:
         raise OptionError("--title is the heading of a handout; pass --handout FILE too")
-    if outputs.report == "-" and outputs.rows in (None, "-"):
-        raise OptionError("the report and the rows cannot both go to standard output; pass -o FILE")
+    check_report(outputs.report, outputs.rows)
     sources = {"input": path} | flags.paths
     if list(sources.values()).count("-") > 1:
         raise OptionError("only one file can be standard input")
@@ -168,29 +173,3 @@ def _check(path: str, flags: ConditionFlags, output: Output, outputs: Outputs) -
         refuse_overlaps({role: source} | outputs.paths)
     for target in filter(None, outputs._replace(rows=outputs.rows or "-").paths.values()):
         check_writable(target)
-
-
-def _notes(
-    table: Table,
-    side_notes: list[str],
-    flags: ConditionFlags,
-    method: Method,
-    plan: Plan,
-    idle: int,
-) -> list[str]:
-    """The reader's advice is left out where it has been taken."""
-    taken = {*flags.typed, *(["counts"] if "weights" in flags.typed else [])}
-    settled = ["was read as the header"] * bool(flags.titles)
-    settled += ["more or fewer fields"] * ("previous" in flags.typed)  # New rows have no plan yet.
-    notes = [
-        *(note for note in table.file.notes if not any(words in note for words in settled)),
-        *(note for name, note in table.file.conditions if name not in taken),
-        *side_notes,
-    ]
-    if idle:
-        notes.append(f"The output has no row for {counted(idle, 'job')} with a count of 0.")
-    if not plan.optimal:
-        more = "A longer --time-limit" if method.time_limit else "--time-limit SECONDS"
-        proof = "" if method.exact else ", and --exact may prove the optimum"
-        notes.append(f"{more} may find a better plan{proof}.")
-    return notes

@@ -1,200 +1,215 @@
 """Reads the side tables that give vertices a number, a round or a window."""
 
+import difflib
 import functools
-import math
 import os
 import re
-import unicodedata
-from collections.abc import Hashable
+from collections.abc import Callable, Sequence
 
-from edgehue.adapters.conditions import Conditions, Rule, Rules, label_of
-from edgehue.adapters.numerals import is_missing, is_numeral, read_numbers
-from edgehue.adapters.times import readings
-from edgehue.commands.schedule.side_table import Field, SideFile, SideTable, has_semicolons
-from edgehue.commands.schedule.table import Table
-from edgehue.commands.schedule.windows import Windows
+from edgehue.adapters.conditions import Conditions, Rule, Rules
+from edgehue.commands.schedule.side_table import Field, SideFile
 from edgehue.conditions import CONDITIONS
-from edgehue.conditions.record import MOST_RUNS, VertexNumbers
+from edgehue.conditions.record import LAST_ROUND, MOST_RUNS, VertexNumbers
 from edgehue.errors import InputError, OptionError
-from edgehue.formats.guessing.names import plain
-from edgehue.formats.guessing.spellings import normalized
-from edgehue.formats.options import ReadOptions
-from edgehue.formats.workbook import sheet_of
-from edgehue.labels import Labels
-from edgehue.primitives.wording import MOST_FAULTS, counted
+from edgehue.formats.held_file import HeldFile
+from edgehue.primitives.wording import counted, listed
+from edgehue.tables.names import plain
+from edgehue.tables.rows import labels_of_words
+from edgehue.values.numbers import exact_numbers, is_missing, is_numeral
+from edgehue.values.times import NO_DAY, days_named, folded, readings
 
 _VERTEX_NAMES = "vertex|node|team|player|person|name|who"
-_ROUND_NAMES = "round|slot|timeslot|period|week|day|matchday|colou?r|forbidden|time|date"
+_ROUND_NAMES = "round|slot|timeslot|period|week|day|matchday|colou?r|forbidden|time|date|when"
 _FROM_NAMES = "from|(available)?from(time)?|(start|begin)(time)?|earliest|arriv(e|al)|first"
 _UNTIL_NAMES = "until|(available)?(until|till?|to)(time)?|(end|finish)(time)?|leave|depart(ure)?"
-_DAY = Field("a day", "day|date|weekday", bool)
-
-_ByRow = dict[int, list[int]]
-
-
-def vertex_label(word: str, options: ReadOptions) -> Hashable:
-    label = label_of(word)
-    return normalized(Labels.of([label])).tolist()[0] if options.normalize else label
+_DAY = Field("a day", "day|date|weekday", lambda word: bool(days_named(folded(word))))
+_MOST_ROUNDS = 1_000_000  # in a window
+_WHOLE = re.compile(r"(\d{1,15})([.,]0+)?")
 
 
 class RuleReader:
     """It goes on past a faulty row, so that one error can name all `faults`.
 
-    With `forgives`, a vertex that has no job is skipped with a note.
+    With `forgives`, a vertex that has no job any longer is skipped, unless it looks like a slip.
     """
 
-    def __init__(
-        self, jobs: Table, given: Conditions, options: ReadOptions, forgives: bool
-    ) -> None:
-        self.notes: list[str] = []
+    def __init__(self, jobs: HeldFile, given: Conditions, notes: list[str], forgives: bool) -> None:
         self.faults: list[str] = []
-        self._jobs = jobs
-        self._given = given
-        self._options = options
-        self._forgives = forgives
-        self._vertex = functools.cache(self._find_vertex)
+        self._jobs, self._given, self._notes, self._forgives = jobs, given, notes, forgives
+        self._vertices = functools.cache(jobs.vertices)
+        self._strangers: dict[str, None] = {}
+        ends = [plain(name) for name in jobs.resource_columns if isinstance(name, str)]
+        names = "|".join([_VERTEX_NAMES, *filter(str.isalpha, ends)])
+        self._vertex = Field("a vertex", names, lambda word: bool(self._vertices(word)))
 
     def read(self, name: str, path: str) -> Rules:
         form = CONDITIONS[name].form
-        least = form.least if isinstance(form, VertexNumbers) else 0
-        if name == "available":
-            table, values = self._windows(path)
-        elif isinstance(form, VertexNumbers):
-            table, values = self._numbers(path, Field(form.noun, form.titles, is_numeral), least)
-        else:
-            table, values = self._rounds(path)
-        rules, strangers = [], dict[str, int]()
-        for row, numbers in values.items():
-            if (label := self._vertex(word := table.columns[0][row])) is None:
-                strangers.setdefault(word, row)
-            else:
-                place = table.place(row)
-                rules += [Rule(label, number, place) for number in numbers]
-        if strangers and self._forgives:
-            shown = ", ".join(map(repr, list(strangers)[:MOST_FAULTS]))
-            more = " and others" * (len(strangers) > MOST_FAULTS)
-            table.note(f"Skipped, since no job has them any longer: {shown}{more}.")
-        else:
-            self.faults += [
-                f"{table.place(row)}: no job has the vertex {label_of(word)!r}; check its spelling"
-                for word, row in strangers.items()
-            ]
-        self.notes += table.notes
-        return Rules(rules, least)
-
-    def _table(self, path: str, *fields: Field, extra: Field | None = None) -> SideTable:
-        titles = self._jobs.layout.names
-        ends = [plain(titles[p]) for p in self._jobs.layout.endpoints] if titles else []
-        names = "|".join([_VERTEX_NAMES, *filter(str.isalpha, ends)])
-        vertex = Field("a vertex", names, lambda word: self._vertex(word) is not None)
-        table = SideTable(path, [vertex, *fields], extra)
-        self._refuse_the_jobs_sheet(table)
-        return table
-
-    def _numbers(self, path: str, field: Field, least: int) -> tuple[SideTable, _ByRow]:
-        table = self._table(path, field)
-        return table, self._whole_numbers(table, dict(enumerate(table.columns[1])), field, least)
-
-    def _whole_numbers(
-        self, table: SideTable, cells: dict[int, str], field: Field, least: int
-    ) -> _ByRow:
-        rows, found, skipped = list(cells), {}, 0
-        values = read_numbers(
-            list(map(label_of, cells.values())),
-            field.noun,
-            lambda at: table.place(rows[at]),
-            True,
-            has_semicolons(table.file),
+        wanted = "a vertex, a start and an end" if name == "available" else "a vertex and a round"
+        file = SideFile(
+            path,
+            f"a vertex and {form.noun}" if isinstance(form, VertexNumbers) else wanted,
+            self._notes,
         )
-        for row, value in zip(rows, values.tolist(), strict=True):
-            word = table.columns[0][row]
-            if math.isnan(value) and (not word or self._vertex(word) is not None):
-                skipped += 1
-            elif word and value >= least and value.is_integer():
-                found[row] = [min(int(value), MOST_RUNS)]
-            else:
-                expected = f"just a vertex and {field.noun} (a whole number from {least} up)"
-                self.faults.append(str(table.unexpected(row, expected)))
-        if skipped:
-            table.note(f"Skipped for lack of {field.noun}: {counted(skipped, 'row')}.")
-        return found
-
-    def _rounds(self, path: str) -> tuple[SideTable, _ByRow]:
-        given = self._given
-        if "slots" not in given.values:
-            return self._numbers(path, Field("a round", _ROUND_NAMES, is_numeral), 0)
-        round_of = functools.cache(given.round_of)
-
-        def fits(word: str) -> bool:
-            return is_numeral(word) or round_of(word) is not None or bool(readings(word))
-
-        table = self._table(path, field := Field("a slot", _ROUND_NAMES, fits))
-        found, others = {}, {}
-        for row, cell in enumerate(table.columns[1]):
-            if not (table.columns[0][row] or is_missing(cell)):
-                self.faults.append(str(table.unexpected(row, "a vertex and a slot")))
-            elif (number := round_of(cell)) is not None:
-                found[row] = [number]
-            elif is_missing(cell) or (given.takes_numbers and is_numeral(cell)):
-                others[row] = cell
-            else:
-                self.faults.append(f"{table.place(row)}: {given.unknown_slot(cell)}")
-        return table, found | self._whole_numbers(table, others, field, 0)
-
-    def _windows(self, path: str) -> tuple[SideTable, _ByRow]:
-        windows = Windows(self._given)
-        start = Field("a start", _FROM_NAMES, windows.could_bound, may_be_empty=True)
-        end = Field("an end", _UNTIL_NAMES, windows.could_bound, may_be_empty=True)
-        table = self._table(path, start, end, extra=_DAY)
-        rounds_of, found, blank = functools.cache(windows.rounds), {}, 0
-        for row, (word, *window) in enumerate(zip(*table.columns, table.extra, strict=True)):
-            if not word:
-                self.faults.append(str(table.unexpected(row, "a vertex, a start and an end")))
-            elif all(map(is_missing, window)):
-                blank += 1
-            else:
-                try:
-                    found[row] = rounds_of(*window) or [MOST_RUNS]
-                except InputError as error:
-                    self.faults.append(f"{table.place(row)}: {error}")
-        if blank:
-            table.note(f"Skipped for lack of a window: {counted(blank, 'row')}.")
-        if empty := [row for row, rounds in found.items() if rounds == [MOST_RUNS]]:
-            table.note(
-                f"No {self._given.round_noun} lies in {counted(len(empty), 'window')}, such as "
-                f"that of {table.columns[0][empty[0]]!r}. The end of a window is not included."
-            )
-        if len(windows.unheeded_days) > 1:
-            self.faults.append(
-                f"{path} has windows on several days, but the slots have no day; give them one, "
-                "as in --slots '2031-03-05 16:00-20:00/5min'"
-            )
-        if windows.may_mean_hours:
-            table.note("Whole numbers were read as rounds from 0. For an hour, write 16:00.")
-        return table, found
-
-    @functools.cached_property
-    def _labels(self) -> set[Hashable]:
-        labels: set[Hashable] = set()
-        for jobs in self._jobs.jobs():
-            labels.update(jobs.as_jobs().resources.tolist())
-        return labels
-
-    def _find_vertex(self, word: str) -> Hashable | None:
-        """The label, if a job has it. Another program may write 7 as `7.0`, or `é` in two parts."""
-        forms = (unicodedata.normalize(form, word) for form in ("NFC", "NFD"))
-        for spelling in word, re.sub(r"(?<=\d)[.,]0+$", "", word), *forms:
-            if (label := vertex_label(spelling, self._options)) in self._labels:
-                return label
-        named = (vertex_label(str(rest), self._options) for _, rest in self._given.qualified(word))
-        return vertex_label(word, self._options) if self._labels.intersection(named) else None
-
-    def _refuse_the_jobs_sheet(self, table: SideFile) -> None:
-        """Its rows would pass for jobs, if it is the first sheet."""
-        own, paths = sheet_of(self._jobs.file.reader), (self._jobs.file.name, table.file.name)
-        is_same_name = own and table.sheet and own.sheet == table.sheet.sheet
-        if is_same_name and all(map(os.path.exists, paths)) and os.path.samefile(*paths):
+        if (
+            file.table.types
+            and file.table.format == self._jobs.table.format
+            and os.path.realpath(file.path) == os.path.realpath(self._jobs.file.name)
+        ):
             raise OptionError(
-                f"the jobs and a condition would come from the same sheet of {paths[0]}; "
-                f"name each one's sheet, as in {paths[0]}:SHEET"
+                f"the jobs and a condition would come from the same sheet of {file.path}; "
+                f"name each one's sheet, as in {file.path}:SHEET"
             )
+        words, values = (
+            self._numbers(file, form)
+            if isinstance(form, VertexNumbers)
+            else self._rounds(file, name == "available")
+        )
+        self._strangers, rules, blank = {}, [], 0
+        for row, word in enumerate(words):
+            try:
+                found = values(row)
+                if found is not None and not word:
+                    raise InputError(f"expected {file.wanted}, found {file.rows[row]}")
+            except InputError as error:
+                self.faults.append(f"{file.place(row)}: {error}")
+                continue
+            blank += found is None
+            rules += (
+                self.rules(word, found or [MOST_RUNS] * (found is not None), file.place(row))
+                if word
+                else []
+            )
+        if blank:
+            file.note(
+                f"Skipped for lack of {form.noun if isinstance(form, VertexNumbers) else 'a round'}: {counted(blank, 'row')}."
+            )
+        if self._strangers and self._forgives:
+            file.note(f"Skipped, since no job has them any longer: {listed(self._strangers, 10)}.")
+        return Rules(rules, form.least if isinstance(form, VertexNumbers) else 0)
+
+    def rules(
+        self, word: str, values: Sequence[int], place: str, everywhere: bool = False
+    ) -> list[Rule]:
+        """For the vertex that a word names, or with `everywhere` for one in each name space."""
+        found = self._vertices(word)
+        if len(found) > 1 and not everywhere:
+            ways = " or ".join(
+                f"{self._jobs.resource_columns[at]}:{label}" for at, label in found[:2]
+            )
+            self.faults.append(f"{place}: two columns have a vertex {word!r}; write {ways}")
+        if not found and word not in self._strangers:
+            self._strangers[word] = None
+            labels = [str(label) for each in self._jobs.spelled.values() for label in each.values()]
+            close = difflib.get_close_matches(word, labels[:100_000], 1, 0.75)
+            if close or not self._forgives:
+                advice = (
+                    f"if it is not {close[0]!r}, leave it out" if close else "check its spelling"
+                )
+                self.faults.append(
+                    f"{place}: no job has the vertex {labels_of_words([word]).tolist()[0]!r}; {advice}"
+                )
+        return [Rule(label, value, place, space) for space, label in found for value in values]
+
+    def _numbers(
+        self, file: SideFile, form: VertexNumbers
+    ) -> tuple[list[str], Callable[[int], list[int] | None]]:
+        words, cells = file.columns([self._vertex, Field(form.noun, form.titles, is_numeral)])
+        has_commas = bool(file.table.style and file.table.style.delimiter == b";")
+        numbers = exact_numbers(
+            labels_of_words(cells).tolist(), form.noun, file.place, True, has_commas
+        )
+
+        def values(row: int) -> list[int] | None:
+            if (number := numbers[row]) is not None and (
+                number < form.least or number != int(number)
+            ):
+                raise InputError(
+                    f"expected {form.noun} (a whole number from {form.least} up), found {file.rows[row]}"
+                )
+            return None if number is None else [min(int(number), MOST_RUNS)]
+
+        return words, values
+
+    def _rounds(
+        self, file: SideFile, are_open: bool
+    ) -> tuple[list[str], Callable[[int], list[int] | None]]:
+        """Rows name a slot, a day, or a window. Slots lie inside open windows, and overlap others."""
+        start = Field("a start", _FROM_NAMES, self._could_be_round, may_be_empty=True)
+        end = Field("an end", _UNTIL_NAMES, self._could_be_round, may_be_empty=True)
+        single = Field(f"a {self._given.round_noun}", _ROUND_NAMES, self._could_be_round)
+        last = file.rows[-1].cells if file.rows else []
+        is_window = file.names_any(start) and file.names_any(end)
+        if is_window or (
+            file.width > 2 and (are_open or sum(":" in c and bool(readings(c)) for c in last) > 1)
+        ):
+            file.wanted = "a vertex, a start and an end"
+            words, *window = file.columns([self._vertex, start, end], _DAY)
+            self._refuse_several_days([*window[2], *window[0], *window[1]], file)
+            inside = functools.cache(functools.partial(self._window, overlapping=not are_open))
+            return words, lambda row: inside(*(cells[row] for cells in window))
+        is_listed = not are_open or file.names_any(single)
+        words, cells, days = file.columns([self._vertex, single], _DAY)
+
+        def values(row: int) -> list[int] | None:
+            cell = f"{days[row]} {'' if is_missing(cells[row]) else cells[row]}".strip()
+            slots = self._given.slots
+            position, moments = slots.find(cell), readings(cell)
+            if slots.are_times and moments and moments[0].length and position is None:
+                return slots.within(cell, overlapping=not are_open)
+            if cell and not (is_listed or (position is not None and _DAY.fits(cell))):
+                raise InputError(f"expected {file.wanted}, found {file.rows[row]}")
+            return [self._position(cell)] if cell else None
+
+        return words, values
+
+    def _could_be_round(self, word: str) -> bool:
+        return is_numeral(word) or bool(readings(word)) or self._given.slots.find(word) is not None
+
+    def _refuse_several_days(self, cells: list[str], file: SideFile) -> None:
+        days = {moment.day for cell in set(cells) for moment in readings(cell)[:1]} - {0}
+        if len(days) > 1 and self._given.slots.are_times and self._given.slots.detail == NO_DAY:
+            self.faults.append(
+                f"{file.name} has windows on several days, but the slots have no day; give them "
+                "one, as in --slots '2031-03-05 16:00-20:00/5min'"
+            )
+
+    def _window(self, start: str, end: str, day: str, overlapping: bool) -> list[int] | None:
+        """An empty start or end leaves that side open."""
+        slots = self._given.slots
+        start, end, day = ("" if is_missing(word) else word for word in (start, end, day))
+        if not (start or end or day):
+            return None
+        if day and not (slots.are_times or (start and end)):
+            raise InputError("beside a day, give both ends of the window, or times as the slots")
+        words = [
+            f"{day} {word}".strip()
+            for word in (start or "0:00" * bool(day), end or "24:00" * bool(day))
+        ]
+        if slots.are_times and all(readings(word) for word in words if word):
+            return slots.between(words[0], words[1], overlapping)
+        rounds = len(slots.names) or self._given.values.get("max_rounds")
+        first = self._position(words[0]) if start else 0
+        stop = self._position(words[1], is_end=True) if end else rounds
+        if stop is None:
+            raise InputError("the window has no end; give one, or pass --slots or --max-rounds")
+        if start and end and stop < first:
+            raise InputError(f"the window ends at {end}, before it starts at {start}")
+        if (stop := min(stop, rounds or LAST_ROUND + 1)) - first > _MOST_ROUNDS:
+            raise InputError(f"a window may span {_MOST_ROUNDS:,} rounds; pass --max-rounds")
+        return list(range(first, stop))
+
+    def _position(self, word: str, is_end: bool = False) -> int:
+        slots, whole = self._given.slots, _WHOLE.fullmatch(word)
+        if (position := slots.find(int(whole[1]) if whole else word)) is not None:
+            return position
+        if whole and self._given.takes_numbers:
+            return int(whole[1])
+        if whole and is_end and slots.names[-1] == int(whole[1]) - 1:  # until after the last
+            return len(slots.names)
+        if slots.names:
+            raise InputError(
+                slots.why_unknown(word)
+                + "; write an hour as in 9:00" * bool(whole and slots.are_times)
+            )
+        advice = "; to give times, pass --slots" * bool(readings(word))
+        raise InputError(f"expected a round (a whole number from 0 up), found {word!r:.60}{advice}")

@@ -1,168 +1,95 @@
-"""Checks a colored file, alone or against its input, in bounded memory."""
+"""Checks a coloring in a file, a folder or an array, alone or against its input."""
 
-import os
+import contextlib
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from pathlib import Path
-
-import numpy as np
 
 from edgehue.adapters.colors import IncompleteError
-from edgehue.commands.replay import Record, Replay
-from edgehue.commands.verify.folder import verify_folder
-from edgehue.commands.verify.rows import Checksum, describe_difference
+from edgehue.commands.color.read_ahead import one_pass
+from edgehue.commands.schedule.flags import ConditionFlags
+from edgehue.commands.verify.colorings import Coloring
+from edgehue.commands.verify.rows import Hashed, describe_difference
 from edgehue.commands.verify.streams import (
-    Limits,
-    Read,
     early_row,
-    early_row_against,
-    times_in,
-    with_problems,
+    overfull_round,
+    reordered_clock,
+    without_exempt,
 )
-from edgehue.errors import InputError, OptionError
-from edgehue.formats.fingerprints import MirrorCheck
-from edgehue.formats.graph_file import GraphFile
-from edgehue.formats.npy import StoredColors
-from edgehue.formats.options import ReadOptions
-from edgehue.labels import Pairs
+from edgehue.errors import OptionError
+from edgehue.files.source import Source
+from edgehue.formats.job_file import JobFile
+from edgehue.tables.options import ReadOptions
 from edgehue.verification.clashes import Colored, survey
 from edgehue.verification.verdict import Verdict
 
 
-def verify_file(
-    colored_path: str, input_path: str | None, options: ReadOptions, limits: Limits | None = None
+def verify_files(
+    path: str, input_path: str | None, options: ReadOptions, flags: ConditionFlags
 ) -> tuple[Verdict, list[str]]:
     """The verdict, and notes on how the files were read and what was left unchecked."""
-    limits = limits or Limits()
-    if colored_path == input_path == "-":
-        raise OptionError("only one of the two files can be standard input")
-    if colored_path != "-" and os.path.isdir(colored_path):
+    if [path, input_path, *flags.paths.values()].count("-") > 1:
+        raise OptionError("only one of the files can be standard input")
+    is_stream = not flags.columns and flags.typed.keys() <= {"capacity", "exempt"}
+    if options.time and not is_stream:
+        raise OptionError("--time goes with no other conditions than --capacity and --exempt")
+    options, notes = flags.reading(options, input_path or path), list[str]()
+    with contextlib.ExitStack() as files:
+        original = None
         if input_path is not None:
-            raise OptionError(
-                "a folder is checked without --input; to find missing or altered rows, "
-                "verify each of its files with its own --input"
+            original = files.enter_context(JobFile(Source(input_path, rereads=True), options))
+        if is_stream:
+            verdict = _verify_stream(
+                files.enter_context(Coloring(path, options, original)), original, flags, notes
             )
-        return verify_folder(colored_path, options, limits)
-    if (colors := _colors_alone(colored_path)) is not None:
-        if input_path is None:
-            raise OptionError(f"{colored_path} holds colors alone; name its edges with --input")
-        with Replay(input_path, options) as original:
-            return _verify_array(colors, original, limits)
-    if input_path is not None:
-        with Replay(input_path, options) as original:
-            if not original.file.reader.layout.is_table:  # Its output has no time column.
-                options = replace(options, time=None, tick=None)
-            with Replay(colored_path, options, colored=True) as colored:
-                return _verify_against(colored, original, limits)
-    with Replay(colored_path, options, colored=True) as colored:
-        file = colored.file
-        verdict, notes = _judged(lambda: map(_colored, colored), file, file, limits)
-        if options.time:
-            early = early_row(map(_colored, colored), times_in(colored), file.place)
-            verdict = with_problems(verdict, early)
-        return verdict, [*notes, "To check that no row is missing or altered, pass --input."]
+        else:
+            from edgehue.commands.verify.schedules import verify_schedule
+
+            verdict = verify_schedule(path, original, options, flags, notes)
+    if original is None:
+        notes.append("To check that no row is missing or altered, give each file its --input.")
+    elif original.looks_mirrored and not (options.mirrored or verdict.is_complete):
+        notes.append(
+            "The input lists every edge both ways. If it was colored with --mirrored, pass that too."
+        )
+    return verdict, notes
 
 
-def _verify_against(colored: Replay, original: Replay, limits: Limits) -> tuple[Verdict, list[str]]:
-    bipartite = colored.file.bipartite or original.file.bipartite
-    for replay in (colored, original):
-        replay.keep_digests(colored.file.has_extras, bipartite)
-    expected, actual = Checksum(), Checksum()
-    for record in original:
-        expected.add(record)
-
-    def summing() -> Iterator[Record]:
-        for record in colored:
-            actual.add(record)
-            yield record
-
-    passes: list[Iterable[Record]] = [summing()]
-    verdict, notes = _judged(
-        lambda: map(_colored, passes.pop() if passes else colored),
-        colored.file,
-        original.file,
-        limits,
-    )
-    if original.file.has_extras and not colored.file.has_extras:
-        notes.append("The input's other columns are left out, so only endpoints were compared.")
-    if actual == expected:
-        if original.file.reader.layout.time_column is not None:
-            verdict = with_problems(verdict, early_row_against(colored, original))
-        return replace(verdict, is_complete=True), notes
-    verdict = with_problems(verdict, f"not complete: {describe_difference(colored, original)}")
-    return verdict, notes + _mirror_hint(original)
-
-
-def _verify_array(
-    colors: StoredColors, original: Replay, limits: Limits
-) -> tuple[Verdict, list[str]]:
-    edges = 0
-    uncolored: str | None = None
+def _verify_stream(
+    coloring: Coloring, original: JobFile | None, flags: ConditionFlags, notes: list[str]
+) -> Verdict:
+    """In bounded memory, with the conditions that an online run takes."""
+    if (capacity := flags.typed.get("capacity")) is not None and capacity < 1:
+        raise OptionError(f"--capacity must be at least 1, but is {capacity}")
+    file, sides = coloring.file, list[Hashed]()
+    bipartite = coloring.bipartite or bool(original and original.bipartite)
+    passes: list[Iterable[Colored]] = []
+    if original and original is not file:
+        extras = file.selection.has_extras
+        sides = [Hashed(each, extras, bipartite) for each in (original, file)]
+        if original.selection.has_extras and not extras:
+            notes.append("The input's other columns are left out, so only the ends were compared.")
+        for _ in sides[0]:
+            pass
+        passes.append(Colored(batch.jobs, batch.colors, batch.lines) for batch, _ in sides[1])  # type: ignore[arg-type]
 
     def read() -> Iterator[Colored]:
-        nonlocal edges, uncolored
-        position = 0
-        for jobs, lines, *_ in original:
-            own = colors[position : position + len(lines)].astype(np.int64)
-            position += len(lines)
-            edges = max(edges, position)
-            if uncolored is None and (own < 0).any():
-                uncolored = original.file.place(int(lines[(own < 0).argmax()]))
-            if uncolored is None and len(own) == len(lines):
-                yield Colored(jobs, own, lines)
-
-    verdict, notes = _judged(read, original.file, original.file, limits)
-    if edges != len(colors):
-        problem = f"not complete: {IncompleteError.of_counts(edges, len(colors))}"
-        return Verdict(edges, 0, problem), notes + _mirror_hint(original)
-    if uncolored is not None:
-        return Verdict(edges, 0, f"not complete: {uncolored} has a negative color"), notes
-    if original.file.reader.layout.time_column is not None:
-        verdict = with_problems(verdict, early_row(read(), times_in(original), original.file.place))
-    return replace(verdict, is_complete=True), notes
-
-
-def _colors_alone(path: str) -> StoredColors | None:
-    """The contents of a one-dimensional `.npy` file."""
-    if not os.path.isfile(path):
-        return None
-    with open(path, "rb") as file:
-        if file.read(len(np.lib.format.MAGIC_PREFIX)) != np.lib.format.MAGIC_PREFIX:
-            return None
-    try:
-        array = np.load(path, mmap_mode="r")
-    except (ValueError, EOFError, OverflowError) as error:
-        raise InputError(f"{path} is damaged or truncated: {error}") from None
-    if array.ndim != 1 or array.dtype.kind not in "iu":
-        raise InputError(
-            f"{path} should hold one integer color per edge, "
-            f"but has shape {array.shape} and type {array.dtype}"
+        return without_exempt(
+            passes.pop() if passes else coloring, original or file, flags.typed.get("exempt", ())
         )
-    return StoredColors(Path(path), array.dtype, array.offset, len(array))
 
-
-def _colored(record: Record) -> Colored:
-    assert record.colors is not None
-    return Colored(record.jobs, record.colors, record.lines)
-
-
-def _judged(
-    read: Read, file: GraphFile, source: GraphFile, limits: Limits
-) -> tuple[Verdict, list[str]]:
-    """`read` gives the rows of `file`, which was colored from `source`, if that is known."""
-    bipartite = file.bipartite or source.bipartite
-    found = survey(limits.without_exempt(read, source, bipartite), bipartite)
-    notes = [f"Read {file.name} as {file.description}.", *file.reader.notes, *source.ticker.notes]
-    lines = f"{file.name}, {file.reader.unit}s"
-    verdict = Verdict.of(found, lambda first, second: f"{lines} {first} and {second}")
-    return with_problems(verdict, limits.overfull_round(read)), notes + found.hints(bipartite)
-
-
-def _mirror_hint(original: Replay) -> list[str]:
-    mirrors = MirrorCheck()
-    for record in () if original.file.bipartite else original:
-        if not isinstance(record.jobs, Pairs):
-            return []
-        mirrors.add(record.jobs.sources, record.jobs.targets)
-    hint = "The input lists every edge both ways. If it was colored with --mirrored, pass that too."
-    return [hint] if mirrors.pairs and mirrors.is_symmetric else []
+    try:
+        found = survey(read, bipartite)
+    except IncompleteError as error:
+        return Verdict(file.count, 0, f"not complete: {error}")
+    notes += [f"Read {coloring.description}.", *file.ticker.notes, *found.hints(bipartite)]
+    verdict = Verdict.of(found, coloring.both)
+    problems = [verdict.problem, capacity and overfull_round(coloring, capacity)]
+    is_complete = bool(original) and all(side.checksum == sides[0].checksum for side in sides)
+    if original and not is_complete:
+        problems.append(f"not complete: {describe_difference(*sides)}")
+    elif file.options.time:
+        times = (batch.times for batch in (one_pass(original) if original else coloring.batches()))
+        problems.append(early_row(coloring, reordered_clock(times, sides), coloring.place))
+    return replace(
+        verdict, problem="\n".join(filter(None, problems)) or None, is_complete=is_complete
+    )

@@ -4,31 +4,40 @@ Sums of 64-bit row hashes settle that in constant memory. Only when they differ 
 again, to count the rows at fault and name the first.
 """
 
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from edgehue.commands.replay import Record, Replay
+from edgehue.commands.color.read_ahead import one_pass
+from edgehue.formats.job_file import Batch, JobFile
 from edgehue.primitives.tally import Keys, Tally
-from edgehue.primitives.wording import counted
+from edgehue.primitives.wording import counted, listed
 from edgehue.verification import fingerprints
 from edgehue.verification.clashes import MOST_SUSPECTS, among
 
 _MOST_SHOWN = 8  # resources of a row
 
 
-@dataclass
-class Checksum:
-    """Equal for two files with the same rows."""
+class Hashed:
+    """Each iteration is a pass over a file's batches, with a hash of each row.
 
-    rows: int = 0
-    total: int = 0
+    After a whole pass, `checksum` is equal for two files with the same rows.
+    """
 
-    def add(self, record: Record) -> None:
-        self.rows += len(record.lines)
-        self.total = (self.total + int(row_hashes(record).sum())) % 2**64
+    def __init__(self, file: JobFile, extras: bool, bipartite: bool) -> None:
+        self.file, self._extras, self._bipartite = file, extras, bipartite
+        self.checksum = (0, 0)
+
+    def __iter__(self) -> Iterator[tuple[Batch, Keys]]:
+        rows = total = 0
+        for batch in one_pass(self.file):
+            # A digest is a sum over cells, so sums of bare digests would miss cells that trade rows.
+            digests = self.file.digests(batch, self._extras, self._bipartite)
+            hashes = fingerprints.of_pairs(digests, np.zeros(len(batch), np.int64)) >> np.uint64(1)
+            rows, total = rows + len(batch), total + int(hashes.sum())
+            yield batch, hashes
+        self.checksum = rows, total % 2**64
 
 
 class Surplus(NamedTuple):
@@ -39,16 +48,16 @@ class Surplus(NamedTuple):
     description: str
 
 
-def describe_difference(colored: Replay, original: Replay) -> str:
+def describe_difference(original: Hashed, colored: Hashed) -> str:
     """Say how two files with different checksums differ."""
     # Where a row repeats, the copy at fault is taken to be the one at which the files part.
-    position, parting = _first_difference(original, colored)
+    position, parting = first_difference(original, colored)
     counts = [0, 0]
     suspects: list[Keys] = [np.empty(0, np.uint64)] * 2
     with Tally() as tally:
-        for is_colored, replay in enumerate([original, colored]):
-            for record in replay:
-                tally.add(row_hashes(record), bool(is_colored))
+        for file in original, colored:
+            for _, hashes in file:
+                tally.add(hashes, file is colored)
         for codes, in_original, in_colored in tally.counts():
             for side, excess in enumerate([in_original - in_colored, in_colored - in_original]):
                 counts[side] += int(excess[excess > 0].sum())
@@ -69,20 +78,9 @@ def describe_difference(colored: Replay, original: Replay) -> str:
     )
 
 
-def is_in_order(colored: Replay, original: Replay) -> bool:
-    return not len(_first_difference(original, colored)[1])
-
-
-def row_hashes(record: Record) -> Keys:
-    # A digest is a sum over cells, so sums of bare digests would miss cells that trade rows.
-    assert record.digests is not None
-    hashes: Keys = fingerprints.of_pairs(record.digests, np.zeros(len(record.lines), np.int64))
-    return hashes >> np.uint64(1)
-
-
-def _first_difference(first: Iterable[Record], second: Iterable[Record]) -> tuple[int, Keys]:
+def first_difference(*files: Hashed) -> tuple[int, Keys]:
     """The number of leading rows that agree, and the codes of the rows that follow them."""
-    streams: list[Iterator[Keys]] = [map(row_hashes, first), map(row_hashes, second)]
+    streams: list[Iterator[Keys]] = [(hashes for _, hashes in file) for file in files]
     heads: list[Keys] = [np.empty(0, np.uint64)] * 2
     position = 0
     while True:
@@ -99,17 +97,15 @@ def _first_difference(first: Iterable[Record], second: Iterable[Record]) -> tupl
             return position, Tally.code(np.concatenate([head[:1] for head in heads]))
 
 
-def _surplus(replay: Replay, rows: int, suspects: Keys, start: int) -> Surplus | None:
+def _surplus(side: Hashed, rows: int, suspects: Keys, start: int) -> Surplus | None:
     """Find the first suspect row from position `start` on."""
     position = 0
-    for record in replay if rows else ():
-        hits = np.flatnonzero(among(row_hashes(record), suspects))
+    for batch, hashes in side if rows else ():
+        hits = np.flatnonzero(among(hashes, suspects))
         for row in hits[position + hits >= start][:1].tolist():
-            (job,) = record.jobs[row : row + 1].tolist()
-            shown = ", ".join(map(repr, job[:_MOST_SHOWN])) + ", ..." * (len(job) > _MOST_SHOWN)
-            place = replay.file.place(int(record.lines[row]))
-            return Surplus(rows, position + row, f"{place} ({shown})")
-        position += len(record.lines)
+            shown = listed(batch.as_read[row : row + 1].tolist()[0], _MOST_SHOWN)
+            return Surplus(rows, position + row, f"{side.file.place(batch.lines[row])} ({shown})")
+        position += len(batch)
     return None
 
 

@@ -4,7 +4,6 @@ Rows that agree in all but the columns that `schedule` added are runs of one job
 the input add up to one job with a larger count.
 """
 
-import os
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
@@ -12,77 +11,87 @@ from typing import Any
 import numpy as np
 
 from edgehue.adapters.colors import IncompleteError
-from edgehue.adapters.conditions import Integers
-from edgehue.adapters.file_edges import joined_jobs
 from edgehue.adapters.request import Request
-from edgehue.commands.schedule.added import OwnColumns, is_named, new_name, newest
+from edgehue.commands.schedule.added import OwnColumns, own_column
 from edgehue.commands.schedule.conditions import flag_conditions, request_of, with_files
 from edgehue.commands.schedule.flags import ADDED, ConditionFlags
-from edgehue.commands.schedule.table import Table, reading_for
-from edgehue.errors import InputError, OptionError
-from edgehue.formats.batch import Batch
-from edgehue.formats.columns import require_color
-from edgehue.formats.graph_file import GraphFile
-from edgehue.formats.options import TABLE_FORMATS, ReadOptions
-from edgehue.formats.table import TextCells
+from edgehue.commands.verify.colorings import colors_alone
+from edgehue.errors import InputError
+from edgehue.files.source import Source
+from edgehue.formats.held_file import HeldFile
+from edgehue.formats.job_file import Batch, JobFile
+from edgehue.labels import Integers
 from edgehue.primitives.sorting import aside, distinct, stable_order
+from edgehue.tables.names import newest
+from edgehue.tables.options import LAST_COLUMN, ReadOptions
+from edgehue.tables.rows import are_within, count_leading
 from edgehue.verification import fingerprints
 from edgehue.verification.schedules import Runs, check_schedule, runs_of_jobs
 from edgehue.verification.verdict import Verdict
 
 
 def verify_schedule(
-    path: str, input_path: str | None, options: ReadOptions, flags: ConditionFlags
-) -> tuple[Verdict, list[str]]:
-    """The verdict, and notes on how the files were read and what was left unchecked."""
-    if [path, input_path, *flags.paths.values()].count("-") > 1:
-        raise OptionError("only one of the files can be standard input")
-    conditions, name_notes = flag_conditions(flags, options)
-    options = reading_for(flags, options)
-    original = None if input_path is None else Table(input_path, options)
-    if path.lower().endswith(".npy"):
-        if original is None:
-            raise OptionError(f"{path} holds colors alone; name its jobs with --input")
-        given, side_notes = with_files(conditions, flags, original, options)
-        return _verify_array(path, original, request_of(original, given, flags)), side_notes
-    options = _reading_added(options, flags, original)
-    if conditions.leaves_out and _may_hide_gaps(path, options):
-        table, colors, width = _read_as_plain(path, options, flags, original)
-    else:
-        table = _read_schedule(path, options, flags)
-        colors, width = table.joined(lambda batch: batch.colors), table.layout.width
-    added = _added_columns(table, width, flags)
-    durations = np.ones(len(table), np.int64)
-    if "counts" in added:
-        durations = _numbers(table, added["counts"], "a duration")
+    path: str,
+    input_file: JobFile | None,
+    options: ReadOptions,
+    flags: ConditionFlags,
+    notes: list[str],
+) -> Verdict:
+    conditions = flag_conditions(flags, notes)
+    original = None if input_file is None else HeldFile(input_file)
+    if (array := colors_alone(path, input_file)) is not None and original is not None:
+        if len(array) != len(original):
+            return Verdict(
+                len(original),
+                0,
+                f"not complete: {IncompleteError.of_counts(len(original), len(array))}",
+            )
+        rows = np.flatnonzero((colors := array[:].astype(np.int64)) >= 0)
+        runs = Runs(
+            rows, colors[rows], np.ones(len(rows), np.int64), lambda run: original.place(rows[run])
+        )
+        request = request_of(original, with_files(conditions, flags, original, notes), flags)
+        return _check(request, runs, np.ones(len(original), np.int64), original.place)
+    table = HeldFile(
+        JobFile(
+            Source(path, rereads=True), _sparing_added(options, flags, input_file), True, input_file
+        )
+    )
     source = table if original is None else original
-    if original is None and is_named("(color|slot)", flags.typed.get("previous", "")):
+    if original is None and any(
+        newest(n, [flags.typed.get("previous", "")]) == 0 for n in ("color", "slot")
+    ):
         # That column was written over.
-        values = {name: v for name, v in conditions.values.items() if name != "previous"}
-        conditions = replace(conditions, values=values)
-    given, side_notes = with_files(conditions, flags, source, options)
-    notes = [f"Read {table.file.name} as {table.file.description}.", *name_notes, *side_notes]
+        conditions = replace(
+            conditions, values={n: v for n, v in conditions.values.items() if n != "previous"}
+        )
+    given = with_files(conditions, flags, source, notes)
+    notes.insert(0, f"Read {table.file.name} as {table.file.description}.")
+    added = _added_columns(table, flags)
     for name in sorted(flags.typed.keys() & {"slots", "places"} - added.keys()):
         notes.append(f"It has no column named {ADDED[name]!r}, so only its colors were checked.")
-    if original is None:
-        notes.append("To check that no row is missing or altered, pass --input.")
-    ours = [at for at in range(width) if at not in added.values()]
-    theirs = ours if original is None else OwnColumns.of(original, flags).kept
-    width = min(len(ours), len(theirs)) if source.layout.is_table else 0
+    ours = [at for at in range(table.table.width) if at not in added.values()]
+    replaced = set(added.values()) if original is None else OwnColumns.of(original, flags).replaced
+    theirs = [at for at in range(source.table.width) if at not in replaced]
+    width = min(len(ours), len(theirs))
     # The copies of a row may have had different rounds, so each is then a job of its own.
     are_apart = "previous" in given.values
     keys, firsts, job_of_row = distinct(_row_keys(source, theirs[:width], are_apart))
-    jobs = job_of_row
-    if original is not None:
-        jobs = _positions(keys, _row_keys(table, ours[:width], are_apart))
+    jobs = (
+        job_of_row
+        if original is None
+        else _positions(keys, _row_keys(table, ours[:width], are_apart))
+    )
     for row in np.flatnonzero(jobs < 0)[:1].tolist():
-        return Verdict(
-            len(source), 0, f"not complete: {table.place(row)} is not in the input"
-        ), notes
+        return Verdict(len(source), 0, f"not complete: {table.place(row)} is not in the input")
+    colors = _joined(table, lambda batch: batch.colors)
+    durations = _durations(table, added["counts"]) if "counts" in added else np.ones_like(colors)
     rows = np.flatnonzero(colors >= 0)
-    cells = {n: np.array(table.values(at), object) for n, at in added.items() if n != "counts"}
+    cells = {
+        n: np.array(table.cells(at).tolist(), object) for n, at in added.items() if n != "counts"
+    }
     if problem := _stray_name(table, colors, cells, flags):
-        return Verdict(len(source), 0, problem), notes
+        return Verdict(len(source), 0, problem)
     told = {name: column[rows].__getitem__ for name, column in cells.items()}
     runs = Runs(
         jobs[rows], colors[rows], durations[rows], lambda run: table.place(int(rows[run])), told
@@ -90,68 +99,52 @@ def verify_schedule(
     counts = given.values.get("counts", np.ones(len(source), np.int64))
     totals = np.bincount(job_of_row, counts, len(keys)).astype(np.int64)
     done = np.bincount(runs.jobs, runs.durations, len(keys)).astype(np.int64)
+    each = np.maximum(counts[firsts], 1)
     if original is None and "counts" in given.values:
         # Only the durations tell how many copies of a row there were.
-        totals = counts[firsts] * np.maximum(1, -(-done // np.maximum(counts[firsts], 1)))
+        totals = counts[firsts] * np.maximum(1, -(-done // each))
     values = {name: given.values[name][firsts] for name in given.per_job}
     given = replace(given.with_values(**values), place=lambda job: source.place(int(firsts[job])))
-    bipartite = table.file.bipartite or source.file.bipartite
-    distinct_rows = joined_jobs(list(source), source.layout.has_pairs)[firsts]
-    each = np.maximum(counts[firsts], 1)
+    bipartite, distinct_rows = (
+        table.file.bipartite or source.file.bipartite,
+        source.all_jobs()[firsts],
+    )
     if flags.job is not None:
-        names = source.column(flags.job, "--job")
+        names = source.column(flags.job, are_names=True)
         request = Request.pooled(distinct_rows, [names[row] for row in firsts], bipartite, given)
         verdict = _check(request, runs, np.maximum(totals // each, 1), given.place)
     else:
         given = given if are_apart else given.with_values(counts=totals)
-        request = Request(lambda: [distinct_rows], bipartite, given)
+        verdict = check_schedule(Request(lambda: [distinct_rows], bipartite, given), runs)
         # The verdict counts merged jobs, and should count rows.
         copies, finished = (int((runs_of_job // each).sum()) for runs_of_job in (totals, done))
-        verdict = check_schedule(request, runs)
         verdict = replace(verdict, edges=copies, left_out=max(0, copies - finished))
-    return replace(verdict, is_complete=verdict.is_complete and original is not None), notes
+    return replace(verdict, is_complete=verdict.is_complete and original is not None)
 
 
-def _reading_added(
-    options: ReadOptions, flags: ConditionFlags, original: Table | None
+def _sparing_added(
+    options: ReadOptions, flags: ConditionFlags, original: JobFile | None
 ) -> ReadOptions:
-    """The columns that `schedule` added hold no resources."""
+    """The columns that `schedule` added hold no resources, and a job may have no color."""
     added = [name for condition, name in ADDED.items() if condition in flags.typed]
-    if original is not None and (titles := original.layout.names):
-        kept = [titles[at] for at in OwnColumns.of(original, flags).kept]
-        added = [new_name(name, kept) for name in added]
-    else:
-        added += [f"edgehue_{name}" for name in added]
-    # An output with slots or places has a header, even if its input had none.
-    header = options.header or None if flags.typed.keys() & {"slots", "places"} else options.header
-    if original is not None and not (len(original) or original.layout.names):
-        options = replace(options, columns=None)  # The output's header is made up.
-    return replace(options, spared=(*options.spared, *added), header=header)
+    titles = (original and original.table.names) or ()
+    spared = [f"edgehue_{name}" for name in added] + [name for name in added if name not in titles]
+    spared += [LAST_COLUMN] * (added == ["duration"])
+    return replace(options, spared=(*options.spared, *spared), may_lack_colors=True)
 
 
-def _read_schedule(path: str, options: ReadOptions, flags: ConditionFlags) -> Table:
-    """The rows, with a color of -1 where they have none."""
-    options = replace(options, may_lack_colors=True)
-    table = Table(path, options, colored=True)
-    takes_durations = "counts" in flags.typed and options.takes_all and not table.layout.names
-    if takes_durations and table.file.rereadable:
-        spared = (*options.spared, str(table.layout.width))
-        return Table(path, replace(options, spared=spared), colored=True)
-    return table
-
-
-def _added_columns(table: Table, width: int, flags: ConditionFlags) -> dict[str, int]:
-    """Their positions, by condition. `width` is the number of columns before the color."""
-    found = {name: newest(title, table) for name, title in ADDED.items() if name in flags.typed}
+def _added_columns(table: HeldFile, flags: ConditionFlags) -> dict[str, int]:
+    """Their positions, by condition."""
+    found = {name: own_column(title, table) for name, title in ADDED.items() if name in flags.typed}
     if "counts" in found and len(table):
-        found["counts"] = found["counts"] if table.layout.names else width - 1
-        if found["counts"] in (None, *table.layout.endpoints):
+        found["counts"] = found["counts"] if table.table.names else table.table.width - 1
+        if found["counts"] in (None, *table.selection.ends):
             raise InputError(f"{table.file.name} has no durations; was it made with --counts?")
     return {name: position for name, position in found.items() if position is not None}
 
 
 def _stray_name(
-    table: Table, colors: Integers, cells: dict[str, Any], flags: ConditionFlags
+    table: HeldFile, colors: Integers, cells: dict[str, Any], flags: ConditionFlags
 ) -> str | None:
     """The checkers see one row for each run. This looks at the slots and places in the others."""
     for name, column in cells.items():
@@ -159,7 +152,7 @@ def _stray_name(
             return f"wrong {ADDED[name]}: {table.place(row)} has {column[row]!r}, but no color"
         if flags.job is not None:
             firsts: dict[Any, int] = {}
-            runs = zip(table.column(flags.job, "--job"), colors.tolist(), strict=True)
+            runs = zip(table.column(flags.job, are_names=True), colors.tolist(), strict=True)
             for row, run in enumerate(runs):
                 if column[first := firsts.setdefault(run, row)] != column[row]:
                     both = f"{table.place(first)} and {table.place(row)}"
@@ -167,68 +160,32 @@ def _stray_name(
     return None
 
 
-def _may_hide_gaps(path: str, options: ReadOptions) -> bool:
-    """Among pairs between blanks, a row without a color only looks shorter than the others."""
-    if not os.path.isfile(path):
-        return options.wants_pairs
-    with GraphFile(path, options, colored=True) as file:
-        return file.reader.layout.has_pairs and file.reader.layout.is_loose
+def _durations(table: HeldFile, position: int) -> Integers:
+    cells = table.cells(position)
+    if (row := count_leading(are_within(cells, 0))) < len(cells):
+        found = f"found {cells[row : row + 1].tolist()[0]!r}"
+        raise InputError(
+            f"{table.place(row)}: expected a duration (a whole number from 0 up), {found}"
+        )
+    return np.asarray(cells.keys, np.int64)
 
 
-def _read_as_plain(
-    path: str, options: ReadOptions, flags: ConditionFlags, original: Table | None
-) -> tuple[Table, Integers, int]:
-    """The rows, their colors with -1 for none, and the number of columns before the color."""
-    format = options.format if options.format in TABLE_FORMATS else None
-    plain = ReadOptions(options.columns, options.bipartite, format=format, header=options.header)
-    table = Table(path, replace(plain, normalize=options.normalize, spared=options.spared))
-    if table.layout.names:
-        position = require_color(table.file.name, table.layout.names)
-    elif original is not None:
-        width = original.layout.width if original.layout.is_table else 2
-        position = width + ("counts" in flags.typed)
-    else:
-        texts = (batch.cells for batch in table if isinstance(batch.cells, TextCells))
-        position = max([3, *(int(cells.rows.counts.max()) for cells in texts)]) - 1
-    return table, _numbers(table, position, "a color", may_be_empty=True), position
+def _joined(table: HeldFile, part: Callable[[Batch], Any]) -> Any:
+    """One array for the whole file, from one for each batch."""
+    return np.concatenate([part(batch) for batch in table] or [np.empty(0, np.int64)])
 
 
-def _verify_array(path: str, original: Table, request: Request) -> Verdict:
-    try:
-        colors = np.load(path)
-    except (ValueError, EOFError, OverflowError) as error:
-        raise InputError(f"{path} is damaged or truncated: {error}") from None
-    if colors.shape != (len(original),) or colors.dtype.kind not in "iu":
-        problem = f"not complete: {path} lacks one integer for each of {len(original):,} jobs"
-        return Verdict(len(original), 0, problem)
-    jobs = np.flatnonzero(colors >= 0)
-    ones = np.ones(len(jobs), np.int64)
-    runs = Runs(jobs, colors[jobs].astype(np.int64), ones, lambda run: original.place(jobs[run]))
-    return _check(request, runs, np.ones(len(original), np.int64), original.place)
-
-
-def _numbers(table: Table, position: int, noun: str, may_be_empty: bool = False) -> Integers:
-    values = table.values(position)
-    values = values if isinstance(values, list) else values.tolist()
-    for row, value in enumerate(values):
-        if not (value >= 0 if isinstance(value, int) else may_be_empty and value == ""):
-            raise InputError(
-                f"{table.place(row)}: expected {noun} (a whole number from 0 up), found {value!r}"
-            )
-    return np.array([-1 if value == "" else value for value in values], np.int64)
-
-
-def _row_keys(table: Table, columns: list[int], are_apart: bool) -> Any:
+def _row_keys(table: HeldFile, columns: list[int], are_apart: bool) -> Any:
     """A hash of each row's vertices, and of its other cells in these columns."""
 
     def keys_of(batch: Batch) -> Any:
-        others = (p for p in columns if p not in table.layout.endpoints)
-        keys = batch.digests(extras=False, bipartite=table.file.bipartite)
-        for column in (table.file.reader.column(batch, p) for p in others):
+        others = (p for p in columns if p not in table.selection.ends)
+        keys = table.file.digests(batch, False, table.file.bipartite)
+        for column in map(batch.rows.column, others):
             keys = fingerprints.of_pairs(keys, fingerprints.of_labels(column))
         return keys
 
-    keys = table.joined(keys_of)
+    keys = _joined(table, keys_of)
     if are_apart:
         order = stable_order(keys)
         copies = np.arange(len(keys), dtype=np.int64) - np.searchsorted(keys[order], keys[order])

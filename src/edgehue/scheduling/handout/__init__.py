@@ -6,9 +6,9 @@ from collections.abc import Callable, Iterable
 from typing import IO, Any
 
 from edgehue.adapters.alignment import aligned
-from edgehue.adapters.conditions import Integers
-from edgehue.adapters.job_values import as_column
 from edgehue.errors import OptionError
+from edgehue.labels import Integers
+from edgehue.labels.arrays import as_column
 from edgehue.scheduling.handout.book import write_book
 from edgehue.scheduling.handout.contents import Contents, contents_of
 from edgehue.scheduling.handout.page import write_page

@@ -12,11 +12,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from edgehue.adapters.conditions import SIDES, Integers
-from edgehue.adapters.numerals import is_missing
 from edgehue.errors import InputError, OptionError
+from edgehue.labels import SIDES, Integers
 from edgehue.primitives.wording import counted
 from edgehue.scheduling.timetable import Timetable
+from edgehue.values.numbers import is_missing
 
 _MOST_LINES = 1_000_000
 _MOST_CELLS = 5_000_000

@@ -1,0 +1,1 @@
+"""Bytes in and out: files and pipes, compressed or not."""

@@ -1,0 +1,99 @@
+"""Ranges of slots, such as `16:00-20:00/5min` or `Mon-Fri 9:00-15:00/1h`."""
+
+import datetime
+import re
+
+from edgehue.errors import OptionError
+from edgehue.values.slots import SlotName
+from edgehue.values.times import DAY, SECOND, WEEKDAYS, days_named, folded, parse_length, readings
+
+_MOST_SLOTS = 1_000_000
+_TIME = r"\d\d?(?:[:.h]\d\d){0,2} ?(?:h|[ap]\.?m\.?)?"
+_TIMES = re.compile(rf"(?:(.+?)[ T])??({_TIME}) ?[-–] ?({_TIME})", re.IGNORECASE)
+_STEP = re.compile(r"(.+?) ?/ ?(\d[\d.]* ?[^\W\d][\w. ]*|\d{1,3})")
+_DASH = re.compile(r"\.\.+|[-–]| to ")
+_EXAMPLES = (
+    "write a range like 16:00-20:00/5min, 'Mon-Fri 9:00-15:00/1h' or 2031-09-06..2032-02-28/1w"
+)
+
+
+def expanded(words: list[str]) -> list[str]:
+    """The slots that these words list. One that is no range names a slot."""
+    found = [_expanded(word) for word in words]
+    if len(words) == 1 and found[0] == words and _DASH.search(words[0][1:]):
+        if _TIMES.fullmatch(words[0]):
+            raise OptionError(f"--slots: give the length of a slot too, as in {words[0]}/5min")
+        if not readings(words[0]):
+            raise _unreadable(words[0])
+    has_times = any(hasattr(slots[0], "length") for slots in found)
+    for word in words if has_times else ():
+        if days_named(folded(word)):  # as in Mon,Wed 9:00-12:00/1h
+            raise OptionError(f"--slots: give {word} its own times, as in '{word} 9:00-12:00/1h'")
+    return [slot for slots in found for slot in slots]
+
+
+def _expanded(word: str) -> list[str]:
+    stepped = _STEP.fullmatch(word)
+    if not stepped or readings(word) or not _DASH.search(stepped[1]):
+        return _days(word, 1) or [word]
+    span, step = stepped.groups()
+    length = int((parse_length(f"{step}min" if step.isdecimal() else step) or 0) * SECOND)
+    if length and not length % DAY and (days := _days(span, length // DAY)):
+        return days
+    if not (length and not length % (60 * SECOND) and (found := _TIMES.fullmatch(span))):
+        raise _unreadable(word)
+    day, *ends = found.groups("")
+    days = _days(day, 1) or [day]
+    if len(days) == 1 and _DASH.search(day) and not days_named(folded(day)):
+        raise _unreadable(word)
+    slots = [f"{s // 3600:02}:{s // 60 % 60:02}" for s in _starts(word, ends, length, bool(day))]
+    names = [SlotName(f"{day} {slot}".lstrip()) for day in days for slot in slots]
+    for name in names:
+        name.length = length
+    return list(names)
+
+
+def _starts(word: str, ends: list[str], length: int, has_day: bool) -> list[int]:
+    """In seconds, of the slots that fit whole between two times."""
+    first, last = (f"{end}:00" if end.isdecimal() else end for end in ends)
+    times = readings(f"{first} to {last}") + readings(last)
+    if len(times) != 2:
+        times = readings(first) + readings(last)
+    if len(times) != 2 or times[1].time > DAY:
+        raise _unreadable(word)
+    start, end = (moment.time for moment in times)
+    # Only an evening runs into the next day: 11:00-1:00 is more likely a slip for 13:00.
+    if end < start and (end == 0 or (start >= DAY * 3 // 4 and not has_day)):
+        end += DAY
+    if end < start + length:
+        raise OptionError(
+            f"--slots: no slot fits into {word!r}; the end comes last, and hours count to 24"
+        )
+    return [time % DAY // SECOND for time in range(start, end - length + 1, length)]
+
+
+def _days(text: str, step: int) -> list[str]:
+    """The names of the days in a range, with both its ends. Empty if the text is no range."""
+    text, spans = folded(text), set()
+    for dash in _DASH.finditer(text):
+        firsts, lasts = (
+            days_named(text[: dash.start()].strip()),
+            days_named(text[dash.end() :].strip()),
+        )
+        if firsts and lasts:  # Both ends put the day first, or both the month.
+            spans |= {(firsts[way], lasts[way]) for way in (0, -1)}
+    if not spans:
+        return []
+    first, last = spans.pop()
+    if first <= 7 and last <= 7:
+        return [
+            WEEKDAYS[(first - 1 + n) % 7][:3].title()
+            for n in range(0, (last - first) % 7 + 1, step)
+        ]
+    if spans or not 7 < first <= last <= first + _MOST_SLOTS:
+        raise _unreadable(text)
+    return [str(datetime.date.fromordinal(day)) for day in range(first, last + 1, step)]
+
+
+def _unreadable(word: str) -> OptionError:
+    return OptionError(f"--slots cannot read {word!r}; {_EXAMPLES}")

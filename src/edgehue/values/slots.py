@@ -1,0 +1,177 @@
+"""The names of the rounds, which may be times: finding one, and those inside a window."""
+
+import contextlib
+import datetime
+import itertools
+import re
+from collections import defaultdict
+from collections.abc import Hashable, Iterable
+from typing import Any
+
+from edgehue.errors import InputError
+from edgehue.values.times import (
+    DATE,
+    DAY,
+    HOUR,
+    NO_DAY,
+    SECOND,
+    Moment,
+    doubt_about,
+    folded,
+    readings,
+)
+
+_MILLISECOND = SECOND // 1000
+# Spreadsheets give a time alone one of these dates.
+_NO_DATES = range(datetime.date(1899, 12, 30).toordinal(), datetime.date(1900, 1, 2).toordinal())
+
+
+class SlotName(str):
+    """A name from a range, which knows how long its slot lasts."""
+
+    length: int
+
+
+class Slots:
+    def __init__(self, names: Iterable[Hashable]) -> None:
+        self.names = list(names)
+        self._by_name = {name: at for at, name in reversed(list(enumerate(self.names)))}
+        self._by_text = _positions(map(folded, self.names))
+        self._moments = _settled([_readings(name) for name in self.names])
+        self.are_times = bool(self.names) and all(self._moments)
+        moments = [moment for each in self._moments for moment in each]
+        self.detail = min((moment.detail for moment in moments), default=NO_DAY)
+        self._are_zoned = all(moment.utc_offset is not None for moment in moments)
+        self._by_time: dict[tuple[int, bool], dict[int, list[int]]] = {}
+        # Slots that run past midnight begin their day in the middle of the hours that they skip.
+        is_overnight = moments and self.detail == NO_DAY and moments[-1].time < moments[0].time
+        self._daybreak = (moments[0].time + moments[-1].time) // 2 if is_overnight else 0
+
+    def find(self, value: Any) -> int | None:
+        """The position of the slot with this name, or of the only one that means the same."""
+        with contextlib.suppress(TypeError, KeyError):
+            return self._by_name[value]
+        found = self._by_text.get(folded(value)) or self._at_time(value)
+        return found[0] if len(found) == 1 else None
+
+    def why_unknown(self, value: Any) -> str:
+        """For a value that `find` has no position for."""
+        if doubt := doubt_about(value):
+            return doubt
+        if len(found := self._at_time(value)) > 1:
+            first, second = (str(self.names[at]) for at in found[:2])
+            return f"{str(value)!r} may be the slot {first!r} or {second!r}; write it in full"
+        span = f", which run from {self.names[0]} to {self.names[-1]}" if self.names else ""
+        return f"{str(value)!r:.60} is none of the slots{span}"
+
+    def lengths(self) -> list[int]:
+        """As a name or its range says, or else the shortest step between two slots of a day."""
+        moments = [each[0] for each in self._moments]
+        steps = (b.time - a.time for a, b in itertools.pairwise(moments) if a.day == b.day)
+        usual = min((step % DAY for step in steps if step), default=0)
+        own = (getattr(n, "length", m.length) for n, m in zip(self.names, moments, strict=True))
+        return [usual if length is None else length for length in own]
+
+    def between(self, start: str, end: str, overlapping: bool) -> list[int]:
+        """The slots that lie inside a window of times, or that overlap it.
+
+        An empty side is open. Times without a day hold on every day.
+        """
+        first, last = self._bound(start), self._bound(end)
+        for word, moment in (start, first), (end, last):
+            if moment and self._may_be_after_noon(word, moment, last if moment is first else None):
+                raise InputError(f"no slot is as early as {word}; write it with AM or PM")
+        found = self._between(first, last, overlapping)
+        if found is None:
+            raise InputError(f"the window ends at {end}, before it starts at {start}")
+        return found
+
+    def within(self, span: str, overlapping: bool) -> list[int]:
+        """As `between`, for a day or the likes of `9:00-12:00`."""
+        first = self._bound(span)
+        assert first is not None
+        return (
+            self._between(first, first._replace(time=first.time + (first.length or 0)), overlapping)
+            or []
+        )
+
+    def _between(
+        self, first: Moment | None, last: Moment | None, overlapping: bool
+    ) -> list[int] | None:
+        if first and last and first.detail > last.detail:  # as in Mon 9:00 until 12:00
+            last = last._replace(day=last.day or first.day)
+        given = [moment for moment in (first, last) if moment]
+        if any(len(each) != 1 for each in self._moments):
+            raise InputError("write the dates of the slots as in 2031-03-05, to compare times")
+        way = min(self._way(moment) for moment in given)
+        counts = [self._count(each[0], *way) for each in self._moments]
+        spans = [(at, at + length) for at, length in zip(counts, self.lengths(), strict=True)]
+        low = self._count(first, *way) if first else min(counts)
+        high = self._count(last, *way) if last else max(stop for _, stop in spans) + 1
+        if first and last and not last.time and last.day in (0, first.day):
+            high += DAY * (high < low)  # until midnight
+        if first and last and high < low:
+            return None
+        if overlapping:
+            return [
+                n for n, (at, stop) in enumerate(spans) if at < high and max(stop, at + 1) > low
+            ]
+        return [n for n, (at, stop) in enumerate(spans) if low <= at < high and stop <= high]
+
+    def _may_be_after_noon(self, word: str, moment: Moment, end: Moment | None) -> bool:
+        """Whether a time like 4:40 comes before all slots, and 16:40 would be among them."""
+        if not HOUR <= moment.time < 12 * HOUR or re.search(r"(?i)\b0\d:|\d ?a", word):
+            return False
+        times, later = [each[0].time for each in self._moments], moment.time + 12 * HOUR
+        is_before_end = end is None or later < end.time or end.time < min(times)
+        return moment.time < min(times) <= later <= max(times) + HOUR and is_before_end
+
+    def _bound(self, word: str) -> Moment | None:
+        found = _readings(word)
+        if len(found) > 1:
+            days = [slot.day for each in self._moments for slot in each]
+            found = tuple(moment for moment in found if min(days) <= moment.day <= max(days) + 1)
+            if len(found) != 1:
+                raise InputError(doubt_about(word))
+        return found[0] if found else None
+
+    def _way(self, moment: Moment) -> tuple[int, bool]:
+        """How much of the day counts beside this moment, and whether both sides have zones."""
+        return min(moment.detail, self.detail), self._are_zoned and moment.utc_offset is not None
+
+    def _count(self, moment: Moment, detail: int, in_utc: bool) -> int:
+        # A workbook's 16:05 may be 16:04:59.999997.
+        count = (moment.count(detail, in_utc) + _MILLISECOND // 2) // _MILLISECOND * _MILLISECOND
+        count = count % DAY if in_utc and detail != DATE and not moment.day else count
+        return count + DAY if detail == NO_DAY and count < self._daybreak else count
+
+    def _at_time(self, value: Any) -> list[int]:
+        found: set[int] = set()
+        for moment in _readings(value):
+            if (way := self._way(moment)) not in self._by_time:
+                self._by_time[way] = defaultdict(list)
+                for at, each in enumerate(self._moments):
+                    for slot in each:
+                        self._by_time[way][self._count(slot, *way)].append(at)
+            found.update(self._by_time[way].get(self._count(moment, *way), ()))
+        return sorted(found)
+
+
+def _readings(value: Any) -> tuple[Moment, ...]:
+    return tuple(m._replace(day=0) if m.day in _NO_DATES else m for m in readings(value))
+
+
+def _positions(keys: Iterable[str]) -> dict[str, list[int]]:
+    positions = defaultdict(list)
+    for position, key in enumerate(keys):
+        positions[key].append(position)
+    return positions
+
+
+def _settled(found: list[tuple[Moment, ...]]) -> list[tuple[Moment, ...]]:
+    """Slots are in order, which often shows whether their days or their months come first."""
+    ways = ([each[way] for each in found if each] for way in (0, -1))
+    by_day, by_month = (all(a[:2] <= b[:2] for a, b in itertools.pairwise(w)) for w in ways)
+    if by_day == by_month:
+        return found
+    return [each[:1] if by_day else each[-1:] for each in found]
