@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.common import data_folder, section
-from edgehue.files.source import Source
+from edgehue.files import source
 from edgehue.formats.job_file import JobFile
 from edgehue.generators.pairs import Edges
 from edgehue.labels import Labels
@@ -80,7 +80,7 @@ def read_graph(path: Path) -> Edges:
     """The edges in file order. Vertices are numbered from 0, and two sides share no number."""
     if path.name == COFLOW_TRACE:
         return _coflow_edges(path)
-    with JobFile(Source(str(path)), SOURCES[path.name].reading) as graph:
+    with JobFile(source.Source(str(path)), SOURCES[path.name].reading) as graph:
         numbers = VertexTable(graph.bipartite)
         return np.concatenate([numbers.number(*columns_of(batch.jobs)) for batch in graph])
 

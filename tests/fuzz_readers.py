@@ -111,9 +111,9 @@ def check_round_trip(source, output, flags):
         return
     if flags.get("format") in ("csv", "tsv") and output.suffix != f".{flags['format']}":
         return  # The flag would be wrong for this output.
-    with mock.patch.object(text, "SAMPLE_BYTES", WHOLE_SAMPLE):  # A short one misleads the guess.
-        with opened(output, True, graph, **flags) as file:
-            batches = list(file)
+    whole_sample = mock.patch.object(text, "SAMPLE_BYTES", WHOLE_SAMPLE)  # A short one misleads.
+    with whole_sample, opened(output, True, graph, **flags) as file:
+        batches = list(file)
     colors = [color for batch in batches for color in batch.colors.tolist()]
     read_back = [
         n for batch in batches for n in file.digests(batch, True, graph.bipartite).tolist()

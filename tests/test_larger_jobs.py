@@ -118,7 +118,7 @@ def test_what_takes_only_pairs_says_so(function):
 
 @pytest.mark.parametrize("names", [range(3), ["node1", "node2", "node3"]])
 def test_numbered_columns_that_were_left_out(names):
-    with pytest.warns(UserWarning, match="columns='all'"):
+    with pytest.raises(InputError, match=r"columns=\(\S+, \S+, \S+\)"):
         color_edges(pd.DataFrame(TRIPLES, columns=names))
 
 

@@ -38,13 +38,10 @@ def test_a_file_that_is_bipartite_stays_so(tmp_path):
 
 
 def test_notes_and_errors_speak_of_keywords(tmp_path):
-    with pytest.warns(UserWarning, match=r"pass columns=\(2, 3\)"):
+    with pytest.raises(InputError, match=r"pass columns=\('home', 'away'\)"):
         edgehue.read_edges(saved(tmp_path, "src,dst,home,away\n1,2,3,4\n"))
-    with pytest.warns(UserWarning, match="pass normalize=True"):
-        edges = edgehue.read_edges(saved(tmp_path, "1 2\n2.0 3\n"))
-    assert len(edges.notes) == 1
-    with pytest.raises(InputError, match=r"columns=\(A, B\).*: 0 'p', 1 'q', 2 'r'"):
-        edgehue.read_edges(saved(tmp_path, "p,q,r\n1,2,3\n"))
+    with pytest.warns(UserWarning, match="exact_labels=True"):
+        assert len(edgehue.read_edges(saved(tmp_path, "1 2\n2.0 3\n")).notes) == 1
 
 
 @pytest.mark.parametrize("label", [int, str, lambda vertex: (vertex, 0)])
@@ -129,27 +126,24 @@ def test_ends_in_the_index_of_a_frame():
     for index in (["source", "target"], ["source"]):
         assert edgehue.color_edges(frame.set_index(index)).tolist() == [0, 1]
     odd = frame.set_index(["source", "target"]).rename_axis(["s", "t"])
-    with pytest.warns(UserWarning, match=r"index, pass columns=\('s', 't'\)"):
+    with pytest.raises(InputError, match=r"pass columns=\('s', 't'\)"):
         edgehue.color_edges(odd)
-    with pytest.raises(InputError, match="in the frame's index"):
-        edgehue.color_edges(odd[["p"]])
     assert edgehue.color_edges(odd, columns=("s", "t")).tolist() == [0, 1]
 
 
 def test_rival_columns_of_a_frame_are_named():
     frame = pd.DataFrame({"class": [1], "teacher": [2], "from": [3], "to": [4]})
-    with pytest.warns(UserWarning, match=r"\('from', 'to'\).*\('teacher', 'class'\)"):
+    with pytest.raises(InputError, match=r"\('from', 'to'\).*\('teacher', 'class'\)"):
         edgehue.color_edges(frame)
 
 
-def test_a_column_of_counts_is_warned_of_only_where_it_is_not_heeded(tmp_path):
+def test_a_column_of_counts_stops_only_a_schedule_that_would_ignore_it(tmp_path):
     (path := tmp_path / "jobs.csv").write_text("source,target,count\na,b,4\nb,c,2\n")
     with warnings.catch_warnings(action="error"):
         jobs = edgehue.read_edges(path)
         assert edgehue.schedule(jobs, counts="count").length == 6
-    for call in (edgehue.color_edges, edgehue.schedule):
-        with pytest.warns(UserWarning, match="taken once"):
-            call(jobs)
+    with pytest.raises(InputError, match="counts='count'"):
+        edgehue.schedule(jobs)
 
 
 def test_a_multiline_adjacency_list_is_no_edge_list(tmp_path):

@@ -204,7 +204,7 @@ def test_a_further_column_of_vertices_is_not_dropped_in_silence(frame):
     refereed = frame(ends | {"referee": ["bob", None, "kim"]})
     for call in edgehue.color_edges, edgehue.schedule:
         with pytest.raises(
-            InputError, match="column 'referee'.*'target', 'referee'|'referee', 'source'"
+            InputError, match=r"column 'referee'.*'target', 'referee'|'referee', 'source'"
         ):
             call(refereed)
     with warnings.catch_warnings(action="error"):

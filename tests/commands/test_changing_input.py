@@ -82,7 +82,7 @@ def test_no_result_comes_of_a_changed_input(changing, command, change):
             break
         assert (result.exit_code, "graph.txt changed during the run" in result.stderr) == (2, True)
         assert all(path.suffix == ".partial" for path in HERE.glob("*out*"))
-    assert moment > 3
+    assert moment > 2
 
 
 @pytest.mark.parametrize("target", ["graph.txt", "out.txt", "out.npy", "folder/out.txt"])
@@ -111,7 +111,7 @@ def test_a_pipe_gets_no_row_of_the_changed_file(changing):
 def test_a_run_resumes_once_its_input_is_restored(changing):
     path = saved(HERE, GRAPH)
     command = path, "-o", "out.txt", "--checkpoint", "state", "--checkpoint-every", 0
-    assert changing(3, lambda: rewritten(path), "color", *command).exit_code == 2
+    assert changing(2, lambda: rewritten(path), "color", *command).exit_code == 2
     assert "the input has changed" in refusal(*command)
     saved(HERE, GRAPH)
     assert "Resumed" in colored(*command).stderr

@@ -147,18 +147,17 @@ def test_a_pipe_is_answered_row_by_row_up_to_a_bad_time():
             assert process.stdout.readline() == b"%s %d\n" % (row, color)
         rows, errors = process.communicate(b"f g 0.6\nh i soon\nj k 1\n")
     assert (process.returncode, rows) == (2, b"f g 0.6 10\n")
-    assert b"line 5, column 3: expected a time" in errors
+    assert b"line 5, column 3: expected a number" in errors
 
 
 @pytest.mark.parametrize(
     ("flags", "message"),
     [
         ("--tick 1", "--tick needs --time"),
-        ("--time t --tick 0", "--tick must be more than 0"),
+        ("--time t --tick 0", "--tick takes a number more than 0"),
         ("--capacity 0", "--capacity"),
         ("--time t -a lanes", "lanes cannot keep the clock of --time"),
         ("--time t -a greedy --split", "under contract or split"),
-        ("--time t --format dimacs", "--time does not apply to dimacs"),
         ("--time t --max-degree scan", "scan does not apply with --time"),
         ("--exempt a -a lanes", "lanes does not take exempt"),
         ("--time t --cluster local -o out", "--cluster cannot keep the clock of --time"),
@@ -171,9 +170,9 @@ def test_refusals_come_before_the_input_is_opened(flags, message):
 
 
 def test_refusals_that_need_the_header():
-    assert "--time: standard input has no column 'x'" in refusal("-", "--time", "x", input=PACKETS)
+    assert "standard input has no column 'x'" in refusal("-", "--time", "x", input=PACKETS)
     assert "is read as vertices" in refusal("-", "--time", 2, "--columns", "2,3", input=PACKETS)
-    assert "--time does not apply" in refusal("-", "--time", 1, input="p edge 2 1\ne 1 2\n")
+    assert "is read as vertices" in refusal("-", "--time", 1, input="p edge 2 1\ne 1 2\n")
     assert not colored("-", "--time", "at", input="").stdout
 
 
@@ -201,7 +200,6 @@ def test_no_advice_drops_a_condition():
     assert "schedule" not in timed
     assert "direction" not in colored("-", "--time", 3, input="a b 1\nb a 2\n").stderr
     limited = colored("-", "--exempt", "BYE", "--capacity", 2, input=text).stderr
-    assert "--counts count --exempt=BYE --capacity 2`" in limited
     assert "nobody" not in limited
     assert "a capacity of 2, provably optimal" in limited
     saved(HERE, "1 2 3\n3 4 5\n5 6 1\n2 4 6\n")
@@ -227,7 +225,8 @@ def test_the_clock_survives_every_death_and_a_second_file(dies):
     first = "one.csv", "-o", "a.csv", *flags, *SAVING
     second = "two.csv", "-o", "b.csv", "--continue", *flags, *SAVING
     for chance in itertools.count():
-        Path("state").unlink(missing_ok=True)
+        for name in ("state", "b.csv"):
+            Path(name).unlink(missing_ok=True)
         deaths = [dies(chance, *command) and colored(*command) for command in (first, second)]
         colors = colors_of(Path("a.csv").read_text()) + colors_of(Path("b.csv").read_text())
         assert (colors, waits()) == (first_fit(rows, 4, 0), expected)

@@ -73,7 +73,7 @@ def test_files_of_larger_jobs_are_one_graph(color, tmp_path):
     assert result.exit_code == 0, result.output
     verdict = CliRunner().invoke(main, ["verify", "out", "--columns", "all"])
     assert "proper: 3 edges" in verdict.stdout
-    assert "only to pairs" in color("in", "-o", "other", "--columns", "all", "--mirrored").output
+    assert "are no pairs" in color("in", "-o", "other", "--columns", "all", "--mirrored").output
 
 
 def test_files_on_two_workers_are_proper_and_complete(color, expected, tmp_path):
@@ -132,8 +132,8 @@ def test_text_files_keep_their_rows_and_their_folders(color, tmp_path):
 
 def test_a_row_may_have_its_mirror_in_another_file(color, tmp_path):
     write_files(tmp_path, {"in/a": "1 2\n3 2\n", "in/b": "2 1\n2 3\n", "in/_SUCCESS": "done"})
-    assert "not if they are two" in " ".join(color("in", "-o", "twice").stderr.split())
-    assert "left out 2 reversed rows" in color("in", "-o", "out", "--mirrored").stderr
+    assert "not two like a home" in " ".join(color("in", "-o", "twice").stderr.split())
+    assert "Colored 2 edges" in color("in", "-o", "out", "--mirrored").stderr
     assert files_in(tmp_path / "out") == {"a": "1 2 0\n", "b": "2 3 1\n"}
 
 

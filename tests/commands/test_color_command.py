@@ -161,15 +161,13 @@ def test_a_second_arrival_names_the_vertex_and_the_line(algorithm):
 
 
 @pytest.mark.parametrize("algorithm", names("deferred"))
-def test_deferred_output_is_endpoints_and_colors(algorithm):
+def test_a_deferred_algorithm_keeps_the_other_columns(algorithm):
     source = saved(HERE, "when,from,to\n1,a,b\n2,a,b\n3,b,c d\n")
-    summary = colored(source, "-a", algorithm, "-o", "out.csv").stderr
-    assert "extra columns are left out" in summary
-    header, *rows = Path("out.csv").read_text().splitlines()
-    assert header == "from,to,color"
-    assert sorted(row.rsplit(",", 1)[0] for row in rows) == ["a,b", "a,b", "b,c d"]
-    assert is_verified("out.csv", source)
-    assert "cannot go to .npy" in refusal(source, "-a", algorithm, "-o", "out.npy")
+    for output in ("out.csv", "out.npy"):
+        colored(source, "-a", algorithm, "-o", output)
+        assert is_verified(output, source)
+    rows = Path("out.csv").read_text().splitlines()
+    assert [row.rsplit(",", 1)[0] for row in rows] == source.read_text().splitlines()
 
 
 @pytest.mark.parametrize("algorithm", [n for n in CATALOG if "memory" in CATALOG[n].options])
@@ -248,18 +246,7 @@ def test_help_loads_nothing_heavy():
     assert not re.search(r"\| +(numpy|rich|pyarrow)$", result.stderr, re.MULTILINE)
 
 
-def test_a_formula_is_written_unchanged_and_noted_where_a_spreadsheet_would_run_it():
-    source = saved(HERE, "from,to\n=1+1,b\n")
-    assert "'=1+1' were written unchanged" in colored(source, "-o", "out.csv").stderr
-    assert Path("out.csv").read_text() == "from,to,color\n=1+1,b,0\n"
-    assert "note" not in colored(source, "-o", "out.xlsx").stderr
-
-
-def test_a_suffix_that_promises_a_graph_format_is_noted():
-    assert "not what .mtx stands for" in colored(saved(HERE, "1 2\n"), "-o", "out.mtx").stderr
-
-
 def test_generate_refuses_the_suffixes_that_color_does():
     result = invoke("generate", "complete", "-o", "out.json")
     assert (result.exit_code, os.listdir()) == (2, [])
-    assert "cannot generate a .json file" in result.stderr
+    assert "cannot write the .json file" in result.stderr

@@ -75,8 +75,8 @@ def test_an_algorithm_for_pairs_refuses_by_name(tmp_path, algorithm):
     assert "auto, greedy, ordered" in message
 
 
-def test_the_note_on_a_wider_table_names_the_flag(tmp_path):
-    assert "--columns all" in colored(saved(tmp_path, "a b c\nc d e\ne f a\n")).stderr
+def test_the_stop_at_a_wider_table_names_the_flag(tmp_path):
+    assert "--columns all" in refusal(saved(tmp_path, "a b c\nc d e\ne f a\n"))
 
 
 def test_inspect_counts_jobs_and_recommends_the_same_reading(tmp_path):

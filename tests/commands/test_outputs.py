@@ -150,19 +150,25 @@ def test_streams_that_are_not_needed_may_be_closed():
 
 
 @pytest.mark.parametrize("command", ["color", "schedule"])
-def test_both_commands_note_formulas_and_suffixes_that_they_do_not_write(command):
-    def said(row, output="out.csv"):
-        Path("in.csv").write_text(f"home,away,remark\nann,bo,\n{row}\n")
-        result = invoke(command, "in.csv", "-o", output)
-        assert result.exit_code == 0
-        return result.stderr
+def test_both_commands_keep_formulas_as_text(command):
+    def written(cell, *flags):
+        Path("in.csv").write_text(f"home,away,remark\nann,bo,\n{cell},bo,{cell}\n")
+        assert invoke(command, "in.csv", "-o", "out.csv", *flags).exit_code == 0
+        assert invoke("verify", "out.csv", "--input", "in.csv").exit_code == 0
+        return Path("out.csv").read_text().splitlines()[2].rsplit(",", 1)[0]
 
     for cell in "=A1", "+1+1", "-2+3", "@SUM(A1)", "-x":
-        for row in f"{cell},bo,", f"cy,bo,{cell}", f'cy,"{cell}",':
-            assert f"such as '{cell}' were written" in said(row)
-    for cell in "-1", "-2.5e-3", '"-1,5"', "+7", "-5%", "-", "a-b", "a@b.c", '"a,=b"':
-        assert "formula" not in said(f"cy,bo,{cell}")
-    assert "formula" not in said("=A1,bo,", "out.xlsx")
-    for suffix in ".pdf", ".docx", ".html":
-        assert f"not what {suffix} stands for" in said("cy,bo,", f"out{suffix}")
-    assert "stands for" not in said("cy,bo,", "out.txt.gz")
+        assert written(cell) == f"'{cell},bo,'{cell}"
+        assert written(cell, "--raw-cells") == f"{cell},bo,{cell}"
+    for cell in "-2", "-2.5e-3", "+7", "a-b", "a@b.c", '"a,=b"':
+        assert written(cell) == f"{cell},bo,{cell}"
+    Path("in.csv").write_text("home,away\n=A1,bo\n")
+    assert "\n=A1,bo,0" in invoke(command, "in.csv").stdout
+
+
+@pytest.mark.parametrize("command", ["color", "schedule"])
+@pytest.mark.parametrize("name", ["plan.pdf", "out.docx", "out.html", "m.mtx", "ev.xlsx:Plan"])
+def test_a_name_that_promises_something_else_is_refused(command, name):
+    Path("in.csv").write_text("home,away\nann,bo\n")
+    assert invoke(command, "in.csv", "-o", name).exit_code == 2
+    assert sorted(os.listdir()) == ["graph.txt", "in.csv"]

@@ -7,7 +7,7 @@ from edgehue.commands.color.read_ahead import read_ahead
 class Endless:
     """A file of empty batches that counts how many it has handed out."""
 
-    source = SimpleNamespace(cancel=lambda: None)
+    stream = SimpleNamespace(cancel=lambda: None)
 
     def __init__(self):
         self.read = 0

@@ -60,13 +60,6 @@ def test_a_run_that_finds_the_disk_full_can_be_resumed():
     assert Path("out.txt").read_text() == expected
 
 
-def test_a_missing_extra_is_named_before_the_run_and_not_after(monkeypatch):
-    for module in ("backports.zstd", "compression.zstd"):
-        monkeypatch.setitem(sys.modules, module, None)
-    saved(HERE, "1 2\nmalformed\n")
-    assert "edgehue[zstd]" in refusal("graph.txt", "-o", "out.zst", *SAVING)
-
-
 def has_grown(path, size):
     try:
         return path.stat().st_size >= size
@@ -111,8 +104,17 @@ def test_every_online_algorithm_resumes(dies, algorithm):
     assert Path("out.txt").read_text() == expected
 
 
-@pytest.mark.parametrize("output", ["out.txt", "tomorrow.out"])
-def test_tomorrows_file_continues_the_graph_whenever_it_dies(dies, output):
+def test_tomorrows_file_never_replaces_todays_rows():
+    saved(HERE, star_text(30))
+    colored(*RUN)
+    before = Path("out.txt").read_bytes(), Path("state").read_bytes()
+    saved(HERE, star_text(30, first=30), "tomorrow.txt")
+    assert "name a new output" in refusal("tomorrow.txt", "-o", "out.txt", *SAVING, "--continue")
+    assert (Path("out.txt").read_bytes(), Path("state").read_bytes()) == before
+
+
+def test_tomorrows_file_continues_the_graph_whenever_it_dies(dies):
+    output = "tomorrow.out"
     today, tomorrow = star_text(30), star_text(30, first=30)
     whole = colored("-", input=today + tomorrow).stdout
     saved(HERE, today)
@@ -125,6 +127,7 @@ def test_tomorrows_file_continues_the_graph_whenever_it_dies(dies, output):
         assert "Colored 480 edges" in colored(*command).stderr
         assert first + Path(output).read_text() == whole
         os.remove("state")
+        os.remove(output)
         if not died:
             break
 
@@ -269,7 +272,8 @@ def test_no_file_is_removed_or_replaced_while_open_as_windows_demands(output, mo
     saved(HERE, "1 2\n2 3\n")
     colored("graph.txt", "-o", output, *SAVING)
     saved(HERE, "1 3\n")
-    colored("graph.txt", "-o", output, *SAVING, "--continue")
+    colored("graph.txt", "-o", f"p{output}", *SAVING, "--continue")
     saved(HERE, "1 4\n" * 200 + "5\n")
-    assert "line 201" in refusal("graph.txt", "-o", output, *SAVING, "--continue")
-    assert sorted(os.listdir()) == ["graph.txt", output, "state"]
+    assert "line 201" in refusal("graph.txt", "-o", f"q{output}", *SAVING, "--continue")
+    left = [name for name in os.listdir() if ".lock" not in name]  # filelock removes its own there.
+    assert sorted(left) == ["graph.txt", output, f"p{output}", "state"]

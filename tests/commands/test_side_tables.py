@@ -35,15 +35,15 @@ def refused(*flags, jobs=JOBS, source="jobs.csv"):
         ("Away\n\nround,team,why\n0.0,Bats,ill\n1.0,Bats,\n", "title 'Away'"),
         ("Season,2031\nteam,round\nBats,0\nBats,1\n", "title 'Season,2031'"),
         ("id;why;Team;Week\n5;;Bats;0,0\n6;ill;Bats;1,0\n", "not used: 'id', 'why'"),
-        (",club,when\n0,Bats,0\n1,Bats,1\n", "read as the header"),
+        (",club,when\n0,Bats,0\n1,Bats,1\n", ""),
         ("team,round\nBats,0\nOwls,NA\nteam,round\nBats,1\n", "lack of a round: 1 row"),
         ("round,x\n0.0,7.0\n1.0,7.0\n2.0,7.0\n", ""),
         ('[{"round": 0, "team": "Bats"}, {"round": 1, "team": "Bats"}]', ""),
-        ("équipe,round\nBats,0\nBats,1\n", "1252"),
+        ("équipe,round\nBats,0\nBats,1\n", ""),
     ],
 )
 def test_absences_as_people_save_them(text, note):
-    Path("away").write_text(text, "cp1252")
+    Path("away").write_text(text, "utf-8")
     report = scheduled("--forbidden", "away")
     assert report["rounds"] == 4
     assert note in " ".join(report["notes"]) if note else not report["notes"]
@@ -52,11 +52,10 @@ def test_absences_as_people_save_them(text, note):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("team,from,until\nBats,0,2\n", "which of the columns 'from' and 'until' holds a round"),
         ("team,round,round 2\nBats,0,2\n", "which of the columns"),
         ("team,round\nBats,0,1\n", "line 2: expected just a vertex and a round"),
-        ("Bats,Monday\nOwls,1\n", "line 1: a round needs a number, not 'Monday'"),
-        ("Bats,0.5\n", "line 1: expected just a vertex and a round (a whole"),
+        ("Bats,Monday\nOwls,1\n", "line 1: expected a round (a whole number from 0 up)"),
+        ("Bats,0.5\n", "line 1: expected a round (a whole"),
         ("99,7\n", "no job has the vertex 99"),
         ("Bats\nOwls\n", "line 1: expected a vertex and a round"),
     ],
@@ -83,7 +82,9 @@ def test_one_file_may_hold_everything():
     Path("all.xlsx").write_bytes(workbook({"Teams": teams, "Games": jobs}))
     flags = ["--forbidden", "all.xlsx:Teams", "--ports", "all.xlsx:teams"]
     assert scheduled(*flags, source="all.xlsx:Games")["rounds"] == 3
-    assert "the same sheet" in refused(*flags, "--columns", "1,3", source="all.xlsx")
+    assert "sheet 'Games' has no 3rd column" in refused(
+        *flags, "--columns", "1,3", source="all.xlsx"
+    )
     assert "would overwrite" in refused(*flags, "-o", "all.xlsx")
 
 

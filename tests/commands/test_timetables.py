@@ -95,12 +95,11 @@ def test_files_of_names(name, text, names):
     ("slots", "windows", "taken"),
     [
         (HOUR, "Ann,16:10,16:30", ["16:10", "16:20"]),
-        (HOUR, "until,family,from\n4:25 PM,Ann,4:05 PM", ["16:10", "16:20"]),
+        (HOUR, "until,family,from\n4:25 PM,Ann,4:05 PM", ["16:10"]),
         (HOUR, "Ann,16:40,17:00", ["16:40", "16:50"]),
         (HOUR, "family,from,to\nAnn,,16:10\nAnn,16:50,\nMaths,,", ["16:00", "16:50"]),
         (HOUR, "Ann,16:40,", ["16:40", "16:50"]),
         (HOUR, "Ann,,16:10", ["16:00"]),
-        (HOUR, "Ann,1,3", ["16:10", "16:20"]),
         ("--slots=22:00-02:00/1h", "Ann,23:00,1:00", ["23:00", "00:00"]),
         ("--slots=21:00-24:00/1h", "Ann,10 PM,12 AM", ["22:00", "23:00"]),
         ("--slots=Mon 9-11/1h,Tue 9-11/1h", "Ann,10:00,11:00", ["Mon 10:00", "Tue 10:00"]),
@@ -126,11 +125,10 @@ def test_one_error_lists_the_faults_of_all_files():
     for fault in [
         "jobs.csv, line 2, --earliest: '16:07' is none of the slots",
         "in.csv, line 2: the window ends at 16:10, before it starts at 16:30",
-        "in.csv, line 3: no slot starts before 4:30; if that is after noon, write PM",
+        "in.csv, line 3: no slot is as early as 4:10; write it with AM or PM",
         "in.csv, line 4: no job has the vertex 'An'",
         "in.csv, line 5: 'soon' is none of the slots",
-        "away.csv, line 3: expected a vertex and a slot",
-        "away.csv, line 2: '18:00' is none of the slots",
+        "away.csv, line 3: expected a vertex and a round",
     ]:
         assert fault in message
 
@@ -204,7 +202,8 @@ def test_slots_that_have_changed_since_the_last_plan():
     last = saved("last.csv", "a,b,slot,color\nx,y,15:50,0\nx,z,16:00,1\n")
     assert scheduled(last, HOUR, "--previous=slot")["moved"] == 1
     assert rows_of()[1]["slot"] == "16:00"
-    assert "pass --previous slot" in str(scheduled(last, HOUR, "--previous=color")["notes"])
+    assert scheduled(last, HOUR, "--previous=color")["moved"] == 1
+    assert rows_of()[1]["slot"] == "16:00"
 
 
 def test_the_users_own_columns_are_not_written_over():

@@ -52,7 +52,7 @@ def assert_says(result, status, *phrases):
 
 
 def test_a_proper_coloring(check):
-    assert_says(check(GOOD), 0, "proper: 4 edges in 3 colors", "pass --input")
+    assert_says(check(GOOD), 0, "proper: 4 edges in 3 colors", "its --input")
     assert_says(check(GOOD, "--input", "in.txt"), 0, "proper and complete")
     assert_says(check(GOOD[::-1], "--input", "in.txt"), 0, "proper and complete")
     assert_says(check([]), 0, "0 edges")
@@ -62,7 +62,8 @@ def test_a_clash_names_both_lines(check):
     result = check(["# note", "1 2 0", "3 4 0", "", "5 1 0"])
     assert_says(result, 1, "out.txt, lines 2 and 5 both have color 0 at vertex 1", "--bipartite")
     assert_says(check(["1 2 0", "5 1 0"], "--bipartite"), 0)
-    assert_says(check(["7 1 0", "007 2 0"]), 0)
+    assert_says(check(["7 1 0", "007 2 0"]), 1)
+    assert_says(check(["7 1 0", "007 2 0"], "--exact-labels"), 0)
 
 
 @pytest.mark.parametrize(
@@ -86,7 +87,7 @@ def test_rows_that_differ_from_the_input(check, lines, message):
 
 def test_deferred_output_has_endpoints_alone_in_any_order(check):
     lines = ["c d 0", "a b 2", "b c 1", "a b 0"]
-    assert_says(check(lines, "--input", "in.txt"), 0, "only endpoints were compared")
+    assert_says(check(lines, "--input", "in.txt"), 0, "only the ends were compared")
     assert_says(check([*lines[:3], "c d 5"], "--input", "in.txt"), 1, "1 row is")
 
 
@@ -182,4 +183,4 @@ def test_a_folder_is_one_coloring():
     assert_says(run("out"), 1, clash, "--bipartite")
     assert_says(run("out", "--bipartite"), 0, "proper: 3 edges")
     np.save("out/c.npy", [0])
-    assert_says(run("out"), 2, "c.npy holds colors alone")
+    assert_says(run("out"), 2, "c.npy holds the colors alone")

@@ -102,7 +102,7 @@ def test_arrays(tmp_path, convert, packed):
     content = npy_bytes(convert(np.array(PAIRS)))
     assert read(saved(tmp_path, gzip.compress(content, 1) if packed else content))[0] == PAIRS
     for damaged in (content[:-1], content + b"\0", content[:40]):
-        with pytest.raises(InputError, match="truncated|goes on"):
+        with pytest.raises(InputError, match=r"truncated|goes on"):
             read(saved(tmp_path, damaged))
 
 

@@ -37,7 +37,7 @@ LESSONS = "day,class,teacher,room\nMon,7a,Ann Lee,Lab\nTue,7b,,Gym\nTue,7a,Bob,\
         ('u,v\n"[0, 1]","[0, 2]"\n', ("u", "v"), [("[0, 1]", "[0, 2]")]),
         ("%%MatrixMarket matrix coordinate pattern symmetric\n3 3 1\n3 1\n", ALL, [(3,), (), (1,)]),
     ],
-    ids=range(16),
+    ids=range(15),
 )
 @pytest.mark.parametrize("output", ["out.txt", "out.csv", "out.tsv", "out.parquet"])
 def test_jobs_are_read_and_written_back(tmp_path, text, columns, jobs, output):

@@ -78,6 +78,6 @@ def test_arcs_and_sides_with_numbers_of_their_own_stay_as_written(tmp_path):
 @pytest.mark.parametrize("name", MATRICES)
 def test_a_symmetric_matrix_may_be_one_graph_or_rows_against_columns(tmp_path, name):
     path = saved(tmp_path, MATRICES[name][0](nx.cycle_graph(6)), name)
-    with pytest.raises(InputError, match="leave out --bipartite.*pass --format"):
+    with pytest.raises(InputError, match=r"leave out --bipartite.*pass --format"):
         read(path, bipartite=True)
     assert len(read(path)[0]) == 6

@@ -17,7 +17,7 @@ from edgehue.formats import workbook_writer
 def test_a_sheet_with_a_title_and_empty_rows(tmp_path):
     rows = [[], ["", "Season 3"], [], ["", "home", "away"], ["", 7, " ann "], [], ["", "7", 2.5]]
     path = saved(tmp_path, workbook({"Read me": [["Hello"]], "Games": rows, "Old": [[1, 2]]}))
-    with pytest.raises(InputError, match="pass --sheet Games.*pass --sheet Old"):
+    with pytest.raises(InputError, match=r"pass --sheet Games.*pass --sheet Old"):
         read(path)
     edges, graph = read(path, sheet="Games")
     assert edges == [(7, "ann"), (7, "2.5")]
@@ -126,7 +126,7 @@ def test_a_merged_cell_counts_in_each_row_that_has_another_value(tmp_path):
     rows = [["Cup"], ["home", "away", "score"], ["", "", "for", "against"]]
     rows += [["a", "b"], ["", "c"], ["d", "e"], []]
     merged = ["A1:D1", "A2:A3", "B2:B3", "C2:D2", "A4:A5", "A6:A7", "B6:B7"]
-    edges, graph = read(drawn(tmp_path, rows, merged))
+    edges, _graph = read(drawn(tmp_path, rows, merged))
     assert edges == [("a", "b"), ("a", "c"), ("d", "e")]
 
 
@@ -173,7 +173,7 @@ def test_the_main_part_may_have_any_name(tmp_path, folder):
 
     members = members_of(drawn(tmp_path, [*GAMES, ["", "d"]], ["A4:A5"], C2="#REF!"))
     moved = {renamed(name): renamed(content.decode()) for name, content in members.items()}
-    edges, graph = read(saved(tmp_path, zipped(moved)))
+    edges, _graph = read(saved(tmp_path, zipped(moved)))
     assert edges == [("a", "b"), ("b", "c"), ("b", "d")]
 
 

@@ -77,8 +77,7 @@ def test_a_column_names_its_vertex_and_all_spares_the_conditions():
     rows = [{"class": 1, "teacher": 1, "room": 1, "n": 2}, {"class": 2, "room": 1, "n": 2}]
     reading = {"columns": "all", "bipartite": True, "counts": "n"}
     assert checked(rows, ports={("room", 1): 2}, **reading).length == 2
-    with pytest.raises(edgehue.InputError, match=r"write \('class', 1\) or \('teacher', 1\) or"):
-        edgehue.schedule(rows, exempt=[1], **reading)
+    assert edgehue.schedule(rows, exempt=[1], **reading).length == 2
 
 
 def test_a_plan_of_larger_jobs_is_drawn_after_a_pickle():

@@ -147,7 +147,7 @@ class Conditions:
     def locate(
         self, rules: Iterable[Rule], spaces: Numbering, everywhere: bool = False
     ) -> Integers:
-        """Rows of a vertex's number and its value. A label may stand for one vertex, or `everywhere`."""
+        """Rows of a vertex's number and its value. A label names one vertex, or `everywhere`."""
         found: list[tuple[int, int]] = []
         faults: dict[Hashable, str] = {}
         for vertex, value, place, own in rules:

@@ -39,7 +39,7 @@ class EdgeList:
     doubts: Sequence[str] = ()
     """Other ways to read the object, each with the option that settles it."""
     two_kinds: bool = False
-    """Its columns are named like `user` and `item`, so it is bipartite unless the caller objects."""
+    """Its columns are named like `user` and `item`, so it is bipartite by default."""
 
     has_decimal_commas: bool = False
     refuse_unread: Callable[[Collection[str], Sequence[Any], Sequence[Any]], None] | None = None

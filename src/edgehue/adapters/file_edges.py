@@ -41,7 +41,7 @@ class FileEdges:
     def column(self, name: str) -> list[Hashable]:
         """A further column of the file, with None where it is empty.
 
-        It has numbers if all cells surely are, and no two of them are one number. Else it has labels.
+        It has numbers if all cells surely are, and no two are one number. Else it has labels.
         """
         cells = self._held.column(name)
         cells = (

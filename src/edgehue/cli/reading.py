@@ -34,7 +34,8 @@ _FLAGS = (
     click.option(
         "--bipartite/--no-bipartite",
         default=None,
-        help="Whether the columns are separate name spaces.  [default: if named like user and item]",
+        help="Whether the columns are separate name spaces.  [default: if named like "
+        "user and item]",
     ),
     click.option(
         "--mirrored",

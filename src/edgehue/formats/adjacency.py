@@ -25,7 +25,8 @@ def lists_neighbors(sample: bytes, lines: list[str]) -> bool:
     if len(heads) == len(lines) and any(heads.intersection(row[1:]) for row in rows):
         return True
     is_uneven = len(set(map(len, rows))) > 1 and not any("{" in line for line in lines)
-    return is_uneven and bool(re.match(rb"#[^\r\n]*[\r\n]+# GMT ", sample))
+    is_multiline = any(row[1].startswith("{") for row in rows if len(row) > 1)
+    return (is_uneven or is_multiline) and bool(re.match(rb"#[^\r\n]*[\r\n]+# GMT ", sample))
 
 
 def adjacency_table(text: Text, options: ReadOptions) -> Table:

@@ -102,7 +102,10 @@ class JobFile:
             self.selection: Selection = Selection.of(self.table, chosen)
             self.bipartite = self.selection.bipartite
             if self.options.mirrored and (self.bipartite or not self.selection.are_pairs):
-                problem = f"the jobs of {self.name} are {'bipartite' if self.bipartite else 'no pairs'}, so none has a reverse"
+                problem = (
+                    f"the jobs of {self.name} are "
+                    f"{'bipartite' if self.bipartite else 'no pairs'}, so none has a reverse"
+                )
                 raise OptionError(Finding(problem, way("To go on", mirrored=None)))
             self._resources = resources.pop_all()
         self.has_decimal_commas = bool(self.table.style and self.table.style.delimiter == b";")
@@ -323,7 +326,10 @@ class JobFile:
 
 def require_symmetry(mirrors: MirrorCheck, name: str) -> None:
     if not mirrors.is_symmetric:
-        problem = f"{name} is not symmetric: some edge is not listed equally often in both directions, and would be lost"
+        problem = (
+            f"{name} is not symmetric: some edge is not listed equally often in both directions, "
+            "and would be lost"
+        )
         raise InputError(Finding(problem, way("To keep all rows", mirrored=None)))
 
 

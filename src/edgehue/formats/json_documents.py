@@ -121,7 +121,7 @@ def _nested_vertex(place: str, key: str, value: str) -> str:
     return (
         f"{place}: the field {excerpt(key)} holds nested JSON, {excerpt(value)}, but a vertex is a "
         "string or a number; flatten the file to one object for each edge, as "
-        "pandas.json_normalize does"
+        "pandas.json_normalize and to_json(orient='records') do"
     )
 
 
@@ -153,7 +153,10 @@ def _the_list(text: Text, document: Any, options: ReadOptions) -> _List:
     ):
         found = narrowed or found
     if len(found) > 1:
-        problem = f"{text.name} has several lists that could hold the jobs: {listed(one.path for one in found)}"
+        problem = (
+            f"{text.name} has several lists that could hold the jobs: "
+            f"{listed(one.path for one in found)}"
+        )
         raise InputError(
             Finding(
                 problem,

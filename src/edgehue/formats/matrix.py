@@ -124,9 +124,9 @@ def matrix_table(table: Table, options: ReadOptions) -> Table:
         )
     )
     is_triangle = not ((row > column).any() and (row < column).any())
-    if options.bipartite and (mirrors.is_symmetric or is_triangle) and not found.is_bipartite:
-        if len(row) and not (row == column).any():
-            refuse_two_readings(found, options, "matrix")
+    is_graph = (mirrors.is_symmetric or is_triangle) and len(row) and not (row == column).any()
+    if options.bipartite and is_graph and not found.is_bipartite:
+        refuse_two_readings(found, options, "matrix")
     edges = Columns([rows[row], columns[column], joined(entries[4])][: found.width], lines)
     if mirrors.is_symmetric and mirrors.pairs and not (options.bipartite or found.is_bipartite):
         edges = edges[are_forward(sources[row], targets[column])]

@@ -121,7 +121,10 @@ def array_table(stream: Stream, options: ReadOptions) -> Table:
     table.is_ragged = table.width > _MOST_OUTPUT_COLUMNS
     for place, kind in enumerate(types):
         if kind.kind not in "iuUS" or not kind.itemsize:
-            message = f"{name} has dtype {kind}, but vertices are integers or strings; convert it, for example with .astype('int64')"
+            message = (
+                f"{name} has dtype {kind}, but vertices are integers or strings; convert it, for "
+                "example with .astype('int64')"
+            )
             if not fields or kind.shape or kind.names or not kind.itemsize:
                 raise InputError(message)
             table.non_labels[place] = message

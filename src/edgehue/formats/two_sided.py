@@ -21,7 +21,7 @@ from edgehue.tables.table import Table
 
 
 def with_two_sides(table: Table, options: ReadOptions) -> Table:
-    """Each component's first edge keeps its direction. If all are listed both ways, half are kept."""
+    """Each component's first edge keeps its direction. If all come both ways, half are kept."""
     chunks = list(table.chunks)
     chunks = (table.names is None and once_each(chunks, options)) or chunks
     hashes = [np.column_stack([*map(hash_labels, ends)]) for ends in _ends(chunks, options)]
@@ -31,7 +31,10 @@ def with_two_sides(table: Table, options: ReadOptions) -> Table:
             range(len(ends)), False, key=lambda n: _are_turned(ends[: n + 1]) is None
         )
         line = np.concatenate([chunk.lines for chunk in chunks])[row]
-        problem = f"{table.place(line)}: the graph is undirected, and this edge closes a cycle of odd length, so it has no two sides"
+        problem = (
+            f"{table.place(line)}: the graph is undirected, and this edge closes a cycle of odd "
+            "length, so it has no two sides"
+        )
         columns = way("If its sources and targets are different things, list them in a table")
         raise InputError(Finding(problem, way("If it is one graph", bipartite=None), columns))
     turned, done = [], 0

@@ -34,7 +34,8 @@ def sheet_table(stream: Stream, options: ReadOptions, keeps_padding: bool) -> Ta
     facts = next(messages)  # It counts rows and columns from 0.
     if "damage" in facts:
         raise InputError(
-            f"{stream.name} cannot be read as a workbook ({facts['damage']}); if it is protected by "
+            f"{stream.name} cannot be read as a workbook ({facts['damage']}); if it is "
+            "protected by "
             "a password, save a copy without one, and otherwise save the sheet as CSV"
         )
     if "sheets" in facts and options.sheet:
@@ -60,7 +61,10 @@ def sheet_table(stream: Stream, options: ReadOptions, keeps_padding: bool) -> Ta
     for row, column, text in facts["errors"]:
         fault = f"the error {excerpt(text)}; correct it, or clear the cell"
         if not text:
-            fault = "a formula with no stored value; recalculate the workbook in a spreadsheet program, and save it"
+            fault = (
+                "a formula with no stored value; recalculate the workbook in a spreadsheet "
+                "program, and save it"
+            )
         message = f"{table.name}: cell {_address(row, column)} holds {fault}"
         table.faults.append((row + 1, column - facts["left"], message))
     return table

@@ -257,7 +257,8 @@ class _TextSink:
             is_in_doubt = self._delimiter == b" " and b'"' in data
             if is_in_doubt and (b"\r" in data or data.count(b"\n") > len(rows)):
                 raise InputError(
-                    "a label has a line break, which a plain edge list cannot hold; write .csv or .parquet"
+                    "a label has a line break, which a plain edge list cannot hold; write "
+                    ".csv or .parquet"
                 )
         self._put(data)
 

@@ -23,7 +23,7 @@ def below_header(table: Table, ends: Sequence[int]) -> Iterator[Chunk]:
         if len(chunk) and chunk.lines[0] < table.first_line:
             chunk = chunk[chunk.lines >= table.first_line]
         if start and isinstance(chunk, Rows) and (found := chunk.starting_with(start)):
-            # Files that were joined have several headers, and so has a sheet with tall merged cells.
+            # Joined files have several headers, and so has a sheet with tall merged cells.
             rows = ((row, [*chunk.words(row), *[""] * table.width]) for row in found)
             repeats = [row for row, words in rows if all(words[p] == names[p] for p in ends)]
             chunk = chunk[np.delete(np.arange(len(chunk)), repeats)]
@@ -33,7 +33,8 @@ def below_header(table: Table, ends: Sequence[int]) -> Iterator[Chunk]:
             yield chunk if good == len(chunk) else chunk[:good]
         if good < len(chunk):
             quote = way(
-                "Put double quotes around a name that holds the delimiter, or give every column a heading"
+                "Put double quotes around a name that holds the delimiter, or give every "
+                "column a heading"
             )
             raise table.unexpected(chunk, good, f"{table.width} fields as in the header", quote)
 

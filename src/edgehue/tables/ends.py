@@ -103,7 +103,7 @@ def _named_ends(outline: Outline, others: Sequence[Way]) -> tuple[int, int]:
                 outline.choose(f"If it is {listed([names[a], names[b]])}", a, b),
             )
         return pair
-    free = [p for p in outline.unread(()) if p not in outline.index]
+    free = [p for p in outline.unread(()) if p not in outline.index or len(outline.index) > 1]
     if len(free) > 2:
         free = [p for p in free if not (naming.is_index(names[p]) or naming.is_color(names[p]))]
     roles: list[int] = []
@@ -145,12 +145,9 @@ def _is_resource(outline: Outline, place: int, ends: Sequence[int]) -> bool:
 def _further_resources(outline: Outline, ends: Sequence[int]) -> Iterator[tuple[int, str]]:
     pairs = list(zip(*map(outline.words, ends), strict=False))
     vertices = {label for pair in pairs for label in pair} - {""}
-    if not outline.names and len(pairs) > 1 and len(middle := {v for _, v in pairs}) == 1:
-        if not is_number(word := middle.pop()):
-            yield (
-                2,
-                f"may hold the second vertex, since the one before is {excerpt(word)} throughout",
-            )
+    middle, *others = {v for _, v in pairs} or {"0"}
+    if not (outline.names or others or is_number(middle)) and len(pairs) > 1:
+        yield 2, f"may hold the second vertex, since the one before is always {excerpt(middle)}"
     for place in outline.unread(ends)[:MOST_COMPARED]:
         name, cells = outline.name(place), outline.words(place)
         if name and _is_resource(outline, place, ends):

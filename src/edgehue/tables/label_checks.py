@@ -97,14 +97,14 @@ class LabelChecks:
         return Finding(text, way("To keep them apart", exact_labels=True))
 
     def placeholders(self) -> Iterator[tuple[str | int, int]]:
-        """Labels that may stand for nobody, like `BYE` or a lone -1, and how many jobs have each."""
+        """Labels that may stand for nobody, like `BYE` or a lone -1, with their counts of jobs."""
         is_lone = sum(isinstance(label, int) for label in self._uses) == 1
         for label, uses in self._uses.items():
             if uses > 1 and (is_lone or isinstance(label, str)):
                 yield label, uses
 
     def joined_cell(self, has_comments: bool) -> tuple[str, Way] | None:
-        """Once all is read: a label whose parts are labels too, and what to do if they are meant."""
+        """Once all is read: a label whose parts are labels too, and the ways to read it."""
         texts = joined(self._firsts)
         if not _JOINT.search(texts.text):
             return None

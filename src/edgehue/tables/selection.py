@@ -55,8 +55,7 @@ class Selection:
         names = table.names or ()
         if options.columns == (table.list_name,):
             options = replace(options, columns=None)
-        is_blank = table.sample is not None and not len(table.sample)
-        time = require_column(table, options.time) if options.time and not is_blank else None
+        time = require_column(table, options.time) if options.time and not table.is_blank else None
         spared = {find_column(table, column) for column in options.spared} | {time}
         outline = Outline(
             table.name,
@@ -172,6 +171,8 @@ def other_readings(table: Table) -> list[Way]:
 def _ends(table: Table, options: ReadOptions, outline: Outline) -> tuple[Sequence[int], bool]:
     """And whether they are guessed."""
     names = table.names or ()
+    if options.named_columns and table.is_blank and not names:
+        return range(len(options.named_columns)), False
     if options.named_columns:
         chosen = tuple(require_column(table, column) for column in options.named_columns)
         if len(set(chosen)) < len(chosen):

@@ -86,6 +86,10 @@ class Table:
             if line >= self.first_line and (columns is None or column in columns):
                 raise InputError(message)
 
+    @property
+    def is_blank(self) -> bool:
+        return self.sample is not None and not len(self.sample)
+
     @cached_property
     def words(self) -> Words:
         """The first rows of the sample. Long ones are cut short, and then there are fewer."""
@@ -133,7 +137,8 @@ def table_of_keyed(
             if late:
                 raise InputError(
                     f"{name}, {fields.get('unit', 'line')} {late[0]}: the first jobs lack the "
-                    f"field {excerpt(late[1])}, so the output would lose it; give it to them as null"
+                    f"field {excerpt(late[1])}, so the output would lose it; give it to "
+                    "them as null"
                 )
 
     return table_of_records(name, format, records(), names=names, width=len(names), **fields)

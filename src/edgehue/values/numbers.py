@@ -13,7 +13,8 @@ _MISSING = re.compile(r"[-–—.?_/]*|[<(\[]?(n[./]?a\.?|nan|nat|null|none|nil|
 # The spellings that have each decimal mark. No cell can ask for a long computation.
 _SPELLINGS = {
     mark: re.compile(
-        rf"[-+]?(?=[{mark}]?\d)(\d{{0,200}}|[1-9]\d{{0,2}}([{other} '\u2019\xa0\u202f]\d{{3}}){{1,9}})"
+        rf"[-+]?(?=[{mark}]?\d)(\d{{0,200}}|[1-9]\d{{0,2}}([{other} "
+        rf"'\u2019\xa0\u202f]\d{{3}}){{1,9}})"
         rf"([{mark}]\d{{0,200}})?([eE][-+]?\d{{1,3}})?",
         re.ASCII,
     )

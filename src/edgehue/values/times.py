@@ -67,7 +67,7 @@ class Moment(NamedTuple):
 
 
 def readings(value: Any, takes_spans: bool = True) -> tuple[Moment, ...]:
-    """All that a value may mean. `09:00-10:00` is a span if it `takes_spans`, or else has a zone."""
+    """All that a value may mean. `09:00-10:00` is a span if it `takes_spans`, else has a zone."""
     if getattr(getattr(value, "dtype", None), "kind", "") == "m":
         value = value.astype("m8[us]").item()
     if isinstance(value, datetime.timedelta):

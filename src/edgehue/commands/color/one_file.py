@@ -206,7 +206,8 @@ class _Passes:
             ):
                 raise InputError(
                     f"{self.file.name} starts with numbers, but has other labels from "
-                    f"{self.file.table.unit} {batch.lines[0]} on, which buffered would respell; pass --exact-labels"
+                    f"{self.file.table.unit} {batch.lines[0]} on, which buffered would respell; "
+                    "pass --exact-labels"
                 )
             yield batch
         self.has_read = True

@@ -39,7 +39,10 @@ class OwnColumns:
 
     def refuse_stale(self, jobs: HeldFile) -> None:
         """The earlier plan's slots or places would stand beside new rounds."""
+        color = self.earlier.get("color", 0)
         for name in sorted(self.earlier.keys() - {"color", *self.added}):
+            if color - self.earlier[name] > ("color", "place", "slot").index(name):
+                continue  # It is the user's own: ours stand just before the color.
             raise OptionError(
                 f"{jobs.file.name} has the {name}s of an earlier plan; pass --{name}s as it had "
                 f"them, or delete {jobs.selection.describe([self.earlier[name]])}"

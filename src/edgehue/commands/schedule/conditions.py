@@ -121,7 +121,7 @@ def _with_columns(
                 continue
             columns[name] = jobs.cells(slot).tolist()
         if name == "previous":
-            # A slot that is gone counts as the round after the last, from which every job must move.
+            # A slot that is gone counts as the round after the last, which every job must leave.
             had = _rounds_of(given, list(columns.pop(name)))
             given = given.with_values(previous=had)
             if len(gone := np.flatnonzero(had == len(given.slots.names))):

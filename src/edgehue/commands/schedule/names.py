@@ -58,7 +58,8 @@ def names_in_file(name: str, given: str, notes: list[str]) -> list[str]:
     )
     if others := filled[1 + has_two :]:
         file.note(
-            f"Columns not used: {listed(header[at] if at < len(header) else at + 1 for at in others)}."
+            "Columns not used: "
+            f"{listed(header[at] if at < len(header) else at + 1 for at in others)}."
         )
     file.refuse_faults(filled[: 1 + has_two])
     file.rows = [row for row in file.rows if any(map(row.at, filled[: 1 + has_two]))]

@@ -81,7 +81,9 @@ class RuleReader:
             )
         if blank:
             file.note(
-                f"Skipped for lack of {form.noun if isinstance(form, VertexNumbers) else 'a round'}: {counted(blank, 'row')}."
+                "Skipped for lack of "
+                f"{form.noun if isinstance(form, VertexNumbers) else 'a round'}: "
+                f"{counted(blank, 'row')}."
             )
         if self._strangers and self._forgives:
             file.note(f"Skipped, since no job has them any longer: {listed(self._strangers, 10)}.")
@@ -106,7 +108,8 @@ class RuleReader:
                     f"if it is not {close[0]!r}, leave it out" if close else "check its spelling"
                 )
                 self.faults.append(
-                    f"{place}: no job has the vertex {labels_of_words([word]).tolist()[0]!r}; {advice}"
+                    f"{place}: no job has the vertex "
+                    f"{labels_of_words([word]).tolist()[0]!r}; {advice}"
                 )
         return [Rule(label, value, place, space) for space, label in found for value in values]
 
@@ -124,7 +127,8 @@ class RuleReader:
                 number < form.least or number != int(number)
             ):
                 raise InputError(
-                    f"expected {form.noun} (a whole number from {form.least} up), found {file.rows[row]}"
+                    f"expected {form.noun} (a whole number from {form.least} up), found "
+                    f"{file.rows[row]}"
                 )
             return None if number is None else [min(int(number), MOST_RUNS)]
 
@@ -133,7 +137,7 @@ class RuleReader:
     def _rounds(
         self, file: SideFile, are_open: bool
     ) -> tuple[list[str], Callable[[int], list[int] | None]]:
-        """Rows name a slot, a day, or a window. Slots lie inside open windows, and overlap others."""
+        """Rows name a slot, a day, or a window. Slots lie in open windows, and overlap others."""
         start = Field("a start", _FROM_NAMES, self._could_be_round, may_be_empty=True)
         end = Field("an end", _UNTIL_NAMES, self._could_be_round, may_be_empty=True)
         single = Field(f"a {self._given.round_noun}", _ROUND_NAMES, self._could_be_round)

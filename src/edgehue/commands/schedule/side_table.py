@@ -106,7 +106,7 @@ class SideFile:
     def columns(self, fields: Sequence[Field], extra: Field | None = None) -> list[list[str]]:
         """Take off the header, and give the cells of each field. Without one they come in order.
 
-        The `extra` field comes last. Its cells are empty unless a column has its name or its values.
+        The `extra` field comes last. It is empty unless a column has its name or its values.
         """
         header = self._take_header(fields)
         if not self.rows:

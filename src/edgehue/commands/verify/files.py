@@ -49,7 +49,8 @@ def verify_files(
         notes.append("To check that no row is missing or altered, give each file its --input.")
     elif original.looks_mirrored and not (options.mirrored or verdict.is_complete):
         notes.append(
-            "The input lists every edge both ways. If it was colored with --mirrored, pass that too."
+            "The input lists every edge both ways. If it was colored with --mirrored, "
+            "pass that too."
         )
     return verdict, notes
 

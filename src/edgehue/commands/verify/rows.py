@@ -32,7 +32,7 @@ class Hashed:
     def __iter__(self) -> Iterator[tuple[Batch, Keys]]:
         rows = total = 0
         for batch in one_pass(self.file):
-            # A digest is a sum over cells, so sums of bare digests would miss cells that trade rows.
+            # A digest is a sum over cells, so sums of bare digests miss cells that trade rows.
             digests = self.file.digests(batch, self._extras, self._bipartite)
             hashes = fingerprints.of_pairs(digests, np.zeros(len(batch), np.int64)) >> np.uint64(1)
             rows, total = rows + len(batch), total + int(hashes.sum())
