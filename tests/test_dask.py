@@ -198,3 +198,9 @@ def test_only_dask_frames_of_plain_labels_are_taken():
         frame = dd.from_pandas(pd.DataFrame({"u": [(0, 1)], "v": [(1, 1)]}))
     with pytest.raises(edgehue.InputError, match="integer or a string"):
         color_edges(frame)
+
+
+def test_users_and_items_are_two_name_spaces_as_in_any_frame():
+    frame = pd.DataFrame({"user": [1, 2], "item": [2, 3]})
+    colored = edgehue.dask.color_edges(dd.from_pandas(frame, 1), shards=1).compute()
+    assert colored["color"].tolist() == edgehue.color_edges(frame).tolist() == [0, 0]

@@ -126,7 +126,7 @@ def test_ends_in_the_index_of_a_frame():
     for index in (["source", "target"], ["source"]):
         assert edgehue.color_edges(frame.set_index(index)).tolist() == [0, 1]
     odd = frame.set_index(["source", "target"]).rename_axis(["s", "t"])
-    with pytest.raises(InputError, match=r"pass columns=\('s', 't'\)"):
+    with pytest.raises(InputError, match="which of the columns 'p', 'q', 's', 't'"):
         edgehue.color_edges(odd)
     assert edgehue.color_edges(odd, columns=("s", "t")).tolist() == [0, 1]
 

@@ -59,8 +59,8 @@ def color_edges(
             f"frame must be a Dask DataFrame, not {type(frame).__name__}; "
             "edgehue.color_edges takes graphs that fit in memory"
         )
+    options["bipartite"] = adapt(frame._meta, columns).is_bipartite(options.get("bipartite"))
     request = Request(algorithm, shards, options)
-    adapt(frame._meta, columns)
     # A cluster can spill the partitions to disk. The other schedulers read them again instead.
     frame = frame.persist() if _is_on_cluster() else frame.optimize()
     partitions = frame.to_delayed()

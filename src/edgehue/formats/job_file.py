@@ -32,7 +32,7 @@ from edgehue.tables.label_checks import AS_WRITTEN, LabelChecks
 from edgehue.tables.options import ReadOptions
 from edgehue.tables.rows import Chunk, Rows, Typed, count_leading, labels_of_words
 from edgehue.tables.selection import Selection
-from edgehue.tables.spellings import Spellings, columns_of
+from edgehue.tables.spellings import Spellings, columns_of, relabeled
 from edgehue.tables.table import Table
 from edgehue.values.ticker import Ticker
 
@@ -268,9 +268,9 @@ class JobFile:
             row := count_leading(as_read.sizes <= MOST_RESOURCES)
         ) < len(chunk):
             faults[row] = too_many_resources(self.place(chunk.lines[row]))
-        batch = Batch(spellings.of_jobs(as_read), as_read, chunk, colors)
-        if is_first and not self.options.exact_labels and not (table.is_numbered and table.ends):
-            faults = self._check_labels(as_read, batch) | faults
+        batch = Batch(as_read, as_read, chunk, colors)
+        checks = is_first and not (self.options.exact_labels or (table.is_numbered and table.ends))
+        batch = self._normalized(batch, spellings, faults if checks else None)
         if selection.time is not None:
             cells = chunk.typed(selection.time)
             instants = cells.instants() if isinstance(cells, Typed) else None
@@ -297,21 +297,25 @@ class JobFile:
         if faults:
             raise faults[min(faults)]
 
-    def _check_labels(self, as_read: AnyJobs, batch: Batch) -> dict[int, InputError]:
-        faults = {}
-        for labels, normal in zip(columns_of(as_read), columns_of(batch.jobs), strict=True):
-            if (found := self.labels.add(labels, normal)) and self._checks_labels:
+    def _normalized(
+        self, batch: Batch, spellings: Spellings, faults: dict[int, InputError] | None
+    ) -> Batch:
+        """With `faults`, it checks the labels too, and adds the row of one that is no vertex."""
+        jobs = batch.as_read
+
+        def normal(labels: Labels) -> Labels:
+            forms, new = spellings.meet(labels)
+            found = faults is not None and self.labels.add(labels, forms, new)
+            if faults is not None and found and self._checks_labels:
                 at, problem = found
-                row = (
-                    at
-                    if isinstance(as_read, Pairs)
-                    else int(as_read.offsets.searchsorted(at, "right")) - 1
-                )
+                row = at if isinstance(jobs, Pairs) else jobs.offsets.searchsorted(at, "right") - 1
                 label = excerpt(str(labels[at : at + 1].tolist()[0]))
-                faults[row] = InputError(
-                    Finding(f"{self.place(batch.lines[row])}: {label} {problem}", AS_WRITTEN)
-                )
-        return faults
+                finding = Finding(f"{self.place(batch.lines[row])}: {label} {problem}", AS_WRITTEN)
+                faults.setdefault(int(row), InputError(finding))
+            return forms
+
+        forms = relabeled(jobs, normal)
+        return replace(batch, jobs=forms) if any(c.kinds.any() for c in columns_of(jobs)) else batch
 
     def _finish(self) -> None:
         self._has_ended = True

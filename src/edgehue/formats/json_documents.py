@@ -5,6 +5,7 @@ import itertools
 import json
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -94,7 +95,8 @@ def _table(
 
     def watched() -> Iterator[list[Keyed]]:
         for run in runs:
-            for number, record in run:
+            kinds = set(map(type, chain.from_iterable(record.values() for _, record in run)))
+            for number, record in run if _Nested in kinds else ():
                 for key, value in record.items():
                     if type(value) is _Nested:
                         is_list = unit != "edge" and "{" not in _STRING.sub("", value)

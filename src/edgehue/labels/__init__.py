@@ -104,6 +104,20 @@ class Labels:
 
 
 @dataclass
+class Coded(Labels):
+    """Labels that a reader has numbered, so that the vertex table need not hash them again.
+
+    Among the columns that have the same `book`, equal codes stand for equal labels.
+    """
+
+    codes: Any = None  # small integers
+    book: Hashable = None
+
+    def __getitem__(self, rows: Picks) -> Coded:
+        return Coded(self.keys[rows], self.kinds[rows], self.text, [], self.codes[rows], self.book)
+
+
+@dataclass
 class Pairs:
     """Jobs of two resources each, the fast case: edges, from their sources to their targets."""
 

@@ -21,6 +21,8 @@ cdef class VertexTable:
     cdef bint has_keys
     cdef dict serials
     cdef list objects
+    cdef object book
+    cdef object by_code
 
     cdef i64 number_plain(self, object label, bint is_target) except -1
     cdef i64 probe_key(self, i64 key, i64 tag) except -1 nogil

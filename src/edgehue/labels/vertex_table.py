@@ -46,7 +46,7 @@ from cython.cimports.edgehue.primitives.machine import (
 from cython.cimports.libc.string import memcmp, memcpy, memmove
 
 from edgehue.errors import InputError
-from edgehue.labels import Jobs, Labels
+from edgehue.labels import Coded, Jobs, Labels
 from edgehue.primitives.archive import Archive
 from edgehue.primitives.ledger import require_initialized, roomy
 
@@ -95,6 +95,8 @@ class VertexTable:
         self.places = self.ledger.zeros("I")
         self.serials: dict[Hashable, int] = {}
         self.objects: list[Hashable] = []
+        self.book: Hashable = None  # of the `Coded` labels whose numbers are in `by_code`
+        self.by_code: Any = None
 
     def number(self, sources: Labels, targets: Labels, start: i64 = 0, stop: i64 = 2**62) -> Any:
         """The numbers of the endpoints in these rows, as a uint32 array of shape (edges, 2)."""
@@ -117,10 +119,15 @@ class VertexTable:
         fetched: i64 = 0
         since: i64 = 0
         row: i64
+        # Known codes and small integers need no order, so a tight loop takes them first.
+        codes = self._codes_of(sources, targets)
+        missing: cython.bint
+        if codes is not None:
+            missing = self.by_code.take(codes, out=ends_array, mode="clip").max() == UNKNOWN
         with cython.nogil:
-            # Known small integers need no order, so a tight loop takes them first.
-            missing: i64 = _number_known(self, source_keys, source_kinds, 0, ends, 0)
-            missing |= _number_known(self, target_keys, target_kinds, side, ends, 1)
+            if codes is None:
+                missing = _number_known(self, source_keys, source_kinds, 0, ends, 0)
+                missing |= _number_known(self, target_keys, target_kinds, side, ends, 1)
             for row in range(count if missing else 0):
                 if max(ends[2 * row], ends[2 * row + 1]) != UNKNOWN:
                     continue
@@ -133,7 +140,24 @@ class VertexTable:
                 ends[2 * row] = _number(self, source_keys[row], tag, source_text)
                 tag = target_kinds[row] << 1 | side
                 ends[2 * row + 1] = _number(self, target_keys[row], tag, target_text)
+        if missing and codes is not None:
+            self.by_code[codes] = ends_array
         return ends_array.reshape(-1, 2)
+
+    def _codes_of(self, sources: Any, targets: Any) -> Any:
+        """The places of all ends in `by_code`, or None if the labels are not of one book."""
+        are_coded = type(sources) is type(targets) is Coded and sources.book == targets.book
+        if not (are_coded and len(sources)):
+            return None
+        codes = np.empty(2 * len(sources), np.int64)
+        side = self.target_side
+        codes[0::2], codes[1::2] = sources.codes << side, targets.codes << side | side
+        if sources.book != self.book:
+            self.book, self.by_code = sources.book, np.zeros(0, np.uint32)
+        if (top := codes.max()) >= len(self.by_code):
+            lack = roomy(top) - len(self.by_code)
+            self.by_code = np.append(self.by_code, np.full(lack, UNKNOWN, np.uint32))
+        return codes
 
     def number_jobs(self, jobs: Jobs) -> tuple[Any, Any]:
         """The jobs' resources as uint32 numbers, and their offsets. None is twice in one job."""
@@ -205,6 +229,7 @@ class VertexTable:
         if not 0 <= count < self.count:
             return
         self.keep_keys()
+        self.book = None
         while self.count > count:
             self.count -= 1
             key: i64 = self.keys[self.count]
@@ -387,7 +412,7 @@ class VertexTable:
     def keep(self, numbers: u32s, count: i64) -> cython.int:
         """Keep only the first `count` of these rising numbers, and number them anew."""
         self.keep_keys()
-        objects, self.objects, self.serials = self.objects, [], {}
+        objects, self.objects, self.serials, self.book = self.objects, [], {}, None
         self.text_size = self.top = 0
         new: i64
         for new in range(count):

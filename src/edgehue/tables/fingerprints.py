@@ -35,8 +35,30 @@ def hash_labels(labels: Labels) -> Any:
     row: i64
     with cython.nogil:
         for row in range(keys.shape[0]):
-            hashes[row] = mix(keys[row]) if kinds[row] == INTEGER else _hash_span(text, keys[row])
+            hashes[row] = (
+                mix(keys[row]) if kinds[row] == INTEGER else _hash_span(text, keys[row], 0)
+            )
     return result
+
+
+def identities(labels: Labels, salt: u64) -> tuple[Any, Any]:
+    """Two uint64 for each label. With a random salt, no two labels will ever have the same."""
+    keys: const_i64s
+    kinds: const_u8s
+    text: const_u8s
+    keys, kinds, text = checked_arrays(labels)
+    result = np.empty((2, keys.shape[0]), np.uint64)
+    firsts: u64s = result[0]
+    seconds: u64s = result[1]
+    other: u64 = mix(salt)
+    row: i64
+    with cython.nogil:
+        for row in range(keys.shape[0]):
+            key: i64 = keys[row]
+            is_integer: cython.bint = kinds[row] == INTEGER
+            firsts[row] = mix(key ^ salt) if is_integer else _hash_span(text, key, salt)
+            seconds[row] = key if is_integer else _hash_span(text, key, other)
+    return result[0], result[1]
 
 
 def hash_cells(labels: Labels, positions: Any) -> Any:
@@ -101,10 +123,9 @@ class MirrorCheck:
 
 def _stand_ins(labels: Labels) -> Any:
     """An int64 for each label. Integers, the usual case, stand for themselves."""
-    keys = np.ascontiguousarray(labels.keys, np.int64)
-    if not np.count_nonzero(labels.kinds):
-        return keys
-    return np.where(labels.kinds == INTEGER, keys, hash_labels(labels).view(np.int64))
+    keys, texts = np.ascontiguousarray(labels.keys, np.int64), np.count_nonzero(labels.kinds)
+    hashes = hash_labels(labels).view(np.int64) if texts else keys
+    return np.where(labels.kinds == INTEGER, keys, hashes) if 0 < texts < len(keys) else hashes
 
 
 def are_forward(sources: Labels, targets: Labels) -> Any:
@@ -145,12 +166,12 @@ def are_forward(sources: Labels, targets: Labels) -> Any:
 @cython.inline
 @cython.nogil
 @cython.exceptval(check=False)
-def _hash_span(text: const_u8s, key: i64) -> u64:
+def _hash_span(text: const_u8s, key: i64, salt: u64) -> u64:
     at: i64 = key >> LENGTH_BITS
     end: i64 = at + (key & LENGTH_MASK)
     if at == end:
         return 0
-    state: u64 = mix(at - end)
+    state: u64 = mix(at - end) ^ salt
     word: u64 = 0
     while at + 8 <= end:
         memcpy(cython.address(word), cython.address(text[at]), 8)

@@ -110,44 +110,55 @@ class Numbering:
     def __init__(self, most: int) -> None:
         self.count = 0
         self.most = most
-        self._hashes = np.zeros(0, np.uint64)
+        self._known = np.zeros(0, np.uint64)  # by number, a hash and its second half
         self._slots = np.zeros(16, np.uint32)  # one more than the number
 
-    def add(self, hashes: Any) -> tuple[Any, Any]:
-        """The number of each, and the positions at which those first came that it lacked."""
+    def add(self, hashes: Any, halves: Any = None) -> tuple[Any, Any]:
+        """The number of each, and the positions at which those first came that it lacked.
+
+        With `halves`, each hash has 64 more bits.
+        """
         needed = min(self.count + len(hashes), self.most)
-        if 2 * needed > len(self._slots) or needed > len(self._hashes):
+        if 2 * needed > len(self._known):
             size = 1 << (2 * needed - 1).bit_length()
-            held = self._hashes[: self.count]
-            self._slots, self._hashes = np.zeros(size, np.uint32), np.empty(size // 2, np.uint64)
-            _insert(self._slots, self._hashes, 0, self.most, held)
-        numbers, new = _insert(self._slots, self._hashes, self.count, self.most, hashes)
+            held = self._known[: 2 * self.count].reshape(-1, 2).T.copy()
+            self._slots, self._known = np.zeros(size, np.uint32), np.empty(size, np.uint64)
+            _insert(self._slots, self._known, 0, self.most, held[0], held[1])
+        halves = hashes if halves is None else halves
+        numbers, new = _insert(self._slots, self._known, self.count, self.most, hashes, halves)
         self.count = min(self.most, self.count + len(new))
         return numbers, new
 
 
-def _insert(slots: u32s, known: u64s, count: i64, most: i64, hashes: u64s) -> tuple[Any, Any]:
-    number_array, new_array = np.empty((2, hashes.shape[0]), np.int64)
+def _insert(
+    slots: u32s, known: u64s, count: i64, most: i64, hashes: u64s, halves: u64s
+) -> tuple[Any, Any]:
+    size: i64 = min(hashes.shape[0], halves.shape[0])
+    number_array, new_array = np.empty((2, size), np.int64)
     numbers: i64s = number_array
     new: i64s = new_array
     mask: u64 = slots.shape[0] - 1
-    most = min(most, known.shape[0], slots.shape[0] // 2)
+    most = min(most, known.shape[0] // 2, slots.shape[0] // 2)
     found: i64 = 0
     row: i64
     with cython.nogil:
-        for row in range(hashes.shape[0]):
-            prefetch(
-                cython.address(slots[hashes[min(row + LOOK_AHEAD, hashes.shape[0] - 1)] & mask])
-            )
+        for row in range(size if most else 0):
+            prefetch(cython.address(slots[hashes[min(row + 2 * LOOK_AHEAD, size - 1)] & mask]))
+            later: i64 = slots[hashes[min(row + LOOK_AHEAD, size - 1)] & mask]
+            prefetch(cython.address(known[2 * max(later - 1, 0)]))
             slot: u64 = hashes[row] & mask
-            while slots[slot] and known[slots[slot] - 1] != hashes[row]:
+            number: i64 = cython.cast(i64, slots[slot]) - 1
+            while number >= 0 and (
+                known[2 * number] != hashes[row] or known[2 * number + 1] != halves[row]
+            ):
                 slot = slot + 1 & mask
-            if not slots[slot]:
+                number = cython.cast(i64, slots[slot]) - 1
+            if number < 0:
                 new[found] = row
                 found += 1
                 if count < most:
-                    known[count] = hashes[row]
-                    count += 1
+                    number, count = count, count + 1
+                    known[2 * number], known[2 * number + 1] = hashes[row], halves[row]
                     slots[slot] = count
-            numbers[row] = cython.cast(i64, slots[slot]) - 1
+            numbers[row] = number
     return number_array, new_array[:found]

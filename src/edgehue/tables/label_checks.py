@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from edgehue.errors import Finding, Way, way
-from edgehue.labels import Labels
+from edgehue.labels import Integers, Labels
 from edgehue.labels.codec import Kind
 from edgehue.primitives.wording import counted, excerpt
 from edgehue.tables.ends import parts_of
@@ -40,7 +40,8 @@ class LabelChecks:
     """It remembers the first `MOST_REMEMBERED` spellings, and compares later ones with those."""
 
     def __init__(self) -> None:
-        self._spellings, self._forms = Numbering(MOST_REMEMBERED), Numbering(MOST_REMEMBERED)
+        self._met = 0  # spellings
+        self._forms = Numbering(MOST_REMEMBERED)
         self._firsts: list[Labels] = []  # how each of the `_forms` was first spelled
         self._joined = 0
         self._example: tuple[str, int] | None = None  # a later spelling, and its form's number
@@ -49,21 +50,15 @@ class LabelChecks:
         self._placeholders: dict[np.uint64, str] = {}  # by their normal forms
         self._uses: Counter[str | int] = Counter()
 
-    def add(self, labels: Labels, normal: Labels) -> tuple[int, str] | None:
-        """The position of the first label that is no vertex, and why."""
+    def add(self, labels: Labels, normal: Labels, new: Integers) -> tuple[int, str] | None:
+        """The position of the first label that is no vertex, and why. The `new` rows are text."""
         texts = np.count_nonzero(labels.kinds)
         if texts < len(labels):
             self._add_integers(labels.keys[labels.kinds == 0] if texts else labels.keys)
-        if not texts:
-            return None
-        had_room = self._spellings.count < MOST_REMEMBERED
-        hashes = hash_labels(labels)
-        rows = np.flatnonzero(labels.kinds) if texts < len(labels) else None
-        new = self._spellings.add(hashes if rows is None else hashes[rows])[1]
-        new = new if rows is None else rows[new]
+        had_room, self._met = self._met < MOST_REMEMBERED, self._met + len(new)
         fault = None
         if len(new):
-            fault = _find_fault(joined([labels[new]]), hashes[new])
+            fault = _find_fault(joined([labels[new]]))
             forms = hash_labels(normal[new])
             for at in np.flatnonzero(np.isin(forms, _PLACEHOLDERS))[:50].tolist():
                 self._placeholders.setdefault(forms[at], str(labels[new[at : at + 1]].tolist()[0]))
@@ -75,7 +70,7 @@ class LabelChecks:
 
     @property
     def may_have_joined(self) -> bool:
-        return bool(self._spellings.count == MOST_REMEMBERED or self.joined_note())
+        return bool(self._met >= MOST_REMEMBERED or self.joined_note())
 
     def joined_note(self) -> Finding | None:
         count = self._joined
@@ -136,8 +131,8 @@ class LabelChecks:
             self._numbers.append((joined([labels[rows]]), joined([normal[rows]])))
 
 
-def _find_fault(labels: Labels, hashes: np.ndarray) -> tuple[int, str] | None:
-    for row in np.flatnonzero(np.isin(hashes, _MISSING))[:1].tolist():
+def _find_fault(labels: Labels) -> tuple[int, str] | None:
+    for row in np.flatnonzero(np.isin(hash_labels(labels), _MISSING))[:1].tolist():
         return row, "looks like a missing value. Drop or fill such rows"
     for row, label in enumerate(labels.tolist() if b"E+1" in labels.text else ()):
         if _ROUNDED.fullmatch(str(label)):

@@ -4,16 +4,18 @@ The form depends on the label alone, so it is the same in every pass, process an
 Joining two labels can cost rounds, but can never cause a clash.
 """
 
+import os
 import re
 import unicodedata
 from collections.abc import Callable, Hashable
 from dataclasses import replace
 from decimal import Decimal
+from typing import Any
 
 import numpy as np
 
-from edgehue.labels import AnyJobs, Labels, Pairs
-from edgehue.tables.fingerprints import hash_labels
+from edgehue.labels import AnyJobs, Coded, Integers, Labels, Pairs
+from edgehue.tables.fingerprints import hash_labels, identities
 from edgehue.tables.folding import Numbering, folded
 from edgehue.tables.rows import joined, labels_of_words
 
@@ -50,37 +52,62 @@ def _is_visible(character: str) -> bool:
 
 
 class Spellings:
-    """Labels that are not plain ASCII take a call in Python, so their forms are remembered."""
+    """Works out a form only when its spelling first comes, or comes again after many others."""
 
     def __init__(self, rule: str = "joined") -> None:
         self.joins = rule.startswith("joined")
         self._folds_letters = rule == "joined-3"
-        self._seen, self._forms = Numbering(2**31), labels_of_words([])
+        self._forget()
+
+    def _forget(self) -> None:
+        self._salt, self._seen = int.from_bytes(os.urandom(8)), Numbering(2**31)
+        self._has_capitals = False
+        self._forms = labels_of_words([])  # those that are not just their spelling in lower case
+        self._places = np.zeros(0, np.int32)  # of each spelling's form among those, or -1
 
     def normal(self, labels: Labels) -> Labels:
         """For a column of integers and text."""
-        if not (self.joins and np.count_nonzero(labels.kinds)):
-            return labels
-        normal, odd = folded(labels, self._folds_letters)
-        if not len(odd):
-            return normal
-        if self._seen.count > MOST_REMEMBERED:
-            self._seen, self._forms = Numbering(2**31), labels_of_words([])
-        numbers, new = self._seen.add(hash_labels(labels[odd]))
-        if len(new):
-            words = (normal_form(str(w), self._folds_letters) for w in labels[odd[new]].tolist())
-            self._forms = Labels.joined([self._forms, labels_of_words(words)])
-        picks = np.arange(len(labels))
-        picks[odd] = len(labels) + np.arange(len(odd))
-        return Labels.joined([normal, joined([self._forms[numbers]])])[picks]
+        return self.meet(labels)[0]
 
-    def of_jobs(self, jobs: AnyJobs) -> AnyJobs:
-        """The same object if it has no text."""
-        return (
-            relabeled(jobs, self.normal)
-            if self.joins and any(c.kinds.any() for c in columns_of(jobs))
-            else jobs
-        )
+    def meet(self, labels: Labels) -> tuple[Labels, Integers]:
+        """The normal forms, and the rows whose text is not remembered from earlier ones."""
+        if not np.count_nonzero(labels.kinds):
+            return labels, np.zeros(0, np.int64)
+        if self._seen.count > MOST_REMEMBERED:
+            self._forget()
+        codes, new = self._seen.add(*identities(labels, self._salt))
+        if len(new) and self.joins:
+            self._remember(joined([labels[new]]))
+        normal = _lowered(labels) if self._has_capitals else labels
+        if len(self._forms):
+            places = self._places.take(codes)
+            normal = _patched(normal, places >= 0, joined([self._forms[places[places >= 0]]]))
+        coded = Coded(normal.keys, normal.kinds, normal.text, [], codes, self._salt)
+        return coded, new[labels.kinds[new] > 0]
+
+    def _remember(self, labels: Labels) -> None:
+        lowered = _lowered(labels)
+        self._has_capitals |= lowered.text != labels.text
+        forms, odd = folded(labels, self._folds_letters)
+        words = (normal_form(str(word), self._folds_letters) for word in labels[odd].tolist())
+        forms = _patched(forms, odd, labels_of_words(words))
+        places = np.full(len(labels), -1, np.int32)
+        if len(rows := np.flatnonzero(hash_labels(forms) != hash_labels(lowered))):
+            places[rows] = len(self._forms) + np.arange(len(rows))
+            self._forms = Labels.joined([self._forms, joined([forms[rows]])])
+        self._places = np.append(self._places, places)
+
+
+def _lowered(labels: Labels) -> Labels:
+    return Labels(labels.keys, labels.kinds, labels.text.lower())
+
+
+def _patched(labels: Labels, rows: Any, others: Labels) -> Labels:
+    if not len(others):
+        return labels
+    picks = np.arange(len(labels))
+    picks[rows] = len(labels) + np.arange(len(others))
+    return Labels.joined([labels, others])[picks]
 
 
 def columns_of(jobs: AnyJobs) -> list[Labels]:

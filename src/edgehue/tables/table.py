@@ -131,7 +131,8 @@ def table_of_keyed(
 
     def records() -> Iterator[list[Record]]:
         for run in chain([first], runs):
-            late = next(((n, key) for n, row in run for key in row if key not in columns), None)
+            odd = (record for record in run if not record[1].keys() <= columns)
+            late = next(((n, key) for n, row in odd for key in row if key not in columns), None)
             kept = [record for record in run if record[0] < late[0]] if late else run
             yield from in_runs((line, [row.get(key, "") for key in names]) for line, row in kept)
             if late:

@@ -201,6 +201,7 @@ class _Passes:
             self.exempt.watch(batch.jobs)
             if (
                 run.names_edges
+                and self.file.spellings.joins
                 and batch.jobs is not batch.as_read
                 and batch.jobs.tolist() != batch.as_read.tolist()
             ):
