@@ -14,7 +14,7 @@ from scipy.optimize._numdiff import group_columns
 import edgehue
 from benchmarks.common import in_turns, section, stream, table
 
-# SciPy visits every job at each vertex of each job, so it is spared the larger graphs.
+# SciPy visits every job at each vertex of each job, so it is reserved the larger graphs.
 MOST_SCIPY_STEPS = 5e8
 
 

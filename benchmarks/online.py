@@ -9,7 +9,7 @@ from functools import partial
 import edgehue
 from benchmarks.common import best_of, section, stream, table
 from benchmarks.measure import measure, size_of
-from edgehue.primitives.lane_scan import limit_vectors
+from edgehue.primitives.lane_rows import limit_vectors
 
 # The budget in bytes per vertex.
 AUTO = {

@@ -13,8 +13,8 @@ from edgehue.adapters.chunks import cut, form_of, stacked
 from edgehue.adapters.edge_list import Columns, EdgeList
 from edgehue.adapters.fitting import settle_sides
 from edgehue.adapters.streams import each_job
-from edgehue.primitives.sorting import stable_order
-from edgehue.run.online import JobRun
+from edgehue.primitives.arrays import stable_order
+from edgehue.run.online import OnlineRun
 from edgehue.run.options import Options, whole_number
 
 # A large chunk is taken so many rows at a time, so that its copies stay small and in cache.
@@ -107,7 +107,7 @@ class _Batcher:
 
     def _take_rows(self, items: Iterable[Any]) -> Iterator[int]:
         """Hold rows one at a time, and yield the first open round whenever that moves."""
-        run = JobRun(self._options)
+        run = OnlineRun(self._options)
         latest: list[Any] = []
 
         def noted(row: Any) -> Any:
@@ -116,16 +116,16 @@ class _Batcher:
 
         for job in each_job(map(noted, items), self._columns):
             self._held[run.color_job(job, getattr(job, "columns", None))].append(latest.pop())
-            if run.engine.now > self._first_held:
-                yield run.engine.now
+            if run.engine.clock.now > self._first_held:
+                yield run.engine.clock.now
 
     def _take_chunks(self, chunks: Iterable[EdgeList]) -> Iterator[int]:
-        run, form = JobRun(self._options), None
+        run, form = OnlineRun(self._options), None
         for chunk in filter(len, chunks):
             if form != (form := form_of(chunk)) and run.engine.edges:
                 # A batch of both forms would have to convert some values, so all rounds close.
                 yield run.engine.colors
-                run, self._first_held = JobRun(self._options), 0
+                run, self._first_held = OnlineRun(self._options), 0
             # The chunk's rows that wait, in the order of their rounds.
             waiting = rounds = np.empty(0, np.int64)
             step = max(SLICE_ROWS, self._options.window)
@@ -135,13 +135,13 @@ class _Batcher:
                 order = stable_order(rounds - self._first_held)
                 waiting = np.append(waiting, np.arange(start, start + len(new)))[order]
                 rounds = rounds[order]
-                ready = rounds.searchsorted(run.engine.now)
+                ready = rounds.searchsorted(run.engine.clock.now)
                 self._hold(chunk, waiting[:ready], rounds[:ready])
                 waiting, rounds = waiting[ready:], rounds[ready:]
                 if start + step >= len(chunk):
                     # These get a copy of their own, which keeps none of the others alive.
                     self._hold(chunk, waiting, rounds)
-                yield run.engine.now
+                yield run.engine.clock.now
 
     def _hold(self, chunk: EdgeList, picks: Any, rounds: Any) -> None:
         if len(picks):

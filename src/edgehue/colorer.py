@@ -5,7 +5,7 @@ from __future__ import annotations
 import numbers
 import os
 from collections.abc import Callable, Hashable, Iterable
-from typing import Any, Literal, Self, Unpack
+from typing import Any, Self, Unpack
 
 import numpy as np
 
@@ -16,13 +16,12 @@ from edgehue.labels import AnyJobs, Labels, Pairs
 from edgehue.primitives.free_colors import MOST_COLORS
 from edgehue.run.base import Colors
 from edgehue.run.checkpoint import Checkpoint
-from edgehue.run.online import JobRun, OnlineRun, restore, start_online
-from edgehue.run.options import LAST_ROUND, Options, WaitingOptions, whole_number
+from edgehue.run.online import OnlineRun, restore, start_online
+from edgehue.run.options import LAST_TIME, ColorOptions, Options, whole_number
 from edgehue.run.rounds import as_rounds
 from edgehue.stats import Stats
 
 _PLAIN = frozenset((int, str))
-_KEYWORDS = frozenset(Options().shown())
 
 
 class Colorer:
@@ -68,24 +67,9 @@ class Colorer:
     def __init__(
         self,
         algorithm: str = "auto",
-        *,
-        memory: int | str | None = None,
-        max_degree: int | None = None,
-        vertices: int | None = None,
-        bipartite: bool | None = None,
-        seed: int | Literal["random"] | None = None,
-        constants: Literal["practical", "paper"] | None = None,
-        failure_probability: float | None = None,
-        permutations: str | None = None,
-        contract: int | None = None,
-        split: bool | None = None,
-        strict: bool | None = None,
-        capacity: int | None = None,
-        exempt: Iterable[Hashable] = (),
-        **others: Unpack[WaitingOptions],
+        **options: Unpack[ColorOptions],
     ) -> None:
-        given = {name: value for name, value in locals().items() if name in _KEYWORDS}
-        self._take(start_online(Options.resolve(algorithm, {**given, **others})))
+        self._take(start_online(Options.resolve(algorithm, options)))
 
     def _take(self, run: OnlineRun) -> None:
         """A run that the command saved has joined spellings, and must go on doing so."""
@@ -190,15 +174,14 @@ class Colorer:
             OptionError: The algorithm has no clock. `auto`, `greedy` and `ordered` have.
         """
         self._run.options.require_jobs("keep a clock")
-        assert isinstance(self._run, JobRun)
-        round = whole_number("round", round, 0, LAST_ROUND)
+        round = whole_number("round", round, 0, LAST_TIME)
         with self._run.engine:
             self._run.engine.advance(round)
 
     @property
     def now(self) -> int:
         """The first round that is not closed."""
-        return self._run.engine.now if isinstance(self._run, JobRun) else 0
+        return self._run.engine.clock.now
 
     def colors_since(self, edges: int) -> Colors:
         """The colors of the edges after the first `edges`, which must all be of the latest call.
@@ -252,7 +235,7 @@ class Colorer:
         self, sources: Iterable[Hashable], targets: Iterable[Hashable], colors: Any, free: bool
     ) -> None:
         run = self._run
-        if run.entry.name != "greedy" or not isinstance(run, JobRun):
+        if run.entry.name != "greedy" or not run.options.takes_jobs:
             raise OptionError("only greedy, without contract or split, can reserve and release")
         pairs, last = self._normal(_pairs(sources, targets)), self.now + MOST_COLORS // 2 - 1
         colors = aligned(colors, index_of(sources), "colors")

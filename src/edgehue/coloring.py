@@ -26,7 +26,7 @@ from edgehue.adapters.mirrors import pair_mirrors
 from edgehue.adapters.streams import batched, each_job
 from edgehue.errors import EdgehueError, InputError
 from edgehue.labels import AnyJobs, Pairs
-from edgehue.primitives.sorting import stable_order
+from edgehue.primitives.arrays import stable_order
 from edgehue.run import start_run
 from edgehue.run.base import Colors, Run
 from edgehue.run.joining import Joiner

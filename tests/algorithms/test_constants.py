@@ -84,7 +84,7 @@ def test_a_layer_takes_its_own_levels_constants():
 def test_algorithm_3():
     kernel, constants = stars.build(given(100)), StarConstants.paper(given(100))
     assert (kernel.palette_size, CATALOG["stars"].bound(100)) == (500, 500)
-    assert (constants.window, constants.strided) == (0, False)
+    assert (constants.mask_bits, constants.strided) == (0, False)
 
 
 @pytest.mark.parametrize(

@@ -46,11 +46,11 @@ def test_stars_is_the_listing():
 def test_the_packed_counters_of_a_copy_follow_their_definition(size, window, bits):
     """A vertex takes its first free place, and forgets those that fall out of its window."""
     constants = StarConstants(size, window).for_copies()
-    assert constants.cursor_bits + constants.window == bits
+    assert constants.cursor_bits + constants.mask_bits == bits
     edges = regular_stars(128, 64)
     colors, engine = one_sided(stars.Stars(Settings(seed=3), constants), edges)
     assert engine.spilled < 50
-    family, span = make_permutations("fast", size, 3), max(1, constants.window)
+    family, span = make_permutations("fast", size, 3), max(1, constants.mask_bits)
     orders = [family.table(vertex, range(size)).tolist() for vertex in range(128)]
     floors, used, late = [0] * 128, [set() for _ in orders], 0
     for star, given in zip(edges[:, 1].reshape(-1, 64), colors.reshape(-1, 64), strict=True):

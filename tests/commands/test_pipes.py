@@ -63,9 +63,9 @@ def test_ctrl_c_does_not_wait_for_a_pipe_that_nobody_reads():
 @pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGHUP"])
 def test_a_stopped_run_leaves_the_old_output_and_nothing_else(name):
     number = getattr(signal, name)
-    heeding = partial(signal.signal, number, signal.SIG_DFL)
+    using = partial(signal.signal, number, signal.SIG_DFL)
     saved(Path(), "precious", "out.txt")
-    with start("color", "-", "-o", "out.txt", bufsize=0, preexec_fn=heeding) as process:
+    with start("color", "-", "-o", "out.txt", bufsize=0, preexec_fn=using) as process:
         process.stdin.write(b"1 2\n" * 20_000)
         while process.poll() is None and not any(size_of(p) for p in Path().glob(".out*")):
             time.sleep(0.01)

@@ -192,7 +192,7 @@ def test_planning_again_writes_over_the_last_plan(column, slots, reading):
     saved("away.csv", f"Bo,{before[0]['slot']}\n")
     report = scheduled("last.csv", *flags, "--previous", column, "--forbidden=away.csv")
     assert report["moved"] == 0
-    assert "not heeded" not in str(report["notes"])
+    assert "not used" not in str(report["notes"])
     assert "no job has them any longer: 'Bo'" in " ".join(report["notes"])
     assert rows_of()[:-1] == before[:-1]
     assert all(rows_of()[-1].values())

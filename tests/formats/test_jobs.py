@@ -70,7 +70,7 @@ def test_of_two_columns_neither_may_be_empty(tmp_path):
 
 
 def test_all_leaves_out_columns_with_another_use(tmp_path):
-    jobs, _ = read(saved(tmp_path, "u,n,v\na,2,b\n"), columns=ALL, spared=("n", "absent"))
+    jobs, _ = read(saved(tmp_path, "u,n,v\na,2,b\n"), columns=ALL, reserved=("n", "absent"))
     assert jobs == [("a", "b")]
 
 

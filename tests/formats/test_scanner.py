@@ -12,10 +12,9 @@ from hypothesis import strategies as st
 from edgehue.formats.writers import format_rows
 from edgehue.labels import Labels
 from edgehue.tables.fingerprints import are_forward, hash_labels
-from edgehue.tables.row_writer import write_rows
 from edgehue.tables.rows import Dialect
 from edgehue.tables.scanner import Scanner
-from edgehue.tables.spans import labels_of_spans
+from edgehue.tables.spans import labels_of_spans, write_rows
 from edgehue.tables.text import Text
 
 pytestmark = pytest.mark.kernels

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from edgehue.errors import OptionError
-from edgehue.run.options import LAST_ROUND
+from edgehue.run.options import LAST_TIME
 from edgehue.tables.rows import labels_of_words
 from edgehue.values import ticker as times
 from edgehue.values.ticker import LOCAL, Instants, Ticker, parse_tick
@@ -114,4 +114,4 @@ def test_whole_columns_are_read_as_their_cells_are(cells, monkeypatch):
 
 
 def test_a_run_takes_every_round_that_a_file_can_give():
-    assert times.LATEST_ROUND == LAST_ROUND
+    assert times.LATEST_ROUND == LAST_TIME

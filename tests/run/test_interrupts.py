@@ -16,7 +16,7 @@ import pytest
 from support.cases import ONLINE, assert_proper, for_each, graph, is_allowed, make_case
 
 import edgehue
-from edgehue.run.online import JobRun
+from edgehue.run.online import OnlineRun
 
 pytestmark = [
     pytest.mark.skipif(not hasattr(os, "fork"), reason="needs POSIX timers and forks"),
@@ -204,7 +204,7 @@ def test_the_colors_of_a_trial_are_not_passed_off_as_answers(monkeypatch):
     def fill(self, sources, targets, colors):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(JobRun, "_fill", fill)
+    monkeypatch.setattr(OnlineRun, "_fill", fill)
     with pytest.raises(KeyboardInterrupt) as caught:
         edgehue.color_edges([(1, 2)], max_degree="scan")
     assert not hasattr(caught.value, "colors")

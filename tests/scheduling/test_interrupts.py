@@ -8,7 +8,7 @@ import pytest
 from support import offline_graphs as graphs
 
 import edgehue
-from edgehue.primitives import sorting
+from edgehue.primitives import arrays
 
 pytestmark = pytest.mark.skipif(not hasattr(signal, "SIGVTALRM"), reason="needs a CPU timer")
 
@@ -61,12 +61,12 @@ def test_a_long_sort_is_left_to_finish_alone(interrupt_soon):
         while not is_over.is_set():
             np.sort(keys)
 
-    keys = np.arange(sorting.QUICK_KEYS + 1)[::-1]
-    assert np.array_equal(sorting.stable_order(keys), keys)
+    keys = np.arange(arrays.QUICK_KEYS + 1)[::-1]
+    assert np.array_equal(arrays.stable_order(keys), keys)
     interrupt_soon()
     with pytest.raises(KeyboardInterrupt):
-        sorting.aside(sort, keys)
+        arrays.interruptibly(sort, keys)
     try:
-        assert "edgehue sort" in [thread.name for thread in threading.enumerate()]
+        assert "edgehue" in [thread.name for thread in threading.enumerate()]
     finally:
         is_over.set()

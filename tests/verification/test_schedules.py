@@ -10,7 +10,7 @@ from support.schedules import BruteForce, random_problem, random_timetable
 
 import edgehue
 from edgehue.conditions import CONDITIONS
-from edgehue.primitives import sorting
+from edgehue.primitives import arrays
 from edgehue.verification import schedules
 
 PATH = [("a", "b"), ("b", "c"), ("c", "d"), ("d", "e")]
@@ -98,7 +98,7 @@ def test_a_condition_without_a_checker_is_refused(monkeypatch):
 def test_a_long_check_numbers_in_batches_and_sorts_aside(monkeypatch):
     """Either way Ctrl-C gets through."""
     monkeypatch.setattr(schedules, "BATCH", 3)
-    monkeypatch.setattr(sorting, "QUICK_KEYS", 3)
+    monkeypatch.setattr(arrays, "QUICK_KEYS", 3)
     threads = []
 
     def watched(sort, *arguments, **options):
@@ -112,4 +112,4 @@ def test_a_long_check_numbers_in_batches_and_sorts_aside(monkeypatch):
     assert "row 0 and row 4 both have color 0 at vertex 'a'" in str(
         edgehue.verify(cycle, [0, 1, 0, 1, 0], capacity=3)
     )
-    assert {thread.name for thread in threads} == {"edgehue sort"}
+    assert {thread.name for thread in threads} == {"edgehue"}

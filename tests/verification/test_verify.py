@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from edgehue import verification
-from edgehue.verification import clashes, fingerprints, verify
+from edgehue.verification import clashes, kernels, verify
 from edgehue.verification.clashes import Clash
 
 pytestmark = pytest.mark.kernels
@@ -44,10 +44,10 @@ def test_it_finds_the_first_clash(colored, bipartite):
 
 @given(COLORED, st.booleans(), st.sampled_from([1, 4]))
 def test_colliding_hashes_and_temporary_files_change_no_verdict(colored, bipartite, values):
-    of_labels, of_pairs = fingerprints.of_labels, fingerprints.of_pairs
+    of_labels, of_pairs = kernels.hash_labels, kernels.hash_pairs
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(fingerprints, "of_labels", lambda *given: of_labels(*given) % values)
-        patch.setattr(fingerprints, "of_pairs", lambda *given, **_: of_pairs(*given) % values)
+        patch.setattr(kernels, "hash_labels", lambda *given: of_labels(*given) % values)
+        patch.setattr(kernels, "hash_pairs", lambda *given, **_: of_pairs(*given) % values)
         patch.setattr(clashes, "MOST_SUSPECTS", 1)
         patch.setattr(verification, "BATCH", 3)
         patch.setattr(verification, "MOST_KEYS_IN_MEMORY", 5)

@@ -43,15 +43,15 @@ def adapt(
     columns: Columns | None = None,
     bipartite: bool = False,
     drop_zeros: bool | None = None,
-    spared: Sequence[Hashable] = (),
+    reserved: Sequence[Hashable] = (),
 ) -> EdgeList:
     """All the jobs of any accepted object. An iterator is used up.
 
     `columns` is the public argument, or an `All` that leaves some columns out. Without it, the
-    `spared` columns of a table are not taken for its ends.
+    `reserved` columns of a table are not taken for its ends.
     """
     columns = choice_of(columns)
-    whole = adapt_container(edges, columns, bipartite, drop_zeros, spared)
+    whole = adapt_container(edges, columns, bipartite, drop_zeros, reserved)
     if whole is not None:
         return whole
     rows.require_rows(edges)
@@ -105,7 +105,7 @@ def adapt_container(
     columns: Columns | None,
     bipartite: bool,
     drop_zeros: bool | None = None,
-    spared: Sequence[Hashable] = (),
+    reserved: Sequence[Hashable] = (),
 ) -> EdgeList | None:
     """The edges of an array, table, matrix or graph. None for anything else, which is not read."""
     if type(edges) is list and not drop_zeros:
@@ -121,21 +121,21 @@ def adapt_container(
         case None if is_array(edges):
             array = to_numpy(edges, "edges")
             if array.ndim != 1 or array.dtype != object:
-                return tables.from_array(edges, array, columns, spared)
+                return tables.from_array(edges, array, columns, reserved)
             if takes_all and hasattr(edges, "isna"):  # A null is an empty cell, as in Arrow.
                 lists = (() if gap else row for row, gap in zip(array, edges.isna(), strict=True))
                 return rows.from_iterable(list(lists), columns)
             return None if isinstance(edges, Iterable) else rows.from_iterable(array, columns)
         case "pandas":
-            return tables.from_pandas(edges, columns, spared)
+            return tables.from_pandas(edges, columns, reserved)
         case "polars":
-            return tables.from_polars(edges, columns, spared)
+            return tables.from_polars(edges, columns, reserved)
         case "lazy polars":
             raise TypeError("edges is a LazyFrame; call its collect() first")
         case "arrow":
-            return tables.from_arrow(edges, columns, spared)
+            return tables.from_arrow(edges, columns, reserved)
         case "arrow reader":
-            return tables.from_arrow(edges.read_all(), columns, spared)
+            return tables.from_arrow(edges.read_all(), columns, reserved)
         case "sparse" if takes_all:
             return graphs.from_sparse_rows(edges, drop_zeros)
         case "sparse":

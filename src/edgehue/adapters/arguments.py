@@ -49,19 +49,19 @@ class Arguments:
         if isinstance(columns, All) or (columns is None and named["job"] is not None):
             columns = All(tuple(filter(_is_name, given)))
         # A series that was taken from the table still has its column's name.
-        spared = [*filter(_is_name, (getattr(value, "name", value) for value in given))]
+        reserved = [*filter(_is_name, (getattr(value, "name", value) for value in given))]
         self.graph: EdgeList = adapt(
-            jobs, columns, bool(named["bipartite"]), named["drop_zeros"], spared
+            jobs, columns, bool(named["bipartite"]), named["drop_zeros"], reserved
         )
         self.conditions = self._conditions()
-        self._spared = spared
+        self._reserved = reserved
 
     def refuse_unread(self) -> None:
         """Stop at a column of the jobs that asks for a condition which was not given."""
         if self.graph.refuse_unread:
             exempt = [rule.vertex for rule in self.conditions.values.get("exempt", Rules([])).named]
             given = {*self.conditions.values, *["previous"] * self._has_plan}
-            self.graph.refuse_unread(given, self._spared, exempt)
+            self.graph.refuse_unread(given, self._reserved, exempt)
 
     def request(self, bipartite: bool) -> Request:
         index, source = index_of(self._original), getattr(self._original, "path", None)

@@ -12,6 +12,7 @@ import numpy.typing as npt
 from edgehue.errors import InputError
 from edgehue.labels import MOST_RESOURCES, AnyJobs, Jobs, Labels, Pairs, too_many_resources
 from edgehue.labels.arrays import is_array, take_values, to_numpy, unwrapped
+from edgehue.primitives.arrays import offsets_of
 
 # `Labels` if each cell holds one resource, and otherwise a job for each cell.
 Cells: TypeAlias = Labels | Jobs
@@ -130,12 +131,6 @@ def checked(jobs: Jobs, first_row: int = 0) -> AnyJobs:
     jobs.require_sizes(lambda row: f"edges, row {first_row + row}")
     pairs = jobs.as_pairs(bipartite=True)
     return jobs if pairs is None else pairs
-
-
-def offsets_of(sizes: Any) -> npt.NDArray[np.int64]:
-    offsets = np.zeros(len(sizes) + 1, np.int64)
-    np.cumsum(sizes, out=offsets[1:])
-    return offsets
 
 
 def row_finder(offsets: Any) -> RowOf:

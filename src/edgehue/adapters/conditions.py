@@ -17,8 +17,9 @@ from edgehue.adapters.job_values import read_values
 from edgehue.conditions import CONDITIONS
 from edgehue.conditions.record import LAST_ROUND, MOST_RUNS, Names, PerJob, VertexRounds, Vertices
 from edgehue.errors import InputError, OptionError
-from edgehue.labels import SIDES, Integers
+from edgehue.labels import SIDES
 from edgehue.labels.arrays import as_column
+from edgehue.primitives.arrays import Integers
 from edgehue.primitives.wording import refuse_all
 from edgehue.values.slots import Slots
 

@@ -11,7 +11,7 @@ from edgehue.errors import OptionError
 from edgehue.labels import AnyJobs, Labels, Pairs
 
 Columns: TypeAlias = Sequence[Any] | Hashable
-Rows: TypeAlias = npt.NDArray[np.intp]
+Positions: TypeAlias = npt.NDArray[np.intp]
 Getter: TypeAlias = Callable[[Any, str], Any]
 
 
@@ -24,7 +24,7 @@ class EdgeList:
     """An object's jobs, in the order that their colors take. They are `Pairs` where they can be."""
 
     jobs: AnyJobs
-    pick: Callable[[Rows], Any]
+    pick: Callable[[Positions], Any]
     """Some of the jobs, in the form that the object's owner expects."""
     keys: Sequence[Hashable] | None = None
     """What a graph library calls each edge."""
@@ -78,9 +78,9 @@ class EdgeList:
         return self.pairs("this call").targets
 
 
-def picker(items: Sequence[Any]) -> Callable[[Rows], list[Any]]:
+def picker(items: Sequence[Any]) -> Callable[[Positions], list[Any]]:
     return lambda rows: [items[row] for row in rows.tolist()]
 
 
-def pair_picker(sources: Labels, targets: Labels) -> Callable[[Rows], list[Any]]:
+def pair_picker(sources: Labels, targets: Labels) -> Callable[[Positions], list[Any]]:
     return lambda rows: Pairs(sources, targets)[rows].tolist()

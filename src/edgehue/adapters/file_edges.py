@@ -59,8 +59,10 @@ class FileEdges:
 def from_file(edges: FileEdges) -> EdgeList:
     jobs, held = edges._jobs, edges._held
 
-    def refuse_unread(given: Collection[str], spared: Sequence[Any], exempt: Sequence[Any]) -> None:
-        places = (find_column(held.table, str(name)) for name in spared)
+    def refuse_unread(
+        given: Collection[str], reserved: Sequence[Any], exempt: Sequence[Any]
+    ) -> None:
+        places = (find_column(held.table, str(name)) for name in reserved)
         held.refuse_unread(given, [p for p in places if p is not None], map(str, exempt))
 
     return EdgeList(

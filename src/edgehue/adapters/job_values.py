@@ -10,7 +10,7 @@ from edgehue.conditions import CONDITIONS
 from edgehue.conditions.record import LAST_ROUND, MOST_RUNS, Given, JobNumbers, JobRanks, JobRounds
 from edgehue.errors import InputError
 from edgehue.labels.arrays import as_column
-from edgehue.primitives.sorting import distinct
+from edgehue.primitives.arrays import ranked
 from edgehue.primitives.wording import refuse_all
 from edgehue.values.numbers import as_floats, exact_numbers, is_missing, is_numeral
 from edgehue.values.slots import Slots
@@ -92,7 +92,7 @@ def _ranks(given: Context, name: str, column: Any) -> Any:
     """Words have no order that could be trusted: `final` is before `semifinal` in the alphabet."""
     if not isinstance(column, list):
         keys = column.view(np.int64) if column.dtype.kind in "mM" else column
-        return np.where(column != column, -1, distinct(keys)[2]).astype(np.int64)
+        return np.where(column != column, -1, ranked(keys)[2]).astype(np.int64)
     values = {value for value in set(column) if not is_missing(value)}
     if all(map(_is_number, values)):
         keys = _exact(given, name, column, False)

@@ -2,18 +2,18 @@
 
 import numpy as np
 
-from edgehue.adapters.edge_list import Rows
+from edgehue.adapters.edge_list import Positions
 from edgehue.errors import InputError
 from edgehue.labels import Labels, Pairs
 from edgehue.labels.codec import Kind
 from edgehue.labels.vertex_table import VertexTable
-from edgehue.primitives.sorting import distinct, stable_order
+from edgehue.primitives.arrays import ranked, stable_order
 from edgehue.tables.fingerprints import MirrorCheck, are_forward, integer_sum
 
 _BATCH = 2**16
 
 
-def pair_mirrors(sources: Labels, targets: Labels) -> tuple[Rows, Rows]:
+def pair_mirrors(sources: Labels, targets: Labels) -> tuple[Positions, Positions]:
     """The rising positions of the edges to keep, and for each row its edge's index among those.
 
     As with `--mirrored`, loops are kept, and the rows whose first label is the smaller. The n-th
@@ -30,7 +30,7 @@ def pair_mirrors(sources: Labels, targets: Labels) -> tuple[Rows, Rows]:
         for rows in (np.flatnonzero(is_kept & (u != v)), np.flatnonzero(~is_kept))
     )
     if not np.array_equal(pairs[forward], pairs[backward]):
-        _, _, pair_of = distinct(pairs)
+        _, _, pair_of = ranked(pairs)
         balances = np.bincount(pair_of, np.sign(u - v))
         row = int((balances[pair_of] * np.sign(u - v) > 0).argmax())
         ends = (*sources[row : row + 1].tolist(), *targets[row : row + 1].tolist())

@@ -7,10 +7,10 @@ from typing import Any, Self
 import numpy as np
 
 from edgehue.adapters.conditions import Conditions
-from edgehue.adapters.edge_list import Rows
+from edgehue.adapters.edge_list import Positions
 from edgehue.errors import InputError, OptionError
 from edgehue.labels import AnyJobs, Jobs, Pairs
-from edgehue.primitives.sorting import distinct, stable_order
+from edgehue.primitives.arrays import ranked, stable_order
 from edgehue.primitives.wording import refuse_all
 
 
@@ -21,8 +21,8 @@ class Request:
     batches: Callable[[], Iterable[AnyJobs]]  # of the jobs
     bipartite: bool
     conditions: Conditions
-    firsts: Rows | None = None
-    job_of_row: Rows | None = None
+    firsts: Positions | None = None
+    job_of_row: Positions | None = None
     lists_every_row: bool = False  # whether a plan names all rows of a job, or only that one
     names: Sequence[Hashable] | None = None  # of the jobs, if a column gave them
     index: Any = None  # of the rows, if they are a pandas frame's
@@ -53,7 +53,7 @@ class Request:
         names = names.tolist() if isinstance(names, np.ndarray) else names
         numbers: dict[Hashable, int] = {}
         numbered = np.array([numbers.setdefault(name, len(numbers)) for name in names], np.int64)
-        _, firsts, job_of_row = distinct(numbered)
+        _, firsts, job_of_row = ranked(numbered)
         refuse_all(
             f"{conditions.place(firsts[number])}: {option} is empty, so this row has no job"
             for name, number in numbers.items()

@@ -14,6 +14,7 @@ from edgehue.adapters.edge_list import EdgeList, Getter, picker
 from edgehue.errors import InputError, OptionError
 from edgehue.labels import MOST_RESOURCES, AnyJobs
 from edgehue.labels.arrays import is_array, to_numpy
+from edgehue.primitives.arrays import offsets_of
 
 Edge: TypeAlias = tuple[Hashable, Hashable]
 # A row's cells, and the column of each unless that is its position.
@@ -82,7 +83,7 @@ class RowReader:
                 flat += values
         self._width = max(self._width, max(sizes, default=0))
         numbered = None if places is None else np.array(places, np.int64)
-        return items, cells.of_rows(flat, cells.offsets_of(sizes), numbered, first)
+        return items, cells.of_rows(flat, offsets_of(sizes), numbered, first)
 
     def fields(self, row: Any) -> Fields:
         """The next row's."""

@@ -12,7 +12,7 @@ import numpy.typing as npt
 
 from edgehue.adapters import cells
 from edgehue.adapters.choice import All, Choice, find, is_pair, places_of, wider_advice
-from edgehue.adapters.edge_list import EdgeList, Rows
+from edgehue.adapters.edge_list import EdgeList, Positions
 from edgehue.errors import Finding, InputError, OptionError, way
 from edgehue.labels import Labels, Pairs
 from edgehue.labels.arrays import take_rows, take_values
@@ -34,12 +34,12 @@ _MATRIX_ADVICE = (
 
 
 def from_array(
-    original: Any, array: npt.NDArray[Any], columns: Choice, spared: Sequence[Hashable]
+    original: Any, array: npt.NDArray[Any], columns: Choice, reserved: Sequence[Hashable]
 ) -> EdgeList:
     """`array` is NumPy's view of `original`."""
     if array.ndim == 1 and (fields := array.dtype.names):
         return _table(
-            fields, lambda place: array[fields[place]], array.__getitem__, columns, spared
+            fields, lambda place: array[fields[place]], array.__getitem__, columns, reserved
         )
     if array.shape == (0,):
         array = array.reshape(0, 2)
@@ -59,7 +59,7 @@ def from_array(
         )
     plain = np.asarray(array) if isinstance(array, np.matrix) else array
 
-    def pick(rows: Rows) -> Any:
+    def pick(rows: Positions) -> Any:
         if original is not array and hasattr(original, "__dlpack__"):
             # A tensor's rounds stay on its device, if it can be indexed by an array.
             with contextlib.suppress(TypeError, IndexError):
@@ -102,13 +102,13 @@ def from_lists(column: Any) -> EdgeList | None:
     if lists is None:
         return None
 
-    def pick(rows: Rows) -> Any:
+    def pick(rows: Positions) -> Any:
         return column[rows] if hasattr(column, "explode") else take_values(column, rows)
 
     return EdgeList(cells.of_rows(*lists), pick, names=range(np.diff(lists[1]).max(initial=0)))
 
 
-def from_pandas(frame: Any, columns: Choice, spared: Sequence[Hashable]) -> EdgeList:
+def from_pandas(frame: Any, columns: Choice, reserved: Sequence[Hashable]) -> EdgeList:
     """The levels of the index count as columns after the others."""
     names, levels = list(frame.columns), list(frame.index.names)
     if columns is None and _is_matrix(frame):
@@ -141,7 +141,7 @@ def from_pandas(frame: Any, columns: Choice, spared: Sequence[Hashable]) -> Edge
         if is_numbered and not isinstance(columns, All)
         else ["" if n is None else n for n in levels]
     )
-    return _table(names + labels, column, frame.take, columns, spared, len(labels))
+    return _table(names + labels, column, frame.take, columns, reserved, len(labels))
 
 
 def _is_matrix(frame: Any) -> bool:
@@ -165,20 +165,20 @@ def _is_familiar(names: Sequence[Hashable]) -> bool:
     return bool(familiar_pairs([str(name) for name in names]))
 
 
-def from_polars(frame: Any, columns: Choice, spared: Sequence[Hashable]) -> EdgeList:
-    return _table(frame.columns, frame.to_series, frame.__getitem__, columns, spared)
+def from_polars(frame: Any, columns: Choice, reserved: Sequence[Hashable]) -> EdgeList:
+    return _table(frame.columns, frame.to_series, frame.__getitem__, columns, reserved)
 
 
-def from_arrow(table: Any, columns: Choice, spared: Sequence[Hashable]) -> EdgeList:
-    return _table(table.schema.names, table.column, partial(take_rows, table), columns, spared)
+def from_arrow(table: Any, columns: Choice, reserved: Sequence[Hashable]) -> EdgeList:
+    return _table(table.schema.names, table.column, partial(take_rows, table), columns, reserved)
 
 
 def _table(
     names: Sequence[Hashable],
     column: Callable[[int], Any],
-    pick: Callable[[Rows], Any],
+    pick: Callable[[Positions], Any],
     columns: Choice,
-    spared: Sequence[Hashable] = (),
+    reserved: Sequence[Hashable] = (),
     levels: int = 0,
 ) -> EdgeList:
     """The last `levels` columns are a frame's index."""
@@ -191,8 +191,8 @@ def _table(
         index=range(own, len(names)),
     )
 
-    def sparing(wanted: Sequence[Hashable]) -> Outline:
-        return outline.sparing(
+    def reserving(wanted: Sequence[Hashable]) -> Outline:
+        return outline.reserving(
             find(names, name) for name in wanted if name in names or isinstance(name, int)
         )
 
@@ -203,15 +203,17 @@ def _table(
                 way("If each cell holds a job's resources", columns="all"),
             )
         )
-    places = find_ends(sparing(spared)) if columns is None else places_of(names, columns)
+    places = find_ends(reserving(reserved)) if columns is None else places_of(names, columns)
     if not places:
         raise InputError("the table has no column that could hold resources")
     chosen = tuple(names[place] for place in places)
     read = partial(cells.ends, takes_lists=bool(columns)) if is_pair(columns) else cells.cells
     jobs = cells.of_columns([read(column(place), f"column {names[place]!r}") for place in places])
 
-    def refuse_unread(given: Collection[str], spared: Sequence[Any], exempt: Sequence[Any]) -> None:
-        whole = replace(sparing(spared), is_whole=len(jobs) <= SAMPLE_ROWS)
+    def refuse_unread(
+        given: Collection[str], reserved: Sequence[Any], exempt: Sequence[Any]
+    ) -> None:
+        whole = replace(reserving(reserved), is_whole=len(jobs) <= SAMPLE_ROWS)
         refuse_unread_conditions(whole, places, given)
 
     return EdgeList(

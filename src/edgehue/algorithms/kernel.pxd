@@ -1,3 +1,5 @@
+cimport cython
+
 from edgehue.primitives.ledger cimport Ledger
 from edgehue.primitives.machine cimport const_u32s, i64, i64s, u32, u32s
 
@@ -23,3 +25,23 @@ cdef class Kernel:
     cdef bint toggle(self, i64 vertex, i64 color, bint free) except -1 nogil
     cdef i64 retire(self, i64 now, u32s kept) except -1
     cdef void fetch(self, i64 near, i64 far) noexcept nogil
+
+
+@cython.final
+cdef class ColorSpace:
+    cdef public i64 used
+
+    cdef i64 take(self, i64 count) except -1 nogil
+
+
+@cython.final
+cdef class Palette:
+    cdef Ledger ledger
+    cdef ColorSpace space
+    cdef i64s extents
+    cdef i64 covered
+    cdef i64 size
+    cdef i64 width
+
+    cdef i64 color(self, i64 local) except -1 nogil
+    cdef int extend(self, i64 local) except -1 nogil

@@ -78,16 +78,16 @@ def _unwinding_on_termination() -> Iterator[None]:
         return
     numbers = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
     # What `nohup` has set to be ignored stays so.
-    heeded = [number for number in numbers if signal.getsignal(number) != signal.SIG_IGN]
+    caught = [number for number in numbers if signal.getsignal(number) != signal.SIG_IGN]
 
     def unwind(number: int, frame: object) -> None:
         # The terminal and the shell each send a hangup, and the second must not stop the cleanup.
-        for other in heeded:
+        for other in caught:
             signal.signal(other, lambda number, frame: None)
         sys.exit(128 + number)
 
     with contextlib.ExitStack() as stack:
-        for number in heeded:
+        for number in caught:
             stack.callback(signal.signal, number, signal.signal(number, unwind))
         yield
 

@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from edgehue.errors import InputError
-from edgehue.labels import Integers, Labels
+from edgehue.labels import Labels
+from edgehue.primitives.arrays import Integers
 from edgehue.primitives.wording import listed
 from edgehue.tables.body import below_header
 from edgehue.tables.names import newest

@@ -8,7 +8,8 @@ import numpy as np
 
 from edgehue.errors import Finding, InputError, OptionError, way
 from edgehue.formats.job_file import Batch, JobFile
-from edgehue.labels import AnyJobs, Integers, Jobs, Labels, Pairs
+from edgehue.labels import AnyJobs, Jobs, Labels, Pairs
+from edgehue.primitives.arrays import Integers
 from edgehue.tables.ends import refuse_unread_conditions
 from edgehue.tables.rows import joined
 from edgehue.tables.selection import require_column
@@ -104,12 +105,12 @@ class HeldFile:
         return found
 
     def refuse_unread(
-        self, given: Collection[str], spared: Iterable[int] = (), exempt: Iterable[str] = ()
+        self, given: Collection[str], reserved: Iterable[int] = (), exempt: Iterable[str] = ()
     ) -> None:
         """Stop where the file asks for more of a schedule than the conditions that are `given`."""
         if self.selection.is_guessed:
             outline = self.selection.outline
-            refuse_unread_conditions(outline.sparing(spared), self.selection.ends, given)
+            refuse_unread_conditions(outline.reserving(reserved), self.selection.ends, given)
         if self.table.counts and "counts" not in given and "weights" not in given:
             raise InputError(self.table.counts)
         for finding in self.file.placeholders(exempt):

@@ -15,16 +15,8 @@ from edgehue.errors import Finding, InputError, OptionError, way
 from edgehue.files.source import Source, Stream
 from edgehue.formats.colored import colored_options, without_colors
 from edgehue.formats.readers import open_table
-from edgehue.labels import (
-    MOST_RESOURCES,
-    SIDES,
-    AnyJobs,
-    Integers,
-    Labels,
-    Pairs,
-    Picks,
-    too_many_resources,
-)
+from edgehue.labels import MOST_RESOURCES, SIDES, AnyJobs, Labels, Pairs, Picks, too_many_resources
+from edgehue.primitives.arrays import Integers
 from edgehue.primitives.wording import excerpt
 from edgehue.tables.body import body_of
 from edgehue.tables.fingerprints import MirrorCheck, are_forward, hash_cells

@@ -142,7 +142,7 @@ def matrix_table(table: Table, options: ReadOptions) -> Table:
 
 def with_values(table: Table, options: ReadOptions) -> Table:
     """With a column for a matrix's values, if a condition asks for them."""
-    names = [name for name in options.spared if name in ("data", "weight")][:1]
+    names = [name for name in options.reserved if name in ("data", "weight")][:1]
     names = names or ["data"] * options.keeps_values
     return replace(table, width=3, names=("source", "target", *names)) if names else table
 

@@ -14,7 +14,8 @@ import numpy as np
 from edgehue.errors import Finding, way
 from edgehue.formats import matrix
 from edgehue.formats.declared import Declared
-from edgehue.labels import Integers, Jobs, Labels
+from edgehue.labels import Jobs, Labels
+from edgehue.primitives.arrays import Integers
 from edgehue.primitives.wording import counted
 from edgehue.tables.options import ReadOptions
 from edgehue.tables.rows import Columns, Dialect, Rows, count_leading

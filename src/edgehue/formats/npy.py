@@ -12,7 +12,8 @@ import numpy.typing as npt
 
 from edgehue.errors import Finding, InputError, way
 from edgehue.files.source import Stream
-from edgehue.labels import Integers, Jobs, Labels, Picks
+from edgehue.labels import Jobs, Labels, Picks
+from edgehue.primitives.arrays import Integers
 from edgehue.tables.options import ReadOptions
 from edgehue.tables.rows import Chunk, Columns, Rows, Typed, labels_of_words
 from edgehue.tables.table import BATCH_ROWS, Table

@@ -37,7 +37,7 @@ def spelled(value: Any) -> str:
     return str(value)
 
 
-def _candidates(book: Any, wanted: str, spared: list[str]) -> list[str]:
+def _candidates(book: Any, wanted: str, reserved: list[str]) -> list[str]:
     """The sheets that could be meant."""
     names: list[str] = book.sheet_names
 
@@ -56,7 +56,7 @@ def _candidates(book: Any, wanted: str, spared: list[str]) -> list[str]:
         if str(entry.visible).endswith(".Visible") and str(entry.typ).endswith(".WorkSheet")
     ] or names
     for fits in (
-        lambda name: not any(name in named(word) for word in spared),
+        lambda name: not any(name in named(word) for word in reserved),
         lambda name: book.get_sheet_by_name(name).height > 0,
         lambda name: book.get_sheet_by_name(name).width > 1,
         lambda name: not _lists_vertices(book.get_sheet_by_name(name)),
@@ -108,7 +108,7 @@ def _say(message: object) -> None:
     sys.stdout.write(json.dumps(message) + "\n")
 
 
-def main(path: str, wanted: str, *spared: str) -> None:
+def main(path: str, wanted: str, *reserved: str) -> None:
     with contextlib.suppress(ImportError, ValueError, OSError):
         import resource
 
@@ -122,7 +122,7 @@ def main(path: str, wanted: str, *spared: str) -> None:
             sys.exit(1)
         with open(path, "rb") as file:
             book = CalamineWorkbook.from_filelike(file)
-        if len(names := _candidates(book, wanted, [*spared])) != 1:
+        if len(names := _candidates(book, wanted, [*reserved])) != 1:
             return _say({"sheets": names or book.sheet_names})
         has_merges = not (archive and {"content.xml", "xl/workbook.bin"} & {*archive.namelist()})
         sheet = book.get_sheet_by_name(names[0], load_merged_cells=has_merges)

@@ -12,7 +12,8 @@ import numpy as np
 import numpy.typing as npt
 
 from edgehue.errors import Finding, InputError, way
-from edgehue.labels import Integers, Labels
+from edgehue.labels import Labels
+from edgehue.primitives.arrays import Integers
 from edgehue.tables.fingerprints import MirrorCheck, are_forward, hash_labels
 from edgehue.tables.options import ReadOptions
 from edgehue.tables.rows import Chunk, Columns, joined

@@ -80,7 +80,7 @@ def _address(row: int, column: int) -> str:
 def _messages(stream: Stream, options: ReadOptions) -> Iterator[Any]:
     stream.limit_size(_MOST_BYTES, "a workbook")
     stream.limit_size(_MOST_BYTES, "a workbook", os.path.getsize(path := stream.path()))
-    sheets = [name.replace("\0", " ") for name in (options.sheet or "", *options.spared_sheets)]
+    sheets = [name.replace("\0", " ") for name in (options.sheet or "", *options.reserved_sheets)]
     worker = subprocess.Popen(
         [sys.executable, "-P", sheet_worker.__file__, os.path.realpath(path), *sheets],
         stdin=subprocess.DEVNULL,

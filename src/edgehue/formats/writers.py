@@ -17,11 +17,11 @@ from edgehue.files.source import split_suffixes
 from edgehue.formats.delimited import BIPARTITE_LINE, DELIMITERS, JOBS_LINE
 from edgehue.formats.job_file import Batch, JobFile
 from edgehue.formats.npy import NpyWriter
-from edgehue.labels import SIDES, Integers, Jobs, Labels
+from edgehue.labels import SIDES, Jobs, Labels
 from edgehue.labels.codec import Kind
+from edgehue.primitives.arrays import Integers
 from edgehue.tables.lists import ListColumn
 from edgehue.tables.names import BIPARTITE_NAMES, LIST_MARK, RESOURCES, new_name
-from edgehue.tables.row_writer import write_rows
 from edgehue.tables.rows import (
     Chunk,
     Columns,
@@ -30,6 +30,7 @@ from edgehue.tables.rows import (
     labels_of_words,
     side_by_side,
 )
+from edgehue.tables.spans import write_rows
 from edgehue.tables.table import Table
 
 _FORMATS = {".npy": "npy", ".parquet": "parquet", ".pq": "parquet", ".xlsx": "xlsx"}

@@ -5,16 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from edgehue.errors import OptionError
-from edgehue.generators.pairs import (
-    Edges,
-    Integers,
-    Random,
-    band_pairs,
-    counting,
-    packed,
-    paired,
-    unpacked,
-)
+from edgehue.generators.pairs import Edges, Random, band_pairs, counting, packed, paired, unpacked
+from edgehue.primitives.arrays import AnyIntegers
 
 SWITCHING_ROUNDS = 12
 
@@ -67,11 +59,11 @@ def regular(random: Random, vertices: int, degree: int) -> Iterator[Edges]:
     return unpacked(pairs)
 
 
-def _unordered(sources: Integers, targets: Integers) -> Integers:
+def _unordered(sources: AnyIntegers, targets: AnyIntegers) -> AnyIntegers:
     return packed(np.minimum(sources, targets), np.maximum(sources, targets))
 
 
-def _switch(pairs: Integers, random: Random) -> None:
+def _switch(pairs: AnyIntegers, random: Random) -> None:
     """Let the edges swap ends two by two, wherever that makes no loop and no repeat."""
     couples = pairs[: len(pairs) // 2 * 2].reshape(2, -1)
     low, high = couples >> 32, couples & 0xFFFFFFFF

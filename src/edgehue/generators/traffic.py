@@ -7,16 +7,8 @@ from collections.abc import Callable, Iterable, Iterator
 
 import numpy as np
 
-from edgehue.generators.pairs import (
-    BATCH,
-    Edges,
-    Integers,
-    Random,
-    counting,
-    packed,
-    paired,
-    unpacked,
-)
+from edgehue.generators.pairs import BATCH, Edges, Random, counting, packed, paired, unpacked
+from edgehue.primitives.arrays import AnyIntegers
 
 BURST_TAIL = 1.2
 LONGEST_BURST = 5000
@@ -80,7 +72,7 @@ def _zipf_pairs(
     return draw
 
 
-def _friendships(random: Random, vertices: int, draws: int) -> Integers:
+def _friendships(random: Random, vertices: int, draws: int) -> AnyIntegers:
     """The distinct pairs among `draws` random ones, packed and sorted."""
     draw = _zipf_pairs(random, vertices, exponent=0.75, first_rank=11)
     pairs, count = np.empty(draws, np.int64), 0
@@ -93,7 +85,7 @@ def _friendships(random: Random, vertices: int, draws: int) -> Integers:
     return pairs[np.diff(pairs, prepend=-1) > 0]
 
 
-def _bursts(random: Random, vertices: int, edges: int) -> Iterator[tuple[Edges, Integers]]:
+def _bursts(random: Random, vertices: int, edges: int) -> Iterator[tuple[Edges, AnyIntegers]]:
     """Pairs with Pareto lengths that add up to `edges`."""
     while edges:
         lengths = np.minimum(1 + random.pareto(BURST_TAIL, BATCH), LONGEST_BURST).astype(np.int64)
@@ -102,5 +94,5 @@ def _bursts(random: Random, vertices: int, edges: int) -> Iterator[tuple[Edges, 
         yield _uniform_pairs(random, vertices, BATCH), np.diff(ends, prepend=0)
 
 
-def _repeated(bursts: Iterable[tuple[Edges, Integers]]) -> Iterator[Edges]:
+def _repeated(bursts: Iterable[tuple[Edges, AnyIntegers]]) -> Iterator[Edges]:
     return (pairs.repeat(lengths, axis=0) for pairs, lengths in bursts)

@@ -13,12 +13,12 @@ import numpy.typing as npt
 from edgehue.errors import InputError, OptionError
 from edgehue.labels.arrays import is_array, to_numpy
 from edgehue.labels.codec import Kind, decode_labels, encode_labels, encode_unsigned
+from edgehue.primitives.arrays import Integers, offsets_of, spans
 
 MOST_RESOURCES = 2**22  # in one job
 SIDES = ("source", "target")  # the first two name spaces
 _LENGTH_BITS = 24
 
-Integers: TypeAlias = npt.NDArray[np.int64]
 Picks: TypeAlias = slice | npt.NDArray[Any]
 
 
@@ -159,9 +159,7 @@ class Jobs:
 
     @classmethod
     def of_sizes(cls, resources: Labels, sizes: Any, columns: Any = None) -> Jobs:
-        offsets = np.zeros(len(sizes) + 1, np.int64)
-        np.cumsum(sizes, out=offsets[1:])
-        return cls(resources, offsets, columns)
+        return cls(resources, offsets_of(sizes), columns)
 
     @classmethod
     def of_width(cls, resources: Labels, count: int, width: int) -> Jobs:
@@ -205,8 +203,7 @@ class Jobs:
         else:
             starts = self.offsets[:-1][rows]
             sizes = self.offsets[1:][rows] - starts
-            offsets = np.append(0, np.cumsum(sizes))
-            picks = np.repeat(starts - offsets[:-1], sizes) + np.arange(offsets[-1])
+            offsets, picks = offsets_of(sizes), spans(starts, sizes)[0]
         columns = None if self.columns is None else self.columns[picks]
         return Jobs(self.resources[picks], offsets, columns)
 

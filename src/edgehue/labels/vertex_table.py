@@ -26,17 +26,17 @@ from cython.cimports.edgehue.labels.codec import (
     OBJECT,
     TEXT,
 )
-from cython.cimports.edgehue.primitives.interrupts import heed_signals
+from cython.cimports.edgehue.primitives.interrupts import check_interrupt
 from cython.cimports.edgehue.primitives.ledger import Ledger
 from cython.cimports.edgehue.primitives.machine import (
     const_i64s,
     const_u8s,
+    finely_padded_count,
     i64,
     i64s,
     mix,
     prefetch,
     scale,
-    snug_count,
     u8,
     u8s,
     u32,
@@ -48,7 +48,7 @@ from cython.cimports.libc.string import memcmp, memcpy, memmove
 from edgehue.errors import InputError
 from edgehue.labels import Coded, Jobs, Labels
 from edgehue.primitives.archive import Archive
-from edgehue.primitives.ledger import require_initialized, roomy
+from edgehue.primitives.ledger import padded
 
 MOST_VERTICES = cython.declare(i64, 2**31 - 1)
 UNKNOWN = cython.declare(u32, 2**32 - 1)
@@ -100,7 +100,6 @@ class VertexTable:
 
     def number(self, sources: Labels, targets: Labels, start: i64 = 0, stop: i64 = 2**62) -> Any:
         """The numbers of the endpoints in these rows, as a uint32 array of shape (edges, 2)."""
-        require_initialized(self.ledger)
         size: i64 = len(sources.keys)
         if size != len(targets.keys):
             raise ValueError(f"{size} sources do not pair with {len(targets)} targets")
@@ -131,7 +130,7 @@ class VertexTable:
             for row in range(count if missing else 0):
                 if max(ends[2 * row], ends[2 * row + 1]) != UNKNOWN:
                     continue
-                since = heed_signals(row if row & 0xFC0 == 0xFC0 else 0, since)
+                since = check_interrupt(row if row & 0xFC0 == 0xFC0 else 0, since)
                 if row >= fetched and self.slots.shape[0] and self.count > MANY_LABELS:
                     fetched = min(count, row + LOOK_AHEAD)
                     _fetch(self, source_keys, source_kinds, source_text, 0, row, fetched)
@@ -155,13 +154,12 @@ class VertexTable:
         if sources.book != self.book:
             self.book, self.by_code = sources.book, np.zeros(0, np.uint32)
         if (top := codes.max()) >= len(self.by_code):
-            lack = roomy(top) - len(self.by_code)
+            lack = padded(top) - len(self.by_code)
             self.by_code = np.append(self.by_code, np.full(lack, UNKNOWN, np.uint32))
         return codes
 
     def number_jobs(self, jobs: Jobs) -> tuple[Any, Any]:
         """The jobs' resources as uint32 numbers, and their offsets. None is twice in one job."""
-        require_initialized(self.ledger)
         jobs.require_sizes()
         keys: const_i64s = self._keys_of(jobs.resources)
         kinds: const_u8s = np.ascontiguousarray(jobs.resources.kinds)
@@ -177,7 +175,7 @@ class VertexTable:
             raise ValueError("each resource needs a column")
         with cython.nogil:
             for at in range(count):
-                since = heed_signals(at if at & 0xFC0 == 0xFC0 else 0, since)
+                since = check_interrupt(at if at & 0xFC0 == 0xFC0 else 0, since)
                 if not self.slots.shape[0]:
                     later: u64 = keys[min(at + LOOK_AHEAD, count - 1)] << self.target_side
                     if later < cython.cast(u64, self.places.shape[0]):
@@ -192,7 +190,6 @@ class VertexTable:
 
     def name_spaces(self, numbers: Any) -> Any:
         """The name space of each of these vertices, which without `bipartite` is 0."""
-        require_initialized(self.ledger)
         self.keep_keys()
         sides = (np.asarray(self.tags)[: self.count][numbers] & 1).astype(np.int64)
         return sides + np.asarray(self.spaces)[numbers] if self.spaces.shape[0] else sides
@@ -204,7 +201,6 @@ class VertexTable:
 
     def labels(self, numbers: Any) -> Labels:
         """The labels of an array of vertex numbers."""
-        require_initialized(self.ledger)
         self.keep_keys()
         keys = np.asarray(self.keys)[: self.count][numbers]
         kinds = np.asarray(self.tags)[: self.count][numbers] >> 1
@@ -247,7 +243,6 @@ class VertexTable:
                 self.text_size = key >> LENGTH_BITS
 
     def transfer(self, archive: Archive) -> None:
-        require_initialized(self.ledger)
         if archive.version > 1 and archive.integer("dense", not self.slots.shape[0], 1):
             self.count = archive.integer("count", self.count, MOST_VERTICES)
             self.places = archive.array("places", self.ledger, self.places, most=self.count)
@@ -324,7 +319,7 @@ class VertexTable:
         place: i64 = key << self.target_side | side
         if (place | self.target_side) >= self.places.shape[0]:
             with cython.gil:
-                self.places = self.ledger.resized(self.places, snug_count(place) & ~1)
+                self.places = self.ledger.resized(self.places, finely_padded_count(place) & ~1)
         assert not self.places[place], "a known label is found in its place"
         self.remember(key, side)
         self.places[place] = self.count
@@ -348,7 +343,7 @@ class VertexTable:
         start: i64 = self.text_size
         if start + length >= self.text.shape[0]:
             with cython.gil:
-                self.text = self.ledger.resized(self.text, roomy(start + length))
+                self.text = self.ledger.resized(self.text, padded(start + length))
         memcpy(cython.address(self.text[start]), span, length)
         self.text_size += length
         return self.add(start << LENGTH_BITS | length, tag, slot)
@@ -372,7 +367,7 @@ class VertexTable:
         if self.has_keys:
             if self.count >= self.tags.shape[0]:
                 with cython.gil:
-                    self.keys = self.ledger.resized(self.keys, snug_count(self.count))
+                    self.keys = self.ledger.resized(self.keys, finely_padded_count(self.count))
                     self.tags = self.ledger.resized(self.tags, self.keys.shape[0])
             self.keys[self.count] = key
             self.tags[self.count] = tag
@@ -463,7 +458,7 @@ class VertexTable:
         """List a dense table's labels by number, and go on doing so."""
         if self.has_keys:
             return 0
-        self.keys = self.ledger.resized(self.keys, snug_count(self.count))
+        self.keys = self.ledger.resized(self.keys, finely_padded_count(self.count))
         self.tags = self.ledger.resized(self.tags, self.keys.shape[0])
         place: i64
         for place in range(self.places.shape[0]):

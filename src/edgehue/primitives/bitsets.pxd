@@ -10,6 +10,7 @@ cdef class Bitsets:
     cdef Ledger ledger
     cdef u64s words
     cdef i64 width
+    cdef i64 summary
     cdef i64 owners
     cdef i64 most_owners
 
@@ -20,7 +21,7 @@ cdef class Bitsets:
     cdef i64 take_all(self, u32* vertices, i64 count) except -1 nogil
     cdef bint admit(self, i64 vertex) except -1 nogil
     cdef bint widen(self) except -1 nogil
-    cdef int reshape(self, i64 room, i64 width) except -1 nogil
+    cdef int reshape(self, i64 room, i64 width, i64 summary=*) except -1 nogil
     cdef int move_to(self, FreeColors sets) except -1 nogil
     cdef int move_from(self, FreeColors sets, i64 width) except -1
 

@@ -13,7 +13,7 @@ cdef enum:
     PATIENCE = 50000000
 
 
-cdef inline i64 heed_signals(i64 step, i64 since) except -1 nogil:
+cdef inline i64 check_interrupt(i64 step, i64 since) except -1 nogil:
     # Lets Ctrl-C end a long loop, and leaves a short one whole. `since` is this function's last
     # answer, or 0 at first. The caller's state must be sound, since this may raise.
     if ~step & STEP_MASK:
@@ -25,3 +25,13 @@ cdef inline i64 heed_signals(i64 step, i64 since) except -1 nogil:
         with gil:
             PyErr_CheckSignals()
     return now
+
+
+cdef inline int check_interrupt_at(i64 step) except -1 nogil:
+    # The same for a loop of many short steps that keeps no time. It acts on one step in 65,536.
+    if not ~step & 0xFFFF:
+        with gil:
+            with nogil:  # A caller that holds the GIL gives other threads a turn.
+                pass
+            PyErr_CheckSignals()
+    return 0

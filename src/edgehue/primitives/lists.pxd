@@ -1,5 +1,8 @@
+cimport cython
+
 from edgehue.primitives.ledger cimport Ledger
 from edgehue.primitives.machine cimport i64, u32s
+
 
 cdef enum:
     # The words of an owner's record. EXTRA holds the spare capacity, and a tag above it.
@@ -39,3 +42,22 @@ cdef class Lists:
 cdef inline i64 grown(i64 length) noexcept nogil:
     # The capacity for a list that has outgrown its place, and now has this length.
     return length + (length >> 2) + (length > 1)
+
+
+cdef class TightLists(Lists):
+    cdef i64 append_up_to(self, i64 owner, i64 longest) except -1 nogil
+    cdef i64 allot(self, i64 owner, i64 length) except -1 nogil
+    cdef void discard(self, i64 owner) noexcept nogil
+    cdef int prepare(self, i64 length) except -1 nogil
+
+
+@cython.final
+cdef class NumberSets(TightLists):
+    cdef u32s members
+
+    cdef bint has(self, i64 owner, i64 number) noexcept nogil
+    cdef bint add(self, i64 owner, i64 number) except -1 nogil
+    cdef void empty(self, i64 owner) noexcept nogil
+    cdef i64 list_members(self, i64 owner) except -1 nogil
+    cdef int rebuild(self, i64 owner, bint wide) except -1 nogil
+    cdef void insert(self, i64 owner, i64 key) noexcept nogil

@@ -87,11 +87,11 @@ cdef inline i64 scale(u64 word, i64 bound) noexcept nogil:
     return ((word & 0xFFFFFFFFULL) * <u64>bound) >> 32
 
 
-cdef inline i64 roomy_count(i64 count) noexcept nogil:
+cdef inline i64 padded_count(i64 count) noexcept nogil:
     # The capacity to allocate for `count` items: steps of 1/16 bound both slack and copying.
     return count + (count >> 4) + 1
 
 
-cdef inline i64 snug_count(i64 count) noexcept nogil:
+cdef inline i64 finely_padded_count(i64 count) noexcept nogil:
     # The same for arrays of a few bytes per vertex. Large ones are remapped, so small steps are cheap.
     return count + min(count + 16, 1024 + (count >> 7))

@@ -4,6 +4,7 @@ from edgehue.primitives.lists cimport Lists
 from edgehue.primitives.machine cimport i64, u32s
 from edgehue.primitives.permutations cimport Permutations
 
+
 cdef enum:
     # The places in a word of a window. The first word of an item in `Lists` must be below 2^31.
     PLACES = 31
@@ -44,3 +45,18 @@ cdef inline bint holds(Pools pools, i64 vertex, i64 place) noexcept nogil:
         return False
     place -= first_place(pools, vertex)
     return place >= 0 and pools.items[pools.start(vertex) + place // PLACES] >> place % PLACES & 1
+
+
+@cython.final
+cdef class Candidates:
+    cdef Pools pools
+    cdef i64[2] vertices
+    cdef i64[2] firsts
+    cdef i64[2] spans
+    cdef i64 guesses
+    cdef i64 left
+    cdef u32s listed
+
+    cdef void begin(self, i64 u, i64 since_u, i64 v, i64 since_v) noexcept nogil
+    cdef i64 next(self) except -1 nogil
+    cdef int list_places(self, i64 side) except -1 nogil

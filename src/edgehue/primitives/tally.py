@@ -117,7 +117,7 @@ def needing_room() -> Iterator[None]:
 
 
 def _sort(keys: Keys) -> None:
-    """In place, and in steps between which Ctrl-C is heeded."""
+    """In place, and in steps between which Ctrl-C is answered."""
     if len(keys) <= _SORTED_AT_ONCE:
         keys.sort()
         return

@@ -2,7 +2,7 @@ cimport cython
 
 from edgehue.primitives.ledger cimport Ledger
 from edgehue.primitives.machine cimport i64, u32s
-from edgehue.primitives.number_sets cimport NumberSets
+from edgehue.primitives.lists cimport NumberSets
 from edgehue.primitives.permutations cimport Permutations
 
 

@@ -5,8 +5,8 @@ from functools import partial
 
 from edgehue.algorithms.kernel import Builder, Kernel
 from edgehue.algorithms.reductions.contract import contract
-from edgehue.algorithms.reductions.doubling import Doubling
 from edgehue.algorithms.reductions.split import Split, split_stars
+from edgehue.algorithms.reductions.stages import Doubling
 from edgehue.algorithms.settings import MOST_PLANNED_DEGREE, Settings, derived_seed
 from edgehue.primitives.sizes import format_size, rounded_up
 from edgehue.run.options import Options
@@ -46,12 +46,12 @@ def assemble(options: Options) -> Kernel:
 def working_budget(options: Options, vertices: int, degree: int) -> str:
     """The least budget for these vertices and an eighth more, found by trying the algorithm itself.
 
-    A budget that it meets only by trading colors away, which its notes would tell, is poor advice.
+    A budget that it meets only by trading colors away is poor advice.
     """
 
-    def trial(memory: int, bound: int | None) -> list[str] | None:
+    def trial(memory: int, bound: int | None) -> int | None:
         kernel = assemble(replace(options, memory=memory, max_degree=bound))
-        return kernel.notes() if kernel.holds(vertices + vertices // 8) else None
+        return kernel.concessions() if kernel.holds(vertices + vertices // 8) else None
 
     memory = options.memory or 1
     # An unknown Δ costs counters now and larger palettes later.

@@ -1,4 +1,4 @@
-from edgehue.primitives.degrees cimport Degrees, degree_of, set_degree
+from edgehue.primitives.ledger cimport Degrees, degree_of, set_degree
 from edgehue.primitives.machine cimport i64, u32
 from edgehue.labels.vertex_table cimport VertexTable
 

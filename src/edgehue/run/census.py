@@ -6,14 +6,13 @@ from typing import TYPE_CHECKING, Any
 import cython
 import numpy as np
 from cython.cimports.edgehue.labels.vertex_table import VertexTable
-from cython.cimports.edgehue.primitives.degrees import Degrees
-from cython.cimports.edgehue.primitives.interrupts import heed_signals
+from cython.cimports.edgehue.primitives.interrupts import check_interrupt
+from cython.cimports.edgehue.primitives.ledger import Degrees
 from cython.cimports.edgehue.primitives.machine import const_i64s, const_u32s, i64, u8s, u32s
 
 from edgehue.errors import SpillError
 from edgehue.labels import HasJobs, Labels, Pairs
 from edgehue.primitives.archive import LARGEST, Archive
-from edgehue.primitives.ledger import require_initialized
 from edgehue.stats import Stats
 
 if TYPE_CHECKING:
@@ -44,28 +43,26 @@ class Census:
         self.degrees.cover(self.table.count - 1)
         with cython.nogil:
             for edge in range(excess.shape[0]):
-                since = heed_signals(edge if edge & 0xFC0 == 0xFC0 else 0, since)
+                since = check_interrupt(edge if edge & 0xFC0 == 0xFC0 else 0, since)
                 excess[edge] = is_excess(self, flat[2 * edge], flat[2 * edge + 1])
                 self.spilled += excess[edge]
                 record(self, flat[2 * edge], flat[2 * edge + 1])
 
     def count_jobs(self, numbers: Any, offsets: Any) -> None:
         """Record the jobs that the table's `number_jobs` gave."""
-        require_initialized(self.table)
         flat: u32s = np.append(numbers, np.uint32(0))  # An empty job still needs an address.
         starts: const_i64s = offsets
         since: i64 = 0
         job: i64
         with cython.nogil:
             for job in range(starts.shape[0] - 1):
-                since = heed_signals(job if job & 0xFC0 == 0xFC0 else 0, since)
+                since = check_interrupt(job if job & 0xFC0 == 0xFC0 else 0, since)
                 vertices = cython.address(flat[starts[job]])
                 self.spilled += is_excess_job(self, vertices, starts[job + 1] - starts[job])
                 record_job(self, vertices, starts[job + 1] - starts[job])
 
     def absorb(self, vertices: Labels, degrees: Any) -> None:
         """Add the degrees that another census counted at these distinct vertices."""
-        require_initialized(self.table)
         if len(vertices):
             numbers = self.table.number(vertices, vertices)[:, 0]
             self.cover(self.table.count - 1)
@@ -76,12 +73,11 @@ class Census:
 
     def all_degrees(self) -> Any:
         """A copy of the degrees, by vertex number. A loop counts once."""
-        require_initialized(self.table)
         return self.degrees.array()[: self.vertices].astype(np.int64)
 
     def checked(self, ends: Any) -> Any:
         """An (edges, 2) array of vertex numbers, flattened."""
-        if self.table is None or ends.ndim != 2 or ends.shape[1] != 2:
+        if ends.ndim != 2 or ends.shape[1] != 2:
             raise ValueError("expected pairs of vertex numbers from this table")
         return ends.reshape(-1)
 

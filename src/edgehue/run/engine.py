@@ -1,5 +1,9 @@
 # cython: initializedcheck=False
-"""Feeds edges to a kernel, and keeps the promise that every one gets a color."""
+"""Feeds edges to a kernel, and keeps the promise that every one gets a color.
+
+Plain pairs go to the kernel in runs. Larger jobs go one by one through `place`, and so does every
+job under one of the parts of `conditions`.
+"""
 
 from collections.abc import Hashable
 from typing import Any
@@ -9,23 +13,33 @@ import numpy as np
 from cython.cimports.cpython.exc import PyErr_CheckSignals
 from cython.cimports.cpython.pythread import PyThread_get_thread_ident
 from cython.cimports.cpython.time import monotonic_ns
-from cython.cimports.edgehue.algorithms.kernel import Kernel
-from cython.cimports.edgehue.algorithms.reductions.spill import Spill
-from cython.cimports.edgehue.primitives.degrees import read_cell, write_cell
-from cython.cimports.edgehue.primitives.interrupts import PATIENCE, heed_signals
-from cython.cimports.edgehue.primitives.machine import NO_COLOR, const_u32s, i64, i64s, prefetch
-from cython.cimports.edgehue.primitives.palette import ColorSpace, Palette
-from cython.cimports.edgehue.run.census import Census, is_excess, record
+from cython.cimports.edgehue.algorithms.edges.greedy import Spill
+from cython.cimports.edgehue.algorithms.kernel import ColorSpace, Kernel, Palette
+from cython.cimports.edgehue.primitives.interrupts import PATIENCE, check_interrupt
+from cython.cimports.edgehue.primitives.ledger import degree_of, read_cell, set_degree, write_cell
+from cython.cimports.edgehue.primitives.machine import (
+    LOOK_AHEAD,
+    NO_COLOR,
+    const_i64s,
+    const_u32s,
+    i64,
+    i64s,
+    prefetch,
+    u32,
+    u32_pointer,
+    u32s,
+)
+from cython.cimports.edgehue.run.census import Census, is_excess, is_excess_job, record, record_job
+from cython.cimports.edgehue.run.conditions import Backlog, Clock, Exempt, Quota
 
-from edgehue.errors import SpillError
+from edgehue.errors import InputError, SpillError
 from edgehue.labels import Labels
 from edgehue.primitives.archive import Archive
-from edgehue.primitives.ledger import require_initialized
 from edgehue.run.options import Options
 
 # The edges that a kernel colors before they are counted: two tight loops beat one long one.
 RUN = cython.declare(i64, 256)
-# A run that takes more nanoseconds than this is shortened, so that slow kernels heed Ctrl-C too.
+# A run that takes more nanoseconds than this is shortened, so that slow kernels answer Ctrl-C too.
 SLOW_RUN = cython.declare(i64, 10_000_000)
 # With fewer vertices than this their degrees are in cache.
 MANY_VERTICES = cython.declare(i64, 65536)
@@ -39,11 +53,10 @@ class Engine(Census):
     """
 
     def __init__(self, kernel: Kernel, options: Options) -> None:
-        require_initialized(kernel.ledger)
         self.kernel = kernel
         self.colors = 0
         self.holder = 0
-        self.pace = 4
+        self.run_length = 4
         self.latest: Any = None
         self.latest_start = 0
         self.latest_color = 0
@@ -52,21 +65,37 @@ class Engine(Census):
         self.palette = Palette(kernel.ledger, self.space, kernel.palette_size)
         self.spill = Spill(kernel.ledger, self.space, frugal=options.memory is not None)
         Census.__init__(self, options.bipartite, options.max_degree, options.strict)
+        self.takes_jobs = options.takes_jobs
+        self.has_conditions = bool(options.capacity or options.exempt)
+        self.released = 0
+        self.clock = Clock(options)
+        self.quota = Quota(kernel.ledger, options) if options.capacity else None
+        self.backlog = Backlog(options.window) if options.window else None
+        self.exempt = Exempt(options, self.table) if options.exempt else None
+
+    def advance(self, round: i64) -> None:
+        self.clock.now = max(self.clock.now, round)
+        self.has_conditions |= self.clock.now > 0
 
     def color(self, u: Hashable, v: Hashable) -> int:
-        if self.table is None:  # Spelled out, since a call would slow every edge.
-            require_initialized(None)
         self.enter()
         self.caller, self.latest_start, self.latest = self.holder, self.edges, None
         try:
-            self.prepare()
+            if self.has_conditions:
+                self.sweep_if_due()
             number_u: i64 = self.table.number_plain(u, False)
             if number_u < 0:
                 number_u = self.table.number_one(Labels.of([u], "u"), False)
             number_v: i64 = self.table.number_plain(v, True)
             if number_v < 0:
                 number_v = self.table.number_one(Labels.of([v], "v"), True)
-            self.latest_color = self.color_pair(number_u, number_v)
+            if self.has_conditions:
+                pair = cython.declare(u32[2])  # type: ignore[misc, valid-type]
+                pair[0], pair[1] = number_u, number_v
+                self.mark_exempt()
+                self.latest_color = self.place(pair, 2)
+            else:
+                self.latest_color = self.color_pair(number_u, number_v)
             return self.latest_color
         except BaseException:
             self.table.truncate(self.vertices)
@@ -74,8 +103,133 @@ class Engine(Census):
         finally:
             self.leave()
 
-    def prepare(self) -> cython.int:
-        """Whatever must come before a job is numbered."""
+    def color_job(self, resources: Any) -> int:
+        """The color of a few plain integers or strings, or else -1 with nothing changed."""
+        if len(resources) > (2 if self.table.target_side else 16):
+            return -1
+        vertices = cython.declare(u32[16])  # type: ignore[misc, valid-type]
+        count: i64 = 0
+        self.enter()
+        try:
+            self.caller, self.latest_start, self.latest = self.holder, self.edges, None
+            self.sweep_if_due()
+            for resource in resources[:16]:
+                number: i64 = self.table.number_plain(resource, count > 0)
+                if number < 0:
+                    self.table.truncate(self.vertices)
+                    return -1
+                vertices[count] = number
+                place: i64 = 0
+                while vertices[place] != number:
+                    place += 1
+                count += place == count
+            self.mark_exempt()
+            self.latest_color = self.place(vertices, count)
+            return self.latest_color
+        except BaseException:
+            self.table.truncate(self.vertices)
+            raise
+        finally:
+            self.leave()
+
+    def color_jobs(self, numbers: u32s, offsets: const_i64s, times: Any, colors: i64s) -> int:
+        """Color numbered jobs into `colors`, and return how many.
+
+        It stops early for a sweep, which voids the numbers. After a failure, `edges` tells how far
+        it got.
+        """
+        count: i64 = min(colors.shape[0], offsets.shape[0] - 1)
+        is_timed: cython.bint = times is not None
+        moments: const_i64s = times if is_timed else offsets
+        if moments.shape[0] < count or (count > 0 and offsets[count] > numbers.shape[0]):
+            raise ValueError("the arrays do not fit the jobs")
+        self.mark_exempt()
+        none: u32 = 0
+        flat: u32_pointer = cython.address(numbers[0]) if numbers.shape[0] else cython.address(none)
+        since: i64 = 0
+        job: i64
+        at: i64
+        with cython.nogil:
+            for job in range(count):
+                since = check_interrupt(job, since) if job & 0xC0 == 0xC0 else since
+                if is_timed and moments[job] > self.clock.now:
+                    self.clock.now, self.has_conditions = moments[job], True
+                if self.clock.is_sweep_due(self.vertices):
+                    with cython.gil:
+                        self.sweep_if_due()
+                        return job
+                if self.vertices > MANY_VERTICES // 4 and job + 2 * LOOK_AHEAD < count:
+                    for at in range(offsets[job], offsets[job + 1]):
+                        far: i64 = min(at + 4 * LOOK_AHEAD, numbers.shape[0] - 1)
+                        self.kernel.fetch(flat[(at + far) >> 1], flat[far])
+                colors[job] = self.place(flat + offsets[job], offsets[job + 1] - offsets[job])
+        return count
+
+    def place(self, vertices: u32_pointer, count: i64) -> i64:
+        """Color and record one job. Only a pair may name a vertex twice."""
+        if 0 < count <= 2 and not self.has_conditions:
+            return self.color_pair(vertices[0], vertices[count - 1])
+        count -= count == 2 and vertices[0] == vertices[1]
+        seen: i64 = self.vertices
+        if self.exempt is not None:
+            at: i64
+            for at in range(count):
+                seen = max(seen, vertices[at] + 1)
+            if seen > self.degrees.size:
+                self.cover(seen - 1)
+            count = self.exempt.drop(vertices, count)
+        excess: cython.bint = is_excess_job(self, vertices, count)
+        color: i64 = 0
+        if self.has_conditions:
+            color = self.first_round(vertices, count)
+        elif count:
+            color = self.kernel.color_job(vertices, count)
+        if self.space.used:  # Only a run from an old checkpoint can have spilled.
+            color = self.palette.color(color)
+        self.spilled += excess
+        self.colors = max(self.colors, color + 1)
+        self.vertices = seen
+        record_job(self, vertices, count)
+        return color
+
+    def first_round(self, vertices: u32_pointer, count: i64) -> i64:
+        """Claim the first open round that the kernel and the quota agree on."""
+        if self.quota is None:
+            round: i64 = self.kernel.find(vertices, count, self.clock.now, self.clock.now)
+            self.kernel.claim(vertices, count, round)
+            return round
+        floor: i64 = self.quota.next_open(self.clock.now)
+        while True:
+            round = self.kernel.find(vertices, count, floor, self.clock.now)
+            if (floor := self.quota.next_open(round)) == round:
+                break
+        self.quota.add(round, 1, self.clock.now)
+        self.kernel.claim(vertices, count, round)
+        if self.backlog is not None:
+            self.clock.now = self.backlog.add(self.quota, self.clock.now)
+        return round
+
+    def mark_exempt(self) -> cython.int:
+        return 0 if self.exempt is None else self.exempt.mark(self.vertices)
+
+    def sweep_if_due(self) -> cython.int:
+        """Free the vertices that have no open round, which voids all numbers.
+
+        It calls no Python function, so Ctrl-C cannot come between the kernel and the table.
+        """
+        if not self.clock.is_sweep_due(self.vertices):
+            return 0
+        kept: u32s = np.empty(self.vertices, np.uint32)
+        count: i64 = self.kernel.retire(self.clock.now, kept)
+        self.table.keep(kept, count)
+        vertex: i64
+        for vertex in range(self.vertices):
+            degree: i64 = degree_of(self.degrees, kept[vertex]) if vertex < count else 0
+            set_degree(self.degrees, vertex, degree)
+        if self.exempt is not None:
+            self.exempt.marked = 0
+        self.clock.note_sweep(self.vertices, count)
+        self.vertices = count
         return 0
 
     def color_pair(self, u: i64, v: i64) -> i64:
@@ -85,9 +239,8 @@ class Engine(Census):
                 self.kernel.review(self)
         return self.settle(u, v, self.kernel.color(u, v), excess)
 
-    def heed_kernel(self) -> None:
+    def review_if_due(self) -> None:
         """Give the kernel the review that it may be due for, without waiting for an edge."""
-        require_initialized(self.table)
         if self.kernel.is_due:
             self.kernel.review(self)
 
@@ -121,7 +274,7 @@ class Engine(Census):
                 if self.kernel.is_due:
                     with cython.gil:
                         self.kernel.review(self)
-                size: i64 = self.pace
+                size: i64 = self.run_length
                 if self.vertices > MANY_VERTICES:
                     self.fetch_degrees(flat, start, min(start + size, count))
                 if self.strict:
@@ -135,9 +288,11 @@ class Engine(Census):
                 assert start < self.kernel.reached <= count, "a run takes one edge at least"
                 start = self.kernel.reached
                 began, now = now, monotonic_ns()
-                self.pace = max(1, size >> 2) if now - began > SLOW_RUN else min(RUN, 2 * size)
+                self.run_length = (
+                    max(1, size >> 2) if now - began > SLOW_RUN else min(RUN, 2 * size)
+                )
                 if now - since > PATIENCE:
-                    since = heed_signals(-1, since)
+                    since = check_interrupt(-1, since)
         PyErr_CheckSignals()
 
     def fetch_degrees(self, flat: const_u32s, start: i64, stop: i64) -> cython.void:
@@ -213,6 +368,76 @@ class Engine(Census):
                 "drop strict to give such edges extra colors"
             )
 
+    def pin(self, ends: Any, colors: const_i64s, free: cython.bint) -> None:
+        """Reserve or release a color for each numbered edge: all of them, or else none."""
+        flat: const_u32s = self.checked(ends)
+        count: i64 = min(colors.shape[0], len(ends))
+        self.mark_exempt()
+        if self.table.count:
+            self.cover(self.table.count - 1)
+        max_degree, spilled = self.max_degree, self.spilled
+        done: i64 = 0
+        try:
+            while done < count:
+                if done + 2 * LOOK_AHEAD < count:
+                    near: i64 = 2 * (done + LOOK_AHEAD)
+                    self.kernel.fetch(flat[near], flat[near + 2 * LOOK_AHEAD])
+                    self.kernel.fetch(flat[near + 1], flat[near + 2 * LOOK_AHEAD + 1])
+                self.pin_one(flat[2 * done], flat[2 * done + 1], colors[done], free, True)
+                done += 1
+        except BaseException as error:
+            if count > 1 and error.args:
+                error.args = (f"row {done}: {error.args[0]}",)
+            for done in range(done - 1, -1, -1):  # noqa: B020
+                self.pin_one(flat[2 * done], flat[2 * done + 1], colors[done], not free, False)
+            self.max_degree, self.spilled = max_degree, spilled
+            raise
+        if free:
+            self.released += count
+            self.table.truncate(self.vertices)
+            return
+        for done in range(count):
+            self.colors = max(self.colors, colors[done] + 1)
+        self.latest = np.array(colors)
+        self.edges += count
+        self.vertices = self.table.count
+
+    def pin_one(
+        self, u: i64, v: i64, color: i64, free: cython.bint, checks: cython.bint
+    ) -> cython.int:
+        """If it raises, nothing has changed. Without `checks` it undoes an earlier call."""
+        if color < self.clock.now:
+            if checks and not free:
+                raise InputError(
+                    f"cannot reserve color {color}: rounds below {self.clock.now} are closed"
+                )
+            return 0
+        pair = cython.declare(u32[2])  # type: ignore[misc, valid-type]
+        pair[0], pair[1] = min(u, v), max(u, v)  # So a refusal comes before a new vertex's state.
+        count: i64 = 1 if u == v else 2
+        count = count if self.exempt is None else self.exempt.drop(pair, count)
+        excess: cython.bint = checks and not free and is_excess_job(self, pair, count)
+        if self.quota is not None:
+            if not free and self.quota.count(color) >= self.quota.capacity:
+                raise InputError(f"cannot reserve color {color}: its round is full")
+            self.quota.add(color, 0, self.clock.now)
+        place: i64
+        for place in range(count):
+            if not self.kernel.toggle(pair[place], color, free):
+                if place:
+                    self.kernel.toggle(pair[0], color, not free)
+                action, state = ("release", "not") if free else ("reserve", "already")
+                label = self.table.label(pair[place])
+                raise InputError(
+                    f"cannot {action} color {color}: it is {state} in use at {label!r}"
+                )
+        for place in range(count):
+            degree: i64 = max(0, degree_of(self.degrees, pair[place]) + (-1 if free else 1))
+            set_degree(self.degrees, pair[place], degree)
+            self.max_degree = max(self.max_degree, degree)
+        self.spilled += excess
+        return 0 if self.quota is None else self.quota.add(color, -1 if free else 1, self.clock.now)
+
     def enter(self) -> cython.int:
         if self.holder == PyThread_get_thread_ident():
             raise RuntimeError("a colorer cannot be used from inside one of its own calls")
@@ -251,4 +476,11 @@ class Engine(Census):
         self.palette.transfer(archive.child("palette"))
         self.spill.transfer(archive.child("spill"))
         self.kernel.transfer(archive.child("kernel"))
-        self.kernel.ledger.peak = archive.integer("state_bytes", self.kernel.ledger.peak)
+        peak = archive.integer("state_bytes", self.kernel.ledger.peak)
+        if self.takes_jobs and archive.version > 2:
+            self.clock.transfer(archive)
+            self.advance(0)
+            self.released = archive.integer("released", self.released)
+            if self.quota is not None:
+                self.quota.transfer(archive.child("quota"))
+        self.kernel.ledger.peak = peak

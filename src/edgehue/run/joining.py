@@ -9,10 +9,10 @@ from edgehue.labels import HasJobs, Pairs
 from edgehue.run.base import Answers, Colors, Run, Times
 from edgehue.run.online import OnlineRun
 
-Rows = TypeVar("Rows", bound=HasJobs)
+Held = TypeVar("Held", bound=HasJobs)
 
 
-class Joiner(Generic[Rows]):
+class Joiner(Generic[Held]):
     """Yields rows with their colors as soon as those are known, also before it raises a failure.
 
     A deferred run names its own edges, which come as `Pairs`. Without `keeps_rows` nothing waits,
@@ -22,10 +22,10 @@ class Joiner(Generic[Rows]):
     def __init__(self, run: Run, keeps_rows: bool = True) -> None:
         self._run = run
         self._keeps_rows = keeps_rows and not run.names_edges
-        self._waiting: deque[Rows] = deque()
+        self._waiting: deque[Held] = deque()
         self._first_waiting = run.stats.edges  # its position in the run's whole stream
 
-    def push(self, rows: Rows, times: Times = None) -> Iterator[tuple[Rows | Pairs, Colors]]:
+    def push(self, rows: Held, times: Times = None) -> Iterator[tuple[Held | Pairs, Colors]]:
         """Only an online run takes `times`."""
         self._waiting.append(rows)
         if times is None:
@@ -35,10 +35,10 @@ class Joiner(Generic[Rows]):
         if not self._keeps_rows:
             self._first_waiting += len(self._waiting.pop())
 
-    def drain(self) -> Iterator[tuple[Rows | Pairs, Colors]]:
+    def drain(self) -> Iterator[tuple[Held | Pairs, Colors]]:
         return self._joined(self._run.drain)
 
-    def row_of(self, edge: int) -> Rows | None:
+    def row_of(self, edge: int) -> Held | None:
         """The waiting row at this position of the stream, such as the one that failed."""
         row = edge - self._first_waiting
         for rows in self._waiting:
@@ -49,7 +49,7 @@ class Joiner(Generic[Rows]):
 
     def _joined(
         self, answer: Callable[[], Iterable[Answers]]
-    ) -> Iterator[tuple[Rows | Pairs, Colors]]:
+    ) -> Iterator[tuple[Held | Pairs, Colors]]:
         try:
             for colors, named in answer():
                 if named is None:
@@ -61,7 +61,7 @@ class Joiner(Generic[Rows]):
                 yield from self._released(error.colors)
             raise
 
-    def _released(self, colors: Colors) -> Iterator[tuple[Rows, Colors]]:
+    def _released(self, colors: Colors) -> Iterator[tuple[Held, Colors]]:
         self._first_waiting += len(colors)
         while len(colors):
             rows = self._waiting.popleft()

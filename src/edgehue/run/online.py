@@ -17,7 +17,6 @@ from edgehue.run.base import NO_ANSWERS, NO_ENDS, Answers, Colors, Ends, Run, Ti
 from edgehue.run.checkpoint import Checkpoint
 from edgehue.run.engine import Engine
 from edgehue.run.forks import guard_against_forks
-from edgehue.run.job_engine import JobEngine
 from edgehue.run.notes import with_option_notes
 from edgehue.run.options import Options
 from edgehue.run.star_engine import StarEngine
@@ -41,7 +40,7 @@ class OnlineRun(Run):
         self.columns: list[str] = []  # the names that callers gave their name spaces
         self.spellings = "exact"  # the rule by which its callers bring labels to a normal form
         guard_against_forks(self.engine)
-        self.engine.heed_kernel()
+        self.engine.review_if_due()
 
     def push(self, jobs: AnyJobs, times: Times = None) -> Answers:
         return Answers(self.color(jobs, times))
@@ -62,6 +61,12 @@ class OnlineRun(Run):
 
     def color_job(self, resources: Sequence[Hashable], columns: Sequence[int] | None = None) -> int:
         """`columns` has the resources' name spaces, unless those are their positions."""
+        if self.options.takes_jobs and (columns is None or not self.options.bipartite):
+            try:
+                if (color := self.engine.color_job(resources)) >= 0:
+                    return color
+            except BudgetError:
+                raise self.budget_error(self.engine.vertices + len(resources)) from None
         labels = Labels.of(resources, "resources")
         places = None if columns is None else np.array(columns, np.int64)
         return int(self.color(Jobs(labels, np.array([0, len(labels)], np.int64), places))[0])
@@ -79,7 +84,25 @@ class OnlineRun(Run):
         return jobs
 
     def _fill(self, jobs: AnyJobs, times: Times, colors: Colors) -> None:
-        assert isinstance(jobs, Pairs)
+        engine = self.engine
+        if isinstance(jobs, Pairs) and times is None and not engine.has_conditions:
+            return self._fill_pairs(jobs, colors)
+        most = CHUNK if times is None and not engine.has_conditions else CLOCKED_CHUNK
+        done, size = 0, most
+        while done < len(colors):
+            piece: AnyJobs = jobs[done : done + size]
+            piece = piece if isinstance(piece, Pairs) else next(piece.batches(size))
+            piece_times = None if times is None else times[done : done + size]
+            try:
+                count = engine.color_jobs(*self._numbered(piece), piece_times, colors[done:])
+            except BudgetError:
+                self._numbered(piece if engine.clock.now else jobs[done:])
+                raise self.budget_error(engine.table.count) from None
+            # A sweep ends a piece early, and the rest was numbered in vain.
+            done, size = done + count, min(most, max(4 * count + 1, size // 4))
+        return None
+
+    def _fill_pairs(self, jobs: Pairs, colors: Colors) -> None:
         table = self.engine.table
         for start in range(0, len(colors), CHUNK):
             try:
@@ -88,6 +111,20 @@ class OnlineRun(Run):
             except BudgetError:
                 table.number(jobs.sources, jobs.targets, start)
                 raise self.budget_error(table.count) from None
+
+    def _numbered(self, jobs: AnyJobs) -> tuple[Any, Any]:
+        if isinstance(jobs, Jobs):
+            return self.engine.table.number_jobs(jobs)
+        ends = self.engine.table.number(jobs.sources, jobs.targets)
+        return ends.reshape(-1), np.arange(0, 2 * len(ends) + 1, 2, dtype=np.int64)
+
+    def pin(self, pairs: Pairs, colors: Colors, free: bool) -> None:
+        """Reserve or release these colors: all of them, or else none."""
+        engine = self.engine
+        with engine:
+            engine.begin(0)
+            engine.sweep_if_due()
+            engine.pin(engine.table.number(pairs.sources, pairs.targets), colors, free)
 
     def color_one(self, u: Hashable, v: Hashable) -> int:
         try:
@@ -108,15 +145,14 @@ class OnlineRun(Run):
     def stats(self) -> Stats:
         engine, kernel = self.engine, self.engine.kernel
         with engine:
-            stats = self._counts()
+            capacity = self.options.capacity
+            fewest = -(-(engine.edges - engine.released) // capacity) if capacity else 0
+            stats = engine.stats(engine.colors, kernel.ledger.peak, kernel.notes(), fewest)
+            stats = replace(stats, vertices=stats.vertices + engine.clock.retired)
             fallbacks = engine.spill.edges + kernel.fallback_edges(stats.edges - engine.spill.edges)
             # A star that was refused or interrupted has left its edges in the kernel's count.
             stats = replace(stats, fallback_edges=min(max(fallbacks, 0), stats.edges))
         return with_option_notes(stats, self.options)
-
-    def _counts(self, fewest: int = 0) -> Stats:
-        kernel = self.engine.kernel
-        return self.engine.stats(self.engine.colors, kernel.ledger.peak, kernel.notes(), fewest)
 
     @property
     def stand_in(self) -> str | None:
@@ -142,60 +178,6 @@ class OnlineRun(Run):
     def as_bytes(self) -> bytes:
         with self.checkpoint() as checkpoint:
             return b"".join(checkpoint.pieces())
-
-
-class JobRun(OnlineRun):
-    """For the algorithms that take jobs of any size, and can keep a clock."""
-
-    engine_kind = JobEngine
-    engine: JobEngine
-
-    def color_job(self, resources: Sequence[Hashable], columns: Sequence[int] | None = None) -> int:
-        try:
-            is_quick = columns is None or not self.options.bipartite
-            color = self.engine.color_job(resources) if is_quick else -1
-        except BudgetError:
-            raise self.budget_error(self.engine.vertices + len(resources)) from None
-        return color if color >= 0 else super().color_job(resources, columns)
-
-    def _fill(self, jobs: AnyJobs, times: Times, colors: Colors) -> None:
-        engine = self.engine
-        if isinstance(jobs, Pairs) and times is None and not engine.has_conditions:
-            return super()._fill(jobs, times, colors)
-        most = CHUNK if times is None and not engine.has_conditions else CLOCKED_CHUNK
-        done, size = 0, most
-        while done < len(colors):
-            piece: AnyJobs = jobs[done : done + size]
-            piece = piece if isinstance(piece, Pairs) else next(piece.batches(size))
-            piece_times = None if times is None else times[done : done + size]
-            try:
-                count = engine.color_jobs(*self._numbered(piece), piece_times, colors[done:])
-            except BudgetError:
-                self._numbered(piece if engine.now else jobs[done:])
-                raise self.budget_error(engine.table.count) from None
-            # A sweep ends a piece early, and the rest was numbered in vain.
-            done, size = done + count, min(most, max(4 * count + 1, size // 4))
-        return None
-
-    def _numbered(self, jobs: AnyJobs) -> tuple[Any, Any]:
-        if isinstance(jobs, Jobs):
-            return self.engine.table.number_jobs(jobs)
-        ends = self.engine.table.number(jobs.sources, jobs.targets)
-        return ends.reshape(-1), np.arange(0, 2 * len(ends) + 1, 2, dtype=np.int64)
-
-    def pin(self, pairs: Pairs, colors: Colors, free: bool) -> None:
-        """Reserve or release these colors: all of them, or else none."""
-        engine = self.engine
-        with engine:
-            engine.begin(0)
-            engine.sweep_if_due()
-            engine.pin(engine.table.number(pairs.sources, pairs.targets), colors, free)
-
-    def _counts(self, fewest: int = 0) -> Stats:
-        engine, capacity = self.engine, self.options.capacity
-        fewest = -(-(engine.edges - engine.released) // capacity) if capacity else 0
-        stats = super()._counts(fewest)
-        return replace(stats, vertices=stats.vertices + engine.retired) if engine.retired else stats
 
 
 class StarRun(OnlineRun):
@@ -252,7 +234,7 @@ def start_online(options: Options) -> OnlineRun:
         )
     if options.entry.arrival == "vertices":
         return StarRun(options)
-    return (JobRun if options.takes_jobs else OnlineRun)(options)
+    return OnlineRun(options)
 
 
 def restore(checkpoint: Checkpoint) -> OnlineRun:

@@ -19,17 +19,10 @@ from edgehue.primitives.families import parse_family
 from edgehue.primitives.sizes import parse_size
 
 MOST_GROUP_SIZE = 2**15
-LAST_ROUND = 2**60
+LAST_TIME = 2**60
 
 
-class WaitingOptions(TypedDict, total=False):
-    """The options of the algorithms that a `Colorer` cannot run."""
-
-    balance: bool | None
-    inner: str | None
-
-
-class ColorOptions(WaitingOptions, total=False):
+class ColorOptions(TypedDict, total=False):
     """The keywords of the calls that color a graph. `Colorer` explains them."""
 
     memory: int | str | None
@@ -45,6 +38,8 @@ class ColorOptions(WaitingOptions, total=False):
     strict: bool | None
     capacity: int | None
     exempt: Iterable[Hashable] | None
+    balance: bool | None
+    inner: str | None
 
 
 @dataclass(frozen=True, repr=False)

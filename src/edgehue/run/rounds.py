@@ -9,10 +9,10 @@ import numpy.typing as npt
 
 from edgehue.errors import InputError
 from edgehue.labels.arrays import is_array, to_numpy, unwrapped
-from edgehue.run.options import LAST_ROUND
+from edgehue.run.options import LAST_TIME
 
 
-def as_rounds(values: Any, name: str, jobs: int, last: int = LAST_ROUND) -> npt.NDArray[np.int64]:
+def as_rounds(values: Any, name: str, jobs: int, last: int = LAST_TIME) -> npt.NDArray[np.int64]:
     """Whole numbers from 0 to `last`. Errors call them `name`, and say which row is wrong."""
     if is_array(values) and not np.ma.is_masked(values):
         array = to_numpy(values, name)

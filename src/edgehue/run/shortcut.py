@@ -1,28 +1,24 @@
 """Colors a whole array of small integers without a `Run`, where that gives the same colors.
 
-`auto` is exact first-fit until it forgets or hands over. The shortcut goes on only while neither
-can have happened, and otherwise leaves the array to the general way. `offline` begins with the same
-step for small graphs on either way.
+`auto` is exact first-fit until it forgets or hands over. The shortcut goes on only while
+`handover` rules out both, and otherwise leaves the array to the general way.
+`offline` begins with the same step for small graphs on either way.
 """
 
-import math
+from collections.abc import Iterator
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from edgehue.algorithms.catalog import CATALOG
-from edgehue.algorithms.edges.handover import ELASTIC_BYTES, LEAST_DEGREE, PRESSURE
-from edgehue.algorithms.edges.whole_array import MOST_SIZE, WholeArray
-from edgehue.algorithms.offline.small import MOST_EDGES, color_small
+from edgehue.algorithms.edges.handover import LEAST_DEGREE, safe_colors, safe_vertices
+from edgehue.algorithms.offline.survey import MOST_EDGES, color_small
 from edgehue.labels import AnyJobs, Pairs
-from edgehue.primitives.forgetting import UNHURRIED_COLORS
+from edgehue.primitives.bitsets import MOST_SIZE, WholeArray
 from edgehue.run.base import Colors
 from edgehue.run.options import Options
 
-# The most that first-fit's lists take for a vertex: with 64 colors, and for each 64 more.
-LIST_BYTES, BYTES_PER_WORD = 64, 32
-# With no more colors than this, no search is so long that `auto` would forget for its sake.
-QUICK_COLORS = 256
 # Rows for integers that never come are a waste past this many for each that could.
 MOST_SPARSENESS = 8
 SAMPLE_ROWS = 512
@@ -69,8 +65,8 @@ def shortcut(jobs: Any, options: Options) -> Shortcut | None:
         jobs = jobs.astype(np.int64)
     spaces = size if options.bipartite else 1
     budget = options.memory or CATALOG["auto"].default_memory or 0
-    least = LIST_BYTES - ELASTIC_BYTES * (options.elastic or not options.memory)
-    most_rows = min((budget - 256) // least // spaces, MOST_SPARSENESS * jobs.size + 256, 2**31)
+    fitting = partial(safe_vertices, budget, options.elastic or not options.memory)
+    most_rows = min(min(fitting(0), 2**31) // spaces, MOST_SPARSENESS * jobs.size + 256)
     # The largest integer of a sample is nearly that of all.
     top = int(jobs[:: -(count // SAMPLE_ROWS)].max()) if count > SAMPLE_ROWS else most_rows - 1
     if not 0 <= top < most_rows:
@@ -81,12 +77,10 @@ def shortcut(jobs: Any, options: Options) -> Shortcut | None:
         if whole.top >= rows:
             rows = max(2 * rows, whole.top + 1)
         else:
-            words = limit // 64 + 2
-            # With the budget under no pressure, only the colors can end first-fit.
-            room = int(PRESSURE * budget) // spaces // (LIST_BYTES + BYTES_PER_WORD * (words - 1))
-            most, most_rows = 64 * words, min(most_rows, room)
+            most = 64 * (limit // 64 + 2)
+            most_rows = min(most_rows, fitting(most) // spaces)
             if options.algorithm == "auto":
-                most = min(most, _surely_first_fit(whole, jobs, spaces, limit))
+                most = min(most, safe_colors(limit + 1, whole.seen, _degrees(whole, jobs, spaces)))
             if most <= limit:
                 return None
             limit = most
@@ -97,15 +91,9 @@ def shortcut(jobs: Any, options: Options) -> Shortcut | None:
     return Shortcut(whole.answer, whole.top > 1 and not is_mirrored)
 
 
-def _surely_first_fit(whole: WholeArray, jobs: Any, spaces: int, limit: int) -> int:
-    """The colors up to which `auto` neither falls behind nor hurries. It hopes to pass `limit`."""
-    most = QUICK_COLORS if limit < QUICK_COLORS else min(2 * whole.seen(), UNHURRIED_COLORS)
-    if jobs.shape[1] > 2 and (spaces > 1 or len(set(jobs[0].tolist())) > 2):
-        return most  # After a larger job it never hands over.
-    # The degrees of the job at hand are quick to count, and usually high enough.
-    job = jobs[whole.done].astype(np.int64)
-    for rows in (job * spaces + np.arange(len(job)) % spaces, None):
-        degree = max(whole.degree(rows), LEAST_DEGREE)
-        if degree + math.isqrt(degree) > limit:
-            break
-    return min(most, degree + math.isqrt(degree))
+def _degrees(whole: WholeArray, jobs: Any, spaces: int) -> Iterator[int]:
+    """That of the job at hand, which is quick to count, and then the largest. For pairs alone."""
+    if jobs.shape[1] == 2 or (spaces == 1 and len(set(jobs[0].tolist())) <= 2):
+        job = jobs[whole.done].astype(np.int64)
+        yield whole.degree(job * spaces + np.arange(len(job)) % spaces)
+        yield whole.degree(None)

@@ -6,8 +6,8 @@ from typing import Any
 import cython
 import numpy as np
 from cython.cimports.edgehue.algorithms.kernel import Kernel
-from cython.cimports.edgehue.primitives.degrees import degree_of, set_degree
-from cython.cimports.edgehue.primitives.interrupts import heed_signals
+from cython.cimports.edgehue.primitives.interrupts import check_interrupt
+from cython.cimports.edgehue.primitives.ledger import degree_of, set_degree
 from cython.cimports.edgehue.primitives.machine import NO_COLOR, const_u32s, i64, i64s, u32s
 from cython.cimports.edgehue.run.engine import Engine
 
@@ -55,7 +55,7 @@ class StarEngine(Engine):
                     stop += 1
                 self.color_star(flat, neighbors, colors, start, stop)
                 # Short stars read the clock about every 64 edges.
-                since = heed_signals(-1 if (start ^ stop) >> 6 else 0, since)
+                since = check_interrupt(-1 if (start ^ stop) >> 6 else 0, since)
                 start = stop
 
     @cython.cfunc

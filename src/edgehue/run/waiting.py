@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from edgehue.algorithms.catalog import CATALOG
-from edgehue.algorithms.deferred.dealer import Dealer
+from edgehue.algorithms.deferred.buffered import Dealer
 from edgehue.errors import SpillError
 from edgehue.labels import AnyJobs, Labels, Pairs, ends_of
 from edgehue.run.assembly import settings_of

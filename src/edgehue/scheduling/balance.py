@@ -6,8 +6,8 @@ import numpy as np
 
 from edgehue.algorithms.search import evened_out
 from edgehue.algorithms.search.effort import Effort
-from edgehue.algorithms.search.model import Integers, Model, length_of
-from edgehue.primitives.sorting import stable_order
+from edgehue.algorithms.search.model import Model, length_of
+from edgehue.primitives.arrays import Integers, stable_order
 from edgehue.scheduling import ports
 
 

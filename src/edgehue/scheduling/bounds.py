@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from edgehue.algorithms.search.board import longest_chain
-from edgehue.algorithms.search.model import Integers, Model, cell_keys, offsets_of
-from edgehue.primitives.sorting import distinct, stable_order
+from edgehue.algorithms.search.model import Model, cell_keys
+from edgehue.primitives.arrays import Integers, offsets_of, ranked, stable_order
 from edgehue.primitives.wording import counted
 
 # How a reason names a resource.
@@ -96,9 +96,7 @@ def _busiest_pair(model: Model, name: Namer) -> Iterator[Bound]:
     """All jobs at two resources that are kept apart conflict with each other."""
     if len(model.neighbors):
         links, jobs = model.links()
-        shared = np.bincount(
-            distinct(links)[2], None if model.counts is None else model.counts[jobs]
-        )
+        shared = np.bincount(ranked(links)[2], None if model.counts is None else model.counts[jobs])
         sizes = model.loads[model.neighbors].sum(axis=1) - shared.astype(np.int64)
         size, pair = int(sizes.max()), model.neighbors[sizes.argmax()].tolist()
         yield Bound(size, f"the {size:,} jobs at {' and '.join(map(name, pair))} all conflict")
@@ -150,7 +148,7 @@ def _staged(model: Model, name: Namer) -> Iterator[Bound]:
         stages, owners = model.stages + 1, model.owners
         sizes = np.bincount(stages, model.times).astype(np.int64)
         lengths = -(-sizes // (model.capacity or model.runs))
-        cells, _, ranks = distinct(cell_keys(stages[owners], model.resources))
+        cells, _, ranks = ranked(cell_keys(stages[owners], model.resources))
         loads = np.bincount(ranks, model.times[owners]).astype(np.int64)
         np.maximum.at(lengths, cells >> 32, -(-loads // model.ports[cells & 0xFFFFFFFF]))
         yield of_stages(int(lengths[1:].sum()))

@@ -8,8 +8,9 @@ import numpy as np
 
 from edgehue.algorithms.search import Search
 from edgehue.algorithms.search.effort import Effort
-from edgehue.algorithms.search.model import Integers, length_of
+from edgehue.algorithms.search.model import length_of
 from edgehue.algorithms.search.sequences import stage_setters
+from edgehue.primitives.arrays import Integers
 from edgehue.primitives.wording import refuse_all
 from edgehue.scheduling.obstacles import Obstacle, obstacle
 from edgehue.scheduling.problem import Problem

@@ -11,11 +11,11 @@ import numpy as np
 
 from edgehue.algorithms.offline.survey import two_sides
 from edgehue.algorithms.search.effort import Effort
-from edgehue.algorithms.search.model import Integers, Model, distinct, spans
+from edgehue.algorithms.search.model import Model
 from edgehue.errors import OptionError
-from edgehue.primitives.sorting import stable_order
+from edgehue.primitives.arrays import Integers, distinct, spans, stable_order
 from edgehue.scheduling.bounds import lower_bound
-from edgehue.scheduling.kernels.peeling import perfect_matchings
+from edgehue.scheduling.flows import perfect_matchings
 from edgehue.scheduling.ports import suits, with_own_leaves
 from edgehue.scheduling.shortest import shortest
 

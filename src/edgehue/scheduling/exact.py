@@ -2,7 +2,6 @@
 
 import math
 import sys
-import threading
 import time
 from collections import defaultdict
 from collections.abc import Iterator
@@ -14,11 +13,11 @@ import numpy as np
 
 from edgehue.algorithms.search import Search
 from edgehue.algorithms.search.cliques import large_clique
-from edgehue.algorithms.search.effort import Clock, Effort
+from edgehue.algorithms.search.effort import Attempts, Effort
 from edgehue.algorithms.search.layout import Tiers
-from edgehue.algorithms.search.model import PER_JOB, WAITING, Integers, Model, length_of
+from edgehue.algorithms.search.model import PER_JOB, WAITING, Model, length_of
 from edgehue.errors import OptionError
-from edgehue.primitives.sorting import stable_order
+from edgehue.primitives.arrays import Integers, on_a_thread, stable_order
 from edgehue.primitives.wording import counted
 from edgehue.scheduling import ports
 from edgehue.scheduling.bounds import Bound, widest_round
@@ -45,7 +44,7 @@ class _OutOfTimeError(Exception):
     pass
 
 
-def prove_shortest(model: Model, best: Attempt, clock: Clock) -> Attempt:
+def prove_shortest(model: Model, best: Attempt, attempts: Attempts) -> Attempt:
     """Ask for one round fewer, until that is impossible or the time is up."""
     rounds, bound = best
     # Evening out restores the capacity, since the bound allows for it.
@@ -53,9 +52,9 @@ def prove_shortest(model: Model, best: Attempt, clock: Clock) -> Attempt:
     relaxed = replace(model, previous=None, compact=None)
     relaxed = replace(relaxed, capacity=None) if is_relaxed else relaxed
     while (length := length_of(rounds)) > bound.rounds:
-        clock.report("rounds", length, bound.rounds)
+        attempts.report("rounds", length, bound.rounds)
         try:
-            shorter = _complete(relaxed.meeting({"horizon": length - 1}), clock)
+            shorter = _complete(relaxed.meeting({"horizon": length - 1}), attempts)
         except _OutOfTimeError:
             break
         if shorter is None:
@@ -68,7 +67,7 @@ def prove_shortest(model: Model, best: Attempt, clock: Clock) -> Attempt:
 
 
 def prove_heaviest(
-    model: Model, weights: Integers, rounds: Integers, ceiling: int, clock: Clock
+    model: Model, weights: Integers, rounds: Integers, ceiling: int, attempts: Attempts
 ) -> tuple[Integers, bool]:
     """A schedule at least as heavy as `rounds`, and whether none is heavier."""
     whole, (model, is_spare) = model, _bounded(model)
@@ -78,7 +77,7 @@ def prove_heaviest(
         return bool(is_kept[whole.is_open].all()), int(weights[is_kept].sum())
 
     try:
-        encoding = _Encoding(model, clock, is_needed=whole.is_open & ~is_spare)
+        encoding = _Encoding(model, attempts, is_needed=whole.is_open & ~is_spare)
     except _OutOfTimeError:
         return rounds, False
     digits = encoding.total(weights)
@@ -94,11 +93,11 @@ def prove_heaviest(
 
 
 def prove_goals(
-    model: Model, weights: Integers, rounds: Integers, clock: Clock
+    model: Model, weights: Integers, rounds: Integers, attempts: Attempts
 ) -> tuple[Integers, bool]:
     """The fewest moves, and then the fewest idle rounds, at no loss of weight or of jobs."""
     try:
-        encoding = _Encoding(model, clock, is_needed=np.zeros(len(model), bool))
+        encoding = _Encoding(model, attempts, is_needed=np.zeros(len(model), bool))
         goals = list(encoding.goals())
     except _OutOfTimeError:
         return rounds, False
@@ -122,7 +121,7 @@ def _bounded(model: Model) -> tuple[Model, Any]:
     return model.meeting({"horizon": horizon}).keeping(~is_spare), is_spare
 
 
-def _complete(model: Model, clock: Clock) -> Integers | None:
+def _complete(model: Model, attempts: Attempts) -> Integers | None:
     """A schedule of all jobs, or None. A longer one as a hint only slows the solver."""
     assert model.horizon is not None
     core, easy = _peeled(model, model.horizon)
@@ -136,10 +135,14 @@ def _complete(model: Model, clock: Clock) -> Integers | None:
                 return None
             hard = replace(hard, pinned=rounds[core])
             hard.pinned[clique] = np.arange(len(clique))  # type: ignore[index]
-        if (found := _Encoding(hard, clock, np.ones(len(hard), bool)).solve(workers=1)[0]) is None:
+        if (
+            found := _Encoding(hard, attempts, np.ones(len(hard), bool)).solve(workers=1)[0]
+        ) is None:
             return None
         rounds[core] = found
-    search = Search(model, model.horizon, Effort(clock.seed % 2**64, 2**62, 1, clock.deadline))
+    search = Search(
+        model, model.horizon, Effort(attempts.seed % 2**64, 2**62, 1, attempts.deadline)
+    )
     search.adopt(rounds)
     search.fill(easy)
     if not search.complete():
@@ -177,13 +180,13 @@ class _Encoding:
     `choices[kind][round]` is true if a job of that kind takes the round.
     """
 
-    def __init__(self, model: Model, clock: Clock, is_needed: Any) -> None:
+    def __init__(self, model: Model, attempts: Attempts, is_needed: Any) -> None:
         """The jobs that are neither needed nor pinned may be left out."""
         model.require(SOLVES, "exact")
         first, last = model.windows()
-        self._model, self._clock, self._length = model, clock, length_of(last)
+        self._model, self._attempts, self._length = model, attempts, length_of(last)
         if len(model) * self._length > MOST_VARIABLES:
-            if math.isfinite(clock.deadline):
+            if math.isfinite(attempts.deadline):
                 raise _OutOfTimeError
             raise OptionError(
                 f"exact cannot take {len(model):,} hard jobs in {self._length:,} rounds; "
@@ -320,11 +323,11 @@ class _Encoding:
         # On macOS, two workers can deadlock once PyArrow has loaded its own copy of Abseil.
         # See https://github.com/google/or-tools/issues/5119.
         solver.parameters.num_workers = 1 if sys.platform == "darwin" else workers
-        solver.parameters.random_seed = self._clock.seed % 2**31
+        solver.parameters.random_seed = self._attempts.seed % 2**31
         solver.parameters.absolute_gap_limit = 0
         solver.parameters.catch_sigint_signal = False
         solver.parameters.max_time_in_seconds = self._check_time()
-        status = _interruptibly(solver, self.program)
+        status = on_a_thread(lambda: solver.solve(self.program), solver.stop_search)
         if status == cp_model.INFEASIBLE:
             return None, True
         if status == cp_model.UNKNOWN:
@@ -359,7 +362,7 @@ class _Encoding:
 
     def _check_time(self) -> float:
         """The seconds that are left."""
-        if (seconds := self._clock.deadline - time.monotonic()) <= 0:
+        if (seconds := self._attempts.deadline - time.monotonic()) <= 0:
             raise _OutOfTimeError
         return seconds
 
@@ -371,33 +374,3 @@ def _kinds(model: Model) -> list[list[int]]:
         traits = (*(column[job] for column in columns), *sorted(needs.tolist()))
         kinds[traits if (model.ports[needs] == 1).any() else job].append(job)
     return list(kinds.values())
-
-
-def _interruptibly(solver: Any, model: Any) -> Any:
-    """Solve on another thread, since Python answers Ctrl-C only on the main one."""
-    outcome: list[Any] = []
-    finished = threading.Event()
-
-    def work() -> None:
-        try:
-            outcome.append(solver.solve(model))
-        except BaseException as error:
-            outcome.append(error)
-        finished.set()
-
-    def stop() -> None:
-        # A request that comes before the solver has started is lost, so it is repeated.
-        while not finished.wait(0.01):
-            solver.stop_search()
-
-    try:
-        threading.Thread(target=work, daemon=True).start()
-        while not finished.wait(0.05):
-            pass
-    except BaseException:
-        threading.Thread(target=stop, daemon=True).start()
-        finished.wait(0.2)
-        raise
-    if isinstance(outcome[0], BaseException):
-        raise outcome[0]
-    return outcome[0]

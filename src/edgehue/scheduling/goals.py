@@ -5,15 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from edgehue.algorithms.search import Search
-from edgehue.algorithms.search.effort import Clock
-from edgehue.algorithms.search.model import (
-    Integers,
-    Model,
-    cell_keys,
-    distinct,
-    length_of,
-    rows_of,
-)
+from edgehue.algorithms.search.effort import Attempts
+from edgehue.algorithms.search.model import Model, cell_keys, length_of, rows_of
+from edgehue.primitives.arrays import Integers, distinct
 
 
 class Score(NamedTuple):
@@ -35,8 +29,8 @@ def score(model: Model, rounds: Integers) -> Score:
     return Score(moves, idle)
 
 
-def pursued(
-    model: Model, weights: Integers, rounds: Integers, clock: Clock, exact: bool
+def improved_for_goals(
+    model: Model, weights: Integers, rounds: Integers, attempts: Attempts, exact: bool
 ) -> tuple[Integers, tuple[str, ...]]:
     """A schedule that is no longer and no lighter, with fewer moves or else fewer idle rounds.
 
@@ -55,11 +49,11 @@ def pursued(
     def rank(rounds: Integers) -> tuple[int, Score]:
         return -int(weights[rounds >= 0].sum()), score(model, rounds)
 
-    for effort in clock.attempts(len(model), saves_time=exact):
+    for effort in attempts.efforts(len(model), saves_time=exact):
         if (now := score(model, rounds)) <= floor:
             break
         which = int(now.moves <= floor.moves or (model.compact is not None and bool(effort.number)))
-        clock.report(("moves", "idle rounds")[which], now[which], floor[which])
+        attempts.report(("moves", "idle rounds")[which], now[which], floor[which])
         search = Search(model, length_of(rounds), effort, weights)
         search.adopt(rounds)
         if now.moves > floor.moves:
@@ -72,7 +66,7 @@ def pursued(
     if exact and score(model, rounds) > floor:
         from edgehue.scheduling.exact import prove_goals
 
-        found, is_proven = prove_goals(model, weights, rounds, clock)
+        found, is_proven = prove_goals(model, weights, rounds, attempts)
         rounds = min(rounds, found, key=rank)
         floor = score(model, found) if is_proven and rank(found) == rank(rounds) else floor
     reached = zip(Score._fields, score(model, rounds), floor, strict=True)

@@ -16,11 +16,11 @@ import numpy as np
 from edgehue.algorithms.offline.survey import two_sides
 from edgehue.algorithms.search import Search
 from edgehue.algorithms.search.effort import Effort
-from edgehue.algorithms.search.model import NEVER, WAITING, Integers, Model, cell_keys, length_of
-from edgehue.primitives.sorting import aside, stable_order
+from edgehue.algorithms.search.model import NEVER, WAITING, Model, cell_keys, length_of
+from edgehue.primitives.arrays import Integers, interruptibly, stable_order
 from edgehue.scheduling import ports
 from edgehue.scheduling.bounds import widest_round
-from edgehue.scheduling.kernels.flow import cheapest_flow
+from edgehue.scheduling.flows import cheapest_flow
 
 # Weights are integers with a sum of at most this, so that every comparison is exact.
 TOTAL_WEIGHT = 2**53
@@ -199,7 +199,7 @@ def _by_flow(ends: Integers, weights: Integers, limits: Integers, most: int) -> 
     ends = np.take_along_axis(np.argsort(by_choice, axis=1), ends.T, axis=1).T
     supplies, demands = np.take_along_axis(np.minimum(degrees, limits), by_choice, axis=1)
     pairs = cell_keys(ends[:, 0], ends[:, 1])
-    order = aside(np.argsort, -weights)
+    order = interruptibly(np.argsort, -weights)
     order = order[stable_order(pairs[order])]
     is_new = (np.diff(pairs[order], prepend=-1) != 0) | (np.diff(weights[order], prepend=-1) != 0)
     starts = np.flatnonzero(is_new)

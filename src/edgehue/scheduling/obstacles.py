@@ -9,7 +9,8 @@ import numpy as np
 
 from edgehue.algorithms.search import Search
 from edgehue.algorithms.search.effort import Effort
-from edgehue.algorithms.search.model import NEVER, WAITING, Integers, length_of
+from edgehue.algorithms.search.model import NEVER, WAITING, length_of
+from edgehue.primitives.arrays import Integers
 from edgehue.primitives.wording import counted
 from edgehue.scheduling.problem import Problem
 

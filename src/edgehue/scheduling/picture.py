@@ -10,8 +10,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from edgehue.algorithms.search.model import Integers, cell_keys, distinct, spans
+from edgehue.algorithms.search.model import cell_keys
 from edgehue.errors import OptionError
+from edgehue.primitives.arrays import Integers, distinct, spans
 from edgehue.scheduling.problem import Problem
 
 if TYPE_CHECKING:

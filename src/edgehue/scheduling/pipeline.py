@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from edgehue.adapters.edge_list import Rows
+from edgehue.adapters.edge_list import Positions
 from edgehue.adapters.request import Request
-from edgehue.algorithms.search.model import Integers, offsets_of, spans
+from edgehue.primitives.arrays import Integers, offsets_of, spans
 from edgehue.scheduling.contradictions import refuse_contradictions
 from edgehue.scheduling.goals import score
 from edgehue.scheduling.plan import Plan
@@ -17,7 +17,7 @@ from edgehue.scheduling.timetable import Timetable
 
 
 def make_plan(
-    request: Request, method: Method, pick: Callable[[Rows], Any]
+    request: Request, method: Method, pick: Callable[[Positions], Any]
 ) -> tuple[Plan, Problem, Outcome]:
     """The plan, which speaks of rows, and what lies behind it, which speaks of jobs."""
     problem = Problem.of(request)

@@ -11,7 +11,7 @@ import numpy as np
 import numpy.typing as npt
 
 from edgehue.errors import OptionError
-from edgehue.primitives.sorting import stable_order
+from edgehue.primitives.arrays import stable_order
 from edgehue.primitives.wording import counted
 from edgehue.scheduling import stored
 from edgehue.scheduling.timetable import Entry, Timetable, proof_of
@@ -19,7 +19,7 @@ from edgehue.scheduling.timetable import Entry, Timetable, proof_of
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from edgehue.adapters.edge_list import Rows
+    from edgehue.adapters.edge_list import Positions
     from edgehue.scheduling.solving import Outcome
 
 
@@ -41,7 +41,7 @@ class Plan:
         self,
         outcome: Outcome,
         colors: npt.NDArray[np.int64] | None,
-        pick: Callable[[Rows], Any],
+        pick: Callable[[Positions], Any],
         timetable: Timetable,
         moved: npt.NDArray[np.int64],
     ) -> None:
@@ -53,7 +53,7 @@ class Plan:
         self.optimal: bool = outcome.optimal
         self.reason: str = outcome.reason
         self._colors = colors
-        self._rounds: list[Any] | Callable[[Rows], Any] = pick  # worked out when first needed
+        self._rounds: list[Any] | Callable[[Positions], Any] = pick  # worked out when first needed
         self._timetable: Timetable | None = timetable  # The oldest pickles have none.
         self._chart: dict[str, Any] | None = None  # Older pickles have it in place of conditions.
 

@@ -11,9 +11,9 @@ import numpy as np
 
 from edgehue.algorithms.offline import Solution, color_graph
 from edgehue.algorithms.offline.balance import balance_classes
-from edgehue.algorithms.search.model import UNLIMITED, Integers, Model, Numbers
+from edgehue.algorithms.search.model import UNLIMITED, Model, Numbers
+from edgehue.primitives.arrays import Integers, interruptibly
 from edgehue.primitives.ledger import Ledger
-from edgehue.primitives.sorting import aside
 
 # A coloring of stand-ins, once evened out, meets these parts of a model, or loses nothing by them.
 SOLVES = {"limits", "capacity", "balance", "weights", "previous", "compact"}
@@ -86,7 +86,7 @@ def _dealt(model: Model, order: Integers | None, holders: np.ndarray, shares: In
     ranks = np.arange(len(model), dtype=np.int64)
     if order is not None:
         ranks[order] = ranks.copy()
-    by_holder = aside(np.argsort, holders.astype(np.int64) << 31 | ranks[model.owners])
+    by_holder = interruptibly(np.argsort, holders.astype(np.int64) << 31 | ranks[model.owners])
     turns = np.empty(len(holders), np.int64)
     turns[by_holder] = np.arange(len(holders))
     dealt: Integers = (np.cumsum(shares) - shares)[holders] + turns % shares[holders]

@@ -11,10 +11,11 @@ import numpy as np
 
 from edgehue.adapters.conditions import Conditions, Numbering
 from edgehue.adapters.request import Request
-from edgehue.algorithms.search.model import Integers, Model
+from edgehue.algorithms.search.model import Model
 from edgehue.conditions import CONDITIONS
 from edgehue.labels import Labels, Pairs
 from edgehue.labels.vertex_table import VertexTable
+from edgehue.primitives.arrays import Integers
 
 
 @dataclass(frozen=True)

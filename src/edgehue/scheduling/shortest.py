@@ -12,8 +12,8 @@ import numpy as np
 from edgehue.algorithms.search import Search, first_fit_within
 from edgehue.algorithms.search.cliques import large_clique
 from edgehue.algorithms.search.effort import Effort, unwatched
-from edgehue.algorithms.search.model import WAITING, Integers, Model, cell_keys, length_of
-from edgehue.primitives.sorting import aside, stable_order
+from edgehue.algorithms.search.model import WAITING, Model, cell_keys, length_of
+from edgehue.primitives.arrays import Integers, interruptibly, stable_order
 from edgehue.scheduling import ports
 from edgehue.scheduling.bounds import Bound, lower_bound, of_stages
 
@@ -101,7 +101,7 @@ def _colored(model: Model, bound: Bound, seed: int) -> Attempt:
     """A proper coloring of stand-ins, within the capacity."""
     order = None
     if model.limits is not None:
-        order = aside(np.random.default_rng(seed).permutation, np.arange(len(model)))
+        order = interruptibly(np.random.default_rng(seed).permutation, np.arange(len(model)))
     stand_ins = ports.deal(model, order)
     solution = stand_ins.color(seed)
     # Stand-ins lose nothing if a vertex has one, or one for each job.

@@ -10,16 +10,17 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from edgehue.algorithms.search import Search
-from edgehue.algorithms.search.effort import Clock, Effort, Progress
-from edgehue.algorithms.search.model import Integers, Model, distinct, length_of
+from edgehue.algorithms.search.effort import Attempts, Effort, Progress
+from edgehue.algorithms.search.model import Model, length_of
 from edgehue.conditions.record import LAST_ROUND
 from edgehue.errors import OptionError
+from edgehue.primitives.arrays import Integers, distinct
 from edgehue.primitives.wording import counted, refuse_all
 from edgehue.run.options import Options
 from edgehue.scheduling import counts
 from edgehue.scheduling.balance import balanced
 from edgehue.scheduling.bounds import Bound, lower_bound
-from edgehue.scheduling.goals import pursued
+from edgehue.scheduling.goals import improved_for_goals
 from edgehue.scheduling.heaviest import CHAINS, Relaxation, heaviest, in_integers, relax
 from edgehue.scheduling.problem import Problem
 from edgehue.scheduling.shortest import Attempt, shortest
@@ -63,12 +64,12 @@ def solve(problem: Problem, method: Method) -> Outcome:
     bound = lower_bound(model, problem.name)
     if not model.runs:
         return _lasting(np.empty((0, 2), np.int64), np.empty(0, np.int64), bound)
-    clock = Clock(method.seed, method.time_limit, method.progress)
+    attempts = Attempts(method.seed, method.time_limit, method.progress)
     rounds_last = "counts" in given.values and not given.single_rounds
     if rounds_last and (peeled := counts.peeled(model, bound.rounds)) is not None:
         return _lasting(*counts.merged(peeled), bound)
     if rounds_last and model.runs > counts.affordable_runs(model) and not method.exact:
-        return _in_units(model, bound, clock)
+        return _in_units(model, bound, attempts)
     if model.runs > max(MOST_SINGLE_RUNS, len(model)):
         raise OptionError(
             f"{given.spell('counts')} with {given.spell([*given.single_rounds, 'exact'][0])} "
@@ -79,7 +80,7 @@ def solve(problem: Problem, method: Method) -> Outcome:
         raise OptionError(f"{bound.reason}, and a plan has about {LAST_ROUND:,} rounds at most")
     jobs = None if model.counts is None else np.repeat(np.arange(len(model)), model.counts)
     runs = model if jobs is None else model.select(jobs)
-    (rounds, bound), relaxed = _placed(replace(runs, balance=None), bound, clock, method.exact)
+    (rounds, bound), relaxed = _placed(replace(runs, balance=None), bound, attempts, method.exact)
     jobs = np.arange(len(model)) if jobs is None else jobs
     refuse_all(
         f"{given.place(job)}: the job has no last round, so it must run, but no round was found "
@@ -91,7 +92,9 @@ def solve(problem: Problem, method: Method) -> Outcome:
         rounds = _balanced(replace(problem, model=runs), rounds, method)
     proven: tuple[str, ...] = ()
     if runs.parts & {"previous", "compact"}:
-        rounds, proven = pursued(runs, in_integers(runs)[0], rounds, clock, method.exact)
+        rounds, proven = improved_for_goals(
+            runs, in_integers(runs)[0], rounds, attempts, method.exact
+        )
     if relaxed is not None and (rounds < 0).any():
         optimal, reason = _weighed(runs, relaxed, rounds)
     elif runs.horizon:
@@ -108,29 +111,29 @@ def solve(problem: Problem, method: Method) -> Outcome:
 
 
 def _placed(
-    model: Model, bound: Bound, clock: Clock, exact: bool
+    model: Model, bound: Bound, attempts: Attempts, exact: bool
 ) -> tuple[Attempt, Relaxation | None]:
     """All jobs in the fewest rounds, or the heaviest that fit and what bounds their weight."""
-    efforts = clock.attempts(len(model), saves_time=exact)
+    efforts = attempts.efforts(len(model), saves_time=exact)
     first, rounds = next(efforts), np.empty(0, np.int64)
     if bound.rounds <= (model.horizon or bound.rounds):
         rounds, bound = shortest(model, bound, first)
     if not len(rounds) or (rounds < 0).any():
-        rounds, relaxed = _heaviest(model, Attempt(rounds, bound), first, efforts, clock, exact)
+        rounds, relaxed = _heaviest(model, Attempt(rounds, bound), first, efforts, attempts, exact)
         if (rounds < 0).any():
             return Attempt(rounds, bound), relaxed
-        efforts = clock.attempts(len(model), saves_time=exact)
+        efforts = attempts.efforts(len(model), saves_time=exact)
     if model.horizon is not None:
         return Attempt(rounds, bound), None
     while length_of(rounds) > bound.rounds and (effort := next(efforts, None)):
-        clock.report("rounds", length_of(rounds), bound.rounds)
+        attempts.report("rounds", length_of(rounds), bound.rounds)
         other, bound = shortest(model, bound, effort, rounds)
         if (other >= 0).all() and length_of(other) <= length_of(rounds):
             rounds = other
     if exact:
         from edgehue.scheduling.exact import prove_shortest
 
-        return prove_shortest(model, Attempt(rounds, bound), clock), None
+        return prove_shortest(model, Attempt(rounds, bound), attempts), None
     return Attempt(rounds, bound), None
 
 
@@ -139,7 +142,7 @@ def _heaviest(
     tried: Attempt,
     first: Effort,
     efforts: Iterator[Effort],
-    clock: Clock,
+    attempts: Attempts,
     exact: bool,
 ) -> tuple[Integers, Relaxation]:
     """`tried` has the rounds of an attempt to place all jobs, if one was made."""
@@ -154,14 +157,16 @@ def _heaviest(
         rounds = max(rounds, tried.rounds, key=rank)
     while rank(rounds) < (0, relaxed.ceiling):
         goal = "jobs" if model.weights is None else "weight"
-        clock.report(goal, relaxed.weigh(rounds) * relaxed.unit, relaxed.ceiling * relaxed.unit)
+        attempts.report(goal, relaxed.weigh(rounds) * relaxed.unit, relaxed.ceiling * relaxed.unit)
         if (effort := next(efforts, None)) is None:
             break
         rounds = max(heaviest(model, relaxed, length, effort, rounds), rounds, key=rank)
     if exact and rank(rounds) < (0, relaxed.ceiling):
         from edgehue.scheduling.exact import prove_heaviest
 
-        rounds, is_proven = prove_heaviest(model, relaxed.weights, rounds, relaxed.ceiling, clock)
+        rounds, is_proven = prove_heaviest(
+            model, relaxed.weights, rounds, relaxed.ceiling, attempts
+        )
         if is_proven:
             relaxed = replace(relaxed, ceiling=relaxed.weigh(rounds), prover="CP-SAT proved")
     if model.horizon is None or not relaxed.weights[rounds < 0].all():
@@ -190,24 +195,24 @@ def _weighed(model: Model, relaxed: Relaxation, rounds: Integers) -> tuple[bool,
     return False, f"{span} can hold no more than {most}, and the search found {kept}"
 
 
-def _in_units(model: Model, bound: Bound, clock: Clock) -> Outcome:
+def _in_units(model: Model, bound: Bound, attempts: Attempts) -> Outcome:
     """The counts' common factor is tried first as the unit, since it leaves no rest."""
     best: Outcome | None = None
     factor = int(np.gcd.reduce(model.times))
-    for effort in clock.attempts(counts.affordable_runs(model)):
+    for effort in attempts.efforts(counts.affordable_runs(model)):
         for unit in sorted({factor, 1}, reverse=True):
             found = _lasting(*counts.merged(counts.scaled(model, effort, unit)), bound)
             if found.optimal:
                 return found
             if best is None or found.durations.sum() < best.durations.sum():
                 best = found
-            clock.report("length", int(best.durations.sum()), bound.rounds)
+            attempts.report("length", int(best.durations.sum()), bound.rounds)
     assert best is not None
     return best
 
 
 def _balanced(problem: Problem, rounds: Integers, method: Method) -> Integers:
-    given, efforts = problem.given, Clock(method.seed).attempts(len(problem.model))
+    given, efforts = problem.given, Attempts(method.seed).efforts(len(problem.model))
     if (even := balanced(problem.model, rounds, efforts)) is not None:
         return even
     sizes = np.bincount(rounds[rounds >= 0])

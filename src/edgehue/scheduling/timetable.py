@@ -11,9 +11,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from edgehue.adapters.conditions import Conditions, Rule
-from edgehue.algorithms.search.model import Integers, Model, spans
+from edgehue.algorithms.search.model import Model
 from edgehue.labels import Labels
-from edgehue.primitives.sorting import stable_order
+from edgehue.primitives.arrays import Integers, spans, stable_order
 from edgehue.scheduling.obstacles import Explainer
 from edgehue.scheduling.problem import Problem, numbering_of
 

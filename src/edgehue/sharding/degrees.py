@@ -7,11 +7,12 @@ import numpy as np
 from dask import delayed
 
 from edgehue.labels import AnyJobs, Jobs, Labels, Pairs
+from edgehue.primitives.arrays import AnyIntegers
 from edgehue.run.census import Census, census_of
-from edgehue.sharding.keys import Integers, Keys
+from edgehue.sharding.keys import Keys
 
 # Distinct vertices, and the degree of each. Dask can weigh a tuple of arrays, and so spill it.
-Degrees: TypeAlias = tuple[Integers, Integers]
+Degrees: TypeAlias = tuple[AnyIntegers, AnyIntegers]
 
 FAN_IN = 8
 # Moves the keys of further name spaces far from those in use. A collision only raises a count.

@@ -9,17 +9,15 @@ from __future__ import annotations
 import zlib
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
-import numpy.typing as npt
 
 from edgehue.errors import InputError
 from edgehue.labels import AnyJobs, Jobs, Labels, Pairs
 from edgehue.labels.codec import Kind
+from edgehue.primitives.arrays import AnyIntegers
 from edgehue.tables.fingerprints import hash_labels
-
-Integers: TypeAlias = npt.NDArray[np.integer[Any]]
 
 
 @dataclass(frozen=True)
@@ -30,9 +28,9 @@ class Keys:
     those of `Jobs`.
     """
 
-    keys: Integers
-    sizes: Integers | None = None
-    columns: Integers | None = None
+    keys: AnyIntegers
+    sizes: AnyIntegers | None = None
+    columns: AnyIntegers | None = None
 
     @classmethod
     def of(cls, jobs: AnyJobs) -> Keys:
@@ -62,7 +60,7 @@ class Keys:
         """Dask spills by this."""
         return sum(array.nbytes for array in self._arrays())
 
-    def dealt(self, hands: Iterable[Integers]) -> list[Keys]:
+    def dealt(self, hands: Iterable[AnyIntegers]) -> list[Keys]:
         """The jobs at each array of rows."""
         if self.sizes is None:
             return [Keys(self.keys.take(rows, axis=0)) for rows in hands]
@@ -75,21 +73,21 @@ class Keys:
             total = zlib.crc32(array.ravel().data, total)
         return len(self) << 32 | total
 
-    def _arrays(self) -> list[Integers]:
+    def _arrays(self) -> list[AnyIntegers]:
         return [array for array in (self.keys, self.sizes, self.columns) if array is not None]
 
 
-def narrowed(counts: Integers) -> Integers:
+def narrowed(counts: AnyIntegers) -> AnyIntegers:
     """In the smallest unsigned type."""
     return counts.astype(np.min_scalar_type(counts.max(initial=0)))
 
 
-def _key_type(*columns: Integers) -> type[np.integer[Any]]:
+def _key_type(*columns: AnyIntegers) -> type[np.integer[Any]]:
     is_narrow = all(c.min(initial=0) >= -(2**31) and c.max(initial=0) < 2**31 for c in columns)
     return np.int32 if is_narrow else np.int64
 
 
-def _label_keys(labels: Labels) -> Integers:
+def _label_keys(labels: Labels) -> AnyIntegers:
     if labels.objects:
         raise InputError(
             f"on Dask a vertex is an integer or a string, not {labels.objects[0]!r}; convert the "

@@ -25,7 +25,7 @@ class Outline:
     width: int
     names: Sequence[Hashable] | None
     words: Callable[[int], list[str]]  # the first cells of a column, as text
-    spared: Collection[int] = ()  # the columns that have another use, such as weights
+    reserved: Collection[int] = ()  # the columns that have another use, such as weights
     index: Collection[int] = ()  # those that label a frame's rows
     is_whole: bool = False  # `words` has all rows
 
@@ -46,12 +46,12 @@ class Outline:
         is_unique = self.names and [*map(str, self.names)].count(name) == 1
         return self.names[place] if self.names and is_clear and is_unique else place
 
-    def sparing(self, places: Iterable[int]) -> Self:
-        return replace(self, spared={*self.spared, *places})
+    def reserving(self, places: Iterable[int]) -> Self:
+        return replace(self, reserved={*self.reserved, *places})
 
     def unread(self, ends: Sequence[int]) -> list[int]:
         places = range(min(self.width, 1000))
-        return [p for p in places if p not in ends and p not in self.spared]
+        return [p for p in places if p not in ends and p not in self.reserved]
 
     def stop(self, problem: str, *ways: Way) -> InputError:
         return InputError(Finding(f"{self.title}: {problem}", *ways))
@@ -65,7 +65,7 @@ def ordinal(number: int) -> str:
 def find_ends(outline: Outline, *others: Way) -> tuple[int, int]:
     """The ends, if no further column could hold a resource. `others` are further readings."""
     ends = _named_ends(outline, others) if outline.names else _plain_ends(outline)
-    if outline.width > 2 + len(outline.spared):
+    if outline.width > 2 + len(outline.reserved):
         for place, problem in _further_resources(outline, ends):
             both = f"{outline.describe(ends[0])} and {outline.describe(ends[1])}"
             alike = [
@@ -86,7 +86,7 @@ def find_ends(outline: Outline, *others: Way) -> tuple[int, int]:
 
 
 def _named_ends(outline: Outline, others: Sequence[Way]) -> tuple[int, int]:
-    names = ["\0" if p in outline.spared else outline.name(p) for p in range(outline.width)]
+    names = ["\0" if p in outline.reserved else outline.name(p) for p in range(outline.width)]
     pair = next(iter(naming.familiar_pairs(names)), None)
     pair = pair or (None if len(names) == 2 else naming.letter_pair(names))
     plains = [naming.plain(name) for name in names]
@@ -231,12 +231,12 @@ def refuse_unread_conditions(outline: Outline, ends: Sequence[int], given: Colle
             )
             asks &= set(numbers) != {1} or not outline.is_whole
         if asks and option not in given:
-            heeding = [way("If it does", **{option: outline.option_for(place)})] * (
+            using = [way("If it does", **{option: outline.option_for(place)})] * (
                 option != "lengths"
             )
             raise outline.stop(
                 f"{outline.describe(place)} may say {meaning}",
-                *heeding,
+                *using,
                 outline.choose("To ignore it", *ends),
             )
 

@@ -7,12 +7,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from edgehue.errors import Finding, Way, way
-from edgehue.labels import Integers, Labels
+from edgehue.labels import Labels
 from edgehue.labels.codec import Kind
+from edgehue.primitives.arrays import Integers
 from edgehue.primitives.wording import counted, excerpt
 from edgehue.tables.ends import parts_of
-from edgehue.tables.fingerprints import hash_labels
-from edgehue.tables.folding import Numbering
+from edgehue.tables.fingerprints import Numbering, hash_labels
 from edgehue.tables.header import is_number
 from edgehue.tables.rows import joined, labels_of_words
 from edgehue.tables.spellings import MOST_REMEMBERED, normal_form

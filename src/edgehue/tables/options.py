@@ -12,7 +12,7 @@ FORMATS = (
     *("excel", "hgr"),
 )
 ALL_COLUMNS = ("all",)
-LAST_COLUMN = "\0last"  # in `spared`, whatever its position
+LAST_COLUMN = "\0last"  # in `reserved`, whatever its position
 
 
 @dataclass(frozen=True)
@@ -31,8 +31,8 @@ class ReadOptions:
     time: str | None = None  # the column that says when each job comes
     tick: str | None = None  # the length of a round, unless that column holds rounds
     # The rest follows from other flags, or from a checkpoint.
-    spared: tuple[str, ...] = ()  # columns with another use than resources
-    spared_sheets: tuple[str, ...] = ()  # sheets with another use than jobs
+    reserved: tuple[str, ...] = ()  # columns with another use than resources
+    reserved_sheets: tuple[str, ...] = ()  # sheets with another use than jobs
     keeps_values: bool = False  # those of a matrix become the column `data`
     may_lack_colors: bool = False  # in an output, an empty color is read as -1
     spellings: str | None = None  # one of the `spellings.RULES`, in place of `exact_labels`
@@ -52,7 +52,7 @@ class ReadOptions:
     @property
     def wanted_names(self) -> list[str]:
         """The columns that are given by name, which shows which row is the header."""
-        wanted = (*self.named_columns, *self.spared, self.time)
+        wanted = (*self.named_columns, *self.reserved, self.time)
         return [column for column in wanted if column and not column.isdecimal()]
 
     @property

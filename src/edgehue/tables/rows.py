@@ -9,8 +9,9 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 import numpy as np
 import numpy.typing as npt
 
-from edgehue.labels import Integers, Jobs, Labels, Picks
+from edgehue.labels import Jobs, Labels, Picks
 from edgehue.labels.codec import Kind
+from edgehue.primitives.arrays import Integers
 from edgehue.tables.spans import find_prefix, labels_of_spans, pack_text, take_column
 
 if TYPE_CHECKING:

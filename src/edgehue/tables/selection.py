@@ -8,7 +8,8 @@ import numpy as np
 import numpy.typing as npt
 
 from edgehue.errors import Finding, InputError, OptionError, Way, way
-from edgehue.labels import AnyJobs, Integers, Jobs, Pairs
+from edgehue.labels import AnyJobs, Jobs, Pairs
+from edgehue.primitives.arrays import Integers
 from edgehue.primitives.wording import excerpt, listed
 from edgehue.tables import names as naming
 from edgehue.tables.ends import Outline, find_ends, ordinal
@@ -56,13 +57,13 @@ class Selection:
         if options.columns == (table.list_name,):
             options = replace(options, columns=None)
         time = require_column(table, options.time) if options.time and not table.is_blank else None
-        spared = {find_column(table, column) for column in options.spared} | {time}
+        reserved = {find_column(table, column) for column in options.reserved} | {time}
         outline = Outline(
             table.name,
             table.width,
             table.names,
             lambda place: [row[place] if place < len(row) else "" for row in table.words],
-            {place for place in spared if place is not None},
+            {place for place in reserved if place is not None},
             is_whole=table.is_whole and len(table.sample or ()) == len(table.words),
         )
         ends, is_guessed = _ends(table, options, outline)
@@ -185,7 +186,7 @@ def _ends(table: Table, options: ReadOptions, outline: Outline) -> tuple[Sequenc
     if options.takes_all or not table.are_pairs:
         indices = (p for p, n in enumerate(names) if naming.is_index(n) and (not p or n[:1] == "_"))
         others = {
-            *outline.spared,
+            *outline.reserved,
             *indices,
             *(p for p, n in enumerate(names) if naming.is_color(n)),
         }

@@ -14,9 +14,9 @@ from typing import Any
 
 import numpy as np
 
-from edgehue.labels import AnyJobs, Coded, Integers, Labels, Pairs
-from edgehue.tables.fingerprints import hash_labels, identities
-from edgehue.tables.folding import Numbering, folded
+from edgehue.labels import AnyJobs, Coded, Labels, Pairs
+from edgehue.primitives.arrays import Integers
+from edgehue.tables.fingerprints import Numbering, folded, hash_labels, identities
 from edgehue.tables.rows import joined, labels_of_words
 
 # Checkpoints store these. Version 3 compared exactly, or joined single letters too.

@@ -9,7 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from edgehue.errors import InputError, OptionError
-from edgehue.labels import Integers, Labels
+from edgehue.labels import Labels
+from edgehue.primitives.arrays import Integers
 from edgehue.values.numbers import exact_numbers, is_numeral, numeral_readings
 from edgehue.values.times import DATE, DAY, SECOND, WEEKDAY, parse_length, readings
 

@@ -16,7 +16,8 @@ from edgehue.adapters.colors import IncompleteError, color_array, plain_colors
 from edgehue.adapters.edge_list import Columns, EdgeList
 from edgehue.adapters.request import Request
 from edgehue.errors import OptionError
-from edgehue.labels import Integers, Pairs
+from edgehue.labels import Pairs
+from edgehue.primitives.arrays import Integers
 from edgehue.verification.clashes import Colored, survey
 from edgehue.verification.schedules import Runs, check_schedule, runs_of_jobs
 from edgehue.verification.verdict import Verdict

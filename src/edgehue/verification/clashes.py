@@ -1,6 +1,6 @@
 """Finds two jobs of one color at one vertex. Each resource that a job names is an *end* of it.
 
-One pass marks each (vertex, color) in a `Grid`, and tallies a hash of those that it cannot hold. If
+One pass marks each (vertex, color) in `ColorBits`, and tallies a hash of those that do not fit. If
 none repeats, the coloring is proper. If some do, a second pass compares the labels themselves, so a
 collision of hashes never shows as a clash. Memory is bounded whatever the degrees and the vertices.
 """
@@ -14,8 +14,8 @@ import numpy.typing as npt
 
 from edgehue.labels import AnyJobs, Jobs, Labels
 from edgehue.primitives.tally import Keys, Tally
-from edgehue.verification import fingerprints
-from edgehue.verification.grid import Grid
+from edgehue.verification import kernels
+from edgehue.verification.kernels import ColorBits
 
 MOST_SUSPECTS = 1 << 16
 _SPACING = np.uint64(0x9E3779B97F4A7C15)  # odd, so that no two name spaces shift a hash alike
@@ -58,7 +58,7 @@ def survey(
     """Check the batches that `read` gives. It is called again only if hashes repeat."""
     edges = colors = 0
     with Tally(capacity) as tally:
-        grid = Grid(tally.bytes // 2, bipartite)
+        grid = ColorBits(tally.bytes // 2, bipartite)
         for batch in read():
             if (copies := grid.mark(batch.jobs, batch.colors)).any():
                 _tally_ends(tally, batch, copies, bipartite)
@@ -104,24 +104,24 @@ def among(hashes: Keys, suspects: Keys) -> npt.NDArray[np.bool_]:
 def _end_hashes(jobs: AnyJobs, colors: Any, bipartite: bool) -> tuple[list[Keys], Any]:
     """The hashes of the ends with their colors, and the positions of those named before in a job.
 
-    The hashes come in parts of one length, which end to end have the order of `Grid.mark`.
+    The hashes come in parts of one length, which end to end have the order of `ColorBits.mark`.
     """
     if isinstance(jobs, Jobs):
         spaces = jobs.name_spaces() if bipartite else np.zeros(len(jobs.resources), np.int64)
         vertices = _vertex_hashes(jobs.resources, spaces if bipartite else None)
         rows = np.repeat(np.arange(len(jobs)), jobs.sizes)
-        again = _named_again(jobs.resources, rows, spaces, fingerprints.of_pairs(vertices, rows))
-        return [fingerprints.of_pairs(vertices, colors[rows], out=vertices)], again
+        again = _named_again(jobs.resources, rows, spaces, kernels.hash_pairs(vertices, rows))
+        return [kernels.hash_pairs(vertices, colors[rows], out=vertices)], again
     sources = _vertex_hashes(jobs.sources, None)
     targets = _vertex_hashes(jobs.targets, np.ones(1, np.int64) if bipartite else None)
     alike = np.empty(0, np.intp) if bipartite else np.flatnonzero(sources == targets)
     loops = alike[[source == target for source, target in jobs[alike].tolist()]]
-    parts = [fingerprints.of_pairs(ends, colors, out=ends) for ends in (sources, targets)]
+    parts = [kernels.hash_pairs(ends, colors, out=ends) for ends in (sources, targets)]
     return parts, len(jobs) + loops
 
 
 def _vertex_hashes(labels: Labels, spaces: npt.NDArray[np.int64] | None) -> Keys:
-    hashes: Keys = fingerprints.of_labels(labels)
+    hashes: Keys = kernels.hash_labels(labels)
     if spaces is not None:
         hashes += spaces.view(np.uint64) * _SPACING
     return hashes

@@ -14,10 +14,9 @@ import numpy as np
 from edgehue.adapters.colors import IncompleteError
 from edgehue.adapters.request import Request
 from edgehue.errors import OptionError
-from edgehue.labels import Integers
-from edgehue.primitives.sorting import aside, distinct, stable_order
+from edgehue.primitives.arrays import Integers, interruptibly, ranked, stable_order
 from edgehue.primitives.wording import counted
-from edgehue.verification import fingerprints
+from edgehue.verification import kernels
 from edgehue.verification.clashes import Clash
 from edgehue.verification.verdict import Verdict
 
@@ -63,10 +62,10 @@ def runs_of_jobs(
     assert request.firsts is not None
     assert request.job_of_row is not None
     first = request.firsts[request.job_of_row]
-    order = aside(np.lexsort, np.stack([runs.rounds, runs.jobs]))
+    order = interruptibly(np.lexsort, np.stack([runs.rounds, runs.jobs]))
     rows = runs.jobs[order]
     is_first_copy = (np.arange(len(rows)) - np.searchsorted(rows, rows)) % copies[rows] == 0
-    marks = fingerprints.of_pairs(runs.rounds[order], runs.durations[order])
+    marks = kernels.hash_pairs(runs.rounds[order], runs.durations[order])
     of_all, of_one = np.zeros((2, len(first)), np.uint64)
     np.add.at(of_all, rows, marks)
     np.add.at(of_one, rows[is_first_copy], marks[is_first_copy])
@@ -108,7 +107,7 @@ class _Check:
             np.arange(len(self.end_runs)) + shifts[self.end_runs]
         ]
         # Rounds may be any int64, so cells are keyed by a round's rank.
-        self.used, self.firsts, self.ranks = distinct(runs.rounds)
+        self.used, self.firsts, self.ranks = ranked(runs.rounds)
         self.sizes = np.bincount(self.ranks, minlength=len(self.used))
         self.cells = self.end_vertices * len(self.used) + self.ranks[self.end_runs]
 
@@ -125,7 +124,7 @@ class _Check:
         """For each end, whether its vertex and round are one of these rows."""
         vertices, rounds = rows[np.isin(rows[:, 1], self.used)].T
         listed = vertices * len(self.used) + np.searchsorted(self.used, rounds)
-        return aside(lambda cells: np.isin(cells, listed), self.cells)
+        return interruptibly(lambda cells: np.isin(cells, listed), self.cells)
 
     def _number(self, request: Request) -> tuple[Integers, Integers, Integers]:
         """The size of each job, and the job and the vertex of each need."""
@@ -165,7 +164,7 @@ def _where(is_wrong: Any) -> list[int]:
 def _crowded_vertices(check: _Check) -> Iterator[str]:
     limits = check.values.get("ports", np.ones(len(check.names), np.int64))
     order = stable_order(check.cells)
-    cells = aside(check.cells.take, order)
+    cells = interruptibly(check.cells.take, order)
     starts = np.maximum.accumulate(np.arange(len(cells)) * (np.diff(cells, prepend=-1) != 0))
     vertices = cells // max(1, len(check.used))
     is_over = np.arange(len(order)) - starts >= limits[vertices]
@@ -341,7 +340,7 @@ def _overdue_runs(check: _Check) -> Iterator[str]:
 def _inversions(groups: Integers, ranks: Integers, rounds: Integers) -> Iterator[tuple[int, int]]:
     """Two entries of a group, of which the first has the lower rank but does not run earlier."""
     # By round, and within one from the highest rank down, the ranks must never fall.
-    order = aside(np.lexsort, np.stack([-ranks, rounds, groups]))
+    order = interruptibly(np.lexsort, np.stack([-ranks, rounds, groups]))
     for at in _where((np.diff(groups[order]) == 0) & (np.diff(ranks[order]) < 0)):
         yield int(order[at + 1]), int(order[at])
 

@@ -20,38 +20,128 @@ from typing import Any
 
 import cython
 import numpy as np
-from cython.cimports.edgehue.algorithms.deferred.star_copies import StarCopies
-from cython.cimports.edgehue.algorithms.kernel import Kernel
-from cython.cimports.edgehue.algorithms.reductions.spill import Spill
-from cython.cimports.edgehue.algorithms.reductions.splitter import Splitter
+from cython.cimports.edgehue.algorithms.edges.greedy import Spill
+from cython.cimports.edgehue.algorithms.kernel import ColorSpace, Kernel, Palette
+from cython.cimports.edgehue.algorithms.reductions.split import Splitter
 from cython.cimports.edgehue.primitives.free_colors import FreeColors
 from cython.cimports.edgehue.primitives.hash_map import HashMap
-from cython.cimports.edgehue.primitives.interrupts import heed_signals
-from cython.cimports.edgehue.primitives.lists import RECORD
+from cython.cimports.edgehue.primitives.interrupts import check_interrupt
+from cython.cimports.edgehue.primitives.ledger import Ledger
+from cython.cimports.edgehue.primitives.lists import RECORD, TightLists
 from cython.cimports.edgehue.primitives.machine import (
+    LOOK_AHEAD,
     NO_COLOR,
+    const_i64s,
     const_u8s,
     const_u32s,
     i64,
     i64s,
     lowest_bit,
+    mix,
     prefetch,
     u32,
     u32s,
 )
-from cython.cimports.edgehue.primitives.palette import ColorSpace, Palette
-from cython.cimports.edgehue.primitives.tight_lists import TightLists
 
 from edgehue.algorithms.deferred.copy_constants import CopyConstants
 from edgehue.algorithms.kernel import Builder
 from edgehue.algorithms.reductions.contract import InsideGroups, contracted
-from edgehue.algorithms.reductions.splitter import make_splitter
+from edgehue.algorithms.reductions.split import make_splitter
 from edgehue.algorithms.settings import MOST_PLANNED_DEGREE, Settings
-from edgehue.primitives.ledger import Ledger, require_initialized
+from edgehue.algorithms.vertices import stars
+from edgehue.primitives.ledger import padded
+from edgehue.primitives.permutations import make_permutations
 
 FIRST_DEGREE = 1024
 CLOSING_BATCH = cython.declare(i64, 65536)
 MOST_VERTICES = 2**30
+# So many maps share the pairs, so that none is slow to grow.
+SHARDS = 64
+SHARD_SHIFT = cython.declare(i64, 58)
+
+
+class StarCopies:
+    """The copies of a vertex-arrival algorithm that `buffered` sends its stars to.
+
+    Vertices are numbered once for each part, in which they are either centers or fixed.
+
+    `roles` counts a center's stars, and numbers the fixed vertices from 1. A center's stars go to
+    the copies in the order of its own permutation, so none gets it twice.
+    """
+
+    def __init__(
+        self,
+        settings: Settings,
+        build: Builder,
+        constants: CopyConstants,
+        parts: i64,
+        space: ColorSpace,
+    ) -> None:
+        self.ledger = settings.ledger
+        inner = settings.inner("copies", constants.degree)
+        risk = settings.failure_probability / (parts * constants.instances)
+        inner = replace(inner, failure_probability=risk)
+        self.inner = stars.build(inner, for_copies=True) if build is stars.build else build(inner)
+        self.turns = make_permutations(settings.permutations, constants.instances, settings.seed)
+        self.space = space
+        self.parts = parts
+        self.star_size = constants.star_size
+        self.most_copies = constants.most_copies
+        self.plans_overflow = constants.plans_overflow
+        self.roles: u32s = self.ledger.zeros("I")
+        self.fixed_count = 0
+        self.edges = 0
+        # One more than the first color of each copy's palette, or 0 until it is used.
+        self.firsts: i64s = self.ledger.zeros("q")
+        self.neighbors: i64s = self.ledger.zeros("q")
+        self.colors: i64s = self.ledger.zeros("q")
+
+    def prepare(self, size: i64) -> cython.int:
+        """Make room for a star in `neighbors`."""
+        if self.colors.shape[0] < size:
+            with cython.gil:
+                self.firsts = self.ledger.resized(self.firsts, self.parts * self.turns.size)
+                self.neighbors = self.ledger.resized(self.neighbors, size)
+                self.colors = self.ledger.resized(self.colors, size)
+        return 0
+
+    def color_star(self, center: i64, part: i64, size: i64) -> cython.int:
+        """Fill `colors` for the star in `neighbors`."""
+        self.cover(center)
+        edge: i64
+        if self.roles[center] >= self.turns.size:
+            for edge in range(size):
+                self.colors[edge] = NO_COLOR
+            return 0
+        instance: i64 = self.turns.forward(center, self.roles[center])
+        self.roles[center] += 1
+        for edge in range(size):
+            fixed: i64 = self.neighbors[edge]
+            self.cover(fixed)
+            if not self.roles[fixed]:
+                self.fixed_count += 1
+                self.roles[fixed] = self.fixed_count
+            self.neighbors[edge] = (self.roles[fixed] - 1) * self.turns.size + instance
+        self.inner.color_star(-1, self.neighbors, self.colors, 0, size)
+        palette: i64 = part * self.turns.size + instance
+        if not self.firsts[palette]:
+            self.firsts[palette] = self.space.take(self.inner.usual_size) + 1
+        for edge in range(size):
+            if self.colors[edge] >= self.inner.usual_size:
+                self.colors[edge] = NO_COLOR
+            elif self.colors[edge] != NO_COLOR:
+                self.colors[edge] += self.firsts[palette] - 1
+                self.edges += 1
+        return 0
+
+    def fallback_edges(self) -> i64:
+        return self.inner.fallback_edges(self.edges)
+
+    def cover(self, vertex: i64) -> cython.int:
+        if vertex >= self.roles.shape[0]:
+            with cython.gil:
+                self.roles = self.ledger.resized(self.roles, padded(vertex))
+        return 0
 
 
 @cython.final
@@ -128,7 +218,6 @@ class Buffered:
 
     def push(self, ends: Any, excess: const_u8s) -> tuple[Any, Any]:
         """Take edges, with a flag for each past Δ. Returns the ends and colors now announced."""
-        require_initialized(self.copies)
         flat: const_u32s = ends.reshape(-1)
         if 2 * excess.shape[0] != flat.shape[0]:
             raise ValueError("expected one flag for each edge")
@@ -138,7 +227,7 @@ class Buffered:
         since: i64 = 0
         with cython.nogil:
             while edge < excess.shape[0]:
-                since = heed_signals(-1, since)
+                since = check_interrupt(-1, since)
                 if self.is_outgrown():
                     with cython.gil:
                         self.restarts += 1
@@ -319,13 +408,12 @@ class Buffered:
 
     def close_some(self) -> bool:
         """The closing sets hold runs of colors, so they grow with the pairs and not with Δ."""
-        require_initialized(self.copies)
         step: i64 = 0
         since: i64 = 0
         with cython.nogil:
             while self.count < CLOSING_BATCH:
                 step += 1
-                since = heed_signals(step, since)
+                since = check_interrupt(step, since)
                 center: i64 = self.cursor - self.heavy.capacity
                 if center >= self.pool.owners:
                     break
@@ -381,7 +469,6 @@ class Buffered:
         self.renew_copies()
 
     def renew_copies(self) -> None:
-        require_initialized(self.splitter)
         if self.copies is not None:
             self.first_fits += self.copies.fallback_edges()
             self.began_with_fallback |= self.copies.edges > 0 and bool(self.copies.inner.fallback)
@@ -395,11 +482,9 @@ class Buffered:
     @property
     def fallback_edges(self) -> int:
         """The edges that got their colors from first-fit, and not from a copy of the algorithm."""
-        require_initialized(self.copies)
         return self.first_fits + self.copies.fallback_edges()
 
     def notes(self) -> list[str]:
-        require_initialized(self.copies)
         notes = [f"for each star, {note}" for note in self.copies.inner.notes() if self.stars]
         if self.began_with_fallback and not self.copies.inner.fallback:
             notes.append("greedy colored the first stars, while the degree was small")
@@ -413,3 +498,65 @@ class Buffered:
 
 
 build = Buffered
+
+
+@cython.final
+@cython.cclass
+class Dealer:
+    """Puts colors that were announced late and out of order back into the order of their edges.
+
+    Deals each pair's colors to its copies, oldest first.
+
+    The copies that wait form a ring through their places in `colors`, and a map has the newest.
+    """
+
+    colors: i64s
+    newest: list[HashMap]
+    edges: i64
+
+    def __init__(self, edges: i64) -> None:
+        self.colors = np.empty(edges, np.int64)
+        self.newest = [HashMap(Ledger()) for _ in range(SHARDS)]
+        self.edges = 0
+
+    def expect(self, ends: Any) -> None:
+        """Take the stream's next edges."""
+        pairs: const_i64s = ends.view(np.int64).reshape(-1)
+        if pairs.shape[0] > self.colors.shape[0] - self.edges:
+            grown = np.empty(3 * (self.edges + pairs.shape[0]) // 2, np.int64)
+            grown[: self.edges] = self.result()
+            self.colors = grown
+        at: i64
+        for at in range(pairs.shape[0]):
+            newest: HashMap = self.map_of(pairs, at)
+            last: i64 = newest.get(pairs[at]) - 1
+            self.colors[self.edges] = self.edges if last < 0 else self.colors[last]
+            if last >= 0:
+                self.colors[last] = self.edges
+            self.edges += 1
+            newest.put(pairs[at], self.edges)
+
+    def deal(self, ends: Any, colors: const_i64s) -> None:
+        pairs: const_i64s = ends.view(np.int64).reshape(-1)
+        at: i64
+        for at in range(min(pairs.shape[0], colors.shape[0])):
+            newest: HashMap = self.map_of(pairs, at)
+            last: i64 = newest.get(pairs[at]) - 1
+            if last < 0:
+                raise ValueError("an edge was announced that is not waiting")
+            oldest: i64 = self.colors[last]
+            self.colors[last] = self.colors[oldest]
+            self.colors[oldest] = colors[at]
+            if oldest == last:
+                newest.remove(pairs[at])
+
+    def result(self) -> Any:
+        """The colors in the order of their edges, once all are dealt."""
+        return np.asarray(self.colors)[: self.edges]
+
+    @cython.cfunc
+    def map_of(self, pairs: const_i64s, at: i64) -> HashMap:
+        """The map for one of these pairs, after a hint for a later one."""
+        later: i64 = pairs[min(at + LOOK_AHEAD, pairs.shape[0] - 1)]
+        cython.cast(HashMap, self.newest[mix(later) >> SHARD_SHIFT]).fetch(later)
+        return cython.cast(HashMap, self.newest[mix(pairs[at]) >> SHARD_SHIFT])

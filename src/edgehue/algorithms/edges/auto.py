@@ -15,7 +15,7 @@ from cython.cimports.edgehue.algorithms.edges.lanes import Lanes
 from cython.cimports.edgehue.algorithms.edges.random_fit import RandomFit
 from cython.cimports.edgehue.algorithms.kernel import Kernel
 from cython.cimports.edgehue.algorithms.reductions.stages import Stages
-from cython.cimports.edgehue.primitives.forgetting import ForgettingColors
+from cython.cimports.edgehue.primitives.free_colors import ForgettingColors
 from cython.cimports.edgehue.primitives.machine import (
     NO_COLOR,
     const_u32s,
@@ -27,18 +27,17 @@ from cython.cimports.edgehue.primitives.machine import (
 
 from edgehue.algorithms.edges import handover
 from edgehue.algorithms.edges.greedy import FirstFit
-from edgehue.algorithms.edges.inheritance import close_lanes
 from edgehue.algorithms.edges.lane_shape import LaneShape
+from edgehue.algorithms.edges.lanes import close_lanes
 from edgehue.algorithms.settings import Settings
 from edgehue.primitives.archive import LARGEST, Archive
 from edgehue.primitives.bitsets import most_vertices_within
 from edgehue.primitives.lane_rows import table_bytes
-from edgehue.primitives.ledger import require_initialized
 
 FIRST_FIT = cython.declare(i64, 0)
 LANES = cython.declare(i64, 1)
 RANDOM = cython.declare(i64, 2)
-NEVER = cython.declare(i64, LARGEST)
+UNREACHED = cython.declare(i64, LARGEST)
 FIRST_REVIEW = cython.declare(i64, handover.LEAST_DEGREE)
 # One edge in so many is sampled. No common length of a burst is a multiple.
 PERIOD = cython.declare(i64, 17)
@@ -64,8 +63,8 @@ class Auto(Stages):
     def __init__(self, settings: Settings) -> None:
         self.settings = settings
         Stages.__init__(self, settings.ledger, RANDOM if settings.choice == "random" else FIRST_FIT)
-        self.last_pair = NEVER
-        self.watch(FIRST_REVIEW if settings.choice is None else NEVER, NEVER)
+        self.last_pair = UNREACHED
+        self.watch(FIRST_REVIEW if settings.choice is None else UNREACHED, UNREACHED)
         if isinstance(settings.choice, LaneShape):
             self.go_to_lanes(settings.choice, 0, None)
 
@@ -160,7 +159,7 @@ class Auto(Stages):
     def stay_with_first_fit(self) -> cython.int:
         if self.stage != FIRST_FIT:
             self.return_to_first_fit()
-        self.watch(NEVER, NEVER)
+        self.watch(UNREACHED, UNREACHED)
         return 0
 
     @cython.cfunc
@@ -184,12 +183,11 @@ class Auto(Stages):
         self.is_due = self.span >= colors or self.stage_edges >= edges
 
     def review(self, census: Any) -> None:
-        require_initialized(self.sets)
-        scene = handover.Scene(
+        stream = handover.StreamSoFar(
             self.settings, census, self.current, self.sets, self.span, self.order
         )
-        move = handover.next_move(scene)
-        del scene  # First-fit's memory must be free before the lanes take theirs.
+        move = handover.next_move(stream)
+        del stream  # First-fit's memory must be free before the lanes take theirs.
         if isinstance(move, handover.Stay):
             self.watch(move.colors, self.stage_edges + move.edges)
         elif isinstance(move, handover.ToLanes):
@@ -201,7 +199,7 @@ class Auto(Stages):
             random.take_from(sets, self.span, census.degrees)
             self.current, self.stage = random, RANDOM
             self.handovers += 1
-            self.watch(NEVER, NEVER)
+            self.watch(UNREACHED, UNREACHED)
 
     @cython.cfunc
     def go_to_lanes(self, shape: LaneShape, floor: i64, degrees: Any) -> cython.int:
@@ -211,10 +209,10 @@ class Auto(Stages):
         vertices: i64 = self.sets.owners if floor < span else 0
         if vertices:
             heights, forgotten = shape.heights(), self.sets.forgotten
-            self.sets.lend(2 * shape.groups * vertices + table_bytes(shape.groups), 0)
+            self.sets.share_budget(2 * shape.groups * vertices + table_bytes(shape.groups), 0)
             if self.sets.forgotten > forgotten:  # The lanes were planned on what is now lost.
-                self.watch(self.span + 1, NEVER)
-                return self.sets.lend(0, 0)
+                self.watch(self.span + 1, UNREACHED)
+                return self.sets.share_budget(0, 0)
             marks = lanes.rows.marks(heights, shape.bits, vertices)
             close_lanes(self.sets, degrees, heights, floor, marks)
             del marks
@@ -222,7 +220,7 @@ class Auto(Stages):
         self.restart(LANES)
         self.offset -= span - floor
         self.span = span - floor
-        self.watch(NEVER, NEVER)
+        self.watch(UNREACHED, UNREACHED)
         self.handovers += span > 0
         return lanes.inherit(vertices)
 
@@ -241,7 +239,7 @@ class Auto(Stages):
                 random.give_to(self.sets)
                 self.offset += random.floor
                 self.span -= random.floor
-            self.watch(max(FIRST_REVIEW, self.span + 1), NEVER)
+            self.watch(max(FIRST_REVIEW, self.span + 1), UNREACHED)
         return 0
 
     @property
@@ -254,7 +252,9 @@ class Auto(Stages):
 
     def kernel_for(self, stage: i64) -> Kernel:
         settings, budget = self.settings, self.settings.memory or 0
-        sets = ForgettingColors(self.ledger, budget, handover.bonus_of(settings), hurries=True)
+        sets = ForgettingColors(
+            self.ledger, budget, handover.bonus_of(settings), bounds_searches=True
+        )
         if stage == LANES:
             kernel: Kernel = self.lanes or Lanes(settings, LaneShape(1))
         elif stage == RANDOM:
@@ -268,7 +268,6 @@ class Auto(Stages):
         return FIRST_FIT, RANDOM
 
     def notes(self) -> list[str]:
-        require_initialized(self.sets)
         name = "lanes" if self.stage == LANES else "random greedy"
         notes = []
         if self.stage == FIRST_FIT and (self.handovers or self.offset):
@@ -280,7 +279,6 @@ class Auto(Stages):
         return notes + self.current.notes()
 
     def transfer(self, archive: Archive) -> None:
-        require_initialized(self.sets)
         if archive.version == 1:
             self.migrate(archive)
             return
@@ -294,12 +292,11 @@ class Auto(Stages):
         self.handovers = archive.integer("handovers", self.handovers)
         colors = archive.integer("review_colors", self.review_colors)
         self.watch(colors, archive.integer("review_edges", self.review_edges))
-        is_watched = min(self.review_colors, self.review_edges) < NEVER
+        is_watched = min(self.review_colors, self.review_edges) < UNREACHED
         archive.require(self.stage == FIRST_FIT or not is_watched, "only first-fit is reviewed")
 
     def migrate(self, archive: Archive) -> None:
         """Version 1 had no stages without Δ, and its second stage was `blocks`, which ends here."""
-        require_initialized(self.sets)
         if not self.settings.degree:
             self.span = replace(archive, scope="").integer("colors", 0, 2**61)
             self.current.transfer(archive)

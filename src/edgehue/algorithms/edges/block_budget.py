@@ -2,12 +2,12 @@
 
 import bisect
 
-from edgehue.algorithms.edges import window
 from edgehue.algorithms.edges.block_shapes import practical_trackers
 from edgehue.algorithms.edges.blocks import paper_shape
+from edgehue.algorithms.edges.greedy import RECENT_BYTES
+from edgehue.algorithms.kernel import MOST_PALETTE_BYTES
 from edgehue.algorithms.settings import MOST_PLANNED_DEGREE, Settings
 from edgehue.primitives.ledger import SLACK
-from edgehue.primitives.palette import MOST_PALETTE_BYTES
 from edgehue.primitives.trackers import Trackers
 
 MOST_SHARING = 4096
@@ -43,8 +43,8 @@ class BlockBudget:
         settings = self.settings
         trackers = self.trackers_for(factor)
         sharing = 1 if settings.paper else factor
-        # A window is paid for in either case: as the overflow, or as the spill.
-        each = SLACK * (4 * trackers.row_words + window.BYTES_PER_VERTEX)
+        # Recent colors are paid for in either case: as the overflow, or as the spill.
+        each = SLACK * (4 * trackers.row_words + RECENT_BYTES)
         fixed = 2 * MOST_PALETTE_BYTES if settings.paper else trackers.block_size // 4 + 16
         count = int(((settings.memory or 0) - fixed) / (each + sharing * settings.reserved)) - 2
         if count < (1 if sharing == 1 else FEWEST_TRACKERS):

@@ -7,16 +7,15 @@ from dataclasses import dataclass
 
 from edgehue.algorithms.settings import Settings, power_of_two_above
 from edgehue.primitives.permutations import make_permutations
-from edgehue.primitives.planes import PlaneTrackers
-from edgehue.primitives.trackers import LONGEST_ROW, PermutedTrackers, Trackers
+from edgehue.primitives.trackers import LONGEST_ROW, PermutedTrackers, PlaneTrackers, Trackers
 
 # A vertex walks √Δ / 3.75 blocks, each 1.6 times its quota. Two fresh blocks then share
 # 1.6 · 3.75² ≈ 22 colors, and two nearly spent ones about 3, so few edges find none.
 BLOCK_SPAN = 3.75
 BLOCK_SLACK = 1.6
-# Larger cells fail less often, which keeps a vertex's overflow within its 64-color window. So the
+# Larger cells fail less often, which keeps a vertex's overflow within its 64 recent colors. So the
 # least cell is 5 colors from Δ = 500, and one more each time Δ doubles from 5,000, up to 10. Under
-# Δ = 500 the window holds any overflow, and cells of 3 fit the palette more closely.
+# Δ = 500 those hold any overflow, and cells of 3 fit the palette more closely.
 SMALL_DEGREE, LARGE_DEGREE = 500, 5000
 LEAST_CELL_IF_SMALL, LEAST_CELL, LEAST_CELL_IF_LARGE = 3, 5, 10
 # Past this a larger cell costs more memory than it saves colors.

@@ -63,6 +63,9 @@ class BlockTrade(Stages):
     def stage_range(self) -> tuple[int, int]:
         return 1, max(self.budget.factors())
 
+    def concessions(self) -> int:
+        return self.stage
+
     def notes(self) -> list[str]:
         notes = []
         if self.stage > 1:

@@ -17,12 +17,11 @@ from cython.cimports.edgehue.primitives.machine import NO_COLOR, i64
 from cython.cimports.edgehue.primitives.trackers import Trackers
 
 from edgehue.algorithms.edges.block_shapes import BlockShape, practical_trackers
-from edgehue.algorithms.edges.greedy import fall_back
-from edgehue.algorithms.edges.window import Window
+from edgehue.algorithms.edges.greedy import RecentColors, fall_back
 from edgehue.algorithms.settings import Settings
 from edgehue.primitives.archive import Archive
 
-# Below this, greedy's 2Δ bits are no more than a tracker and a window.
+# Below this, greedy's 2Δ bits are no more than a tracker and its overflow.
 LEAST_PRACTICAL_DEGREE = 64
 
 
@@ -41,7 +40,7 @@ class Blocks(Kernel):
         Kernel.__init__(self, trackers.ledger, 0 if plans_overflow else trackers.palette_size)
         self.usual_size = trackers.palette_size
         self.trackers = trackers
-        self.overflow = Window(trackers.ledger)
+        self.overflow = RecentColors(trackers.ledger)
         self.overflowed = 0
 
     @cython.cfunc

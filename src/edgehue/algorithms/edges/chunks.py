@@ -11,7 +11,7 @@ after a fixed number of edges, so that it gets as much from a byte as `auto` doe
 import cython
 from cython.cimports.edgehue.algorithms.kernel import Kernel
 from cython.cimports.edgehue.algorithms.reductions.stages import Stages
-from cython.cimports.edgehue.primitives.forgetting import ForgettingColors
+from cython.cimports.edgehue.primitives.free_colors import ForgettingColors
 from cython.cimports.edgehue.primitives.machine import i64
 
 from edgehue.algorithms.edges.greedy import FirstFit

@@ -10,25 +10,36 @@ Source: Algorithm 1. Past 256 colors it stores runs of free colors where the lis
 import math
 
 import cython
-from cython.cimports.edgehue.algorithms.kernel import Kernel
+from cython.cimports.edgehue.algorithms.kernel import ColorSpace, Kernel, Palette
 from cython.cimports.edgehue.primitives.bitsets import Bitsets
-from cython.cimports.edgehue.primitives.free_colors import FreeColors
-from cython.cimports.edgehue.primitives.interrupts import heed_signals
+from cython.cimports.edgehue.primitives.free_colors import ForgettingColors, FreeColors
+from cython.cimports.edgehue.primitives.interrupts import check_interrupt
 from cython.cimports.edgehue.primitives.ledger import Ledger
 from cython.cimports.edgehue.primitives.machine import (
     NO_COLOR,
+    bit,
     const_i64s,
     const_u32s,
     i64,
     i64s,
+    lowest_bit,
     u32,
     u32_pointer,
     u32s,
+    u64,
+    u64s,
 )
 
 from edgehue.algorithms.settings import Settings
+from edgehue.errors import InputError
 from edgehue.primitives.archive import LARGEST, Archive
-from edgehue.primitives.ledger import require_initialized
+from edgehue.primitives.ledger import padded
+
+RECENT_BYTES = 12
+# Masks start at multiples of this, so that a 32-bit start reaches 2^35 colors.
+STEP = cython.declare(i64, 8)
+FIXED_BYTES = 65536
+BYTES_PER_VERTEX = 64
 
 
 @cython.final
@@ -131,7 +142,6 @@ class FirstFit(Kernel):
         self, vertices: u32s, offsets: const_i64s, order: const_i64s, colors: i64s
     ) -> None:
         """Color the jobs in `order`. Job i needs `vertices[offsets[i] : offsets[i + 1]]`."""
-        require_initialized(self.sets)
         none: u32 = 0
         flat: u32_pointer = cython.address(none)
         if vertices.shape[0]:
@@ -140,13 +150,12 @@ class FirstFit(Kernel):
         at: i64
         with cython.nogil:
             for at in range(order.shape[0]):
-                since = heed_signals(at, since)
+                since = check_interrupt(at, since)
                 job: i64 = order[at]
                 colors[job] = self.color_job(flat + offsets[job], offsets[job + 1] - offsets[job])
 
     def leave_bitsets(self) -> None:
         """From now on, `sets` is the whole state."""
-        require_initialized(self.sets)
         self.bitsets.move_to(self.sets)
 
     def transfer(self, archive: Archive) -> None:
@@ -180,7 +189,7 @@ class StarFirstFit(Kernel):
         since: i64 = 0
         edge: i64
         for edge in range(start, stop):
-            since = heed_signals(edge, since)
+            since = check_interrupt(edge, since)
             color: i64 = self.sets.take_common(0, neighbors[edge] + 1)
             colors[edge] = color if color < self.palette_size else NO_COLOR
         return 0
@@ -198,3 +207,89 @@ def fall_back(settings: Settings, name: str, least: float, one_sided: bool = Fal
         f"greedy ran in place of {name}, which with these constants needs Δ ≥ {math.ceil(least):,}"
     )
     return kernel
+
+
+@cython.final
+@cython.cclass
+class RecentColors(Kernel):
+    """The smallest useful first-fit: each vertex remembers only a mask of its 64 latest colors.
+
+    Colors below the mask count as used, and those above it as free. It takes 12 bytes per vertex,
+    bounds nothing, and serves other algorithms for the few edges that they cannot color.
+    """
+
+    starts: u32s
+    used: u64s
+
+    def __init__(self, ledger: Ledger) -> None:
+        Kernel.__init__(self, ledger)
+        self.starts = ledger.zeros("I")
+        self.used = ledger.zeros("Q")
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(-1, check=False)
+    def color(self, u: i64, v: i64) -> i64:
+        if max(u, v) >= self.used.shape[0]:
+            with cython.gil:
+                self.starts = self.ledger.resized(self.starts, padded(max(u, v)))
+                self.used = self.ledger.resized(self.used, self.starts.shape[0])
+        start: i64 = STEP * max(self.starts[u], self.starts[v])
+        free: u64 = ~(self.seen_from(u, start) | self.seen_from(v, start))
+        color: i64 = start + (lowest_bit(free) if free else 64)
+        if color >> 35:
+            with cython.gil:
+                raise InputError(f"the colors have reached their limit of {2**35:,}")
+        self.take(u, color)
+        self.take(v, color)
+        return color
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def seen_from(self, vertex: i64, start: i64) -> u64:
+        shift: i64 = start - STEP * self.starts[vertex]
+        return self.used[vertex] >> shift if shift < 64 else 0
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(-1, check=False)
+    def take(self, vertex: i64, color: i64) -> i64:
+        assert color >= STEP * self.starts[vertex], "colors below the mask count as used"
+        start: i64 = max(STEP * self.starts[vertex], color - color % STEP + STEP - 64)
+        self.used[vertex] = self.seen_from(vertex, start) | bit(color - start)
+        self.starts[vertex] = start // STEP
+        return 0
+
+    def transfer(self, archive: Archive) -> None:
+        self.starts = archive.array("starts", self.ledger, self.starts)
+        self.used = archive.array("used", self.ledger, self.used, self.starts.shape[0])
+
+
+class Spill:
+    """Colors the edges that an algorithm could not, on a palette of their own.
+
+    A forgetting first-fit of constant size per vertex, so that spilling keeps memory bounded.
+
+    A `frugal` one is a `RecentColors`, for which even a tight budget has room.
+    """
+
+    def __init__(self, ledger: Ledger, space: ColorSpace, frugal: bool = False) -> None:
+        kernel: Kernel = (
+            RecentColors(ledger)
+            if frugal
+            else FirstFit(ForgettingColors(ledger, FIXED_BYTES, BYTES_PER_VERTEX))
+        )
+        self.kernel = kernel
+        self.palette = Palette(ledger, space)
+        self.edges = 0
+
+    def color(self, u: i64, v: i64) -> i64:
+        color: i64 = self.palette.color(self.kernel.color(u, v))
+        self.edges += 1
+        return color
+
+    def transfer(self, archive: Archive) -> None:
+        self.edges = archive.integer("edges", self.edges)
+        self.kernel.transfer(archive.child("kernel"))
+        self.palette.transfer(archive.child("palette"))

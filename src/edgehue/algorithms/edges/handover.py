@@ -5,17 +5,17 @@ loses where a dense graph comes in some order, and loses more once it has to for
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
-from edgehue.algorithms.edges.inheritance import close_lanes, lowest_free
 from edgehue.algorithms.edges.lane_shape import GROWING_SLACK, LaneShape
+from edgehue.algorithms.edges.lanes import close_lanes, lowest_free
 from edgehue.algorithms.edges.random_fit import palette_for
 from edgehue.algorithms.settings import Settings
-from edgehue.primitives.forgetting import LEAST_BYTES_PER_VERTEX
+from edgehue.primitives.free_colors import LEAST_BYTES_PER_VERTEX, MOST_EXACT_COLORS
 
 # Below this degree, first-fit's colors say nothing about the order.
 LEAST_DEGREE = 64
@@ -34,6 +34,10 @@ DENSE_SHARE = 0.2
 FIRST_ROW_SHARE = 0.75
 # The most that lanes may lose by going on among first-fit's colors, as a share of the degree.
 MOST_LOSS = 0.25
+# The most that first-fit's lists take for a vertex: with 64 colors, and for each 64 more.
+LIST_BYTES, BYTES_PER_WORD = 64, 32
+# With no more colors than this, no search is so long that first-fit would forget for its sake.
+QUICK_COLORS = 256
 
 
 class Order(NamedTuple):
@@ -68,7 +72,7 @@ Move: TypeAlias = ToLanes | Literal["random"]
 
 
 @dataclass(frozen=True)
-class Scene:
+class StreamSoFar:
     """A stream so far. `colors` are those of `first_fit`, since it last began."""
 
     settings: Settings
@@ -106,9 +110,7 @@ class Scene:
 
     @property
     def most_colors(self) -> int:
-        """First-fit stays within this on a stream that suits it. An odd clique needs d/n more."""
-        degree = max(self.largest, LEAST_DEGREE)
-        return int(degree + math.isqrt(degree) + degree // max(2, self.census.vertices - 1))
+        return usual_colors(self.largest, self.census.vertices)
 
     @property
     def is_behind(self) -> bool:
@@ -141,74 +143,104 @@ class Scene:
         return fixed
 
 
-def falling_behind(scene: Scene) -> Move | None:
+def falling_behind(stream: StreamSoFar) -> Move | None:
     """First-fit has passed d + √d colors. Random greedy goes on from its state, and loses none."""
-    return "random" if scene.is_behind and scene.suits_random else None
+    return "random" if stream.is_behind and stream.suits_random else None
 
 
-def dense_rows(scene: Scene) -> Move | None:
+def dense_rows(stream: StreamSoFar) -> Move | None:
     """A dense graph comes by rows, and first-fit is behind or will fill the budget.
 
     Lanes can inherit only early.
     """
-    settings, census = scene.settings, scene.census
+    settings, census = stream.settings, stream.census
     # A simple graph's first row shows about what Δ will be, but only once it has ended.
-    has_degree = scene.given_degree or scene.repeats_pairs or census.edges > scene.largest
+    has_degree = stream.given_degree or stream.repeats_pairs or census.edges > stream.largest
     if not (
-        (scene.is_behind or settings.ledger.used >= PRESSURE * (settings.memory or 0))
-        and scene.order.has_rows
-        and scene.is_young
+        (stream.is_behind or settings.ledger.used >= PRESSURE * (settings.memory or 0))
+        and stream.order.has_rows
+        and stream.is_young
         and has_degree
-        and (scene.given_degree or not scene.order.has_bursts)
-        and not scene.suits_random
+        and (stream.given_degree or not stream.order.has_bursts)
+        and not stream.suits_random
     ):
         return None
     degrees = census.all_degrees().astype(np.float64)
-    if np.square(degrees).sum() < DENSE_SHARE * scene.largest * degrees.sum():
+    if np.square(degrees).sum() < DENSE_SHARE * stream.largest * degrees.sum():
         return None
     # Rows that lengthen are those of a band, whose finished vertices give their room back.
-    if not scene.is_behind and degrees[:2].max() < FIRST_ROW_SHARE * scene.largest:
+    if not stream.is_behind and degrees[:2].max() < FIRST_ROW_SHARE * stream.largest:
         return None
-    scene.first_fit.leave_bitsets()
-    floor = lowest_free(scene.sets)
+    stream.first_fit.leave_bitsets()
+    floor = lowest_free(stream.sets)
     # A vertex that has yet to come loses the colors below the floor.
-    loss = -floor if census.vertices == scene.given_vertices else 0
-    if shape := scene.lanes(scene.degree + loss, scene.repeats_pairs):
-        loss = max(loss, close_lanes(scene.sets, census.degrees, shape.heights(), floor))
-        shape = scene.lanes(scene.degree + loss, scene.repeats_pairs)
-    is_cheap = floor + loss < MOST_LOSS * scene.degree
-    if shape and is_cheap and shape.sharing == 1 and floor + shape.colors >= scene.colors:
+    loss = -floor if census.vertices == stream.given_vertices else 0
+    if shape := stream.lanes(stream.degree + loss, stream.repeats_pairs):
+        loss = max(loss, close_lanes(stream.sets, census.degrees, shape.heights(), floor))
+        shape = stream.lanes(stream.degree + loss, stream.repeats_pairs)
+    is_cheap = floor + loss < MOST_LOSS * stream.degree
+    if shape and is_cheap and shape.sharing == 1 and floor + shape.colors >= stream.colors:
         return ToLanes(shape, floor)
     return None
 
 
-def lost(scene: Scene) -> Move | None:
+def lost(stream: StreamSoFar) -> Move | None:
     """Forgetting has cost too many colors, so fresh lanes begin above them.
 
     Those cost a whole palette, so first-fit gets 2d colors, or 3d if the stream may soon end. On
     traffic that has outgrown earlier lanes, it gets no second chance.
     """
-    most = 2 if scene.is_young and not scene.order.has_bursts else 3
-    is_over = scene.sets.forgotten and scene.colors > most * scene.largest
-    is_second = scene.repeats_pairs and scene.census.colors - scene.colors > scene.largest
-    if scene.largest < LEAST_DEGREE or not (is_over or (is_second and not scene.order.has_bursts)):
+    most = 2 if stream.is_young and not stream.order.has_bursts else 3
+    is_over = stream.sets.forgotten and stream.colors > most * stream.largest
+    is_second = stream.repeats_pairs and stream.census.colors - stream.colors > stream.largest
+    if stream.largest < LEAST_DEGREE or not (
+        is_over or (is_second and not stream.order.has_bursts)
+    ):
         return None
     # Part of each vertex's edges have come, and lanes that grow need room only for the rest.
-    if (shape := scene.lanes(scene.degree // 2, True)) and shape.grows:
-        return ToLanes(replace(LaneShape.growing(), is_lean=shape.is_lean), scene.colors)
-    return ToLanes(shape, scene.colors) if (shape := scene.lanes(scene.degree, False)) else None
+    if (shape := stream.lanes(stream.degree // 2, True)) and shape.grows:
+        return ToLanes(replace(LaneShape.growing(), is_lean=shape.is_lean), stream.colors)
+    return ToLanes(shape, stream.colors) if (shape := stream.lanes(stream.degree, False)) else None
 
 
-RULES: list[Callable[[Scene], Move | None]] = [falling_behind, dense_rows, lost]
+RULES: list[Callable[[StreamSoFar], Move | None]] = [falling_behind, dense_rows, lost]
 
 
-def next_move(scene: Scene) -> Move | Stay:
+def next_move(stream: StreamSoFar) -> Move | Stay:
     for rule in RULES:
-        if move := rule(scene):
+        if move := rule(stream):
             return move
-    step = scene.most_colors - max(scene.largest, LEAST_DEGREE)
-    colors = scene.colors + step if scene.colors > scene.most_colors else scene.most_colors + 1
-    return Stay(colors, max(LEAST_DEGREE, scene.census.edges // 8))
+    step = stream.most_colors - max(stream.largest, LEAST_DEGREE)
+    colors = stream.colors + step if stream.colors > stream.most_colors else stream.most_colors + 1
+    return Stay(colors, max(LEAST_DEGREE, stream.census.edges // 8))
+
+
+def usual_colors(degree: int, vertices: int) -> int:
+    """First-fit stays within this on a stream that suits it. An odd clique needs d/n more."""
+    degree = max(degree, LEAST_DEGREE)
+    return int(degree + math.isqrt(degree) + degree // max(2, vertices - 1))
+
+
+def safe_vertices(budget: int, is_elastic: bool, colors: int) -> int:
+    """With so many at most, the budget neither makes first-fit forget nor sets off a rule."""
+    held = (budget - 256) // (LIST_BYTES - ELASTIC_BYTES * is_elastic)
+    if colors < LEAST_DEGREE:  # No review has come.
+        return held
+    return min(held, int(PRESSURE * budget) // (LIST_BYTES + BYTES_PER_WORD * (colors // 64 - 1)))
+
+
+def safe_colors(wanted: int, vertices: Callable[[], int], degrees: Iterable[int]) -> int:
+    """Up to so many, first-fit is exact and not behind, given that it has `safe_vertices`.
+
+    `degrees` are ever better lower bounds on Δ, which are read until one allows `wanted` colors.
+    There are none if `auto` has seen a larger job, after which it never hands over.
+    """
+    most = QUICK_COLORS if wanted <= QUICK_COLORS else min(2 * vertices(), MOST_EXACT_COLORS)
+    usual = most
+    for degree in degrees:
+        if (usual := usual_colors(degree, 2**62)) >= wanted:
+            break
+    return min(most, usual)
 
 
 def bonus_of(settings: Settings) -> int:

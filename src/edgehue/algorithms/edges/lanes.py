@@ -17,9 +17,19 @@ from dataclasses import replace
 from typing import Any
 
 import cython
+import numpy as np
 from cython.cimports.edgehue.algorithms.kernel import Kernel
-from cython.cimports.edgehue.primitives.lane_rows import LaneRows, lost
-from cython.cimports.edgehue.primitives.machine import NO_COLOR, i64, roomy_count, u32s
+from cython.cimports.edgehue.primitives.free_colors import FreeColors
+from cython.cimports.edgehue.primitives.lane_rows import GROUP, LaneRows, lost
+from cython.cimports.edgehue.primitives.ledger import Degrees, degree_of
+from cython.cimports.edgehue.primitives.machine import (
+    NO_COLOR,
+    const_i64s,
+    i64,
+    padded_count,
+    u16s,
+    u32s,
+)
 
 from edgehue.algorithms.edges.greedy import fall_back
 from edgehue.algorithms.edges.lane_shape import HEAVY_SKIP, LaneShape, shortage
@@ -27,11 +37,10 @@ from edgehue.algorithms.settings import Settings
 from edgehue.errors import BudgetError, InputError
 from edgehue.primitives.archive import LARGEST, Archive
 from edgehue.primitives.lane_rows import MOST_GROUPS
-from edgehue.primitives.ledger import require_initialized
 
 # Below this, greedy's 2Δ−1 colors and its bits are about as few.
 LEAST_DEGREE = 64
-NEVER = cython.declare(i64, LARGEST)
+UNREACHED = cython.declare(i64, LARGEST)
 # If so many new lanes all fail one edge, its ends stand too far apart for 4 bits in any lane.
 MOST_GROWTHS = cython.declare(i64, 8)
 # Overflow colors are worth a note from one for so many of the palette.
@@ -54,7 +63,7 @@ class Lanes(Kernel):
         self.opening = opening
         self.offset = 0
         self.seen = 0
-        self.last_pair = NEVER
+        self.last_pair = UNREACHED
         self.overflowed = 0
         self.overflow_colors = 0
         self.expected = settings.vertices
@@ -78,7 +87,7 @@ class Lanes(Kernel):
             self.admit(max(u, v))
         if self.offset < self.opening:
             return self.sample(min(u, v) << 32 | max(u, v))
-        while self.degree_limit != NEVER:
+        while self.degree_limit != UNREACHED:
             if max(self.load(u), self.load(v)) < self.degree_limit:
                 self.counters[u] += 1
                 self.counters[v] += u != v
@@ -97,7 +106,7 @@ class Lanes(Kernel):
         dear: i64 = skip + (skip >> 1)
         lost_u: i64 = lost(self.rows, u)
         lost_v: i64 = lost(self.rows, v)
-        if self.degree_limit == NEVER or self.rows.bits == 4:
+        if self.degree_limit == UNREACHED or self.rows.bits == 4:
             return self.rows.take(
                 u, v, dear if lost_u > lost_v else skip, dear if lost_v > lost_u else skip
             )
@@ -114,7 +123,7 @@ class Lanes(Kernel):
                 if not self.rows.groups:
                     self.rows.lay_out(self.shape.heights(), self.shape.bits)
                 declared: i64 = -(-self.expected // self.shape.sharing)
-                owners: i64 = min(roomy_count(vertex), self.capacity // self.sharing)
+                owners: i64 = min(padded_count(vertex), self.capacity // self.sharing)
                 self.resize(min(owners, declared) if vertex < declared else owners)
         self.seen = vertex + 1
         return 0
@@ -172,7 +181,7 @@ class Lanes(Kernel):
             color = self.take(u, v)
         self.last_pair = pair
         growths: i64 = 0
-        while color == NO_COLOR and self.degree_limit != NEVER:
+        while color == NO_COLOR and self.degree_limit != UNREACHED:
             growths += 1
             if growths < MOST_GROWTHS or not self.widen():
                 self.grow()
@@ -188,13 +197,13 @@ class Lanes(Kernel):
     def grow(self) -> cython.int:
         with cython.gil:
             if not self.reshape(self.shape.grown()):
-                self.degree_limit = NEVER
+                self.degree_limit = UNREACHED
                 self.counters = self.ledger.resized(self.counters, 0)
         return 0
 
     def overflow(self, u: i64, v: i64) -> i64:
         """The color above the last that either end took here. The palette grows no more by now."""
-        assert self.degree_limit == NEVER, "new lanes would take the overflow's colors"
+        assert self.degree_limit == UNREACHED, "new lanes would take the overflow's colors"
         if max(u, v) >= self.counters.shape[0]:
             with cython.gil:
                 self.counters = self.ledger.resized(self.counters, self.rows.owners)
@@ -215,22 +224,22 @@ class Lanes(Kernel):
         wanted: i64 = max(self.seen * self.sharing, min(self.expected, self.capacity))
         if shape.groups > MOST_GROUPS or room < wanted:
             return False
-        heights, is_frozen = shape.heights(), self.degree_limit == NEVER
+        heights, is_frozen = shape.heights(), self.degree_limit == UNREACHED
         self.resize(min(self.rows.owners, room // self.sharing))
         self.adopt(shape)
         self.rows.lay_out(heights, shape.bits)
-        self.degree_limit = NEVER if is_frozen else self.degree_limit
+        self.degree_limit = UNREACHED if is_frozen else self.degree_limit
         return True
 
     def adopt(self, shape: LaneShape) -> cython.int:
-        limit = shape.load_limit if shape.grows else NEVER
+        limit = shape.load_limit if shape.grows else UNREACHED
         self.capacity = shape.capacity(self.settings.memory or LARGEST)
         self.shape, self.degree_limit = shape, limit
         self.skip, self.sharing = shape.skip, shape.sharing
         return 0
 
     def resize(self, owners: i64) -> cython.int:
-        counted: i64 = self.counters.shape[0] if self.degree_limit == NEVER else owners
+        counted: i64 = self.counters.shape[0] if self.degree_limit == UNREACHED else owners
         self.counters = self.ledger.resized(self.counters, min(owners, counted))
         return self.rows.resize(owners)
 
@@ -239,7 +248,6 @@ class Lanes(Kernel):
 
     def review(self, census: Any) -> None:
         """Warn as soon as the budget is known to cost many colors."""
-        require_initialized(self.rows)
         self.is_due = False
         if warning := shortage(self.settings, census.vertices, census.max_degree):
             warnings.warn(warning, stacklevel=2)
@@ -247,8 +255,10 @@ class Lanes(Kernel):
     def fallback_edges(self, edges: int) -> int:
         return self.overflowed
 
+    def concessions(self) -> int:
+        return self.sharing
+
     def notes(self) -> list[str]:
-        require_initialized(self.rows)
         notes = []
         if self.restarts:
             notes.append(
@@ -267,13 +277,12 @@ class Lanes(Kernel):
         return notes
 
     def transfer(self, archive: Archive) -> None:
-        require_initialized(self.rows)
         shape = self.shape.transferred(archive)
-        is_frozen = archive.integer("frozen", self.degree_limit == NEVER, 1)
+        is_frozen = archive.integer("frozen", self.degree_limit == UNREACHED, 1)
         self.seen = archive.integer("seen", self.seen, 2**31)
         if archive.loading:
             self.adopt(shape)
-            self.degree_limit = NEVER if is_frozen else self.degree_limit
+            self.degree_limit = UNREACHED if is_frozen else self.degree_limit
             self.rows = LaneRows(self.ledger, self.settings.seed, shape.grows)
             if self.seen:
                 self.rows.lay_out(shape.heights(), shape.bits)
@@ -301,3 +310,45 @@ def build(settings: Settings) -> Kernel:
     lanes: Lanes = Lanes(settings, fitted or LaneShape.usual(degree), math.isqrt(degree) // 2)
     lanes.is_due = lanes.shape.colors > 1.25 * LaneShape.usual(degree).colors
     return lanes
+
+
+def lowest_free(sets: FreeColors) -> int:
+    """Lets lanes go on among first-fit's own colors, and not above them.
+
+    Each vertex closes every lane that holds a color which is not free there. That costs it the
+    lane's other colors, which is little while first-fit has colored a few sorted rows and forgotten
+    nothing.
+
+    The lowest color that is free at any vertex.
+    """
+    lowest: i64 = 2**62
+    vertex: i64
+    for vertex in range(sets.owners):
+        lowest = min(lowest, sets.first_free(vertex))
+    return lowest
+
+
+def close_lanes(
+    sets: FreeColors, degrees: Degrees, heights: list[int], floor: i64, marks: Any = None
+) -> int:
+    """The most places that a vertex would lose beyond its degree, in lanes from `floor` up.
+
+    `marks` gets a bit for each lane that a vertex must close.
+    """
+    firsts: const_i64s = np.cumsum([floor, *heights], dtype=np.int64)
+    lanes: i64 = len(heights)
+    bits: u16s = np.empty(0, np.uint16) if marks is None else marks
+    worst: i64 = -(2**62)
+    vertex: i64
+    for vertex in range(min(sets.owners, degrees.size)):
+        loss: i64 = -degree_of(degrees, vertex)
+        lane: i64 = 0
+        while (color := sets.next_used(vertex, firsts[lane])) < firsts[lanes]:
+            while firsts[lane + 1] <= color:
+                lane += 1
+            loss += firsts[lane + 1] - firsts[lane]
+            if bits.shape[0]:
+                bits[(vertex * lanes + lane) // GROUP] |= 1 << lane % GROUP
+            lane += 1
+        worst = max(worst, loss)
+    return worst

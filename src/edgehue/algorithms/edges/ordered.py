@@ -14,7 +14,7 @@ from cython.cimports.edgehue.primitives.machine import i64, i64s, prefetch, u32_
 
 from edgehue.algorithms.settings import Settings
 from edgehue.primitives.archive import LARGEST, Archive
-from edgehue.primitives.ledger import roomy
+from edgehue.primitives.ledger import padded
 
 
 @cython.final
@@ -32,7 +32,7 @@ class Ordered(Kernel):
     def color(self, u: i64, v: i64) -> i64:
         if max(u, v) >= self.floors.shape[0]:
             with cython.gil:
-                self.floors = self.ledger.resized(self.floors, roomy(max(u, v)))
+                self.floors = self.ledger.resized(self.floors, padded(max(u, v)))
         color: i64 = max(self.floors[u], self.floors[v])
         self.floors[u] = color + 1
         self.floors[v] = color + 1
@@ -46,7 +46,7 @@ class Ordered(Kernel):
         for place in range(count):
             if vertices[place] >= self.floors.shape[0]:
                 with cython.gil:
-                    self.floors = self.ledger.resized(self.floors, roomy(vertices[place]))
+                    self.floors = self.ledger.resized(self.floors, padded(vertices[place]))
             floor = max(floor, self.floors[vertices[place]])
         return floor
 

@@ -9,15 +9,13 @@ Source: Algorithm 13. Each end follows its own cursor, and goes on alone when th
 
 import cython
 from cython.cimports.edgehue.algorithms.kernel import Kernel
-from cython.cimports.edgehue.primitives.candidates import Candidates
 from cython.cimports.edgehue.primitives.hash_map import HashMap
 from cython.cimports.edgehue.primitives.machine import NO_COLOR, bit, i64
-from cython.cimports.edgehue.primitives.pools import Pools, color_at, holds, place_of
+from cython.cimports.edgehue.primitives.pools import Candidates, Pools, color_at, holds, place_of
 
 from edgehue.algorithms.pool_shape import PoolShape
 from edgehue.algorithms.settings import Settings
 from edgehue.primitives.archive import Archive
-from edgehue.primitives.ledger import require_initialized
 
 # A search of fewer steps is not worth remembering. Nor is more than one pair for so many colors.
 LONG_SEARCH = cython.declare(i64, 256)
@@ -140,7 +138,6 @@ class Pool(Kernel):
         return self.searched.put(u << 32 | v, (cursor << CURSOR_BITS | self.pools.cursors[v]) + 1)
 
     def transfer(self, archive: Archive) -> None:
-        require_initialized(self.pools)
         self.pools.transfer(archive)
         self.candidates.transfer(archive)
         if archive.version > 1:

@@ -2,7 +2,7 @@ cimport cython
 
 from edgehue.algorithms.kernel cimport Kernel
 from edgehue.primitives.bitsets cimport Bitsets
-from edgehue.primitives.degrees cimport Degrees
+from edgehue.primitives.ledger cimport Degrees
 from edgehue.primitives.free_colors cimport FreeColors
 from edgehue.primitives.machine cimport i64, u32s, u64
 

@@ -16,8 +16,8 @@ from collections.abc import Callable
 import cython
 from cython.cimports.edgehue.algorithms.kernel import Kernel
 from cython.cimports.edgehue.primitives.bitsets import Bitsets, free_in
-from cython.cimports.edgehue.primitives.degrees import Degrees, degree_of
 from cython.cimports.edgehue.primitives.free_colors import FreeColors
+from cython.cimports.edgehue.primitives.ledger import Degrees, degree_of
 from cython.cimports.edgehue.primitives.machine import (
     NO_COLOR,
     bit,
@@ -27,8 +27,8 @@ from cython.cimports.edgehue.primitives.machine import (
     i64s,
     lowest_bit,
     mix,
+    padded_count,
     prefetch,
-    roomy_count,
     scale,
     u32s,
     u64,
@@ -37,7 +37,6 @@ from cython.cimports.libc.math import sqrt
 
 from edgehue.algorithms.settings import Settings
 from edgehue.primitives.archive import LARGEST, Archive
-from edgehue.primitives.ledger import require_initialized
 
 # Without a budget, rows of bits may take this much, and so much more for each edge.
 FREE_BYTES, BYTES_PER_EDGE = 2**24, 32
@@ -159,12 +158,12 @@ class RandomFit(Kernel):
         allowed = self.room(vertices, colors) if self.room else allowed
         width: i64 = max((colors + 63) // 64, self.bits.width)
         if width > self.bits.width:
-            width = max(width, min(roomy_count(self.bits.width), allowed // vertices // 8 - 1))
+            width = max(width, min(padded_count(self.bits.width), allowed // vertices // 8 - 1))
         most: i64 = allowed // (8 * width + 4 * self.counts_degrees)
         fits: cython.bint = most >= (vertices if self.has_bits else 2 * vertices)
         if self.room and not fits:
             return False
-        owners: i64 = min(roomy_count(vertices), most) if fits else roomy_count(vertices)
+        owners: i64 = min(padded_count(vertices), most) if fits else padded_count(vertices)
         if self.has_bits and not fits:
             self.give_to(self.sets)
         elif fits and not self.has_bits:
@@ -212,7 +211,6 @@ class RandomFit(Kernel):
         return 0
 
     def transfer(self, archive: Archive) -> None:
-        require_initialized(self.sets)
         self.has_bits = archive.integer("has_bits", self.has_bits, 1)
         self.bits.transfer(archive.child("bits"), 2**31)
         self.sets.transfer(archive.child("sets"))

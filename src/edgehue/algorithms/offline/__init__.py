@@ -15,12 +15,10 @@ import numpy.typing as npt
 
 from edgehue.algorithms.offline.balance import balance_classes
 from edgehue.algorithms.offline.easy_edges import color_easy_edges
-from edgehue.algorithms.offline.long_graphs import bring_together
 from edgehue.algorithms.offline.matchings import peel_matchings
 from edgehue.algorithms.offline.partial import PartialColoring
-from edgehue.algorithms.offline.repair import Repairer
-from edgehue.algorithms.offline.small import color_small
-from edgehue.algorithms.offline.survey import Survey, overfull_bound_near, survey_graph
+from edgehue.algorithms.offline.repair import Repairer, bring_together
+from edgehue.algorithms.offline.survey import Survey, color_small, overfull_bound_near, survey_graph
 from edgehue.errors import InputError
 from edgehue.primitives.ledger import Ledger
 
@@ -51,7 +49,7 @@ def color_graph(
     """Color the edges in `ends`, a C-contiguous (m, 2) array of vertices below `vertex_count`.
 
     With `balance`, class sizes differ by at most one. All memory comes from `ledger`. With
-    `tries_small`, a quicker method that heeds neither `seed` nor `balance` goes first.
+    `tries_small`, a quicker method that uses neither `seed` nor `balance` goes first.
     """
     _check(ends, vertex_count, seed)
     flat = ends.reshape(-1)

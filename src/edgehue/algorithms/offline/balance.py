@@ -10,7 +10,7 @@ share.
 from typing import Any
 
 import cython
-from cython.cimports.edgehue.algorithms.offline.signals import pace
+from cython.cimports.edgehue.primitives.interrupts import check_interrupt_at
 from cython.cimports.edgehue.primitives.machine import const_u32s, i64, i64s, u32s
 
 from edgehue.primitives.ledger import Ledger
@@ -58,13 +58,13 @@ class _Balancer:
         self.class_starts = ledger.zeros("I", palette + 2)
         edge: i64
         for edge in range(colors.shape[0]):
-            pace(edge)
+            check_interrupt_at(edge)
             self.class_starts[colors[edge] + 2] += 1
         color: i64
         for color in range(palette):
             self.class_starts[color + 2] += self.class_starts[color + 1]
         for edge in range(colors.shape[0]):
-            pace(edge)
+            check_interrupt_at(edge)
             self.members[self.class_starts[colors[edge] + 1]] = edge
             self.class_starts[colors[edge] + 1] += 1
 
@@ -103,7 +103,7 @@ class _Balancer:
         index: i64
         side: i64
         for index in range(self.class_starts[color], self.class_starts[color + 1]):
-            pace(index)
+            check_interrupt_at(index)
             edge: i64 = self.members[index]
             for side in range(1 if self.is_loop(edge) else 2):
                 vertex: i64 = self.ends[2 * edge + side]
@@ -117,7 +117,7 @@ class _Balancer:
         """Go round the giver's vertices, a set that only shrinks, to the end of a useful path."""
         while True:
             self.steps += 1
-            pace(self.steps)
+            check_interrupt_at(self.steps)
             if self.cursor >= self.covered_count:
                 self.cursor = 0
             vertex: i64 = self.covered[self.cursor]
@@ -139,7 +139,7 @@ class _Balancer:
         while edge >= 0:
             length += 1
             self.steps += 1
-            pace(self.steps)
+            check_interrupt_at(self.steps)
             role: i64 = length & 1
             far: i64 = self.ends[2 * edge] ^ self.ends[2 * edge + 1] ^ vertex
             following: i64 = -1 if far == vertex and length > 1 else self.edge_at(far, role)

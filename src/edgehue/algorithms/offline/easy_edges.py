@@ -11,7 +11,7 @@ the same full words again and again.
 
 import cython
 from cython.cimports.edgehue.algorithms.offline.cells import make_cell, neighbor_in, tag_in
-from cython.cimports.edgehue.algorithms.offline.signals import pace
+from cython.cimports.edgehue.primitives.interrupts import check_interrupt_at
 from cython.cimports.edgehue.primitives.machine import (
     bit,
     const_u32s,
@@ -92,12 +92,12 @@ class _StarGreedy:
         self.waiting = ledger.zeros("B", degrees.shape[0])
         edge: i64
         for edge in range(self.colors.shape[0]):
-            pace(edge)
+            check_interrupt_at(edge)
             if self.colors[edge] < 0:
                 self.waiting[ends[2 * edge]] = self.waiting[ends[2 * edge + 1]] = True
         self.star_stops = ledger.zeros("I", degrees.shape[0] + 1)
         for edge in range(self.colors.shape[0]):
-            pace(edge)
+            check_interrupt_at(edge)
             if self.matters(ends[2 * edge], ends[2 * edge + 1]):
                 self.star_stops[_owner(ends, degrees, edge) + 1] += 1
         vertex: i64
@@ -105,7 +105,7 @@ class _StarGreedy:
             self.star_stops[vertex + 1] += self.star_stops[vertex]
         self.cells = ledger.zeros("Q", self.star_stops[degrees.shape[0]] + 1)
         for edge in range(self.colors.shape[0]):
-            pace(edge)
+            check_interrupt_at(edge)
             if edge + 3 * LOOK_AHEAD < self.colors.shape[0]:
                 self.fetch_place(ends, degrees, edge)
             if not self.matters(ends[2 * edge], ends[2 * edge + 1]):
@@ -144,7 +144,7 @@ class _StarGreedy:
         # The colors past the palette count as taken.
         self.scratch[self.palette >> 6] |= ~(bit(self.palette & 63) - 1)
         for index in range(start, stop):
-            pace(index)
+            check_interrupt_at(index)
             self.fetch(index)
             edge: i64 = tag_in(self.cells[index])
             if self.colors[edge] < 0:

@@ -10,7 +10,7 @@ from typing import Any
 from edgehue.algorithms.offline import MOST_EDGES, Solution, short_of
 from edgehue.algorithms.search import Search, evened_out, first_fit_within
 from edgehue.algorithms.search.cliques import large_clique
-from edgehue.algorithms.search.effort import Clock
+from edgehue.algorithms.search.effort import Attempts
 from edgehue.algorithms.search.model import Model, length_of
 from edgehue.errors import InputError, OptionError
 from edgehue.primitives.ledger import Ledger
@@ -25,7 +25,7 @@ def color_jobs(
         raise InputError(f"offline takes {MOST_EDGES:,} uses of resources at most; use auto")
     bound = degree = int(model.loads.max(initial=min(1, len(model))))
     colors = first_fit_within(model, bound, seed, ledger)
-    for effort in Clock(seed).attempts(len(model)) if colors is None else ():
+    for effort in Attempts(seed).efforts(len(model)) if colors is None else ():
         search = Search(model, bound, effort, ledger=ledger)
         if colors is not None and effort.number % 2:
             search.adopt(colors)
@@ -40,7 +40,7 @@ def color_jobs(
     assert colors is not None
     used, notes = length_of(colors), []
     if balance and used:
-        colors = evened_out(model, colors, Clock(seed).attempts(len(model)), ledger)
+        colors = evened_out(model, colors, Attempts(seed).efforts(len(model)), ledger)
     if colors is None:
         raise OptionError(
             f"no way was found to balance {used:,} colors, and with over two resources to a job "

@@ -11,7 +11,7 @@ look at many neighbors per step. Walks are rationed, so the time is linear, and 
 import cython
 from cython.cimports.edgehue.algorithms.offline.cells import make_cell, neighbor_in, tag_in
 from cython.cimports.edgehue.algorithms.offline.partial import PartialColoring, draw, end_of
-from cython.cimports.edgehue.algorithms.offline.signals import pace
+from cython.cimports.edgehue.primitives.interrupts import check_interrupt_at
 from cython.cimports.edgehue.primitives.machine import (
     bit,
     count_bits,
@@ -52,7 +52,7 @@ class _Peeler:
     """Each heavy vertex has a shuffled list of its edges, which its cursor goes round and round.
 
     Colored edges stay in a list until they are a third of it. `matched` has a bit for each color of
-    the block at each vertex, and a *shade* is a color's place in the block.
+    the block at each vertex, and `block_color` counts from its first color.
     """
 
     coloring: PartialColoring
@@ -86,7 +86,7 @@ class _Peeler:
         heavy_count: i64 = coloring.heavy_count
         index: i64
         for index in range(2 * coloring.pending_count):
-            pace(index)
+            check_interrupt_at(index)
             vertex: i64 = end_of(coloring, coloring.pending[index >> 1], index & 1)
             if vertex < heavy_count:
                 self.uncolored[vertex] += 1
@@ -96,7 +96,7 @@ class _Peeler:
             total += self.uncolored[vertex]
         self.cells = coloring.ledger.zeros("Q", total + 1)
         for index in range(2 * coloring.pending_count):
-            pace(index)
+            check_interrupt_at(index)
             if index + 2 * EDGES_AHEAD < 2 * coloring.pending_count:
                 vertex = end_of(coloring, coloring.pending[(index >> 1) + EDGES_AHEAD], index & 1)
                 prefetch(cython.address(self.cells[self.stops[min(vertex, heavy_count - 1)]]))
@@ -108,7 +108,7 @@ class _Peeler:
         for vertex in range(heavy_count):
             start: i64 = self.starts[vertex]
             for index in range(start + 1, self.stops[vertex]):
-                pace(index)
+                check_interrupt_at(index)
                 other: i64 = start + draw(coloring, index - start + 1)
                 self.cells[index], self.cells[other] = self.cells[other], self.cells[index]
         return 0
@@ -128,46 +128,48 @@ class _Peeler:
             if mate >= 0 and first_color + 2 == self.coloring.palette:
                 self.alternate(vertex)
                 self.alternate(mate)
-        shade: i64
+        block_color: i64
         if first_color + 2 < self.coloring.palette:
-            for shade in range(width):
+            for block_color in range(width):
                 self.credit += RATION * heavy_count
                 for vertex in range(heavy_count):
-                    if not self.matched[vertex] & bit(shade) and self.is_tight(vertex, shade):
-                        pace(vertex)
-                        self.walk(vertex, shade)
+                    if not self.matched[vertex] & bit(block_color) and self.is_tight(
+                        vertex, block_color
+                    ):
+                        check_interrupt_at(vertex)
+                        self.walk(vertex, block_color)
         self.clear_matched()
         return 0
 
     @cython.cfunc
     @cython.exceptval(-2, check=False)
-    def search(self, vertex: i64, shades: u64) -> i64:
-        """Match `vertex` in as many of `shades` as its next edges allow. Returns the last mate."""
+    def search(self, vertex: i64, block_colors: u64) -> i64:
+        """Match `vertex` in all `block_colors` that its next edges allow. Returns the last mate."""
         self.turns += 1
-        pace(self.turns << 4 | 15)
+        check_interrupt_at(self.turns << 4 | 15)
         start: i64 = self.starts[vertex]
         stop: i64 = self.stops[vertex]
         cursor: i64 = self.cursors[vertex]
-        shades &= ~cython.cast(u64, self.matched[vertex])
+        block_colors &= ~cython.cast(u64, self.matched[vertex])
         mate: i64 = -1
         for _ in range(min(LOOKS, stop - start)):
-            if not shades:
+            if not block_colors:
                 break
             cell: u64 = self.cells[cursor]
             cursor = cursor + 1 if cursor + 1 < stop else start
-            shared: u64 = shades & ~cython.cast(u64, self.matched[neighbor_in(cell)])
+            shared: u64 = block_colors & ~cython.cast(u64, self.matched[neighbor_in(cell)])
             if shared and not self.is_colored(tag_in(cell)):
                 mate = neighbor_in(cell)
-                shades ^= bit(lowest_bit(shared))
+                block_colors ^= bit(lowest_bit(shared))
                 self.toggle(vertex, mate, tag_in(cell), lowest_bit(shared), True)
         self.cursors[vertex] = cursor
         return mate
 
     @cython.cfunc
-    def walk(self, vertex: i64, shade: i64) -> cython.void:
+    def walk(self, vertex: i64, block_color: i64) -> cython.void:
         """Match a tight vertex at its neighbors' cost. A hopeless walk leaves half the credit."""
         coloring: PartialColoring = self.coloring
-        color: i64 = self.first_color + shade
+        color: i64 = self.first_color + block_color
         reserve: i64 = self.credit // 2
         while self.credit > reserve:
             self.credit -= min(LOOKS, self.list_size(vertex))
@@ -175,12 +177,12 @@ class _Peeler:
             wanted: i64 = neighbor_in(cell)
             mate: i64 = coloring.neighbor(wanted, color)
             if mate >= 0:
-                self.toggle(wanted, mate, coloring.edge_at(wanted, color), shade, False)
-            self.toggle(vertex, wanted, tag_in(cell), shade, True)
+                self.toggle(wanted, mate, coloring.edge_at(wanted, color), block_color, False)
+            self.toggle(vertex, wanted, tag_in(cell), block_color, True)
             if not 0 <= mate < coloring.heavy_count:
                 return
             self.fetch_list(mate)
-            if self.search(mate, bit(shade)) >= 0 or not self.is_tight(mate, shade):
+            if self.search(mate, bit(block_color)) >= 0 or not self.is_tight(mate, block_color):
                 return
             vertex = mate
 
@@ -199,10 +201,10 @@ class _Peeler:
     @cython.cfunc
     @cython.inline
     @cython.exceptval(check=False)
-    def is_tight(self, vertex: i64, shade: i64) -> cython.bint:
-        """Whether a vertex that misses `shade` needs it, given the later colors that it misses."""
-        later: i64 = self.coloring.palette - self.first_color - shade
-        return self.uncolored[vertex] >= later - count_bits(self.matched[vertex] >> shade)
+    def is_tight(self, vertex: i64, block_color: i64) -> cython.bint:
+        """Whether a vertex that misses `block_color` needs it, given the later ones it misses."""
+        later: i64 = self.coloring.palette - self.first_color - block_color
+        return self.uncolored[vertex] >= later - count_bits(self.matched[vertex] >> block_color)
 
     @cython.cfunc
     def sweep(self, vertex: i64) -> cython.void:
@@ -210,7 +212,7 @@ class _Peeler:
         kept: i64 = self.starts[vertex]
         index: i64
         for index in range(self.starts[vertex], self.stops[vertex]):
-            pace(index)
+            check_interrupt_at(index)
             cell: u64 = self.cells[index]
             self.cells[kept] = cell
             kept += not self.is_colored(tag_in(cell))
@@ -249,18 +251,20 @@ class _Peeler:
     @cython.cfunc
     @cython.inline
     @cython.exceptval(check=False)
-    def toggle(self, u: i64, v: i64, edge: i64, shade: i64, matched: cython.bint) -> cython.void:
+    def toggle(
+        self, u: i64, v: i64, edge: i64, block_color: i64, matched: cython.bint
+    ) -> cython.void:
         """Add an edge to a matching, or take it out."""
         self.colored[edge >> 6] ^= bit(edge & 63)
-        self.toggle_end(u, shade, make_cell(v, edge) if matched else 0)
-        self.toggle_end(v, shade, make_cell(u, edge) if matched else 0)
+        self.toggle_end(u, block_color, make_cell(v, edge) if matched else 0)
+        self.toggle_end(v, block_color, make_cell(u, edge) if matched else 0)
 
     @cython.cfunc
     @cython.inline
     @cython.exceptval(check=False)
-    def toggle_end(self, vertex: i64, shade: i64, cell: u64) -> cython.void:
-        color: i64 = self.first_color + shade
-        self.matched[vertex] ^= bit(shade)
+    def toggle_end(self, vertex: i64, block_color: i64, cell: u64) -> cython.void:
+        color: i64 = self.first_color + block_color
+        self.matched[vertex] ^= bit(block_color)
         if vertex < self.coloring.heavy_count:
             self.coloring.rows[color * self.coloring.heavy_count + vertex] = cell
             self.uncolored[vertex] += -1 if cell else 1

@@ -14,7 +14,7 @@ from typing import Any
 import cython
 import numpy as np
 from cython.cimports.edgehue.algorithms.offline.cells import make_cell, neighbor_in, tag_in
-from cython.cimports.edgehue.algorithms.offline.signals import pace
+from cython.cimports.edgehue.primitives.interrupts import check_interrupt_at
 from cython.cimports.edgehue.primitives.machine import (
     bit,
     const_u32s,
@@ -27,7 +27,7 @@ from cython.cimports.edgehue.primitives.machine import (
     u64s,
 )
 
-from edgehue.primitives.ledger import Ledger, require_initialized
+from edgehue.primitives.ledger import Ledger
 
 
 class PartialColoring:
@@ -46,7 +46,7 @@ class PartialColoring:
         self.numbers = ledger.zeros("I", degrees.shape[0])
         edge: i64
         for edge in range(ends.shape[0] // 2):
-            pace(edge)
+            check_interrupt_at(edge)
             u: i64 = ends[2 * edge]
             v: i64 = ends[2 * edge + 1]
             if u != v and degrees[u] + degrees[v] - 2 >= palette:
@@ -67,7 +67,7 @@ class PartialColoring:
         self.vertex_count = 0
         vertex: i64
         for vertex in range(degrees.shape[0]):
-            pace(vertex)
+            check_interrupt_at(vertex)
             if self.numbers[vertex]:
                 self.vertex_count += 1
                 if 2 * degrees[vertex] - 2 >= self.palette:
@@ -76,7 +76,7 @@ class PartialColoring:
         self.starts = self.ledger.zeros("I", self.vertex_count - self.heavy_count + 1)
         light: i64 = 0
         for vertex in range(degrees.shape[0]):
-            pace(vertex)
+            check_interrupt_at(vertex)
             if self.numbers[vertex] and 2 * degrees[vertex] - 2 < self.palette:
                 self.starts[light + 1] = self.starts[light] + self.numbers[vertex] * 3 // 2 + 1
                 self.numbers[vertex] = self.heavy_count + light
@@ -84,12 +84,11 @@ class PartialColoring:
         self.slots = self.ledger.zeros("Q", self.starts[light])
         np.asarray(order)[: self.heavy_count].sort()
         for vertex in range(self.heavy_count):
-            pace(vertex)
+            check_interrupt_at(vertex)
             self.numbers[neighbor_in(order[vertex])] = vertex
         return 0
 
     def add_colors(self, count: i64) -> None:
-        require_initialized(self.ledger)
         self.palette += count
         self.rows = self.ledger.resized(self.rows, self.palette * self.heavy_count)
 
@@ -102,7 +101,7 @@ class PartialColoring:
         vertex: i64
         for color in range(first_color, self.palette):
             for vertex in range(self.heavy_count):
-                pace(color * self.heavy_count + vertex)
+                check_interrupt_at(color * self.heavy_count + vertex)
                 self.index(vertex, color)
         return 0
 
@@ -115,7 +114,7 @@ class PartialColoring:
         vertex: i64
         for color in range(self.palette):
             for vertex in range(self.heavy_count):
-                pace(color * self.heavy_count + vertex)
+                check_interrupt_at(color * self.heavy_count + vertex)
                 cell: u64 = self.rows[color * self.heavy_count + vertex]
                 if neighbor_in(cell) > vertex:
                     colors[tag_in(cell)] = color
@@ -190,7 +189,7 @@ class PartialColoring:
             vertex = neighbor_in(ahead)
             present, missing = missing, present
             length += 1
-            pace(length)
+            check_interrupt_at(length)
 
     def exchange(self, vertex: i64, color: i64, cell: u64) -> u64:
         """Store a cell, and return the one that was there."""

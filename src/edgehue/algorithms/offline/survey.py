@@ -12,12 +12,25 @@ from typing import Any
 
 import cython
 import numpy as np
-from cython.cimports.edgehue.algorithms.offline.signals import let_signals_through, pace
-from cython.cimports.edgehue.primitives.machine import const_u32s, i32s, i64, u32s
+from cython.cimports.edgehue.primitives.interrupts import check_interrupt_at
+from cython.cimports.edgehue.primitives.machine import (
+    bit,
+    const_i64s,
+    const_u32s,
+    i32s,
+    i64,
+    i64s,
+    lowest_bit,
+    u32s,
+)
 
 from edgehue.primitives.ledger import Ledger
 
 LARGEST_LOCAL_SET = cython.declare(i64, 25)
+# Chains can be as long as the graph, so callers keep to this.
+MOST_EDGES = 2048
+MOST_DEGREE = cython.declare(i64, 8)
+MOST_VERTICES = cython.declare(i64, 8192)
 
 
 @dataclass(frozen=True)
@@ -39,7 +52,7 @@ def survey_graph(ends: const_u32s, vertex_count: i64, ledger: Ledger) -> Survey:
     loops: i64 = 0
     edge: i64
     for edge in range(ends.shape[0] // 2):
-        pace(edge)
+        check_interrupt_at(edge)
         if ends[2 * edge] == ends[2 * edge + 1]:
             loops += 1
         else:
@@ -85,7 +98,7 @@ def overfull_bound_near(ends: const_u32s, vertex_count: i64, edge: i64, ledger: 
             break
         inside += attachment[newest]
         bound = max(bound, _colors_needed(inside, order))
-        let_signals_through()
+        check_interrupt_at(-1)
     return bound
 
 
@@ -113,7 +126,7 @@ def _link_components(ends: const_u32s, links: u32s, orders: u32s) -> cython.bint
     bipartite: cython.bint = True
     edge: i64
     for edge in range(ends.shape[0] // 2):
-        pace(edge)
+        check_interrupt_at(edge)
         large: i64 = _root(links, ends[2 * edge])
         small: i64 = _root(links, ends[2 * edge + 1])
         if large == small:
@@ -152,7 +165,7 @@ def _overfull_bound(links: u32s, orders: u32s, degrees: u32s, ledger: Ledger) ->
     least: u32s = ledger.zeros("I", degrees.shape[0])
     vertex: i64
     for vertex in range(degrees.shape[0]):
-        pace(vertex)
+        check_interrupt_at(vertex)
         root: i64 = _root(links, vertex) >> 1
         if volumes[root] == 0 or degrees[vertex] < least[root]:
             least[root] = degrees[vertex]
@@ -164,3 +177,63 @@ def _overfull_bound(links: u32s, orders: u32s, degrees: u32s, ledger: Ledger) ->
             edges: i64 = volumes[root] // 2 - dropped * least[root]
             bound = max(bound, _colors_needed(edges, orders[root] - dropped))
     return bound
+
+
+def color_small(ends: const_i64s, ledger: Any = None) -> Any:
+    """A small graph of low degree in one step, since setting up the full method would take longer.
+
+    Each edge takes a color that is missing at both ends, if need be after a swap along a Kempe
+    chain. On a bipartite graph that always ends with Δ colors (Kőnig). Elsewhere it may give up.
+
+    Δ colors for the edges whose two ends are listed in turn, or else None.
+
+    The answer does not depend on how the vertices are numbered.
+    """
+    count: i64 = ends.shape[0] // 2
+    vertices: i64 = 0
+    at: i64
+    for at in range(2 * count):
+        if not 0 <= ends[at] < MOST_VERTICES or ends[at] == ends[at ^ 1]:
+            return None
+        vertices = max(vertices, ends[at] + 1)
+    # A vertex's row has its degree, a bit for each color that it has, and each color's edge.
+    width: i64 = 2 + MOST_DEGREE
+    size: i64 = vertices * width
+    rows: i32s = np.zeros(size, np.int32) if ledger is None else ledger.zeros("i", size)
+    degree: i64 = 0
+    for at in range(2 * count):
+        rows[ends[at] * width] += 1
+        degree = max(degree, rows[ends[at] * width])
+    if degree > MOST_DEGREE:
+        return None
+    answer = np.empty(count, np.int64)
+    colors: i64s = answer
+    edge: i64
+    for edge in range(count):
+        u: i64 = ends[2 * edge] * width
+        v: i64 = ends[2 * edge + 1] * width
+        color: i64 = lowest_bit(~(rows[u + 1] | rows[v + 1]))
+        if color >= degree:
+            color = lowest_bit(~rows[u + 1])
+            other: i64 = lowest_bit(~rows[v + 1])
+            # The chain of `color` and `other` from v is swapped, which frees `color` there.
+            row: i64 = v
+            present: i64 = color
+            while True:
+                if row == u:
+                    return None
+                first: i64 = row + 2
+                ahead: i64 = rows[first + present] - 1
+                rows[first + color], rows[first + other] = rows[first + other], rows[first + color]
+                if row == v or ahead < 0:
+                    rows[row + 1] ^= bit(color) | bit(other)
+                if ahead < 0:
+                    break
+                present ^= color ^ other
+                colors[ahead] = present
+                row = (ends[2 * ahead] + ends[2 * ahead + 1]) * width - row
+        colors[edge] = color
+        rows[u + 1] |= bit(color)
+        rows[v + 1] |= bit(color)
+        rows[u + 2 + color] = rows[v + 2 + color] = edge + 1
+    return answer

@@ -12,17 +12,15 @@ from dataclasses import replace
 
 import cython
 import numpy as np
-from cython.cimports.edgehue.algorithms.kernel import Kernel
+from cython.cimports.edgehue.algorithms.kernel import ColorSpace, Kernel, Palette
 from cython.cimports.edgehue.primitives.ledger import Ledger
 from cython.cimports.edgehue.primitives.machine import NO_COLOR, i64, i64s
-from cython.cimports.edgehue.primitives.palette import ColorSpace, Palette
 
-from edgehue.algorithms.kernel import Builder
+from edgehue.algorithms.kernel import MOST_PALETTE_BYTES, Builder
 from edgehue.algorithms.settings import Settings
 from edgehue.errors import BudgetError
 from edgehue.primitives.archive import LARGEST, Archive
-from edgehue.primitives.ledger import SLACK, roomy
-from edgehue.primitives.palette import MOST_PALETTE_BYTES
+from edgehue.primitives.ledger import SLACK, padded
 
 
 @cython.cclass
@@ -43,6 +41,9 @@ class Contract(Kernel):
 
     def fallback_edges(self, edges: int) -> int:
         return self.inner.fallback_edges(edges)
+
+    def concessions(self) -> int:
+        return self.inner.concessions()
 
     def notes(self) -> list[str]:
         return self.inner.notes()
@@ -76,7 +77,7 @@ class InsideGroups(Kernel):
         lower: i64 = min(u, v)
         if lower >= self.counts.shape[0]:
             with cython.gil:
-                self.counts = self.ledger.resized(self.counts, roomy(lower))
+                self.counts = self.ledger.resized(self.counts, padded(lower))
         self.counts[lower] += 1
         self.edges += 1
         return self.group_size * (self.counts[lower] - 1) + (u + v) % self.group_size

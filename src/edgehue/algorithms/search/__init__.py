@@ -13,13 +13,13 @@ from edgehue.algorithms.edges.greedy import FirstFit
 from edgehue.algorithms.search.backjumping import backjump
 from edgehue.algorithms.search.board import Board
 from edgehue.algorithms.search.effort import Effort
-from edgehue.algorithms.search.model import NEVER, WAITING, Integers, Model, length_of
+from edgehue.algorithms.search.model import NEVER, WAITING, Model, length_of
 from edgehue.algorithms.search.moves import Mover
 from edgehue.algorithms.search.sequences import stage_setters
 from edgehue.primitives.archive import LARGEST
-from edgehue.primitives.forgetting import ForgettingColors
+from edgehue.primitives.arrays import Integers, interruptibly, stable_order
+from edgehue.primitives.free_colors import ForgettingColors
 from edgehue.primitives.ledger import Ledger
-from edgehue.primitives.sorting import aside, stable_order
 
 SOLVES = {"limits", "capacity", "closed", "apart", "horizon", "pinned", "weights"}
 SOLVES |= {"rests", "earliest", "latest", "order", "stages", "previous", "compact"}
@@ -33,7 +33,7 @@ DESCENTS = 2
 ANNEALINGS = 3
 # What a goal counts for one move or idle round: enough for fractions of it.
 UNIT = 16
-# The temperatures between which a goal is pursued, in such units.
+# The temperatures between which a goal is improved_for_goals, in such units.
 GOAL_HEAT, GOAL_CHILL = 0.7, 0.1
 # The weight that a move may risk at first, as a share of the spread of weights: in an attempt that
 # begins again, and in one that goes on from the best.
@@ -223,7 +223,7 @@ def first_fit_within(
     model.require(set(), "first-fit")
     jobs = _in_turn(model, np.arange(len(model), dtype=np.int64), np.random.default_rng(seed))
     rounds = np.empty(len(model), np.int64)
-    kernel = FirstFit(ForgettingColors(ledger or Ledger(), LARGEST, hurries=True), LARGEST)
+    kernel = FirstFit(ForgettingColors(ledger or Ledger(), LARGEST, bounds_searches=True), LARGEST)
     kernel.color_in_order(model.resources, model.offsets, jobs, rounds)
     return rounds if length_of(rounds) <= length else None
 
@@ -235,7 +235,7 @@ def _in_turn(
     if not len(jobs):
         return jobs
     crowding = model.most_at_resources(-(-model.loads // model.ports))
-    jobs = aside(random.permutation, jobs)
+    jobs = interruptibly(random.permutation, jobs)
     stages = model.stages
     if stages is not None and model.order is not None:
         stages = stages[stage_setters(model)]

@@ -6,7 +6,7 @@ The next job is the one with the fewest rounds left (Brélaz), and among those t
 random root, so that one pattern spreads. At a dead end the search returns to the latest choice
 that had a part in it (Prosser).
 
-It heeds only that two jobs may not share a round, windows, absences and pins.
+It knows only that two jobs may not share a round, windows, absences and pins.
 So its answer is a suggestion, which the board checks.
 """
 
@@ -14,11 +14,11 @@ from typing import Any
 
 import cython
 import numpy as np
-from cython.cimports.edgehue.algorithms.offline.signals import pace
 from cython.cimports.edgehue.algorithms.search.board import Board
+from cython.cimports.edgehue.primitives.interrupts import check_interrupt_at
 from cython.cimports.edgehue.primitives.machine import const_i64s, i32s, i64, i64s, u8s
 
-from edgehue.primitives.ledger import Ledger, require_initialized
+from edgehue.primitives.ledger import Ledger
 
 # In place of the depth of the choice that took a round from a job.
 OPEN = cython.declare(i64, 0)
@@ -30,7 +30,6 @@ def backjump(board: Board, is_out: Any, root: i64, steps: i64, ledger: Ledger) -
 
     It gives up once it has spent `steps` on taking choices back.
     """
-    require_initialized(board and board.absences)
     search: _Backjumper = _Backjumper()
     count: i64 = board.rounds.shape[0]
     board.list_members()
@@ -74,7 +73,7 @@ class _Backjumper:
         entry: i64
         index: i64
         for head in range(count):
-            pace(head)
+            check_interrupt_at(head)
             if head == size:
                 while self.scores[root]:
                     root = (root + 1) % count
@@ -91,7 +90,7 @@ class _Backjumper:
                             queue[size], self.scores[other] = other, count - size
                             size += 1
         for job in range(count):
-            pace(job)
+            check_interrupt_at(job)
             self.close_rounds(job)
         self.by_nearness = np.asarray(queue)[::-1].copy()
         return 0
@@ -127,7 +126,7 @@ class _Backjumper:
         turn: i64 = 0
         while self.tree[1]:
             turn += 1
-            pace(64 * turn - 1)
+            check_interrupt_at(64 * turn - 1)
             if not round:
                 nearness: i64 = self.tree[1] & 0xFFFFFFFF
                 chosen[depth] = self.by_nearness[nearness - 1]

@@ -68,7 +68,7 @@ cdef class Board:
 
     # What the last `price` found.
     cdef i64s prices
-    cdef i32s tolls
+    cdef i32s penalties
     cdef i32s rivals
     cdef i64s meetings
     cdef i64 rival_count
@@ -96,7 +96,7 @@ cdef class Board:
     cdef i64 floor(self, i64 round) noexcept
     cdef i64 price(self, i64 job, i64 round, i64 most) noexcept
     cdef void add_rival(self, i64 job, i64 cell) noexcept
-    cdef void raise_tolls(self, i64 job) noexcept
+    cdef void raise_penalties(self, i64 job) noexcept
     cdef void add_holders(self, i64 group, i64 round, i64 rest) noexcept
     cdef void add_cheapest(self, i64 group, i64 round) noexcept
     cdef void add_out_of_order(self, i64 tier, i64 round, i64 way, i64 most) noexcept

@@ -27,9 +27,9 @@ from cython.cimports.edgehue.primitives.machine import (
 )
 
 from edgehue.algorithms.search.layout import Groups, Tiers, starts_of
-from edgehue.algorithms.search.model import NEVER, UNLIMITED, cell_keys, offsets_of
-from edgehue.primitives.ledger import Ledger, require_initialized
-from edgehue.primitives.sorting import stable_order
+from edgehue.algorithms.search.model import NEVER, UNLIMITED, cell_keys
+from edgehue.primitives.arrays import offsets_of, stable_order
+from edgehue.primitives.ledger import Ledger
 
 # The jobs of a full cell among which the cheapest is sought.
 SAMPLE = cython.declare(i64, 8)
@@ -87,7 +87,7 @@ class Board:
         self.busy_from, self.busy_until = np.zeros((2, count), np.int64)
         self.rivals, self.visits = ledger.zeros("i", jobs), ledger.zeros("q", jobs)
         self.has_pairs = model.parts <= PLAIN and model.ends is not None
-        self.meetings, self.tolls = np.zeros(jobs, np.int64), ledger.zeros("i")
+        self.meetings, self.penalties = np.zeros(jobs, np.int64), ledger.zeros("i")
         self.members = ledger.zeros("i")
         self.floors, self.floor_visits = np.zeros((2, jobs if model.apart else 0), np.int64)
         self.steps = self.visit = self.surveyed = 0
@@ -100,7 +100,6 @@ class Board:
 
     def rivals_of(self, job: i64, round: i64) -> list[int] | None:
         """Some jobs in the way of a waiting one, or None if a closed resource is met first."""
-        require_initialized(self.absences)
         self.price(job, round, 0)
         return None if self.rival_count < 0 else list(self.rivals[: self.rival_count])
 
@@ -282,15 +281,15 @@ class Board:
             self.steps += min(self.rounds.shape[0] // CACHED_JOBS, 4)
             self.rival_count += 1
             self.total = BARRED if self.is_pinned[job] else self.total + self.prices[job]
-            if cell >= 0 and self.tolls.shape[0]:
-                self.total += self.tolls[cell >> 1]
+            if cell >= 0 and self.penalties.shape[0]:
+                self.total += self.penalties[cell >> 1]
 
-    def raise_tolls(self, job: i64) -> cython.void:
+    def raise_penalties(self, job: i64) -> cython.void:
         """Make the cells dearer in which a job last met its rivals, or else the job itself."""
         index: i64
         for index in range(self.rival_count):
             if self.meetings[index] >= 0:
-                self.tolls[self.meetings[index] >> 1] += 1
+                self.penalties[self.meetings[index] >> 1] += 1
             else:
                 self.prices[job] += 1
 

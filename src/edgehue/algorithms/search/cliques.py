@@ -8,8 +8,8 @@ from collections import defaultdict
 
 import numpy as np
 
-from edgehue.algorithms.search.model import Integers, Model
-from edgehue.primitives.sorting import stable_order
+from edgehue.algorithms.search.model import Model
+from edgehue.primitives.arrays import Integers, stable_order
 
 MOST_JOBS = 1500
 MOST_STEPS = 300_000

@@ -31,7 +31,7 @@ class Effort:
     report: Progress = unwatched
 
 
-class Clock:
+class Attempts:
     """Hands out attempts. The time limit counts from the end of the first, which is never cut."""
 
     def __init__(
@@ -49,7 +49,7 @@ class Clock:
             self._deadline = time.monotonic() + limit
         return self._deadline
 
-    def attempts(self, jobs: int, saves_time: bool = False) -> Iterator[Effort]:
+    def efforts(self, jobs: int, saves_time: bool = False) -> Iterator[Effort]:
         """With `saves_time`, only those that are made without a time limit too."""
         base = BASE_STEPS if jobs <= FEW_JOBS else FREE_ATTEMPTS * BASE_STEPS
         steps = min(base, BASE_STEPS_PER_JOB * jobs) + STEPS_PER_JOB * jobs

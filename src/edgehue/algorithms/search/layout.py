@@ -4,16 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from edgehue.algorithms.search.model import (
-    NEVER,
-    UNLIMITED,
-    Integers,
-    Model,
-    Numbers,
-    cell_keys,
-    offsets_of,
-)
-from edgehue.primitives.sorting import stable_order
+from edgehue.algorithms.search.model import NEVER, UNLIMITED, Model, Numbers, cell_keys
+from edgehue.primitives.arrays import Integers, offsets_of, stable_order
 
 # Every group gets a cell for each round if that takes no more cells than these.
 FREE_CELLS, CELLS_PER_ENTRY = 2**20, 2

@@ -19,9 +19,8 @@ import numpy as np
 import numpy.typing as npt
 
 from edgehue.errors import OptionError
-from edgehue.primitives.sorting import aside
+from edgehue.primitives.arrays import Integers, distinct, offsets_of, spans
 
-Integers: TypeAlias = npt.NDArray[np.int64]
 Numbers: TypeAlias = npt.NDArray[np.uint32]
 
 # The limit of a resource that any number of jobs may share.
@@ -299,12 +298,6 @@ def length_of(rounds: Integers) -> int:
     return int(rounds.max(initial=-1)) + 1
 
 
-def offsets_of(sizes: npt.NDArray[Any]) -> Integers:
-    offsets = np.zeros(len(sizes) + 1, np.int64)
-    np.cumsum(sizes, out=offsets[1:])
-    return offsets
-
-
 def cell_keys(resources: npt.NDArray[Any], rounds: npt.NDArray[Any]) -> Integers:
     """One integer for each pair, in the pairs' order."""
     keys: Integers = resources.astype(np.int64) << 32 | rounds.astype(np.int64)
@@ -314,17 +307,3 @@ def cell_keys(resources: npt.NDArray[Any], rounds: npt.NDArray[Any]) -> Integers
 def rows_of(keys: Integers) -> Integers:
     """The pairs behind `cell_keys`."""
     return np.stack(np.divmod(keys, 2**32), axis=1)
-
-
-def distinct(values: npt.NDArray[Any]) -> npt.NDArray[Any]:
-    """As `np.unique`, whose hashing is many times slower on millions of integers."""
-    values = aside(np.sort, values)
-    is_new = np.ones(len(values), bool)
-    is_new[1:] = values[1:] != values[:-1]
-    return values[is_new]
-
-
-def spans(starts: Integers, sizes: Integers) -> tuple[Integers, Integers]:
-    """Every position in the spans, and the span that it is in."""
-    owners = np.repeat(np.arange(len(sizes), dtype=np.int64), sizes)
-    return np.arange(len(owners)) + (starts - np.cumsum(sizes) + sizes)[owners], owners

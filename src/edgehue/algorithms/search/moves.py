@@ -2,7 +2,7 @@
 """The moves of the search. They know of conditions only what the `Board` tells them.
 
 `repair` wants every job. A waiting job takes its cheapest round, its rivals wait instead, and the
-cells that they fought over cost a higher toll from then on. That drives the search out of any
+cells that they fought over cost a higher penalty from then on. That drives the search out of any
 corner (Morris's breakout method). Among plain pairs one rival is nearly always enough, so there
 the gaps simply wander until they meet.
 
@@ -20,8 +20,8 @@ from typing import Any
 
 import cython
 import numpy as np
-from cython.cimports.edgehue.algorithms.offline.signals import let_signals_through
 from cython.cimports.edgehue.algorithms.search.board import BARRED, Board
+from cython.cimports.edgehue.primitives.interrupts import check_interrupt_at
 from cython.cimports.edgehue.primitives.machine import (
     const_i64s,
     const_u8s,
@@ -34,7 +34,7 @@ from cython.cimports.edgehue.primitives.machine import (
 )
 from cython.cimports.libc.math import log
 
-from edgehue.primitives.ledger import Ledger, require_initialized
+from edgehue.primitives.ledger import Ledger
 
 # The most rounds that are priced for one move.
 WIDEST_SCAN = cython.declare(i64, 256)
@@ -87,7 +87,6 @@ class Mover:
     deadline: cython.double
 
     def __init__(self, board: Board, weights: Any, is_open: Any, seed: u64, ledger: Ledger) -> None:
-        require_initialized(board and board.absences)
         self.weights, self.is_open = weights, is_open.view(np.uint8)
         self.waiting, self.places = ledger.zeros("i", len(weights)), ledger.zeros("i", len(weights))
         # A move grows no further once it is this long, but may then still lift every job.
@@ -138,7 +137,7 @@ class Mover:
         for index in range(jobs.shape[0]):
             self.wait(jobs[index])
         if not board.has_pairs:
-            board.tolls = np.zeros(board.cells.shape[0] // 2, np.int32)
+            board.penalties = np.zeros(board.cells.shape[0] // 2, np.int32)
         while self.waiting_count and self.goes_on():
             job: i64 = self.waiting[self.draw(self.waiting_count)]
             self.turn += 1
@@ -147,7 +146,7 @@ class Mover:
                 continue
             if not board.has_pairs:
                 self.force(job, round)
-                board.raise_tolls(job)
+                board.raise_penalties(job)
             elif self.least < 2 or not self.draw(SETBACK_ODDS):
                 self.force(job, round)
         return not self.waiting_count
@@ -465,13 +464,12 @@ class Mover:
     @cython.cfunc
     def begin(self, steps: i64, deadline: cython.double) -> Board:
         """No job waits, and so many steps may follow."""
-        require_initialized(self.board)
         while self.waiting_count:
             self.waiting_count -= 1
             self.places[self.waiting[self.waiting_count]] = 0
         self.stop, self.deadline = self.board.steps + steps, deadline
         self.journal_size, self.noise, self.longest = 0, 0, self.longest_total
-        self.board.tolls = self.board.tolls[:0]
+        self.board.penalties = self.board.penalties[:0]
         return self.board
 
     @cython.cfunc
@@ -482,7 +480,7 @@ class Mover:
         self.board.steps += 1
         if self.board.steps - self.paused_at > STEPS_PER_PAUSE:
             self.paused_at = self.board.steps
-            let_signals_through()
+            check_interrupt_at(-1)
             if time.monotonic() > self.deadline:
                 self.stop = 0
         return int(self.board.steps < self.stop)

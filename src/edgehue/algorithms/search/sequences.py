@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from edgehue.algorithms.search.model import UNLIMITED, Integers, Model
-from edgehue.primitives.sorting import stable_order
+from edgehue.algorithms.search.model import UNLIMITED, Model
+from edgehue.primitives.arrays import Integers, stable_order
 
 
 def stage_setters(model: Model) -> Integers:

@@ -17,11 +17,11 @@ class StarConstants:
     one star skip more colors than a mask holds, so a vertex that runs out may go on through three
     `reserves`, of about C/64, C/8 and 5C/4 colors.
 
-    A vertex has a counter of `cursor_bits`, and a mask of the `window` places from there on.
+    A vertex has a counter of `cursor_bits`, and a mask of the `mask_bits` places from there on.
     """
 
     palette_size: int
-    window: int = 0
+    mask_bits: int = 0
     least_degree: float = 0
     strided: bool = False
     reserves: bool = False
@@ -41,6 +41,8 @@ class StarConstants:
     def for_copies(self) -> StarConstants:
         """`buffered` has many copies of a vertex, with small palettes and no use for reserves."""
         bits = self.palette_size.bit_length()
-        state_bits = 16 if bits <= (8 if self.window else 16) else 32
-        window = self.window and state_bits - bits
-        return replace(self, window=window, reserves=False, cursor_bits=state_bits - window)
+        state_bits = 16 if bits <= (8 if self.mask_bits else 16) else 32
+        mask_bits = self.mask_bits and state_bits - bits
+        return replace(
+            self, mask_bits=mask_bits, reserves=False, cursor_bits=state_bits - mask_bits
+        )

@@ -8,18 +8,16 @@ Source: Algorithm 12.
 
 import cython
 from cython.cimports.edgehue.algorithms.kernel import Kernel
-from cython.cimports.edgehue.primitives.candidates import Candidates
-from cython.cimports.edgehue.primitives.color_set import ColorSet, add_color, has_color
-from cython.cimports.edgehue.primitives.hash_map import HashMap
-from cython.cimports.edgehue.primitives.interrupts import heed_signals
+from cython.cimports.edgehue.primitives.hash_map import ColorSet, HashMap, add_color, has_color
+from cython.cimports.edgehue.primitives.interrupts import check_interrupt
 from cython.cimports.edgehue.primitives.machine import NO_COLOR, i64, i64s
-from cython.cimports.edgehue.primitives.pools import Pools, color_at
+from cython.cimports.edgehue.primitives.pools import Candidates, Pools, color_at
 
 from edgehue.algorithms.pool_shape import PoolShape
 from edgehue.algorithms.settings import Settings
 from edgehue.primitives.archive import Archive
 
-# A window of fewer words is searched again sooner than it is looked up.
+# A stretch of fewer words is searched again sooner than it is looked up.
 LONG_WINDOW = cython.declare(i64, 2)
 
 
@@ -53,7 +51,7 @@ class StarPool(Kernel):
         since: i64 = 0
         turn: i64
         for turn in range(stop - start):
-            since = heed_signals(turn, since)
+            since = check_interrupt(turn, since)
             self.pools.admit(neighbors[start + turn])
             swapped: i64 = self.pools.draw(turn + 1)
             self.order[turn] = self.order[swapped]
@@ -63,7 +61,7 @@ class StarPool(Kernel):
             self.drained.reset(0)
         left: i64 = self.palette_size
         for turn in range(stop - start):
-            since = heed_signals(turn, since)
+            since = check_interrupt(turn, since)
             edge: i64 = self.order[turn]
             colors[edge] = self.take_unused(neighbors[edge]) if left else NO_COLOR
             left -= colors[edge] != NO_COLOR

@@ -12,8 +12,8 @@ the listing aborts, the edge is spilled.
 
 import cython
 from cython.cimports.edgehue.algorithms.kernel import Kernel
-from cython.cimports.edgehue.primitives.color_set import ColorSet, add_color, has_color
-from cython.cimports.edgehue.primitives.interrupts import heed_signals
+from cython.cimports.edgehue.primitives.hash_map import ColorSet, add_color, has_color
+from cython.cimports.edgehue.primitives.interrupts import check_interrupt
 from cython.cimports.edgehue.primitives.machine import (
     NO_COLOR,
     bit,
@@ -33,7 +33,7 @@ from edgehue.algorithms.edges.greedy import fall_back
 from edgehue.algorithms.settings import Settings
 from edgehue.algorithms.vertices.star_constants import StarConstants
 from edgehue.primitives.archive import Archive
-from edgehue.primitives.ledger import require_initialized, roomy
+from edgehue.primitives.ledger import padded
 from edgehue.primitives.permutations import make_permutations
 from edgehue.primitives.primes import prime_from
 
@@ -48,7 +48,7 @@ class Stars(Kernel):
     permutations: Permutations
     taken: ColorSet
     cursors: u32s
-    window: i64
+    mask_bits: i64
     cursor_bits: i64
     state_bits: i64
     strided: cython.bint
@@ -57,7 +57,7 @@ class Stars(Kernel):
     stars: i64
 
     def __init__(self, settings: Settings, constants: StarConstants) -> None:
-        if constants.cursor_bits + constants.window not in (16, 32, 64):
+        if constants.cursor_bits + constants.mask_bits not in (16, 32, 64):
             raise ValueError("a counter and its mask must fill 16, 32 or 64 bits")
         size = constants.palette_size
         self.small_reserve = prime_from(size // 64 + 16)
@@ -70,9 +70,9 @@ class Stars(Kernel):
         )
         self.taken = ColorSet(settings.ledger, self.palette_size)
         self.cursors = settings.ledger.zeros("I")
-        self.window = constants.window
+        self.mask_bits = constants.mask_bits
         self.cursor_bits = constants.cursor_bits
-        self.state_bits = constants.cursor_bits + constants.window
+        self.state_bits = constants.cursor_bits + constants.mask_bits
         self.strided = constants.strided
         self.stars = 0
 
@@ -86,7 +86,7 @@ class Stars(Kernel):
             highest = max(highest, neighbors[edge])
         if (highest + 1) * self.state_bits > 32 * self.cursors.shape[0]:
             with cython.gil:
-                size: i64 = (roomy(highest) * self.state_bits + 31) >> 5
+                size: i64 = (padded(highest) * self.state_bits + 31) >> 5
                 self.cursors = self.ledger.resized(self.cursors, size)
         if self.cursors.shape[0] > CACHED_WORDS:
             for edge in range(start, min(stop, start + 128)):
@@ -94,7 +94,7 @@ class Stars(Kernel):
         self.taken.prepare(stop - start)
         edge = start
         step: i64 = 1
-        if self.window:
+        if self.mask_bits:
             # The last edges skip the most, so no vertex or run of copies may always come last.
             self.stars += 1
             edge += scale(self.permutations.random(self.stars), stop - start)
@@ -103,7 +103,7 @@ class Stars(Kernel):
         since: i64 = 0
         turn: i64
         for turn in range(stop - start):
-            since = heed_signals(turn, since)
+            since = check_interrupt(turn, since)
             color: i64 = self.next_color(neighbors[edge]) if left else NO_COLOR
             if color != NO_COLOR:
                 add_color(self.taken, color)
@@ -124,13 +124,13 @@ class Stars(Kernel):
         if self.state_bits == 64:
             state |= cython.cast(u64, self.cursors[at + 1]) << 32
         cursor: i64 = state & (bit(self.cursor_bits) - 1)
-        used: u64 = state >> self.cursor_bits & (bit(self.window) - 1)
+        used: u64 = state >> self.cursor_bits & (bit(self.mask_bits) - 1)
         state = used << self.cursor_bits | cursor
         place: i64 = cursor
         hashed: u64 = mix(self.permutations.key ^ vertex)
         color: i64
         while True:
-            if place - cursor < self.window:
+            if place - cursor < self.mask_bits:
                 place += lowest_bit(~(used >> (place - cursor)))
             if place >= self.palette_size:
                 return NO_COLOR
@@ -143,9 +143,9 @@ class Stars(Kernel):
             if not has_color(self.taken, color):
                 break
             place += 1
-        if self.window:
-            lost: i64 = max(0, place - cursor - self.window + 1)
-            used = used >> min(lost, self.window) | bit(place - cursor - lost)
+        if self.mask_bits:
+            lost: i64 = max(0, place - cursor - self.mask_bits + 1)
+            used = used >> min(lost, self.mask_bits) | bit(place - cursor - lost)
             passed: i64 = lowest_bit(~used)
             state ^= used >> passed << self.cursor_bits | cursor + lost + passed
         else:
@@ -168,7 +168,6 @@ class Stars(Kernel):
         return _strided(hashed, place, large, self.palette_size - large)
 
     def transfer(self, archive: Archive) -> None:
-        require_initialized(self.ledger)
         self.cursors = archive.array("cursors", self.ledger, self.cursors)
         self.stars = archive.integer("stars", self.stars)
         self.taken.transfer(archive.child("taken"))

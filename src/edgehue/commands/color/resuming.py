@@ -292,7 +292,7 @@ class Resumer:
         self._is_old = checkpoint.archive.version < 4
         kinds = {field.name: field.type for field in dataclasses.fields(_Record)}
         if not record:  # The library saved it, which is as good as a finished run.
-            self.waits.now = getattr(run.engine, "now", 0)
+            self.waits.now = run.engine.clock.now
             if self.waits.now and self._job.reading.tick:
                 raise self._refusal("has a clock that counts rounds; pass --time without --tick")
             return run, _Record("", "", "", False, 0, finished=True)

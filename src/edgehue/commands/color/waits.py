@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from edgehue.labels import Integers
+from edgehue.primitives.arrays import Integers
 
 
 @dataclass

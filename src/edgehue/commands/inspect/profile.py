@@ -9,7 +9,7 @@ import numpy.typing as npt
 
 from edgehue.labels import Jobs, Labels
 from edgehue.labels.vertex_table import VertexTable
-from edgehue.primitives.ledger import roomy
+from edgehue.primitives.ledger import padded
 from edgehue.primitives.tally import Tally
 from edgehue.run.census import Census
 
@@ -125,4 +125,4 @@ def _count_runs(runs: npt.NDArray[np.uint8], heads: npt.NDArray[np.int64]) -> No
 def _cover(counters: npt.NDArray[Any], vertices: npt.NDArray[np.int64]) -> None:
     """Grow in place, since a copy would briefly take twice the memory."""
     if (last := int(vertices.max(initial=-1))) >= len(counters):
-        counters.resize(roomy(last), refcheck=False)
+        counters.resize(padded(last), refcheck=False)

@@ -54,10 +54,10 @@ class ConditionFlags:
     def reading(self, options: ReadOptions, path: str) -> ReadOptions:
         """The columns and sheets that the flags name hold no jobs. With `--job`, all others do."""
         columns = ALL_COLUMNS if options.columns is None and self.job else options.columns
-        spared = list(self.columns.values())
+        reserved = list(self.columns.values())
         if "previous" in self.typed:  # The input may be an earlier output.
-            spared += ["color", "slot", "edgehue_color", "edgehue_slot", "edgehue_place"]
-            spared += ["place"] * ("places" in self.typed or columns != ALL_COLUMNS)
+            reserved += ["color", "slot", "edgehue_color", "edgehue_slot", "edgehue_place"]
+            reserved += ["place"] * ("places" in self.typed or columns != ALL_COLUMNS)
         sides = (split_sheet(file) for file in self.files.values())
         sheets = [s for file, s in sides if s and os.path.realpath(file) == os.path.realpath(path)]
         compact = self.typed.get("compact", EVERY_VERTEX)
@@ -70,8 +70,8 @@ class ConditionFlags:
             options,
             columns=columns,
             header=header,
-            spared=tuple(spared),
-            spared_sheets=tuple(sheets),
+            reserved=tuple(reserved),
+            reserved_sheets=tuple(sheets),
         )
 
 

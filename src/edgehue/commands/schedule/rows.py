@@ -6,7 +6,8 @@ import numpy as np
 
 from edgehue.formats.held_file import HeldFile
 from edgehue.formats.writers import Writer
-from edgehue.labels import Integers, Labels
+from edgehue.labels import Labels
+from edgehue.primitives.arrays import Integers
 from edgehue.scheduling.plan import Plan
 from edgehue.tables.table import BATCH_ROWS
 

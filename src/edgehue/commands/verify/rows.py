@@ -13,7 +13,7 @@ from edgehue.commands.color.read_ahead import one_pass
 from edgehue.formats.job_file import Batch, JobFile
 from edgehue.primitives.tally import Keys, Tally
 from edgehue.primitives.wording import counted, listed
-from edgehue.verification import fingerprints
+from edgehue.verification import kernels
 from edgehue.verification.clashes import MOST_SUSPECTS, among
 
 _MOST_SHOWN = 8  # resources of a row
@@ -34,7 +34,7 @@ class Hashed:
         for batch in one_pass(self.file):
             # A digest is a sum over cells, so sums of bare digests miss cells that trade rows.
             digests = self.file.digests(batch, self._extras, self._bipartite)
-            hashes = fingerprints.of_pairs(digests, np.zeros(len(batch), np.int64)) >> np.uint64(1)
+            hashes = kernels.hash_pairs(digests, np.zeros(len(batch), np.int64)) >> np.uint64(1)
             rows, total = rows + len(batch), total + int(hashes.sum())
             yield batch, hashes
         self.checksum = rows, total % 2**64

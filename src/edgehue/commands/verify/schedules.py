@@ -20,12 +20,11 @@ from edgehue.errors import InputError
 from edgehue.files.source import Source
 from edgehue.formats.held_file import HeldFile
 from edgehue.formats.job_file import Batch, JobFile
-from edgehue.labels import Integers
-from edgehue.primitives.sorting import aside, distinct, stable_order
+from edgehue.primitives.arrays import Integers, interruptibly, ranked, stable_order
 from edgehue.tables.names import newest
 from edgehue.tables.options import LAST_COLUMN, ReadOptions
 from edgehue.tables.rows import are_within, count_leading
-from edgehue.verification import fingerprints
+from edgehue.verification import kernels
 from edgehue.verification.schedules import Runs, check_schedule, runs_of_jobs
 from edgehue.verification.verdict import Verdict
 
@@ -76,7 +75,7 @@ def verify_schedule(
     width = min(len(ours), len(theirs))
     # The copies of a row may have had different rounds, so each is then a job of its own.
     are_apart = "previous" in given.values
-    keys, firsts, job_of_row = distinct(_row_keys(source, theirs[:width], are_apart))
+    keys, firsts, job_of_row = ranked(_row_keys(source, theirs[:width], are_apart))
     jobs = (
         job_of_row
         if original is None
@@ -128,9 +127,11 @@ def _sparing_added(
     """The columns that `schedule` added hold no resources, and a job may have no color."""
     added = [name for condition, name in ADDED.items() if condition in flags.typed]
     titles = (original and original.table.names) or ()
-    spared = [f"edgehue_{name}" for name in added] + [name for name in added if name not in titles]
-    spared += [LAST_COLUMN] * (added == ["duration"])
-    return replace(options, spared=(*options.spared, *spared), may_lack_colors=True)
+    reserved = [f"edgehue_{name}" for name in added] + [
+        name for name in added if name not in titles
+    ]
+    reserved += [LAST_COLUMN] * (added == ["duration"])
+    return replace(options, reserved=(*options.reserved, *reserved), may_lack_colors=True)
 
 
 def _added_columns(table: HeldFile, flags: ConditionFlags) -> dict[str, int]:
@@ -182,22 +183,22 @@ def _row_keys(table: HeldFile, columns: list[int], are_apart: bool) -> Any:
         others = (p for p in columns if p not in table.selection.ends)
         keys = table.file.digests(batch, False, table.file.bipartite)
         for column in map(batch.rows.column, others):
-            keys = fingerprints.of_pairs(keys, fingerprints.of_labels(column))
+            keys = kernels.hash_pairs(keys, kernels.hash_labels(column))
         return keys
 
     keys = _joined(table, keys_of)
     if are_apart:
         order = stable_order(keys)
         copies = np.arange(len(keys), dtype=np.int64) - np.searchsorted(keys[order], keys[order])
-        keys[order] = fingerprints.of_pairs(keys[order], copies)
+        keys[order] = kernels.hash_pairs(keys[order], copies)
     return keys
 
 
 def _positions(keys: Any, wanted: Any) -> Integers:
     """Where each of `wanted` stands among the sorted `keys`, or -1."""
-    order = aside(np.argsort, wanted)  # Searches in order miss the cache far less.
+    order = interruptibly(np.argsort, wanted)  # Searches in order miss the cache far less.
     rising = wanted[order]
-    places = aside(keys.searchsorted, rising)
+    places = interruptibly(keys.searchsorted, rising)
     is_found = keys.take(places, mode="clip") == rising if len(keys) else False
     positions = np.empty(len(wanted), np.int64)
     positions[order] = np.where(is_found, places, -1)

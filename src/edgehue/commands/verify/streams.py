@@ -10,9 +10,10 @@ import numpy as np
 
 from edgehue.commands.verify.rows import Hashed, first_difference
 from edgehue.formats.job_file import JobFile
-from edgehue.labels import Integers, Jobs
+from edgehue.labels import Jobs
+from edgehue.primitives.arrays import Integers
 from edgehue.primitives.tally import SPREAD, Tally
-from edgehue.verification import fingerprints
+from edgehue.verification import kernels
 from edgehue.verification.clashes import Colored
 
 
@@ -24,10 +25,10 @@ def without_exempt(
     for batch in rows:
         if readings:
             jobs = batch.jobs.as_jobs()
-            hashes, spaces = fingerprints.of_labels(jobs.resources), jobs.name_spaces()
+            hashes, spaces = kernels.hash_labels(jobs.resources), jobs.name_spaces()
             is_kept = np.ones(len(hashes), np.bool_)
             for space, label in readings:
-                is_named = hashes == fingerprints.of_labels(label)[0]
+                is_named = hashes == kernels.hash_labels(label)[0]
                 is_kept &= ~(is_named if space is None else is_named & (spaces == space))
             batch = batch._replace(jobs=Jobs(jobs.resources, jobs.offsets, spaces).only(is_kept))
         yield batch

@@ -7,8 +7,8 @@ from typing import IO, Any
 
 from edgehue.adapters.alignment import aligned
 from edgehue.errors import OptionError
-from edgehue.labels import Integers
 from edgehue.labels.arrays import as_column
+from edgehue.primitives.arrays import Integers
 from edgehue.scheduling.handout.book import write_book
 from edgehue.scheduling.handout.contents import Contents, contents_of
 from edgehue.scheduling.handout.page import write_page

@@ -19,7 +19,7 @@ _BODY = {"valign": "top", "text_wrap": True, "border": 1, "border_color": "#D5DC
 _HEADER = _BODY | {"bold": True, "font_color": "#FFFFFF", "bg_color": "#1D4F7C"}
 _FIRST = _BODY | {"bold": True, "bg_color": "#EEF3F8"}
 
-Rows = Sequence[Sequence[str]]
+Lines = Sequence[Sequence[str]]
 
 
 def write_book(stream: IO[bytes], contents: Contents) -> None:
@@ -46,7 +46,7 @@ def write_book(stream: IO[bytes], contents: Contents) -> None:
     stream.write(packed.getbuffer())
 
 
-def _overview(contents: Contents) -> Rows:
+def _overview(contents: Contents) -> Lines:
     """Jobs that share a cell of the grid get a row each, since a row's height is limited."""
     rows = [["When", *contents.grid.columns]]
     for when, cells in contents.grid.rows:
@@ -55,7 +55,7 @@ def _overview(contents: Contents) -> Rows:
     return rows
 
 
-def _agendas(contents: Contents) -> Rows:
+def _agendas(contents: Contents) -> Lines:
     rows = [["Name", "When", "What", "Where", "Change", "Group"]]
     for heading, agendas in contents.groups:
         for name, lines, missed in agendas:
@@ -64,13 +64,13 @@ def _agendas(contents: Contents) -> Rows:
     return _without_blank_columns(rows)
 
 
-def _without_blank_columns(rows: Rows) -> Rows:
+def _without_blank_columns(rows: Lines) -> Lines:
     """The first three always stay."""
     kept = [at for at in range(len(rows[0])) if at < 3 or any(row[at] for row in rows[1:])]
     return [[row[at] for at in kept] for row in rows]
 
 
-def _fill(book: Any, sheet: Any, rows: Rows, title: str) -> None:
+def _fill(book: Any, sheet: Any, rows: Lines, title: str) -> None:
     header, first, body = (
         book.add_format(f | {"num_format": "@"}) for f in (_HEADER, _FIRST, _BODY)
     )

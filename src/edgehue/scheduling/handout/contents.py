@@ -13,7 +13,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from edgehue.errors import InputError, OptionError
-from edgehue.labels import SIDES, Integers
+from edgehue.labels import SIDES
+from edgehue.primitives.arrays import Integers
 from edgehue.primitives.wording import counted
 from edgehue.scheduling.timetable import Timetable
 from edgehue.values.numbers import is_missing

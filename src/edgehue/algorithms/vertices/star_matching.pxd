@@ -5,6 +5,7 @@ from edgehue.primitives.ledger cimport Ledger
 from edgehue.primitives.machine cimport i64, i64s
 from edgehue.primitives.trackers cimport PermutedTrackers
 
+
 cdef enum:
     # The words of a record. One array holds record i of both kinds.
     FIELDS = 12

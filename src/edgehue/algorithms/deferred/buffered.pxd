@@ -3,7 +3,7 @@ cimport cython
 from edgehue.algorithms.kernel cimport Kernel
 from edgehue.primitives.ledger cimport Ledger
 from edgehue.primitives.machine cimport i64, i64s, u32s
-from edgehue.primitives.palette cimport ColorSpace
+from edgehue.algorithms.kernel cimport ColorSpace
 from edgehue.primitives.permutations cimport Permutations
 
 

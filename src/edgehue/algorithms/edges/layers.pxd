@@ -1,10 +1,10 @@
 cimport cython
 
-from edgehue.primitives.edge_pool cimport EdgePool
 from edgehue.primitives.free_colors cimport FreeColors
+from edgehue.primitives.hash_map cimport EdgePool
+from edgehue.primitives.lists cimport NumberSets
 from edgehue.primitives.machine cimport i64
-from edgehue.primitives.number_sets cimport NumberSets
-from edgehue.primitives.palette cimport ColorSpace, Palette
+from edgehue.algorithms.kernel cimport ColorSpace, Palette
 from edgehue.primitives.trackers cimport Trackers
 
 

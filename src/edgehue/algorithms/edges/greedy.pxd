@@ -2,7 +2,7 @@ cimport cython
 
 from edgehue.algorithms.kernel cimport Kernel
 from edgehue.primitives.machine cimport i64
-from edgehue.primitives.palette cimport Palette
+from edgehue.algorithms.kernel cimport Palette
 
 
 @cython.final

@@ -1,1 +1,0 @@
-"""The compiled searches behind `schedule`. They take dense ids, and trust their callers."""
