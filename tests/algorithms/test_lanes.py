@@ -5,7 +5,7 @@ from support.orders import DEGREE, ROOT, complete, in_every_order, run
 from edgehue import Colorer
 from edgehue.algorithms.edges.lane_shape import LaneShape
 from edgehue.generators import workload
-from edgehue.primitives import lane_scan
+from edgehue.primitives import lane_rows
 from edgehue.primitives.sizes import parse_size
 
 pytestmark = pytest.mark.kernels
@@ -51,12 +51,12 @@ def test_every_cpu_gives_the_same_colors(options):
     results = {}
     try:
         for bits in (0, 256, 512):
-            results[lane_scan.limit_vectors(bits)] = [
+            results[lane_rows.limit_vectors(bits)] = [
                 color_all(edges, "lanes", **options)[0].tolist()
                 for edges in (complete("sorted", 300), bursts)
             ]
     finally:
-        lane_scan.limit_vectors(512)
+        lane_rows.limit_vectors(512)
     if len(results) == 1:
         pytest.skip("this CPU has only the plain path")
     assert all(colors == results[0] for colors in results.values())

@@ -45,7 +45,7 @@ def test_exact_proves_the_true_optimum_of_any_weights(weights, monkeypatch):
 def test_a_proof_that_the_plan_in_hand_contradicts_is_not_believed(monkeypatch):
     pytest.importorskip("ortools")
     empty = np.full(len(HARD), -1), True
-    monkeypatch.setattr("edgehue.scheduling.exact._Encoding.solve", lambda self, workers: empty)
+    monkeypatch.setattr("edgehue.scheduling.encoding.Encoding.solve", lambda self, workers: empty)
     plan = edgehue.schedule(HARD, exact=True, weights=WORTH, order=ORDER, max_rounds=4)
     assert (plan.optimal, len(plan.left_out) < len(HARD)) == (False, True)
 

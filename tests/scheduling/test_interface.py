@@ -161,7 +161,8 @@ def test_refusals_name_their_cause(conditions, error, message):
 
 
 def test_exact_names_its_extra(monkeypatch):
-    monkeypatch.delitem(sys.modules, "edgehue.scheduling.exact", raising=False)
+    for module in "exact", "encoding":
+        monkeypatch.delitem(sys.modules, f"edgehue.scheduling.{module}", raising=False)
     monkeypatch.setitem(sys.modules, "ortools.sat.python", None)
     with pytest.raises(OptionError, match=r"edgehue\[exact\]"):
         edgehue.schedule(PATH, exact=True)

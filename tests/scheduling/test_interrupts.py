@@ -34,22 +34,22 @@ def test_an_endless_search_ends(interrupt_soon, monkeypatch, conditions):
 def test_the_solver_is_stopped(interrupt_soon):
     """Thirty jobs do not fit into 29 rounds, but proving that takes the solver ages."""
     pytest.importorskip("ortools")
-    from edgehue.scheduling import exact
+    from edgehue.scheduling import encoding
 
-    model = exact.cp_model.CpModel()
+    model = encoding.cp_model.CpModel()
     cells = np.array([[model.new_bool_var("") for _ in range(29)] for _ in range(30)])
     for row in cells:
         model.add_bool_or(row)
     for column in cells.T:
         model.add_at_most_one(column)
-    solver = exact.cp_model.CpSolver()
+    solver = encoding.cp_model.CpSolver()
     solver.parameters.num_workers = 1
     solver.parameters.cp_model_presolve = False
     solver.parameters.linearization_level = solver.parameters.symmetry_level = 0
     others = set(threading.enumerate())
     interrupt_soon()
     with pytest.raises(KeyboardInterrupt):
-        exact._interruptibly(solver, model)
+        encoding.on_a_thread(lambda: solver.solve(model), solver.stop_search)
     for thread in set(threading.enumerate()) - others:
         thread.join()
 

@@ -1,6 +1,5 @@
 """Jobs with any number of resources, and the one model behind all conditions."""
 
-import inspect
 import itertools
 import pickle
 from dataclasses import replace
@@ -13,7 +12,7 @@ import edgehue
 from edgehue.algorithms import search
 from edgehue.algorithms.search.effort import Effort
 from edgehue.algorithms.search.model import Model
-from edgehue.conditions import CONDITIONS
+from edgehue.conditions import CONDITIONS, ConditionArguments
 from edgehue.scheduling import heaviest, ports
 
 pytestmark = pytest.mark.kernels
@@ -133,7 +132,7 @@ def test_first_fit_stays_linear_beside_hubs():
         model = Model(np.concatenate(rows), offsets, 1000)
         attempt = search.Search(model, int(model.loads.max()), Effort(0, 0))
         attempt.fill()
-        return attempt.board.steps
+        return attempt.board.cells.steps
 
     assert steps(30_000) < 15 * steps(3000)
 
@@ -147,10 +146,8 @@ def test_a_part_that_a_method_does_not_know_sends_the_model_away(monkeypatch):
         edgehue.schedule(list(itertools.pairwise(range(3))), rest=1)
 
 
-def test_each_argument_is_a_condition_or_known_not_to_be():
-    reading = {"columns", "job", "bipartite", "mirrored", "drop_zeros"}
-    for function, own in [
-        (edgehue.schedule, {"jobs", "time_limit", "exact", "seed"}),
-        (edgehue.verify, {"edges", "colors", "times"}),
-    ]:
-        assert set(inspect.signature(function).parameters) - reading - own == set(CONDITIONS)
+def test_every_condition_is_a_typed_and_documented_keyword():
+    assert set(ConditionArguments.__annotations__) == set(CONDITIONS)
+    assert [name for name in CONDITIONS if f"{name}:" not in edgehue.schedule.__doc__] == []
+    with pytest.raises(TypeError, match="no condition 'capacty'"):
+        edgehue.schedule([(1, 2)], capacty=1)

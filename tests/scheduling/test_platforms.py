@@ -58,9 +58,9 @@ def test_colors_are_the_same_where_numpy_defaults_to_int32(monkeypatch):
 @pytest.mark.parametrize(("platform", "most"), [("darwin", 1), ("linux", 8)])
 def test_cp_sat_gets_one_worker_on_macos(platform, most, monkeypatch):
     pytest.importorskip("ortools")
-    from edgehue.scheduling import exact
+    from edgehue.scheduling import encoding
 
-    workers, solve = [], exact._interruptibly
+    workers, solve = [], encoding.cp_model.CpSolver.solve
 
     def watched(solver, model):
         workers.append(solver.parameters.num_workers)
@@ -68,8 +68,8 @@ def test_cp_sat_gets_one_worker_on_macos(platform, most, monkeypatch):
             solver.parameters.num_workers = 1
         return solve(solver, model)
 
-    monkeypatch.setattr(exact, "sys", SimpleNamespace(platform=platform))
-    monkeypatch.setattr(exact, "_interruptibly", watched)
+    monkeypatch.setattr(encoding, "sys", SimpleNamespace(platform=platform))
+    monkeypatch.setattr(encoding.cp_model.CpSolver, "solve", watched)
     triangles = [pair for at in (0, 3) for pair in itertools.combinations(range(at, at + 3), 2)]
     plan = edgehue.schedule(triangles, max_rounds=1, weights=[2, 3, 4, 2, 3, 4], exact=True)
     assert (plan.optimal, max(workers)) == (True, most)

@@ -2,7 +2,7 @@
 
 import functools
 import itertools
-from collections import Counter
+from collections import Counter, defaultdict
 
 import numpy as np
 
@@ -77,20 +77,67 @@ def random_timetable(rng, most_jobs=5):
     return jobs, conditions
 
 
+SLOTS = ["Mon 9:00", "Mon 10:00", "Mon 12:00", "Tue 9:00", "Tue 10:00"]
+DAYS, STRETCHES, HOURS = [0, 0, 0, 1, 1], [0, 0, 1, 2, 2], [9, 10, 12, 33, 34]
+
+
+def random_week(rng, most_jobs=4):
+    """As `random_timetable`, with lengths, pools, days, closed places and shared reads."""
+    jobs, conditions = random_timetable(rng, most_jobs)
+    conditions.pop("distance", None)
+    vertices = sorted(set().union(*jobs))
+    if rng.random() < 0.5:
+        conditions["slots"] = SLOTS
+        conditions |= {"per_day": int(rng.integers(1, 3))} if rng.random() < 0.4 else {}
+        conditions |= {"spread": True} if "counts" in conditions else {}
+    if rng.random() < 0.6:
+        conditions["lengths"] = rng.integers(1, 3, len(jobs)).tolist()
+    if rng.random() < 0.3 and not conditions.keys() & {"ports", "rest", "stages"}:
+        conditions |= {"columns": "all", "shared": 1}
+        jobs[0] = (*jobs[0], *vertices[:1] * 2)[:2]
+    if rng.random() < 0.45:
+        pools = {"kit": ["L1", int(rng.choice(vertices))], "ref": ["L1", "R"]}
+        named = [["kit"], *([pool for pool in pools if rng.random() < 0.4] for _ in jobs[1:])]
+        jobs = [(*job, *own) if len(job) > 1 else job for job, own in zip(jobs, named, strict=True)]
+        pools = {pool: pools[pool] for pool in pools if any(pool in job for job in jobs)}
+        conditions |= {"pools": pools, "columns": "all"}
+        if rng.random() < 0.4:
+            name = rng.choice(["forbidden", "available"])
+            conditions[name] = conditions.get(name, {}) | {"L1": rng.integers(0, 4, 2).tolist()}
+    if "places" in conditions and rng.random() < 0.6:
+        name = rng.choice(["forbidden", "available"])
+        conditions[name] = conditions.get(name, {}) | {"hall": rng.integers(0, 4, 2).tolist()}
+    return jobs, conditions
+
+
 class BruteForce:
     """Works on runs: a job with a count stands there that many times.
 
-    A schedule is a round for each run, or -1.
+    A schedule has a round and the members taken for each run, or None.
     """
 
     def __init__(self, jobs, conditions):
-        self.given = conditions
-        counts = conditions.get("counts", [1] * len(jobs))
-        self.rows = [row for row, count in enumerate(counts) for _ in range(count)]
+        self.given = given = conditions
+        self.counts = given.get("counts", [1] * len(jobs))
+        self.rows = [row for row, count in enumerate(self.counts) for _ in range(count)]
         self.ends = [set(jobs[row]) for row in self.rows]
-        self.shared = [ends - set(conditions.get("exempt", ())) for ends in self.ends]
+        self.pools = given.get("pools", {})
+        self.free = {*given.get("exempt", ()), *self.pools}
+        self.shared = [ends - self.free for ends in self.ends]
+        self.reads = [
+            set(jobs[row][1:2]) - {*jobs[row][:1], *jobs[row][2:]} if "shared" in given else set()
+            for row in self.rows
+        ]
         self.pins, self.weights = self.column("pinned", -1), self.column("weights", 1)
-        self.horizon = min(conditions.get("max_rounds", 99), len(conditions.get("slots", " " * 99)))
+        self.lengths = self.column("lengths", 1)
+        self.horizon = min(given.get("max_rounds", 99), len(given.get("slots", " " * 99)))
+        self.has_days = given.get("slots") is SLOTS
+        is_closed = "hall" in {*given.get("forbidden", ()), *given.get("available", ())}
+        self.places = given["places"] if is_closed else []
+        self.offers = [
+            [self.pools[v] for v in jobs[row] if v in self.pools] + [self.places] * is_closed
+            for row in self.rows
+        ]
 
     def column(self, name, usual=None):
         values = self.given.get(name)
@@ -98,101 +145,157 @@ class BruteForce:
 
     def of_vertex(self, name, vertex, usual):
         value = self.given.get(name, usual)
-        return value.get(vertex, usual) if isinstance(value, dict) else value
-
-    def allows(self, rounds, run, number):
-        """Whether a run may take a round, beside the earlier runs in their `rounds`."""
-        given, mates = self.given, [other for other in range(run) if rounds[other] == number]
-        loads = Counter(vertex for other in [*mates, run] for vertex in self.shared[other])
         return (
-            self._may_take(run, number)
-            and len(mates) < min(given.get("capacity", 99), len(given.get("places", " " * 99)))
-            and all(load <= self.of_vertex("ports", v, 1) for v, load in loads.items())
-            and all(
-                rounds[other] < 0 or self._agree(other, run, number - rounds[other])
-                for other in range(run)
-            )
+            value.get(vertex, usual)
+            if isinstance(value, dict)
+            else usual
+            if vertex in self.places
+            else value
         )
 
-    def is_valid(self, rounds):
+    def held(self, run, state):
+        return range(state[0], state[0] + self.lengths[run])
+
+    def busy(self, run, state):
+        return (self.shared[run] | set(state[1])) - self.free
+
+    def allows(self, states, run, state):
+        """Whether a run may take a state, beside the earlier runs in their `states`."""
+        if not self._may_take(run, state):
+            return False
+        given, placed = self.given, [(r, s) for r, s in enumerate(states[:run]) if s]
+        most = min(given.get("capacity", 99), len(given.get("places", " " * 99)))
+        for number in self.held(run, state):
+            mates = [(run, state), *((r, s) for r, s in placed if number in self.held(r, s))]
+            for vertex in self.busy(run, state):
+                users = [r for r, s in mates if vertex in self.busy(r, s)]
+                is_written = any(vertex not in self.reads[r] for r in users)
+                if is_written and len(users) > self.of_vertex("ports", vertex, 1):
+                    return False
+            if len(mates) > most:
+                return False
+        return self._suits_day(placed, run, state) and all(
+            self._agree(other, theirs, run, state) for other, theirs in placed
+        )
+
+    def is_valid(self, states):
         return all(
-            self.pins[run] < 0 if number < 0 else self.allows(rounds, run, number)
-            for run, number in enumerate(rounds)
+            self.allows(states, run, state) if state else self.pins[run] < 0
+            for run, state in enumerate(states)
         )
 
     def may_lack(self, run):
         """Only a job with a last round, and no pin, may be left out."""
-        is_bound = not self.ends[run].isdisjoint(self.given.get("available", ()))
+        leaving = set(self.given.get("available", ()))
+        is_bound = self.ends[run] & leaving or any(map(leaving.issuperset, self.offers[run]))
         is_due = self.horizon < 99 or is_bound or self.column("latest")[run] is not None
-        return is_due and self.pins[run] < 0
+        return bool(is_due) and self.pins[run] < 0
 
-    @functools.cache  # noqa: B019
-    def _may_take(self, run, number):
+    def _is_open(self, run, number, vertices):
         return (
-            self.pins[run] in (-1, number)
-            and self.column("earliest", 0)[run] <= number <= self.column("latest", 99)[run]
-            and all(number not in self.of_vertex("forbidden", v, ()) for v in self.ends[run])
-            and all(number in self.of_vertex("available", v, [number]) for v in self.ends[run])
+            self.column("earliest", 0)[run] <= number <= self.column("latest", 99)[run]
+            and number < self.horizon
+            and all(number not in self.of_vertex("forbidden", v, ()) for v in vertices)
+            and all(number in self.of_vertex("available", v, [number]) for v in vertices)
         )
 
     @functools.cache  # noqa: B019
-    def _agree(self, first, second, delay):
-        common = self.shared[first] & self.shared[second]
+    def _may_take(self, run, state):
+        vertices, held = self.ends[run] | set(state[1]), self.held(run, state)
+        return (
+            self.pins[run] in (-1, state[0])
+            and len(vertices) == len(self.ends[run]) + len(state[1])
+            and all(self._is_open(run, number, vertices) for number in held)
+            and not (self.has_days and STRETCHES[held[0]] != STRETCHES[held[-1]])
+        )
+
+    def _suits_day(self, placed, run, state):
+        if not self.has_days:
+            return True
+        placed = [*placed, (run, state)]
+        today = [self.busy(r, s) for r, s in placed if DAYS[s[0]] == DAYS[state[0]]]
+        loads = Counter(vertex for vertices in today for vertex in vertices)
+        if any(load > self.of_vertex("per_day", v, 99) for v, load in loads.items()):
+            return False
+        days = {DAYS[n] for n in range(len(DAYS)) if self._is_open(run, n, self.ends[run])}
+        each, more = divmod(self.counts[self.rows[run]], len(days))
+        sizes = Counter(DAYS[s[0]] for r, s in placed if self.rows[r] == self.rows[run]).values()
+        is_even = max(sizes) <= each + 1 and sum(size > each for size in sizes) <= more
+        return is_even or "spread" not in self.given
+
+    @functools.cache  # noqa: B019
+    def _agree(self, first, ours, second, theirs):
+        common = (self.shared[first] & self.shared[second]) - (
+            self.reads[first] & self.reads[second]
+        )
+        gaps = theirs[0] - ours[0] - self.lengths[first], ours[0] - theirs[0] - self.lengths[second]
         for name, applies in ("order", common), ("stages", True):
             ranks = self.column(name)[first], self.column(name)[second]
-            are_ranked = applies and None not in ranks and ranks[0] != ranks[1]
-            if are_ranked and (ranks[1] - ranks[0]) * delay <= 0:
+            if (
+                applies
+                and None not in ranks
+                and ranks[0] != ranks[1]
+                and gaps[ranks[0] > ranks[1]] < 0
+            ):
                 return False
         is_near = any(self.shared[first] & s and self.shared[second] & s for s in self.shared)
-        if self.given.get("distance") == 2 and is_near and not delay:
+        if self.given.get("distance") == 2 and is_near and ours[0] == theirs[0]:
             return False
-        return all(abs(delay) > rest for v in common if (rest := self.of_vertex("rest", v, 0)))
+        both = self.busy(first, ours) & self.busy(second, theirs)
+        return all(max(gaps) >= rest for v in both if (rest := self.of_vertex("rest", v, 0)))
 
-    def schedules(self, length, may_leave_out=False, rounds=()):
-        if (run := len(rounds)) == len(self.rows):
-            yield rounds
+    def options(self, length, states):
+        run = len(states)
+        every = itertools.product(
+            range(length - self.lengths[run] + 1), itertools.product(*self.offers[run])
+        )
+        return (state for state in every if self.allows(states, run, state))
+
+    def schedules(self, length, may_lack=lambda run: False, states=()):
+        if (run := len(states)) == len(self.rows):
+            yield states
             return
-        for number in range(length):
-            if self.allows(rounds, run, number):
-                yield from self.schedules(length, may_leave_out, (*rounds, number))
-        if may_leave_out and self.may_lack(run):
-            yield from self.schedules(length, may_leave_out, (*rounds, -1))
+        for state in itertools.chain([None] * may_lack(run), self.options(length, states)):
+            yield from self.schedules(length, may_lack, (*states, state))
 
-    def fits(self, length):
-        return next(self.schedules(length), None) is not None
+    def fits(self, length, may_lack=lambda run: False):
+        return next(self.schedules(length, may_lack), None) is not None
 
-    def heaviest(self, length, rounds=(), floor=-1):
+    def heaviest(self, length, states=(), floor=-1):
         """The most weight within `length`, if that is above the `floor`."""
-        run = len(rounds)
-        weight = self.weigh(rounds)
+        run = len(states)
+        weight = self.weigh(states)
         if run == len(self.rows) or weight + sum(self.weights[run:]) <= floor:
             return max(floor, weight)
-        for number in [*range(length), -1]:
-            if self.may_lack(run) if number < 0 else self.allows(rounds, run, number):
-                floor = self.heaviest(length, (*rounds, number), floor)
+        for state in itertools.chain(self.options(length, states), [None] * self.may_lack(run)):
+            floor = self.heaviest(length, (*states, state), floor)
         return floor
 
-    def weigh(self, rounds):
-        return sum(weight for weight, at in zip(self.weights, rounds, strict=False) if at >= 0)
+    def weigh(self, states):
+        return sum(weight for weight, state in zip(self.weights, states, strict=False) if state)
 
-    def goals(self, rounds):
+    def goals(self, states):
         """The moves, and the idle rounds."""
+        rounds = [state[0] if state else -1 for state in states]
         moves = sum(
             had not in (None, at) for had, at in zip(self.column("previous"), rounds, strict=True)
         )
-        compact, idle = self.given.get("compact", ()), 0
-        for vertex in set().union(*self.shared):
-            if compact is True or vertex in compact:
-                busy = {at for at, ends in zip(rounds, self.ends, strict=True) if vertex in ends}
-                idle += sum(b - a - 1 for a, b in itertools.pairwise(sorted(busy - {-1})))
-        return moves, idle
+        compact, busy = self.given.get("compact", ()), defaultdict(set)
+        for run, state in enumerate(states):
+            for vertex in self.busy(run, state) - set(self.places) if state else ():
+                busy[vertex] |= {HOURS[n] if self.has_days else n for n in self.held(run, state)}
+        spans = (times for v, times in busy.items() if compact is True or v in compact)
+        return moves, sum(max(times) - min(times) + 1 - len(times) for times in spans)
 
-    def rounds_of(self, plan):
+    def states_of(self, plan):
         """A plan as a schedule. A round that lasts stands there that many times."""
         starts = np.cumsum(plan.durations) - plan.durations
-        times = {row: [] for row in self.rows}
-        for row, number in plan.assignments.tolist():
-            times[row] += range(starts[number], starts[number] + plan.durations[number])
-        rounds = tuple(times[row].pop() if times[row] else -1 for row in self.rows)
+        times, told = {row: [] for row in self.rows}, plan.told()
+        for at, (row, number) in enumerate(plan.assignments.tolist()):
+            members = (
+                (*told["pools"](at), *[told["places"](at) for _ in self.places[:1]]) if told else ()
+            )
+            times[row] += [(starts[number] + n, members) for n in range(plan.durations[number])]
+        states = tuple(times[row].pop() if times[row] else None for row in self.rows)
         assert not any(times.values())
-        return rounds
+        return states

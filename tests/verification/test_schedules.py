@@ -6,7 +6,7 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from support.schedules import BruteForce, random_problem, random_timetable
+from support.schedules import BruteForce, random_problem, random_timetable, random_week
 
 import edgehue
 from edgehue.conditions import CONDITIONS
@@ -73,19 +73,25 @@ def test_counts_must_add_up(assignments, durations, conditions, problem):
     assert problem in str(edgehue.verify(PATH[:2], plan, counts=[5, 3], **conditions))
 
 
-@pytest.mark.parametrize("make", [random_problem, random_timetable])
+@pytest.mark.parametrize("make", [random_problem, random_timetable, random_week])
 def test_it_agrees_with_brute_force_on_random_colors(make):
     outcomes = []
     for seed in range(600):
         rng = np.random.default_rng(seed)
         jobs, conditions = make(rng, most_jobs=4)
-        for name in "counts", "max_rounds", "weights":
+        for name in "counts", "max_rounds", "weights", "spread":
             conditions.pop(name, None)
-        colors, truth = rng.integers(0, 4, len(jobs)), BruteForce(jobs, conditions)
-        is_valid = truth.is_valid(colors) and colors.max() < truth.horizon
-        assert bool(edgehue.verify(jobs, colors, **conditions)) == is_valid, seed
+        truth, colors = BruteForce(jobs, conditions), rng.integers(0, 4, len(jobs)).tolist()
+        members = [tuple(own[rng.integers(len(own))] for own in offers) for offers in truth.offers]
+        told = {"pools": lambda run, m=members, t=truth: list(m[run][: -1 if t.places else None])}
+        told |= {"places": lambda run, m=members: m[run][-1]} if truth.places else {}
+        plan = SimpleNamespace(
+            assignments=list(enumerate(colors)), durations=[1] * 4, told=told.copy
+        )
+        is_valid = truth.is_valid(list(zip(colors, members, strict=True)))
+        assert bool(edgehue.verify(jobs, plan, **conditions)) == is_valid, seed
         outcomes.append(is_valid)
-    assert 100 < sum(outcomes) < 500
+    assert 50 < sum(outcomes) < 500
 
 
 def test_a_condition_without_a_checker_is_refused(monkeypatch):
@@ -97,7 +103,7 @@ def test_a_condition_without_a_checker_is_refused(monkeypatch):
 
 def test_a_long_check_numbers_in_batches_and_sorts_aside(monkeypatch):
     """Either way Ctrl-C gets through."""
-    monkeypatch.setattr(schedules, "BATCH", 3)
+    monkeypatch.setattr("edgehue.verification.runs.BATCH", 3)
     monkeypatch.setattr(arrays, "QUICK_KEYS", 3)
     threads = []
 

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from edgehue.adapters import chunks, graphs, rows, tables
-from edgehue.adapters.choice import All, Choice, choice_of
+from edgehue.adapters.choice import All, Choice, Loose, choice_of, find
 from edgehue.adapters.edge_list import Columns, EdgeList
 from edgehue.adapters.file_edges import FileEdges, from_file
 from edgehue.errors import OptionError
@@ -163,3 +163,31 @@ def _kind_of(given: type) -> str | None:
         if any(issubclass(given, getattr(sys.modules.get(library), name, ())) for name in classes):
             return kind
     return None
+
+
+def adapt_with_shared(
+    jobs: Any,
+    columns: Choice,
+    shared: Any,
+    bipartite: bool,
+    drop_zeros: bool | None,
+    reserved: Sequence[Hashable] = (),
+) -> tuple[EdgeList, tuple[int, ...]]:
+    """The jobs with their `shared` columns too, and the positions of those among all."""
+    if shared is None:
+        return adapt(jobs, columns, bipartite, drop_zeros, reserved), ()
+    if not isinstance(names := choice_of(shared), tuple):
+        raise OptionError("shared takes the names of columns, and not 'all'")
+    if isinstance(jobs, FileEdges):
+        graph = adapt(jobs, None, bipartite, drop_zeros)
+        if not set(names) <= set(graph.names):
+            raise OptionError(f"shared={shared!r} needs those among the columns of read_edges too")
+    else:
+        jobs = list(jobs) if isinstance(jobs, Iterator) else jobs
+        if columns is None:
+            columns = tuple(adapt(jobs, None, bipartite, drop_zeros, [*reserved, *names]).names)
+        if not isinstance(columns, All):
+            columns = Loose(dict.fromkeys([*columns, *names]))
+        graph = adapt(jobs, columns, bipartite, drop_zeros, reserved)
+    chosen = columns if isinstance(columns, Loose) else graph.names
+    return graph, tuple(find(chosen, name, "shared") if chosen else name for name in names)

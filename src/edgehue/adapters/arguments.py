@@ -1,41 +1,55 @@
 """Reads the arguments that `schedule` and `verify` share."""
 
-from collections.abc import Callable, Hashable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping, Set
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from edgehue.adapters import adapt
+from edgehue.adapters import adapt_with_shared
 from edgehue.adapters.alignment import aligned, index_of
 from edgehue.adapters.choice import All, choice_of
 from edgehue.adapters.conditions import Conditions, Rule, Rules, names_of, whole
 from edgehue.adapters.earlier_plan import with_earlier_plan
-from edgehue.adapters.edge_list import EdgeList
 from edgehue.adapters.graphs import igraph_finder
 from edgehue.adapters.request import Request
 from edgehue.conditions import CONDITIONS
 from edgehue.conditions.record import (
     MOST_RUNS,
+    Columns,
     Names,
     Number,
     PerJob,
+    Pools,
     Switch,
     VertexNumbers,
     VertexRounds,
     Vertices,
 )
 from edgehue.errors import OptionError
-from edgehue.labels import Jobs
+from edgehue.labels import Jobs, Labels
 from edgehue.labels.arrays import as_column, unwrapped
 from edgehue.primitives.wording import refuse_all
 
 
 class Arguments:
-    """`named` has an argument for every condition, and `columns`, `job` and the reading options."""
+    """The jobs and the conditions of one call."""
 
-    def __init__(self, jobs: Any, named: Mapping[str, Any]) -> None:
-        self._original, self._named = jobs, named
+    def __init__(
+        self,
+        jobs: Any,
+        conditions: Mapping[str, Any],
+        *,
+        columns: Any,
+        job: Any,
+        bipartite: bool | None,
+        mirrored: bool | None,
+        drop_zeros: bool | None,
+    ) -> None:
+        for name in conditions.keys() - CONDITIONS.keys():
+            raise TypeError(f"there is no condition {name!r}; choose from {', '.join(CONDITIONS)}")
+        named = dict.fromkeys(CONDITIONS) | dict(conditions) | {"job": job}
+        self._original, self._named, self._is_mirrored = jobs, named, mirrored
         self._per_job = [
             name
             for name, condition in CONDITIONS.items()
@@ -44,14 +58,14 @@ class Arguments:
         self._has_plan = hasattr(named["previous"], "assignments")
         if self._has_plan:
             self._per_job.remove("previous")
-        columns = choice_of(named["columns"])
+        columns = choice_of(columns)
         given = [named[name] for name in [*self._per_job, "job"]]
         if isinstance(columns, All) or (columns is None and named["job"] is not None):
             columns = All(tuple(filter(_is_name, given)))
         # A series that was taken from the table still has its column's name.
         reserved = [*filter(_is_name, (getattr(value, "name", value) for value in given))]
-        self.graph: EdgeList = adapt(
-            jobs, columns, bool(named["bipartite"]), named["drop_zeros"], reserved
+        self.graph, self._shared = adapt_with_shared(
+            jobs, columns, named["shared"], bool(bipartite), drop_zeros, reserved
         )
         self.conditions = self._conditions()
         self._reserved = reserved
@@ -70,7 +84,7 @@ class Arguments:
 
     def _jobs(self, bipartite: bool) -> Request:
         graph, given, job = self.graph, self.conditions, self._named["job"]
-        if self._named["mirrored"]:
+        if self._is_mirrored:
             if job is not None:
                 raise OptionError("mirrored cannot be combined with job, which joins rows already")
             return Request.mirrored(graph.pairs("mirrored=True"), bipartite, given)
@@ -96,7 +110,13 @@ class Arguments:
             given = replace(given, is_idle=range(original.vcount()).__contains__)
         elif hasattr(original, "adj"):
             given = replace(given, is_idle=original.has_node)
-        values = dict.fromkeys(self._per_job)
+        titles = {
+            name: getattr(self._named[name], "name", self._named[name]) for name in self._per_job
+        }
+        given = replace(given, titles={name: t for name, t in titles.items() if isinstance(t, str)})
+        values: dict[str, Any] = dict.fromkeys(self._per_job) | (
+            {"shared": self._shared} if self._shared else {}
+        )
         # The slots come first, since the others may name them.
         for name in sorted(CONDITIONS, key=lambda name: name != "slots"):
             if (value := _read(name, self._named[name], given)) is None:
@@ -125,12 +145,12 @@ def _is_name(value: Any) -> bool:
 def _read(name: str, argument: Any, given: Conditions) -> Any:
     """A condition's value, or None if it asks for nothing or has a value for each job."""
     form = CONDITIONS[name].form
-    if isinstance(form, PerJob):
+    if argument is None or isinstance(form, PerJob | Columns):
         return None
     if isinstance(form, Switch):
         return bool(argument) or None
     if isinstance(form, Names):
-        return None if argument is None else names_of(argument, name, name)
+        return names_of(argument, name, name)
     is_mapping = hasattr(argument, "items")
     argument = argument if is_mapping else unwrapped(argument, name)
     # No dict, since two tensors that were different keys may be one vertex.
@@ -144,13 +164,13 @@ def _read(name: str, argument: Any, given: Conditions) -> Any:
             return None if argument == form.blank else whole(argument, name, form.least)
         case VertexNumbers() if not is_mapping:
             usual = whole(argument, name, form.least)
-            return None if usual == form.least else Rules([], usual)
+            return None if usual == form.usual else Rules([], usual)
         case VertexNumbers():
             places = ((vertex, value, f"{name}[{vertex!r}]") for vertex, value in items)
             rules = [Rule(v, whole(value, place, form.least), place) for v, value, place in places]
-            return Rules(rules, form.least) if rules else None
-        case _ if argument is None:
-            return None
+            return Rules(rules, form.usual) if rules else None
+        case Pools():
+            return _pools(name, items, is_mapping)
         case Vertices(may_be_all=True) if isinstance(argument, bool | np.bool_):
             return Rules([], 1) if argument else None
         case Vertices():
@@ -174,7 +194,9 @@ def _rounds(name: str, items: list[tuple[Hashable, Any]], given: Conditions) -> 
         listed = [rounds] if is_one else [unwrapped(each, name) for each in rounds]
         rules += [] if listed else [Rule(vertex, MOST_RUNS, place)]
         for each in listed:
-            number = given.slots.find(each)
+            if (number := given.slots.find(each)) is None and (day := given.slots.on_day(each)):
+                rules += [Rule(vertex, at, place) for at in day]
+                continue
             is_number = given.takes_numbers and isinstance(each, int | np.integer)
             if number is None and "slots" in given.values and not is_number:
                 faults.append(f"{place}: {given.slots.why_unknown(each)}")
@@ -183,3 +205,17 @@ def _rounds(name: str, items: list[tuple[Hashable, Any]], given: Conditions) -> 
                 rules.append(Rule(vertex, number, place))
     refuse_all(faults)
     return rules
+
+
+def _pools(name: str, items: list[tuple[Hashable, Any]], is_mapping: bool) -> Rules | None:
+    rules, members = list[Rule](), list[Hashable]()
+    for pool, own in items if is_mapping else [(None, "")]:
+        if isinstance(own, str | bytes) or not isinstance(own, Iterable):
+            raise TypeError(f"{name} must map each pool to its members, like {{'lab': ['A', 'B']}}")
+        # A set's order differs from run to run.
+        listed = Labels.of(sorted(own, key=repr) if isinstance(own, Set) else own, name).tolist()
+        if not listed:
+            raise OptionError(f"{name}[{pool!r}] must have at least one member")
+        rules += [Rule(pool, len(members) + at, name) for at in range(len(listed))]
+        members += listed
+    return Rules(rules, members=members) if rules else None

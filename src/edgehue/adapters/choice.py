@@ -16,11 +16,15 @@ class All:
     besides: tuple[Hashable, ...] = ()
 
 
+class Loose(tuple[Any, ...]):
+    """Columns whose cells may be empty, even if there are two."""
+
+
 Choice: TypeAlias = tuple[Any, ...] | All | None
 
 
 def choice_of(columns: Any) -> Choice:
-    if columns is None or isinstance(columns, All):
+    if columns is None or isinstance(columns, All | Loose):
         return columns
     if isinstance(columns, str | bytes) or not isinstance(columns, Iterable):
         return All() if columns == "all" else (columns,)
@@ -37,7 +41,7 @@ def choice_of(columns: Any) -> Choice:
 
 def is_pair(choice: Choice) -> bool:
     """Whether it asks for the two ends of an edge, neither of which may be missing."""
-    return choice is None or (isinstance(choice, tuple) and len(choice) == 2)
+    return choice is None or (type(choice) is tuple and len(choice) == 2)
 
 
 def places_of(names: Sequence[Hashable], choice: tuple[Any, ...] | All) -> Sequence[int]:

@@ -15,7 +15,15 @@ import numpy as np
 
 from edgehue.adapters.job_values import read_values
 from edgehue.conditions import CONDITIONS
-from edgehue.conditions.record import LAST_ROUND, MOST_RUNS, Names, PerJob, VertexRounds, Vertices
+from edgehue.conditions.record import (
+    LAST_ROUND,
+    MOST_RUNS,
+    Names,
+    PerJob,
+    Pools,
+    VertexRounds,
+    Vertices,
+)
 from edgehue.errors import InputError, OptionError
 from edgehue.labels import SIDES
 from edgehue.labels.arrays import as_column
@@ -41,6 +49,7 @@ class Rules(NamedTuple):
 
     named: Sequence[Rule]
     usual: int = 0
+    members: Sequence[Hashable] = ()  # of pools, whose rules have positions in this for values
 
     @property
     def greatest(self) -> int:
@@ -61,6 +70,12 @@ class Conditions:
     """The names of the name spaces, under `bipartite`."""
     previous_places: Sequence[Any] | None = None
     """The place that each row had beside its `previous` round, or None."""
+    previous_members: Sequence[Any] | None = None
+    """Likewise, the members of its pools."""
+    first_row: Callable[[int], int] = int
+    """That of a job."""
+    titles: Mapping[str, str] = field(default_factory=dict)
+    """The names of the columns that hold conditions."""
 
     def spell(self, name: str) -> str:
         """An option's name as the user wrote it."""
@@ -106,6 +121,12 @@ class Conditions:
         for name in given.values:
             if refusal := CONDITIONS[name].refusal(given):
                 raise OptionError(refusal)
+            for other, reason in CONDITIONS[name].excludes.items():
+                if other in given.values:
+                    raise OptionError(
+                        f"{given.spell(name)} cannot be combined with {given.spell(other)}, "
+                        f"since {reason}"
+                    )
         return given
 
     def with_columns(self, columns: Mapping[str, Any], jobs: int) -> Self:
@@ -131,19 +152,62 @@ class Conditions:
                 for row in np.flatnonzero(values != values[firsts[job_of_row]]).tolist()
             )
             changes[name] = values[firsts]
-        return replace(self.with_values(**changes), place=lambda job: self.place(int(firsts[job])))
+        given = replace(self.with_values(**changes), first_row=lambda job: int(firsts[job]))
+        return replace(given, place=lambda job: self.place(int(firsts[job])))
 
     def numbered(self, name: str, count: int, numbering: Callable[[], Numbering]) -> Any:
         """A condition's value as its form lowers it, for `count` vertices."""
         value, form = self.values[name], CONDITIONS[name].form
         if not isinstance(value, Rules):
             return value
-        rows = self.locate(value.named, numbering() if value.named else (), name == "exempt")
+        spaces = numbering() if value.named else ()
+        if isinstance(form, Pools):
+            return self._pool_rows(spaces)
         if isinstance(form, VertexRounds):
-            return rows
+            return self._with_places(value.named, spaces, count)
+        rows = self.locate(value.named, spaces, name == "exempt")
         array = np.full(count, value.usual, np.int64)
         array[rows[:, 0]] = rows[:, 1]
         return array > 0 if isinstance(form, Vertices) else array
+
+    def _with_places(self, rules: Sequence[Rule], spaces: Numbering, count: int) -> Integers:
+        """Places follow the `count` vertices. One with a vertex's name is `("place", name)`."""
+        places: dict[Hashable, int] = {}
+        for number, name in enumerate(self.values.get("places", ()), count):
+            is_own = not (any(name in space for space in spaces) or self.is_idle(name))
+            places |= dict.fromkeys([("place", name), *[name] * is_own], number)
+        rows = [(places[rule.vertex], rule.value) for rule in rules if rule.vertex in places]
+        others = self.locate((rule for rule in rules if rule.vertex not in places), spaces)
+        return np.concatenate([others, np.array(rows, np.int64).reshape(-1, 2)])
+
+    def number_members(self, spaces: Any, count: int) -> tuple[list[Hashable], list[int]]:
+        """Add those that no job names to their pools' name spaces. Returns both lists."""
+        labels, homes = list[Hashable](), list[int]()
+        for _, space, member in self._members(spaces):
+            if spaces[space].setdefault(member, count + len(labels)) == count + len(labels):
+                labels.append(member)
+                homes.append(space)
+        return labels, homes
+
+    def _members(self, spaces: Numbering) -> list[tuple[int, int, Hashable]]:
+        """The number and the name space of a pool, and the label of a member."""
+        pools: Rules = self.values["pools"]
+        rows = self.locate(pools.named, spaces).tolist()
+        homes = {number: at for at, space in enumerate(spaces) for number in space.values()}
+        return [(pool, homes[pool], pools.members[at]) for pool, at in rows]
+
+    def _pool_rows(self, spaces: Numbering) -> Integers:
+        members = {
+            (pool, spaces[space][label]): label for pool, space, label in self._members(spaces)
+        }
+        pools = {pool for pool, _ in members}
+        refuse_all(
+            f"{self.spell('pools')}: {label!r} is both a pool and a member; list its own "
+            "members instead"
+            for (_, member), label in members.items()
+            if member in pools
+        )
+        return np.array(list(members), np.int64).reshape(-1, 2)
 
     def locate(
         self, rules: Iterable[Rule], spaces: Numbering, everywhere: bool = False
@@ -186,6 +250,12 @@ class Conditions:
         )
         column = self.columns[space] if has_name else SIDES[space] if space < 2 else space
         return f"{column}:{label}" if self.is_command else repr((column, label))
+
+
+def names_places(values: Mapping[str, Any], count: int) -> bool:
+    """Whether some place is ever closed, in conditions that are numbered for `count` vertices."""
+    rules = (values[name] for name in values.keys() & {"forbidden", "available"})
+    return any((rows[:, 0] >= count).any() for rows in rules)
 
 
 def names_of(names: Any, name: str, option: str) -> list[Any]:

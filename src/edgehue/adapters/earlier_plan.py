@@ -29,8 +29,11 @@ def with_earlier_plan(request: Request, plan: Any) -> Request:
         found = map(given.slots.find, table.slot_names)
         gone = len(given.values["slots"])
         rounds = np.array([*(gone if at is None else at for at in found), -1], np.int64)[rounds]
+    by_row = matches if request.job_of_row is None else matches[request.job_of_row]
+    if plan.chosen is not None:
+        members = [*(list(chosen.values()) for chosen in plan.chosen), None]
+        given = replace(given, previous_members=list(map(members.__getitem__, by_row)))
     if plan.places is not None:
-        by_row = matches if request.job_of_row is None else matches[request.job_of_row]
         given = replace(given, previous_places=list(map([*plan.places, None].__getitem__, by_row)))
     return replace(request, conditions=given.with_values(previous=rounds))
 

@@ -2,26 +2,36 @@
 
 import math
 import numbers
+import re
+from collections.abc import Mapping
+from fractions import Fraction
 from typing import Any, Protocol
 
 import numpy as np
 
 from edgehue.conditions import CONDITIONS
-from edgehue.conditions.record import LAST_ROUND, MOST_RUNS, Given, JobNumbers, JobRanks, JobRounds
+from edgehue.conditions.record import (
+    LAST_ROUND,
+    MOST_RUNS,
+    Given,
+    JobLengths,
+    JobNumbers,
+    JobRanks,
+    JobRounds,
+)
 from edgehue.errors import InputError
 from edgehue.labels.arrays import as_column
 from edgehue.primitives.arrays import ranked
 from edgehue.primitives.wording import refuse_all
 from edgehue.values.numbers import as_floats, exact_numbers, is_missing, is_numeral
-from edgehue.values.slots import Slots
-from edgehue.values.times import doubt_about, readings
+from edgehue.values.times import SECOND, SECONDS, doubt_about, parse_length, readings
 
 
 class Context(Given, Protocol):
     """What it takes to read a value."""
 
     @property
-    def slots(self) -> Slots: ...
+    def titles(self) -> Mapping[str, str]: ...
 
     @property
     def takes_numbers(self) -> bool: ...
@@ -38,26 +48,69 @@ def read_values(given: Context, name: str, values: Any, jobs: int) -> Any:
         raise InputError(f"{name} has {len(column):,} values, but there are {jobs:,} jobs")
     if isinstance(form, JobRanks):
         return _ranks(given, name, column)
-    least = 0
     if isinstance(form, JobRounds):
         column = _by_slot(given, name, column) if "slots" in given.values else column
-        least, expected = -1, f"{form.noun} is a round from 0 to {LAST_ROUND:,}, or else -1"
-        form = JobNumbers(expected, LAST_ROUND, are_whole=True)
+        last = MOST_RUNS // 2 if "lengths" in given.values else LAST_ROUND
+        form = JobNumbers(
+            f"{form.noun} is a round from 0 to {last:,}, or else -1", last, True, least=-1
+        )
+    if isinstance(form, JobLengths):
+        column = _in_slots(given, name, column)
     assert isinstance(form, JobNumbers)
     if isinstance(column, list):
         exact = _exact(given, name, column, form.are_whole)
         column = np.array(as_floats(exact, given.spell(name), given.place), np.float64)
-    array = np.where(column != column, -1.0, column) if least else np.asarray(column, np.float64)
-    is_valid = (array >= least) & (array <= form.most)
+    array = (
+        np.where(column != column, -1.0, column)
+        if form.least < 0
+        else np.asarray(column, np.float64)
+    )
+    is_valid = (array >= form.least) & (array <= form.most)
     if form.are_whole:
         is_valid &= array == np.floor(array)
     refuse_all(
         f"{given.place(row)}: {form.expected}, but this one is {_shown(given, form, array[row])}"
         for row in np.flatnonzero(~is_valid).tolist()
     )
-    if form.are_whole and array.sum() >= MOST_RUNS:
+    if form.are_whole and form.least >= 0 and array.sum() >= MOST_RUNS:
         raise InputError(f"the {name} add up to 2**53 or more; count in a larger unit")
     return array.astype(np.int64) if form.are_whole else array
+
+
+def _in_slots(given: Context, name: str, column: Any) -> Any:
+    """With the slots that it takes in the place of each length that is a time, rounded up."""
+    if getattr(column, "dtype", np.dtype(int)).kind == "m":
+        column = column.astype("m8[us]").tolist()
+    if not given.slots.are_times:
+        return column
+    values, title = (
+        column if isinstance(column, list) else column.tolist(),
+        given.titles.get(name, ""),
+    )
+    words = (word for word in re.findall(r"[a-z]+", re.sub(r"(?=[A-Z][a-z])", " ", title).lower()))
+    unit = next((SECONDS[word] for word in words if SECONDS.get(word, 0) in (1, 60, 3600)), None)
+    numbers = _exact(
+        given, name, [value if _is_number(value) else None for value in values], not unit
+    )
+    steps, longest, counts = set(given.slots.lengths()), max(given.slots.calendar[1]), []
+    for row, (value, number) in enumerate(zip(values, numbers, strict=True)):
+        seconds = unit and number is not None and unit * Fraction(number)
+        if number is None and not is_missing(value):
+            times = [Fraction(m.time, SECOND) for m in readings(value) if not m.day]
+            seconds = parse_length(str(value)) or next(iter(times), None)
+        if seconds and (len(steps) > 1 or not min(steps)):
+            raise InputError(
+                f"{given.place(row)}: the length is a time, but the slots are not all of one known "
+                "length; give the number of slots that each job takes, in a column such as 'length'"
+            )
+        if not seconds and number is not None and number > longest:
+            raise InputError(
+                f"{given.place(row)}: the job takes {number} slots, but only {longest:,} "
+                "follow each "
+                f"other without a break; if those are minutes, write '{number} min'"
+            )
+        counts.append(math.ceil(seconds * SECOND / min(steps)) if seconds else value)
+    return counts
 
 
 def _exact(given: Context, name: str, column: list[Any], are_whole: bool) -> list[Any]:

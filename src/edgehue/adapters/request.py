@@ -28,6 +28,21 @@ class Request:
     index: Any = None  # of the rows, if they are a pandas frame's
     source: str | None = None  # the file that they came from
 
+    def refuse_repeated_pools(self) -> None:
+        """A vertex that a job names twice counts once, but two referees should not be one."""
+        given = self.conditions
+        if "pools" in given.values and self.names is None and not self.bipartite:
+            pools = {rule.vertex for rule in given.values["pools"].named}
+            jobs = (job for batch in self.batches() for job in batch.tolist())
+            refuse_all(
+                f"{given.place(row)}: the job names the pool {pool!r} twice; for two "
+                "members, name a "
+                "second pool that has the same ones"
+                for row, job in enumerate(jobs)
+                for pool in pools.intersection(job)
+                if job.count(pool) > 1
+            )
+
     @classmethod
     def mirrored(cls, rows: Pairs, bipartite: bool, conditions: Conditions) -> Self:
         """A row and its reverse are one job."""

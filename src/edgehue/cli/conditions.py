@@ -12,6 +12,8 @@ from edgehue.conditions.record import Form, Number, Switch, Vertices
 
 _AS_TYPED = {
     "slots": "16:00-20:00/5min is a range.",
+    "pools": "FILE has rows of a pool and a member. The output gains the column chosen.",
+    "lengths": "A column named like Minutes has that unit.",
     "compact": "Put it after INPUT.",
     "places": "A number N stands for 1 to N.",
     "available": "FILE has rows of a vertex, from and until.",

@@ -1,6 +1,5 @@
 """The flags of every command that reads a graph."""
 
-import csv
 import dataclasses
 import functools
 from collections.abc import Callable
@@ -8,7 +7,7 @@ from typing import Any
 
 import click
 
-from edgehue.commands.schedule.flags import split_sheet
+from edgehue.commands.schedule.flags import column_names, split_sheet
 from edgehue.tables.options import FORMATS, ReadOptions
 
 
@@ -17,10 +16,10 @@ def _columns(
 ) -> tuple[str, ...] | None:
     if value is None:
         return None
-    names = [name.strip() for name in next(csv.reader([value.replace("\n", " ")]), [])]
+    names = column_names(value)
     if not (names and all(names)):
         raise click.BadParameter("give names or positions, as in source,target or 3,5,6, or all")
-    return tuple(names)
+    return names
 
 
 _FLAGS = (

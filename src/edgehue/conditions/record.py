@@ -1,13 +1,15 @@
 """What a condition says about itself, and the forms that its value can have."""
 
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, ClassVar, Protocol
 
 # Sums of counts stay exact as floats, and far from the end of int64.
 MOST_RUNS = 2**53
 # A plan lists the duration of every round, even an empty one.
 LAST_ROUND = 10_000_000
+# Between the members of a job with several pools, in an output.
+MEMBERS_APART = "; "
 
 
 @dataclass(frozen=True)
@@ -39,6 +41,12 @@ class JobNumbers(PerJob):
     most: float
     are_whole: bool
     on_fraction: str = ""
+    least: int = 0
+
+
+@dataclass(frozen=True)
+class JobLengths(JobNumbers):
+    """Beside slots that are times, they may be times too."""
 
 
 @dataclass(frozen=True)
@@ -64,7 +72,7 @@ class Names:
 
 @dataclass(frozen=True)
 class VertexNumbers:
-    """One number for all vertices, or one for some and `least` for the rest.
+    """One number for all vertices, or one for some and `blank` for the rest.
 
     It is lowered as an array by vertex. `titles` is a pattern for the number's column in a file.
     """
@@ -72,7 +80,26 @@ class VertexNumbers:
     least: int
     noun: str
     titles: str
+    blank: int | None = None  # It asks for nothing, and is `least` by default.
     metavar: ClassVar = "N|FILE"
+
+    @property
+    def usual(self) -> int:
+        return self.least if self.blank is None else self.blank
+
+
+@dataclass(frozen=True)
+class Pools:
+    """For some vertices, their members. They are lowered as rows of the two."""
+
+    metavar: ClassVar = "FILE"
+
+
+@dataclass(frozen=True)
+class Columns:
+    """Columns of resources. They are read as their positions among the job's columns."""
+
+    metavar: ClassVar = "A,B,..."
 
 
 @dataclass(frozen=True)
@@ -93,7 +120,7 @@ class VertexRounds:
     metavar: ClassVar = "FILE"
 
 
-Form = Number | Switch | Names | PerJob | VertexNumbers | Vertices | VertexRounds
+Form = Number | Switch | Names | PerJob | VertexNumbers | Vertices | VertexRounds | Pools | Columns
 
 
 class Given(Protocol):
@@ -107,6 +134,9 @@ class Given(Protocol):
 
     @property
     def leaves_out(self) -> bool: ...
+
+    @property
+    def slots(self) -> Any: ...
 
     def spell(self, name: str) -> str: ...
 
@@ -126,6 +156,8 @@ class Condition:
     """Why it cannot be met as it was given, or together with the others."""
     faults: Callable[[Given], Iterable[str]] = lambda given: ()
     """The jobs whose values contradict others, once all are read."""
+    excludes: Mapping[str, str] = field(default_factory=dict)
+    """The conditions that it cannot be combined with, and why."""
     leaves_out: bool = False
     """It may leave a job without a round."""
     lets_rounds_last: bool = False

@@ -242,6 +242,11 @@ class Jobs:
             None if self.columns is None else self.columns[is_kept],
         )
 
+    def without(self, columns: Sequence[int]) -> Jobs:
+        """The same jobs, less the resources in these columns."""
+        spaces = self.name_spaces()
+        return Jobs(self.resources, self.offsets, spaces).only(~np.isin(spaces, columns))
+
     def as_pairs(self, bipartite: bool) -> Pairs | None:
         """The same jobs, if each is a source and a target."""
         if len(self.resources) != 2 * len(self) or np.any(self.sizes != 2):

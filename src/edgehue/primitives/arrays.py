@@ -80,3 +80,10 @@ def offsets_of(sizes: Any) -> Integers:
     offsets = np.zeros(len(sizes) + 1, np.int64)
     np.cumsum(sizes, out=offsets[1:])
     return offsets
+
+
+def ranks_among_equals(keys: Integers) -> Integers:
+    """How many equal keys stand before each."""
+    order, ranks = stable_order(keys), np.empty(len(keys), np.int64)
+    ranks[order] = np.arange(len(keys)) - np.searchsorted(keys[order], keys[order])
+    return ranks

@@ -1,17 +1,18 @@
 """Schedules under conditions, with a proof of how good they are.
 
-    request -> problem -> solving -> shortest | heaviest | counts -> exact -> balance -> plan
+    request -> problem -> solving -> shortest | heaviest | counts | intervals -> exact -> balance ->
+    plan
 
 `problem` lowers the conditions to one model. For pairs, `shortest` and `heaviest` start from
 `offline` on the stand-ins of `ports`. All that is left goes to the one search.
 """
 
-from collections.abc import Hashable, Iterable, Mapping
-from typing import Any, Literal
+from typing import Any, Literal, Unpack
 
 from edgehue.adapters.arguments import Arguments
 from edgehue.adapters.edge_list import Columns
 from edgehue.adapters.fitting import settle_sides
+from edgehue.conditions import ConditionArguments
 from edgehue.scheduling.pipeline import make_plan
 from edgehue.scheduling.plan import Plan
 from edgehue.scheduling.solving import Method
@@ -20,26 +21,6 @@ from edgehue.scheduling.solving import Method
 def schedule(
     jobs: Any,
     *,
-    capacity: int | None = None,
-    max_rounds: int | None = None,
-    weights: Any = None,
-    counts: Any = None,
-    pinned: Any = None,
-    forbidden: Mapping[Any, Iterable[Any]] | None = None,
-    ports: int | Mapping[Any, int] = 1,
-    exempt: Iterable[Hashable] = (),
-    distance: int = 1,
-    balance: bool = False,
-    slots: Iterable[Any] | None = None,
-    places: Iterable[Any] | int | None = None,
-    available: Mapping[Any, Iterable[Any]] | None = None,
-    earliest: Any = None,
-    latest: Any = None,
-    order: Any = None,
-    stages: Any = None,
-    previous: Any = None,
-    rest: int | Mapping[Any, int] = 0,
-    compact: bool | Iterable[Hashable] = False,
     time_limit: float | None = None,
     exact: bool = False,
     columns: Columns | None = None,
@@ -48,6 +29,7 @@ def schedule(
     mirrored: bool | None = None,
     drop_zeros: bool | None = None,
     seed: int | Literal["random"] | None = 0,
+    **conditions: Unpack[ConditionArguments],
 ) -> Plan:
     """Put jobs into the fewest rounds, or the heaviest jobs into a given number.
 
@@ -63,13 +45,18 @@ def schedule(
         job: A column's name, or one value for each row. The rows that agree in it are one job.
         capacity: The most jobs in one round.
         max_rounds: Keep the most jobs that fit into so many rounds, or the most weight.
-        weights: What each job is worth. This and the next two are the name of a column or an edge
+        weights: What each job is worth. This and the next three are the name of a column or an edge
             attribute, or one value for each job.
         counts: How many times each job runs.
+        lengths: The rounds that each job holds on end. Beside slots that are times, also "30min".
         pinned: The round that each job must take; missing or -1 where it is free.
-        forbidden: For some vertices, the rounds in which they are away.
+        forbidden: For some vertices or places, the rounds in which they are away.
         ports: The jobs that a vertex can run at once: one number, or a number for some vertices.
         exempt: Vertices that any number of jobs may share.
+        pools: For some vertices, their members. A job that names a pool gets one, who is then busy.
+        shared: Columns whose resources a job only reads. Readers may share a round.
+        per_day: The most jobs of a vertex in a day: one number, or a number for some vertices.
+        spread: The runs of a job with a count go to different days, as evenly as they can.
         distance: With 2, jobs that a third job joins conflict too.
         balance: Make the sizes of the rounds differ by at most one.
         slots: The names of all the rounds, in order. A name will then do wherever a round is given.
@@ -91,7 +78,15 @@ def schedule(
         InputError: A job or one of its values is malformed, a vertex is unknown, or pins clash.
         OptionError: An option is impossible, or cannot be combined with another.
     """
-    arguments = Arguments(jobs, locals())
+    arguments = Arguments(
+        jobs,
+        conditions,
+        columns=columns,
+        job=job,
+        bipartite=bipartite,
+        mirrored=mirrored,
+        drop_zeros=drop_zeros,
+    )
     method, graph = Method.of(seed, time_limit, exact), arguments.graph
     arguments.refuse_unread()
     request = arguments.request(settle_sides(graph, bipartite, mirrored))

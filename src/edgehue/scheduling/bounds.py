@@ -31,8 +31,12 @@ def lower_bound(model: Model, name: Namer = str) -> Bound:
         return Bound(0, "there are no jobs")
     kinds: tuple[Callable[[Model, Namer], Iterator[Bound]], ...]
     kinds = _busiest_vertex, _full_rounds, _last_pin, _busiest_pair
-    kinds += _rested, _late_starts, _chained, _staged
-    found = [bound for kind in kinds for bound in kind(model, name)]
+    kinds += _rested, _late_starts, _staged
+    written = model.without_reads()
+    found = [bound for kind in kinds for bound in kind(written, name)]
+    found += [
+        bound for kind in (_chained, _read_too, _longest_job, _days) for bound in kind(model, name)
+    ]
     return max([*found, Bound(1, "there are jobs")], key=lambda bound: bound.rounds)
 
 
@@ -48,7 +52,7 @@ def widest_round(model: Model) -> int:
 def _busiest_vertex(model: Model, name: Namer) -> Iterator[Bound]:
     if not model.resource_count:
         return
-    needs = -(-model.loads // model.ports)
+    needs = -(-model.work // model.ports)
     vertices, rounds = model.absences.T
     # An absence delays a vertex if it has been present too seldom before it.
     presences = rounds - (np.arange(len(rounds)) - np.searchsorted(vertices, vertices))
@@ -56,6 +60,8 @@ def _busiest_vertex(model: Model, name: Namer) -> Iterator[Bound]:
     vertex = int((needs + delays).argmax())
     load, ports, delay = (int(array[vertex]) for array in (model.loads, model.ports, delays))
     reason = f"{name(vertex)} has {counted(load, 'job')}"
+    if model.lengths is not None:
+        reason += f" of total length {model.work[vertex]:,}"
     if ports > 1:
         reason += f" for {ports:,} ports" if ports < load else ", all of which can run at once"
     if delay:
@@ -67,7 +73,13 @@ def _full_rounds(model: Model, name: Namer) -> Iterator[Bound]:
     """A round holds at most `capacity` jobs, and no more than the ports present can serve."""
     if model.capacity is not None:
         reason = f"there are {counted(model.runs, 'job')}, and a round holds {model.capacity:,}"
-        yield Bound(-(-model.runs // model.capacity), reason)
+        work = int(model.times @ model.holds)
+        reason = (
+            reason.replace(", and", f" of total length {work:,}, and")
+            if work > model.runs
+            else reason
+        )
+        yield Bound(-(-work // model.capacity), reason)
     sizes = model.sizes
     is_wide = sizes > 1
     if not (runs := int((is_wide if model.counts is None else model.counts[is_wide]).sum())):
@@ -88,8 +100,38 @@ def _full_rounds(model: Model, name: Namer) -> Iterator[Bound]:
 
 def _last_pin(model: Model, name: Namer) -> Iterator[Bound]:
     if model.pinned is not None:
-        last = int(model.pinned.max())
-        yield Bound(last + 1, f"a job is pinned to round {last:,}")
+        job = np.where(model.pinned < 0, 0, model.pinned + model.holds).argmax()
+        pin = int(model.pinned[job])
+        yield Bound(pin + int(model.holds[job]), f"a job is pinned to round {pin:,}")
+
+
+def _longest_job(model: Model, name: Namer) -> Iterator[Bound]:
+    if model.lengths is not None:
+        first = 0 * model.lengths if model.earliest is None else model.earliest
+        job = ((first + model.lengths) * (model.times > 0)).argmax()
+        late = f", and cannot start before round {first[job]:,}" * bool(first[job])
+        length = int(model.lengths[job])
+        yield Bound(int(first[job]) + length, f"a job takes {counted(length, 'round')}{late}")
+
+
+def _read_too(model: Model, name: Namer) -> Iterator[Bound]:
+    if model.reads is not None:
+        reading, owners = np.zeros(model.resource_count, np.int64), model.owners[model.reads]
+        np.maximum.at(
+            reading, model.resources[model.reads], (model.holds * (model.times > 0))[owners]
+        )
+        written = model.without_reads()
+        vertex = int((lengths := (written.work + reading) * (reading > 0)).argmax())
+        writers = counted(int(written.loads[vertex]), "writer")
+        yield Bound(int(lengths[vertex]), f"{name(vertex)} has {writers}, and is read too")
+
+
+def _days(model: Model, name: Namer) -> Iterator[Bound]:
+    if model.per_day is not None and model.calendar:
+        vertex = int((needs := -(-model.loads // model.per_day)).argmax())
+        first = int(np.searchsorted(model.calendar.days, needs[vertex] - 1))
+        load, limit = counted(int(model.loads[vertex]), "job"), model.per_day[vertex]
+        yield Bound(first + 1, f"{name(vertex)} has {load}, and {limit:,} a day at most")
 
 
 def _busiest_pair(model: Model, name: Namer) -> Iterator[Bound]:
@@ -109,7 +151,7 @@ def _rested(model: Model, name: Namer) -> Iterator[Bound]:
         )
         load, rest = int(model.loads[vertex]), int(model.rests[vertex])
         reason = f"{name(vertex)} has {counted(load, 'job')}, with a rest of {rest:,} between them"
-        yield Bound((load - 1) * (rest + 1) + 1, reason)
+        yield Bound((load - 1) * rest + int(model.work[vertex]) if rest else 0, reason)
 
 
 def _late_starts(model: Model, name: Namer) -> Iterator[Bound]:
@@ -126,11 +168,14 @@ def _late_starts(model: Model, name: Namer) -> Iterator[Bound]:
         yield Bound(int(lengths[at]), f"{late}, and a round holds {model.capacity:,}")
     if len(model.resources):
         owners = model.owners.astype(np.int64)
-        by_lateness = stable_order(cell_keys(model.resources, first.max() - first[owners]))
+        by_lateness = stable_order(cell_keys(model.resources, np.argsort(jobs)[owners]))
         vertices, jobs = model.resources[by_lateness], owners[by_lateness]
         counts = np.cumsum(model.times[jobs]) - offsets_of(model.loads)[vertices]
         gaps = 1.0 if model.rests is None else model.rests[vertices] + 1.0
         stops = first[jobs] + (-(-counts // model.ports[vertices]) - 1) * gaps + 1
+        if model.lengths is not None:
+            work = np.cumsum((model.times * model.lengths)[jobs]) - offsets_of(model.work)[vertices]
+            stops = np.maximum(stops, first[jobs] + -(-work // model.ports[vertices]))
         at = int(stops.argmax())
         late = f"{counted(counts[at], 'job')} that cannot start before round {first[jobs[at]]:,}"
         yield Bound(int(stops[at]), f"{name(vertices[at])} has {late}")

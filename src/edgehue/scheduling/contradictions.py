@@ -6,13 +6,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from edgehue.adapters.conditions import Conditions
 from edgehue.algorithms.search import Search
-from edgehue.algorithms.search.effort import Effort
+from edgehue.algorithms.search.effort import BASE_STEPS, Effort
 from edgehue.algorithms.search.model import length_of
 from edgehue.algorithms.search.sequences import stage_setters
 from edgehue.primitives.arrays import Integers
 from edgehue.primitives.wording import refuse_all
-from edgehue.scheduling.obstacles import Obstacle, obstacle
+from edgehue.scheduling.obstacles import Obstacle, cause, obstacle
 from edgehue.scheduling.problem import Problem
 
 
@@ -22,7 +23,27 @@ def refuse_contradictions(problem: Problem) -> None:
         f"{given.place(job)}: the job is pinned to {given.round_name(pin)}, but {fault}"
         for job, pin, fault in _broken_pins(problem)
     )
+    choices = problem.model.choices
+    needy = (
+        f"{given.place(job)}: the job's pools have too few members that it does not name itself"
+        for job in np.unique(choices.jobs[choices.first_picks < 0]).tolist()
+    )
+    refuse_all(needy)
     refuse_all(itertools.chain(_crossed_stages(problem), pins))
+
+
+def refuse_missing(given: Conditions, jobs: Integers) -> None:
+    """These jobs must run, and have no round."""
+    pins = given.values.get("pinned")
+    refuse_all(
+        f"{given.place(job)}: the job is pinned to {given.round_name(pins[job])}, but no plan was "
+        "found that keeps all pins; move one"
+        if pins is not None and pins[job] >= 0
+        else f"{given.place(job)}: the job has no last round, so it must run, but none was "
+        "found before the pinned jobs that follow it, or while its pools have members; change "
+        f"those, or let it be left out with {given.spell('latest')}"
+        for job in jobs.tolist()
+    )
 
 
 def _crossed_stages(problem: Problem) -> Iterator[str]:
@@ -45,7 +66,11 @@ def _broken_pins(problem: Problem) -> Iterator[tuple[int, int, str]]:
         yield job, pins[job], f"{times}; give the pinned run a row of its own"
     # Jobs that are not pinned matter only where they join two resources.
     jobs = np.flatnonzero(model.times > 0 if model.apart else pins >= 0)
-    search = Search(replace(model.select(jobs), balance=None), length_of(pins), Effort(0, 0))
+    pinned = replace(model.select(jobs), balance=None, spread=None)
+    search = Search(pinned, length_of(pins), Effort(0, BASE_STEPS))
+    if model.pools is not None:  # Their members are still open.
+        search.fill()
+        search.complete()
     first, last = search.model.windows()
     for position in np.flatnonzero(search.rounds != pins[jobs]).tolist():
         job, pin = int(jobs[position]), int(pins[jobs[position]])
@@ -57,17 +82,19 @@ def _broken_pins(problem: Problem) -> Iterator[tuple[int, int, str]]:
 
 def _outside(problem: Problem, job: int, pin: int) -> str:
     model, given = problem.model, problem.given
-    if model.horizon is not None and pin >= model.horizon:
+    if model.horizon is not None and pin + model.holds[job] > model.horizon:
         option = "max_rounds" if given.values.get("max_rounds") == model.horizon else "slots"
         last = f"{given.spell(option)} ends with round {model.horizon - 1:,}"
         return f"{last}, since rounds count from 0"
     if "available" in given.values:
-        comes, leaves, _ = model.outline(problem.numbered("available"))
+        comes, leaves, _ = model.outline(problem.given.values["available"])
         for resource in model.needs(job).tolist():
-            if not comes[resource] <= pin <= leaves[resource]:
+            if not comes[resource] <= pin <= leaves[resource] - model.holds[job] + 1:
                 return f"{problem.name(resource)} is away then"
     is_early = model.earliest is not None and pin < model.earliest[job]
     end = "earliest" if is_early else "latest"
+    if end not in given.values or given.values[end][job] < 0:
+        return "all members of its pool have left"
     return f"its {end} is {given.round_name(given.values[end][job])}"
 
 
@@ -77,6 +104,8 @@ def _clash(problem: Problem, found: Obstacle, jobs: Integers, pins: Integers) ->
     other = given.place(rival)
     if kind == "away":
         return f"{problem.name(resource)} is away then"
+    if kind in ("pool", "day", "break"):
+        return cause(problem, found)
     if kind == "full":
         if given.values.get("capacity") != model.capacity:
             return f"earlier pins fill all its {given.spell('places')}"

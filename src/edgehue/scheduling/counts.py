@@ -67,7 +67,7 @@ def scaled(model: Model, effort: Effort, unit: int = 0) -> Iterator[Round]:
         unit = max(unit, -(-model.runs // affordable_runs(model)))
         jobs = np.repeat(np.arange(len(model)), model.times // unit)
         runs = model.select(jobs)
-        rounds = list(rounds_of(jobs, shortest(runs, lower_bound(runs), effort).rounds, unit))
+        rounds = list(classes_of(jobs, shortest(runs, lower_bound(runs), effort).rounds, unit))
         if unit > 1:
             rounds = _without_waste(model, runs, rounds)
         yield from rounds
@@ -94,7 +94,7 @@ def _without_waste(model: Model, runs: Model, rounds: list[Round]) -> list[Round
     return kept if 2 * sum(len(jobs) for jobs, _ in kept) >= len(runs) else rounds
 
 
-def rounds_of(jobs: Integers, colors: Integers, duration: int) -> Iterator[Round]:
+def classes_of(jobs: Integers, colors: Integers, duration: int) -> Iterator[Round]:
     order = stable_order(colors)
     for members in np.split(jobs[order], np.cumsum(np.bincount(colors)))[:-1]:
         yield members, duration

@@ -1,13 +1,13 @@
-"""`previous` and then `compact`, which choose among the plans of one length and weight."""
+"""`previous`, fair losses and `compact`, which choose among plans of one length and weight."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from edgehue.algorithms.search import Search
-from edgehue.algorithms.search.effort import Attempts
-from edgehue.algorithms.search.model import Model, cell_keys, length_of, rows_of
-from edgehue.primitives.arrays import Integers, distinct
+from edgehue.algorithms.search.effort import Attempts, Effort, improved
+from edgehue.algorithms.search.model import Model, cell_keys, rounds_of, rows_of
+from edgehue.primitives.arrays import Integers, distinct, spans
 
 
 class Score(NamedTuple):
@@ -18,12 +18,16 @@ class Score(NamedTuple):
 def score(model: Model, rounds: Integers) -> Score:
     """A job that had a round and is now left out has moved too."""
     moves = idle = 0
+    members, rounds = model.choices.chosen(rounds), rounds_of(rounds)
     if model.previous is not None:
         moves = int(((model.previous >= 0) & (model.previous != rounds)).sum())
     if model.compact is not None:
-        ends = rounds[model.owners]
-        is_counted = model.compact[model.resources] & (ends >= 0)
-        busy = rows_of(distinct(cell_keys(model.resources[is_counted], ends[is_counted])))
+        jobs: Integers = np.concatenate([model.owners, model.choices.jobs])
+        resources: Integers = np.concatenate([model.resources, members])
+        uses = np.flatnonzero(model.compact[resources] & (rounds[jobs] >= 0))
+        times, which = spans(rounds[jobs[uses]], model.holds[jobs[uses]])
+        times = model.calendar.moments[times] if model.calendar else times
+        busy = rows_of(distinct(cell_keys(resources[uses[which]], times)))
         resources, gaps = np.diff(busy, axis=0).T
         idle = int((gaps[resources == 0] - 1).sum())
     return Score(moves, idle)
@@ -32,41 +36,51 @@ def score(model: Model, rounds: Integers) -> Score:
 def improved_for_goals(
     model: Model, weights: Integers, rounds: Integers, attempts: Attempts, exact: bool
 ) -> tuple[Integers, tuple[str, ...]]:
-    """A schedule that is no longer and no lighter, with fewer moves or else fewer idle rounds.
+    """A schedule that is no longer and no lighter, and meets the goals better, each in turn.
 
     It comes with the fields of its `Score` that are proven least.
     """
-    if not length_of(rounds):
+    count, length = len(model), model.length_of(rounds)
+    if not length:
         return rounds, ()
-    count = len(model)
+    must_run = model.must_run
     if model.balance:
         model = model.evened(rounds)
+        must_run = model.must_run
         rounds, weights = model.with_filler_rounds(rounds), np.ones(len(model), np.int64)
     elif model.horizon is None:
-        model = model.meeting({"horizon": length_of(rounds)}).keeping(rounds >= 0)
-    floor = _floor(model, rounds)
+        model = model.meeting({"horizon": length})
+    floor, has_losses = _floor(model, rounds), bool((rounds < 0).any())
 
-    def rank(rounds: Integers) -> tuple[int, Score]:
-        return -int(weights[rounds >= 0].sum()), score(model, rounds)
+    def rank(rounds: Integers) -> tuple[int, ...]:
+        moves, idle = score(model, rounds)
+        losses, costs = model.losses(rounds) if has_losses else (weights[:0], weights[:0])
+        return -int(weights[rounds >= 0].sum()), moves, int(losses**2 @ costs), idle
 
-    for effort in attempts.efforts(len(model), saves_time=exact):
-        if (now := score(model, rounds)) <= floor:
-            break
+    def attempt(effort: Effort, best: Integers) -> Integers:
+        now = score(model, best)
         which = int(now.moves <= floor.moves or (model.compact is not None and bool(effort.number)))
-        attempts.report(("moves", "idle rounds")[which], now[which], floor[which])
-        search = Search(model, length_of(rounds), effort, weights)
-        search.adopt(rounds)
+        if now > floor:
+            attempts.report(("moves", "idle rounds")[which], now[which], floor[which])
+        search = Search(model, length, effort, weights, must_run=must_run)
+        search.adopt(best)
         if now.moves > floor.moves:
             search.keep_previous(now.moves - floor.moves)
-            rounds = min(search.rounds.copy(), rounds, key=rank)
-            search.adopt(rounds)
+            search.adopt(best := min(search.states, best, key=rank))
+        if has_losses:
+            search.even_out()
+            best = min(search.states, best, key=rank)
         if model.compact is not None:
-            search.compact(score(model, rounds).idle - floor.idle)
-            rounds = min(search.rounds, rounds, key=rank)
+            search.compact(score(model, best).idle - floor.idle)
+        return min(search.states, best, key=rank)
+
+    efforts = attempts.efforts(len(model), saves_time=exact)
+    rounds = attempt(next(efforts), rounds) if has_losses else rounds
+    rounds = improved(rounds, efforts, attempt, rank, lambda best: score(model, best) <= floor)
     if exact and score(model, rounds) > floor:
         from edgehue.scheduling.exact import prove_goals
 
-        found, is_proven = prove_goals(model, weights, rounds, attempts)
+        found, is_proven = prove_goals(model, weights, rounds, must_run, attempts)
         rounds = min(rounds, found, key=rank)
         floor = score(model, found) if is_proven and rank(found) == rank(rounds) else floor
     reached = zip(Score._fields, score(model, rounds), floor, strict=True)
@@ -83,6 +97,11 @@ def _floor(model: Model, rounds: Integers) -> Score:
         is_lost = (model.previous < first) | (model.previous > last)
         is_lost[model.owners[is_closed]] = True
         moves = int((is_lost & (model.previous >= 0)).sum())
-    if model.compact is not None and model.rests is not None and (rounds >= 0).all():
+    if (
+        model.compact is not None
+        and model.rests is not None
+        and not model.calendar
+        and (rounds >= 0).all()
+    ):
         idle = int((model.rests * (model.loads - 1).clip(min=0))[model.compact].sum())
     return Score(moves, idle)

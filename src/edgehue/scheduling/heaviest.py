@@ -17,7 +17,13 @@ from edgehue.algorithms.offline.survey import two_sides
 from edgehue.algorithms.search import Search
 from edgehue.algorithms.search.effort import Effort
 from edgehue.algorithms.search.model import NEVER, WAITING, Model, cell_keys, length_of
-from edgehue.primitives.arrays import Integers, interruptibly, stable_order
+from edgehue.primitives.arrays import (
+    Integers,
+    interruptibly,
+    offsets_of,
+    ranks_among_equals,
+    stable_order,
+)
 from edgehue.scheduling import ports
 from edgehue.scheduling.bounds import widest_round
 from edgehue.scheduling.flows import cheapest_flow
@@ -44,10 +50,11 @@ class Relaxation:
 def relax(model: Model) -> Relaxation:
     weights, unit = in_integers(model)
     first, last = model.windows()
+    model, stops = model.without_reads(), last + model.holds
     is_pinned = np.zeros(len(model), bool) if model.pinned is None else model.pinned >= 0
     jobs = np.flatnonzero(~is_pinned & (first <= last))
     free, owners = model.select(jobs), model.owners
-    room = _room(model, first[owners], last[owners])
+    room = _room(model, first[owners], stops[owners])
     room -= np.bincount(model.resources[is_pinned[owners]], minlength=len(room))
     most = min(length_of(last) * widest_round(model), len(model)) - int(is_pinned.sum())
     halves = 2 * is_pinned.astype(np.int64)
@@ -65,27 +72,27 @@ def heaviest(
     model: Model, relaxed: Relaxation, length: int, effort: Effort, best: Integers | None
 ) -> Integers:
     """One attempt. Every second one goes on from the `best` so far, and the others begin again."""
-    start = best if effort.number % 2 else None if effort.number else model.previous
+    start = best if effort.number % 2 else None if effort.number else model.previous_states
     if start is None and model.horizon and ports.suits(model, ports.STARTS):
         start = _colored(model, relaxed, effort.seed)
     search = Search(model, length, effort, relaxed.weights)
     if start is not None:
         search.adopt(start)
     search.fill(chains=CHAINS)
-    search.place_open_jobs()
+    search.place_needed_jobs()
     # Perhaps all jobs that the relaxation takes fit. The first attempt at that has been made.
     if effort.number and relaxed.ceiling == relaxed.weigh(np.subtract(*model.windows()[::-1])):
         search.complete()
     search.gain_weight(relaxed.ceiling)
-    return search.rounds
+    return search.states
 
 
-def _room(model: Model, first: Integers, last: Integers) -> Integers:
+def _room(model: Model, first: Integers, ends: Integers) -> Integers:
     """The most jobs that each resource can run, given the window at each entry of `resources`."""
     start = np.full(model.resource_count, NEVER, np.int64)
     stop = np.zeros(model.resource_count, np.int64)
     np.minimum.at(start, model.resources, first)
-    np.maximum.at(stop, model.resources, last + 1)
+    np.maximum.at(stop, model.resources, ends)
     absentees, rounds = model.absences.T
     is_inside = (start[absentees] <= rounds) & (rounds < stop[absentees])
     span = np.maximum(stop - start, 0)
@@ -93,6 +100,16 @@ def _room(model: Model, first: Integers, last: Integers) -> Integers:
     if model.rests is not None:
         room = np.minimum(room, -(-span // (model.rests + 1)))
     most: Integers = np.minimum(model.ports, len(model)) * room
+    if model.lengths is not None and model.rests is None:  # The shortest jobs fill it best.
+        lengths = model.lengths[model.owners]
+        order = stable_order(cell_keys(model.resources, lengths))
+        resources = model.resources[order]
+        fits = np.cumsum(lengths[order]) - offsets_of(model.work)[resources] <= most[resources]
+        most = np.bincount(resources[fits], minlength=len(most))
+    if model.per_day is not None and model.calendar:
+        most = np.minimum(
+            most, model.per_day.clip(max=len(model)) * (model.calendar.days.max() + 1)
+        )
     return most.clip(max=len(model))
 
 
@@ -121,7 +138,9 @@ def _heaviest_by_resource(model: Model, weights: Integers, room: Integers, most:
     # Position 0 is for the jobs that need nothing.
     homes = model.most_at_resources(np.argsort(by_crowding) + 1)
     order = stable_order(-weights)
-    order = order[_ranks(homes[order]) < np.append(len(model), room[by_crowding])[homes[order]]]
+    order = order[
+        ranks_among_equals(homes[order]) < np.append(len(model), room[by_crowding])[homes[order]]
+    ]
     return np.isin(np.arange(len(model)), order[:most])
 
 
@@ -152,8 +171,8 @@ def _heaviest_subgraph(ends: Integers, weights: Integers, limits: Integers, most
         if not is_simple.any():
             break
         homes = sides[np.arange(len(edges)), side]
-        is_kept = ~is_simple | (_ranks(np.where(is_simple, homes, -1)) < room[homes])
-        ranks = _ranks(sides.reshape(-1)).reshape(-1, 2)[np.arange(len(edges)), side]
+        is_kept = ~is_simple | (ranks_among_equals(np.where(is_simple, homes, -1)) < room[homes])
+        ranks = ranks_among_equals(sides.reshape(-1)).reshape(-1, 2)[np.arange(len(edges)), side]
         is_safe = is_simple & (ranks < room[homes]) & (np.cumsum(is_kept) <= most)
         taken[edges[is_safe]], most = True, most - int(is_safe.sum())
         room -= np.bincount(sides[is_safe].reshape(-1), minlength=len(room))
@@ -161,13 +180,6 @@ def _heaviest_subgraph(ends: Integers, weights: Integers, limits: Integers, most
     if most and len(edges):
         taken[edges] = _by_flow(ends[edges], weights[edges], room.reshape(2, -1), most)
     return taken
-
-
-def _ranks(keys: Integers) -> Integers:
-    """How many equal keys stand before each."""
-    order, ranks = stable_order(keys), np.empty(len(keys), np.int64)
-    ranks[order] = np.arange(len(keys)) - np.searchsorted(keys[order], keys[order])
-    return ranks
 
 
 def in_integers(model: Model) -> tuple[Integers, float]:

@@ -9,6 +9,7 @@ import numpy as np
 
 from edgehue.algorithms.search import Search
 from edgehue.algorithms.search.effort import Effort
+from edgehue.algorithms.search.layout import CAPACITY, DAY, SERIES
 from edgehue.algorithms.search.model import NEVER, WAITING, length_of
 from edgehue.primitives.arrays import Integers
 from edgehue.primitives.wording import counted
@@ -18,7 +19,7 @@ MOST_ROUNDS, MOST_CAUSES = 5000, 4
 
 
 class Obstacle(NamedTuple):
-    kind: str  # away, busy, rest, full, near or order
+    kind: str  # away, break, pool, order, full, day, spread, near, busy or rest
     resource: int = -1
     rival: int = -1  # its position in the search
 
@@ -26,25 +27,69 @@ class Obstacle(NamedTuple):
 def obstacle(search: Search, job: int, number: int) -> Obstacle | None:
     """One thing that keeps a waiting job out of a round."""
     model, rivals = search.model, search.board.rivals_of(job, number)
-    group, needs = search.board.crowded, model.needs(job)
-    if rivals is None:
-        away = model.absences[model.absences[:, 1] == number, 0]
-        return Obstacle("away", int(np.intersect1d(needs, away)[0]))
-    if not rivals:
+    group, groups, needs = search.board.crowded, search.board.layout, model.needs(job)
+    if rivals == []:
         return None
-    if group in needs:
-        return Obstacle("busy" if search.rounds[rivals[0]] == number else "rest", group, rivals[0])
-    kind = "order" if group < 0 else "full" if group == model.resource_count else "near"
-    return Obstacle(kind, group, rivals[0])
+    rival = rivals[0] if rivals else -1
+    if group < 0:
+        return Obstacle("order" if rivals else "break", -1, rival)
+    resource = int(groups.resources[group])
+    if resource >= 0 and resource not in needs:
+        pools = [] if model.pools is None else model.pools[model.pools[:, 1] == resource, 0]
+        resource = int(next(iter(np.intersect1d(needs, pools)), resource))
+    if resource >= 0 and model.is_pool[resource]:
+        return Obstacle("pool", resource, rival)
+    if kind := {CAPACITY: "full", DAY: "day", SERIES: "spread"}.get(groups.kinds[group]):
+        return Obstacle(kind, resource, rival)
+    if rivals is None or resource not in needs:
+        return Obstacle("near" if rivals else "away", resource, rival)
+    overlaps = -model.holds[job] < number - search.rounds[rival] < model.holds[rival]
+    return Obstacle("busy" if overlaps else "rest", resource, rival)
+
+
+def cause(problem: Problem, found: Obstacle | None) -> str:
+    if found is None:
+        return "it would upset the balance" if problem.model.balance else "it would fit"
+    is_place = found.resource >= len(problem.labels)
+    if is_place or (found.kind == "full" and "places" in problem.given.values):
+        return "all places are taken" + " or closed" * is_place
+    name = "" if found.resource < 0 else _who(problem, found.resource)
+    return {
+        "order": "it would run out of order",
+        "break": "it would run into a break",
+        "spread": "it has its share of that day",
+        "full": "the capacity is reached",
+        "pool": f"no member of {name} is free",
+        "day": f"{name} has a full day",
+        "away": f"{name} is away",
+        "busy": f"{name} is busy",
+        "rest": f"{name} needs its rest",
+        "near": "a neighbor is busy",
+    }[found.kind]
+
+
+def _who(problem: Problem, resource: int) -> str:
+    """These sentences are handed out, so a name stands by itself, and is one of the job's own."""
+    (label,) = problem.labels[resource : resource + 1].tolist()
+    return label if isinstance(label, str) else problem.name(resource)
 
 
 class Explainer:
     """Why each job of `left_out` is not in a plan."""
 
-    def __init__(self, problem: Problem, assignments: Integers, left_out: Integers) -> None:
+    def __init__(
+        self, problem: Problem, assignments: Integers, left_out: Integers, members: Integers
+    ) -> None:
+        """`members` are those that the assignments have chosen, in their order."""
         self._problem, self._assignments, self._left_out = problem, assignments, left_out
+        self._members = members
 
     def __call__(self, job: int) -> str:
+        if self._problem.takes_intervals:
+            return (
+                f"Its vertices have no common gap of {self._problem.model.holds[job]:,} "
+                "before its end."
+            )
         search, given = self._search, self._problem.given
         position = len(self._assignments) + int(np.searchsorted(self._left_out, job))
         first, last = (int(rounds[position]) for rounds in self._windows)
@@ -53,10 +98,10 @@ class Explainer:
         stop = min(
             last,
             first + MOST_ROUNDS,
-            max(first, length_of(search.rounds)) if last >= NEVER - 1 else last,
+            max(first, search.length) if last >= NEVER - 1 else last,
         )
         causes = Counter(
-            self._cause(obstacle(search, position, at)) for at in range(first, stop + 1)
+            cause(self._problem, obstacle(search, position, at)) for at in range(first, stop + 1)
         )
         listed = [f"{cause} in {count:,}" for cause, count in causes.most_common(MOST_CAUSES)]
         if len(causes) > MOST_CAUSES:
@@ -67,30 +112,9 @@ class Explainer:
         listing = ", and ".join(filter(None, [", ".join(listed[:-1]), listed[-1]]))
         return f"Of its {counted(stop - first + 1, given.round_noun)}, {span}, {listing}."
 
-    def _who(self, resource: int) -> str:
-        """These sentences are handed out, so a name stands by itself."""
-        (label,) = self._problem.labels[resource : resource + 1].tolist()
-        return label if isinstance(label, str) else self._problem.name(resource)
-
     def _when(self, number: int) -> str:
         name = self._problem.given.round_name(number)
         return name if name.removeprefix("slot ").isdecimal() else name.removeprefix("slot ")
-
-    def _cause(self, found: Obstacle | None) -> str:
-        if found is None:
-            return "it would upset the balance" if self._problem.model.balance else "it would fit"
-        if found.kind == "order":
-            return "it would run out of order"
-        if found.kind == "full":
-            has_places = "places" in self._problem.given.values
-            return "all places are taken" if has_places else "the capacity is reached"
-        name = self._who(found.resource)
-        return {
-            "away": f"{name} is away",
-            "busy": f"{name} is busy",
-            "rest": f"{name} needs its rest",
-            "near": f"{name}, a neighbor, is busy",
-        }[found.kind]
 
     def _no_window(self, job: int) -> str:
         """What sets the two ends of a window that is empty."""
@@ -102,17 +126,23 @@ class Explainer:
         if "latest" in given.values and given.values["latest"][job] >= 0:
             ends.append((given.values["latest"][job], "its latest is {}"))
         for resource in problem.model.needs(job).tolist() if "available" in given.values else ():
-            name = self._who(resource).replace("{", "{{").replace("}", "}}")
+            if problem.model.is_pool[resource]:
+                continue
+            name = _who(problem, resource).replace("{", "{{").replace("}", "}}")
             comes, leaves = (int(rounds[resource]) for rounds in self._presences)
             if leaves < 0:
-                return f"{self._who(resource)} is never there"
+                return f"{_who(problem, resource)} is never there"
             starts.append((comes, f"{name} comes for {{}}"))
             ends.append((leaves, f"{name} leaves after {{}}"))
+        if (spare := min(ends)[0] + 1 - max(starts)[0]) >= problem.model.holds[job]:
+            return "the members of its pool leave too soon"
+        if spare > 0:
+            return f"it takes {problem.model.holds[job]:,}, and only {spare:,} lie in its window"
         return ", but ".join(text.format(self._when(at)) for at, text in (max(starts), min(ends)))
 
     @cached_property
     def _presences(self) -> tuple[Integers, Integers]:
-        return self._problem.model.outline(self._problem.numbered("available"))[:2]
+        return self._problem.model.outline(self._problem.given.values["available"])[:2]
 
     @cached_property
     def _windows(self) -> tuple[Integers, Integers]:
@@ -122,7 +152,17 @@ class Explainer:
     def _search(self) -> Search:
         """The plan's runs, and then one more of each job that was left out."""
         jobs, rounds = self._assignments.T
-        model = replace(self._problem.model.select(np.append(jobs, self._left_out)), balance=None)
+        states, calendar = (
+            np.append(rounds, np.full(len(self._left_out), WAITING)),
+            self._problem.model.calendar,
+        )
+        days = calendar and np.where(states < 0, -1, calendar.days[states])
+        model = replace(
+            self._problem.model.expanded(np.append(jobs, self._left_out), days), balance=None
+        )
+        members = np.append(
+            self._members, np.full(len(model.choices.jobs) - len(self._members), -1)
+        )
         search = Search(model, length_of(rounds), Effort(0, 0))
-        search.adopt(np.append(rounds, np.full(len(self._left_out), WAITING)))
+        search.adopt(states | model.choices.modes(members, len(model)) << 32)
         return search

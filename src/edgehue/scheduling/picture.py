@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import heapq
 import importlib.util
 import textwrap
 from dataclasses import dataclass
@@ -12,8 +13,9 @@ import numpy as np
 
 from edgehue.algorithms.search.model import cell_keys
 from edgehue.errors import OptionError
-from edgehue.primitives.arrays import Integers, distinct, spans
+from edgehue.primitives.arrays import Integers, distinct
 from edgehue.scheduling.problem import Problem
+from edgehue.scheduling.timetable import Timetable
 
 if TYPE_CHECKING:
     from edgehue.scheduling.lettering import Lettering
@@ -42,15 +44,19 @@ class Chart:
     vertex_count: int
     bars: Integers  # rows of (row, round, partner's place in `names`, whether it is pinned)
     away: Integers  # rows of (row, round)
+    ends: Integers | None = None  # of the bars, if jobs have lengths
 
     @classmethod
-    def of(cls, problem: Problem, assignments: Integers) -> Chart:
-        model = problem.model
-        jobs, rounds = assignments.T
-        entries, runs = spans(model.offsets[jobs], model.sizes[jobs])
-        vertices = model.resources[entries]
+    def of(cls, table: Timetable) -> Chart:
+        problem, (jobs, rounds) = table.problem, table.runs.T
+        model, base = problem.model, problem.jobs
+        vertices, runs = table.by_resource
+        is_shown = ~model.is_pool[vertices] & (vertices < base.resource_count)
+        vertices, runs = vertices[is_shown], runs[is_shown]
         sizes = np.bincount(vertices, minlength=model.resource_count)
-        busiest = np.argsort(-model.loads, kind="stable")[:MOST_ROWS]
+        loads = np.maximum(model.work, sizes)[: base.resource_count]
+        busiest = np.argsort(-loads, kind="stable")
+        busiest = busiest[~model.is_pool[busiest]][:MOST_ROWS]
         shown = busiest[: max(1, int((np.cumsum(sizes[busiest]) <= MOST_BARS).sum()))]
         spaces = np.zeros(model.resource_count, int) if problem.spaces is None else problem.spaces
         keys = [
@@ -75,12 +81,23 @@ class Chart:
         is_pinned = runs < 0 if model.pinned is None else model.pinned[jobs[runs]] >= 0
         bars = np.stack([places[vertices], rounds[runs], named, is_pinned], axis=1)
         away = np.stack([places[model.absences[:, 0]], model.absences[:, 1]], axis=1)
-        return cls(list(names), rows, model.resource_count, bars, away[away[:, 0] < len(shown)])
+        away, count = (
+            away[away[:, 0] < len(shown)],
+            int((~model.is_pool)[: base.resource_count].sum()),
+        )
+        return cls(
+            list(names),
+            rows,
+            count,
+            bars,
+            away,
+            None if model.lengths is None else table.run_ends[runs],
+        )
 
 
 def _partners(problem: Problem, job: int, vertex: int) -> str:
     """A job as one of its vertices sees it: by the others, or by itself if there are none."""
-    needs = problem.model.needs(job)
+    needs = problem.jobs.needs(job)
     others = needs[needs != vertex] if len(needs) > 1 else needs
     names = [str(label) for label in problem.labels[others[:3]].tolist()]
     return _short(", ".join(names) if len(others) < 4 else f"{names[0]} +{len(others) - 1:,}")
@@ -100,33 +117,39 @@ def draw(chart: Chart, durations: Integers, title: str) -> Any:
     names, headings = (list(map(lettering.spelled, texts)) for texts in (chart.names, chart.rows))
     longest = max(map(lettering.width, names), default=0)
     cell_inches = max(0.4, (CELL_SIZES[0] * longest + 4 * MARGIN) / INCH)
-    inches = min(
-        WIDEST_INCHES, max(5.0, cell_inches * len(durations) * (1 + (durations > 1).any()))
-    )
-    tops, heights = _lanes(rows, rounds)
+    is_timed = chart.ends is not None or bool((durations > 1).any())
+    inches = min(WIDEST_INCHES, max(5.0, cell_inches * len(durations) * (1 + is_timed)))
+    ends = rounds + 1 if chart.ends is None else chart.ends
+    tops, heights = _lanes(rows, rounds, ends)
     row_inches = ROW_INCHES if heights.min(initial=1) == 1 else 1.5 * ROW_INCHES
     heading_inches = ROW_SIZE * max(map(lettering.width, headings), default=0) / INCH
     size = (inches + 0.6 + heading_inches, 1.8 + row_inches * len(chart.rows))
     figure = Figure(figsize=size, dpi=130, layout="constrained")
     axes = figure.subplots()
     # A round of length 1 is centered on its number, and longer ones lie along the time.
-    is_timed = bool((durations > 1).any())
-    edges = np.concatenate([[0], np.cumsum(durations)]) - (0 if is_timed else 0.5)
-    boxes = _boxes(edges[rounds], edges[rounds + 1], tops, heights)
+    times = np.append(0, np.cumsum(durations)) if chart.ends is None else None
+
+    def edge(rounds: Any) -> Any:
+        return rounds if times is None else times[rounds] - (0 if is_timed else 0.5)
+
+    boxes, span = (
+        _boxes(edge(rounds), edge(ends), tops, heights),
+        edge(np.array([0, len(durations)])),
+    )
     inks = np.array(colormaps["tab20"].colors)  # type: ignore[attr-defined]
     inks = 0.45 + 0.55 * np.concatenate([inks[::2], inks[1::2]])
-    gap = 0.8 if len(durations) <= 100 else 0
+    gap = 0.8 if len(durations) <= 100 or len(rows) <= 2000 else 0
     fills = inks[partners % len(inks)]
     axes.add_collection(
         PolyCollection(list(boxes), facecolor=fills, edgecolor="white", linewidth=gap)
     )
     absentees, absences = chart.away[chart.away[:, 1] < len(durations)].T
-    absent = _boxes(edges[absences], edges[absences + 1], absentees - 0.5, np.ones(len(absences)))
+    absent = _boxes(edge(absences), edge(absences + 1), absentees - 0.5, np.ones(len(absences)))
     for label, marked, style in ("away", absent, AWAY), ("pinned", boxes[is_pinned > 0], PINNED):
         if len(marked):
             axes.add_collection(PolyCollection(list(marked), **style))
             axes.fill([], [], label=label, **style)
-    widths = durations[rounds] * (inches / max(1, int(durations.sum())))
+    widths = (edge(ends) - edge(rounds)) * (inches / max(1, span[1] - span[0]))
     rooms = INCH * np.stack([widths, heights * row_inches], axis=1) - (MARGIN, 0)
     notes = lettering.notes
     if blank := _name_bars(axes, lettering, [names[at] for at in partners], boxes, rooms):
@@ -134,7 +157,7 @@ def draw(chart: Chart, durations: Integers, title: str) -> Any:
             f"{blank:,} of {len(boxes):,} cells are too small for their names. "
             "The schedule itself has every job."
         )
-    _frame(axes, chart, edges, is_timed, [textwrap.fill(note, int(13 * inches)) for note in notes])
+    _frame(axes, chart, span, is_timed, [textwrap.fill(note, int(13 * inches)) for note in notes])
     axes.set_yticks(range(len(headings)), headings, size=ROW_SIZE, **lettering.style)
     wrapped = textwrap.fill(lettering.spelled(title), int(11 * inches))
     axes.set_title(wrapped, loc="left", size=11, **lettering.style)
@@ -180,13 +203,19 @@ def _frame(axes: Any, chart: Chart, edges: Any, is_timed: bool, notes: list[str]
         axes.figure.legend(loc="outside lower right", ncols=2, frameon=False, fontsize=9)
 
 
-def _lanes(rows: Integers, rounds: Integers) -> tuple[Any, Any]:
-    """The top and the height of each bar. Those that share a cell divide it."""
-    keys = cell_keys(rows, rounds)
-    order = np.argsort(keys, kind="stable")
-    firsts = np.searchsorted(keys[order], keys)
-    heights = 1 / (np.searchsorted(keys[order], keys, "right") - firsts)
-    return rows - 0.5 + (np.argsort(order) - firsts) * heights, heights
+def _lanes(rows: Integers, rounds: Integers, ends: Integers) -> tuple[Any, Any]:
+    """The top and the height of each bar. Those that overlap in a row divide it."""
+    lanes, clusters = np.zeros((2, len(rows)), np.int64)
+    busy, free, cluster = list[tuple[tuple[int, int], int]](), list[int](), 0
+    for bar in np.lexsort([rounds, rows]).tolist():
+        while busy and busy[0][0] <= (rows[bar], rounds[bar]):
+            heapq.heappush(free, heapq.heappop(busy)[1])
+        free, cluster = (free, cluster) if busy else ([], cluster + 1)
+        lanes[bar], clusters[bar] = heapq.heappop(free) if free else len(busy), cluster
+        heapq.heappush(busy, ((rows[bar], ends[bar]), lanes[bar]))
+    counts = np.zeros(cluster + 1, np.int64)
+    np.maximum.at(counts, clusters, lanes + 1)
+    return rows - 0.5 + lanes / counts[clusters], 1 / counts[clusters]
 
 
 def _boxes(lefts: Any, rights: Any, tops: Any, heights: Any) -> Any:

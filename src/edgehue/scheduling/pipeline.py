@@ -8,8 +8,6 @@ import numpy as np
 from edgehue.adapters.edge_list import Positions
 from edgehue.adapters.request import Request
 from edgehue.primitives.arrays import Integers, offsets_of, spans
-from edgehue.scheduling.contradictions import refuse_contradictions
-from edgehue.scheduling.goals import score
 from edgehue.scheduling.plan import Plan
 from edgehue.scheduling.problem import Problem
 from edgehue.scheduling.solving import Method, Outcome, solve
@@ -21,7 +19,6 @@ def make_plan(
 ) -> tuple[Plan, Problem, Outcome]:
     """The plan, which speaks of rows, and what lies behind it, which speaks of jobs."""
     problem = Problem.of(request)
-    refuse_contradictions(problem)
     found = solve(problem, method)
     if method.progress:
         method.progress("", 0, 0)
@@ -62,12 +59,8 @@ def _rows(jobs: Integers, request: Request) -> Integers:
 
 
 def _timetable(problem: Problem, found: Outcome, request: Request, runs: Any) -> Timetable:
-    model, values = problem.model, problem.given.values
-    moves = idle = None
-    if values.keys() & {"previous", "compact"}:
-        jobs, rounds = found.assignments.T
-        every = model.select(np.append(jobs, found.left_out))
-        moves, idle = score(every, np.append(rounds, np.full(len(found.left_out), -1)))
+    model, values = problem.jobs, problem.given.values
+    moves, idle = found.score or (0, 0)
     return Timetable(
         resources=model.resources,
         offsets=model.offsets,
@@ -88,6 +81,7 @@ def _timetable(problem: Problem, found: Outcome, request: Request, runs: Any) ->
         idle=idle if "compact" in values else None,
         conditions=dict(values),
         proven=found.proven,
+        chosen=found.chosen,
         index=request.index,
         source=request.source,
     )

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import numpy.typing as npt
 
+from edgehue.conditions.record import LAST_ROUND
 from edgehue.errors import OptionError
 from edgehue.primitives.arrays import stable_order
 from edgehue.primitives.wording import counted
@@ -66,8 +67,10 @@ class Plan:
 
     @property
     def rounds(self) -> list[Any]:
-        """The jobs of each round, in the input's own kind, as `edgehue.rounds` gives them."""
+        """The jobs that start in each round, as `edgehue.rounds` gives them."""
         if callable(pick := self._rounds):
+            if self._is_long:
+                raise OptionError("the plan has too many rounds to list; use colors and ends")
             jobs, numbers = self.assignments.T
             stops = np.cumsum(np.bincount(numbers, minlength=len(self.durations)))
             by_round = np.split(jobs[stable_order(numbers)], stops)[:-1]
@@ -78,7 +81,46 @@ class Plan:
     @property
     def length(self) -> int:
         """The sum of the durations."""
-        return int(self.durations.sum())
+        return len(self.durations) if self._is_long else int(self.durations.sum())
+
+    @property
+    def _is_long(self) -> bool:
+        """Only `lengths` make so many rounds, and their `durations` then take no memory."""
+        return len(self.durations) > LAST_ROUND and not self.durations.strides[0]
+
+    @property
+    def ends(self) -> npt.NDArray[np.int64]:
+        """The round after each job's last, or -1. With `counts`, one for each assignment."""
+        table = self._timetable
+        return self._by_job(
+            table.by_assignment(table.run_ends) if table else self.assignments[:, 1] + 1
+        )
+
+    @property
+    def chosen(self) -> list[dict[Hashable, Hashable]] | None:
+        """For each job as in `ends`, the member of each of its pools. None without `pools`."""
+        if not (table := self._timetable) or "pools" not in (table.conditions or ()):
+            return None
+        runs = self._by_job(table.by_assignment(np.arange(len(table.runs))))
+        return list(map(table.chosen_by, runs.tolist()))
+
+    def _by_job(self, of_assignments: Any) -> npt.NDArray[np.int64]:
+        if self._colors is None:
+            return np.asarray(of_assignments, np.int64)
+        table, values = self._timetable, np.full(len(self._colors), -1, np.int64)
+        values[self.assignments[:, 0]] = of_assignments
+        return (
+            values if not table or table.firsts is None else values[table.firsts[table.job_of_row]]
+        )
+
+    def told(self) -> dict[str, Callable[[int], Any]]:
+        """For edgehue's own use: the members and the place of each assignment, by condition."""
+        table, told = self._timetable, dict[str, Callable[[int], Any]]()
+        if table and table.chosen is not None:
+            runs, places = table.by_assignment(np.arange(len(table.runs))), table.place_names or ()
+            told["pools"] = lambda at: list(table.chosen_by(runs[at]).values())
+            told |= {"places": lambda at: places[table.places[runs[at]]]} if places else {}
+        return told
 
     @property
     def slots(self) -> list[Any] | None:
@@ -142,7 +184,7 @@ class Plan:
 
         if self._chart is None:
             table = self.timetable("a chart")
-            chart = Chart.of(table.problem, table.runs)
+            chart = Chart.of(table)
         else:
             chart = Chart(**self._chart)
         figure: Figure = draw(chart, self.durations, str(self))
@@ -167,7 +209,10 @@ class Plan:
     def __getstate__(self) -> dict[str, Any]:
         state = {name.lstrip("_"): value for name, value in vars(self).items()}
         table = self._timetable and stored.timetable_state(self._timetable)
-        return state | {"version": stored.VERSION, "rounds": self.rounds, "timetable": table}
+        state |= (
+            {"durations": self.length, "rounds": None} if self._is_long else {"rounds": self.rounds}
+        )
+        return state | {"version": stored.VERSION, "timetable": table}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         state = stored.migrated(state)
@@ -176,6 +221,8 @@ class Plan:
         self.lower_bound, self.optimal = state["lower_bound"], state["optimal"]
         self.reason, self._colors = state["reason"], state["colors"]
         self._rounds, self._chart = state["rounds"], state["chart"]
+        if state["rounds"] is None:
+            self.durations, self._rounds = np.broadcast_to(np.int64(1), state["durations"]), list
         self._timetable = state["timetable"] and stored.timetable_of(state["timetable"])
 
     def timetable(self, wanted: str) -> Timetable:

@@ -32,7 +32,7 @@ def shortest(model: Model, bound: Bound, effort: Effort, best: Integers | None =
 
     Every second attempt goes on from the `best` so far, and the others begin again.
     """
-    start = best if effort.number % 2 else None if effort.number else model.previous
+    start = best if effort.number % 2 else None if effort.number else model.previous_states
     if start is None and ports.suits(model, ports.STARTS):
         start, bound = _colored(model, bound, effort.seed)
         if ports.suits(model, ports.SOLVES) and length_of(start) == bound.rounds:
@@ -50,17 +50,17 @@ def shortest(model: Model, bound: Bound, effort: Effort, best: Integers | None =
     # Among pairs, only a star or a triangle all conflict, and `offline` has looked for both.
     is_open = _shortfall(search) > (0, bound.rounds)
     if is_open and not effort.number and (model.ends is None or model.apart):
-        size = len(large_clique(model, bound.rounds))
+        size = len(large_clique(model.without_reads(), bound.rounds))
         bound = bound.raised(Bound(size, f"there are {size:,} jobs that all conflict"))
     # The goals may use all the rounds that there are.
     has_room = model.horizon and model.parts & {"previous", "compact"}
     if bound.rounds <= (model.horizon or bound.rounds) and search.complete() and not has_room:
         search.shorten(bound.rounds)
-    return Attempt(search.rounds, bound)
+    return Attempt(search.states, bound)
 
 
 def _shortfall(search: Search) -> tuple[int, int]:
-    return len(search.waiting), length_of(search.rounds)
+    return len(search.waiting), search.length
 
 
 def _try_in_parts(search: Search, bound: Bound) -> Bound:
@@ -86,7 +86,7 @@ def _try_in_parts(search: Search, bound: Bound) -> Bound:
                 length + length_of(rounds),
                 least + own.rounds,
             )
-    before, shortfall = search.rounds.copy(), _shortfall(search)
+    before, shortfall = search.states, _shortfall(search)
     search.adopt(np.full(len(model), WAITING, np.int64))
     # First-fit in this sequence closes the gaps that no rest and no order asks for.
     jobs = stable_order(start)[int((start < 0).sum()) :]

@@ -9,18 +9,20 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from edgehue.adapters.conditions import Conditions
 from edgehue.algorithms.search import Search
-from edgehue.algorithms.search.effort import Attempts, Effort, Progress
-from edgehue.algorithms.search.model import Model, length_of
+from edgehue.algorithms.search.effort import Attempts, Effort, Progress, improved
+from edgehue.algorithms.search.model import Model, rounds_of
 from edgehue.conditions.record import LAST_ROUND
 from edgehue.errors import OptionError
 from edgehue.primitives.arrays import Integers, distinct
-from edgehue.primitives.wording import counted, refuse_all
+from edgehue.primitives.wording import counted
 from edgehue.run.options import Options
-from edgehue.scheduling import counts
+from edgehue.scheduling import counts, intervals
 from edgehue.scheduling.balance import balanced
 from edgehue.scheduling.bounds import Bound, lower_bound
-from edgehue.scheduling.goals import improved_for_goals
+from edgehue.scheduling.contradictions import refuse_contradictions, refuse_missing
+from edgehue.scheduling.goals import Score, improved_for_goals, score
 from edgehue.scheduling.heaviest import CHAINS, Relaxation, heaviest, in_integers, relax
 from edgehue.scheduling.problem import Problem
 from edgehue.scheduling.shortest import Attempt, shortest
@@ -57,10 +59,14 @@ class Outcome(NamedTuple):
     optimal: bool
     reason: str
     proven: tuple[str, ...] = ()  # the goals that no plan of this length and weight meets better
+    chosen: Integers | None = None  # rows of an assignment, a pool and its member
+    score: Score | None = None
 
 
 def solve(problem: Problem, method: Method) -> Outcome:
     model, given = problem.model, problem.given
+    if not problem.takes_intervals:
+        refuse_contradictions(problem)
     bound = lower_bound(model, problem.name)
     if not model.runs:
         return _lasting(np.empty((0, 2), np.int64), np.empty(0, np.int64), bound)
@@ -76,38 +82,52 @@ def solve(problem: Problem, method: Method) -> Outcome:
             f"places each run by itself, so it takes {MOST_SINGLE_RUNS:,} runs at most, not "
             f"{model.runs:,}; count in a larger unit"
         )
-    if bound.rounds > LAST_ROUND + 2 * model.runs + len(model.absences) and not model.horizon:
-        raise OptionError(f"{bound.reason}, and a plan has about {LAST_ROUND:,} rounds at most")
-    jobs = None if model.counts is None else np.repeat(np.arange(len(model)), model.counts)
-    runs = model if jobs is None else model.select(jobs)
-    (rounds, bound), relaxed = _placed(replace(runs, balance=None), bound, attempts, method.exact)
-    jobs = np.arange(len(model)) if jobs is None else jobs
-    refuse_all(
-        f"{given.place(job)}: the job has no last round, so it must run, but no round was found "
-        "for it before the pinned jobs that must follow it; move a pin, or let it be left out "
-        f"with {given.spell('latest')}"
-        for job in distinct(jobs[runs.is_open & (rounds < 0)]).tolist()
+    jobs = (
+        np.arange(len(model))
+        if model.counts is None
+        else np.repeat(np.arange(len(model)), model.counts)
     )
+    if problem.takes_intervals:
+        starts, length, bound, verdict = intervals.solve(
+            problem, jobs, bound, attempts, method.exact
+        )
+        rows, durations = np.stack([jobs, starts], axis=1), np.broadcast_to(np.int64(1), length)
+        verdict = verdict or _judged(length, bound)
+        return Outcome(
+            rows[starts >= 0], durations, distinct(jobs[starts < 0]), bound.rounds, *verdict
+        )
+    spare = 2 * int(model.times @ model.holds) + len(model.absences)
+    if bound.rounds > LAST_ROUND + spare and not model.horizon:
+        raise OptionError(f"{bound.reason}, and a plan has about {LAST_ROUND:,} rounds at most")
+    runs = model if model.counts is model.spread is None else model.expanded(jobs)
+    (rounds, bound), relaxed = _placed(replace(runs, balance=None), bound, attempts, method.exact)
+    refuse_missing(given, distinct(jobs[runs.must_run & (rounds < 0)]))
     if runs.balance:
-        rounds = _balanced(replace(problem, model=runs), rounds, method)
+        rounds = _balanced(runs, given, rounds, method)
     proven: tuple[str, ...] = ()
-    if runs.parts & {"previous", "compact"}:
+    if runs.parts & {"previous", "compact"} or (rounds < 0).any():
         rounds, proven = improved_for_goals(
             runs, in_integers(runs)[0], rounds, attempts, method.exact
         )
+    length = runs.length_of(rounds)
     if relaxed is not None and (rounds < 0).any():
         optimal, reason = _weighed(runs, relaxed, rounds)
     elif runs.horizon:
-        is_shortest = length_of(rounds) == bound.rounds
+        is_shortest = length == bound.rounds
         optimal, reason = True, "all jobs fit" + ", though fewer rounds may do" * (not is_shortest)
     else:
-        optimal, reason = _judged(length_of(rounds), bound)
+        optimal, reason = _judged(length, bound)
     if rounds_last:
-        return _lasting(*counts.merged(counts.rounds_of(jobs, rounds, 1)), bound)
-    left_out, rows = distinct(jobs[rounds < 0]), np.stack([jobs, rounds], axis=1)
-    rows = rows[rounds >= 0] if len(left_out) else rows
-    durations = np.ones(length_of(rounds), np.int64)
-    return Outcome(rows, durations, left_out, bound.rounds, optimal, reason, proven)
+        return _lasting(*counts.merged(counts.classes_of(jobs, rounds, 1)), bound)
+    left_out, rows = distinct(jobs[rounds < 0]), np.stack([jobs, rounds_of(rounds)], axis=1)
+    rows, chosen = rows[rounds >= 0] if len(left_out) else rows, None
+    if runs.pools is not None:
+        positions, members = np.cumsum(rounds >= 0) - 1, runs.choices.chosen(rounds)
+        chosen = np.stack([positions[runs.choices.jobs], runs.choices.pools, members], axis=1)[
+            members >= 0
+        ]
+    durations, goals = np.ones(length, np.int64), score(runs, rounds)
+    return Outcome(rows, durations, left_out, bound.rounds, optimal, reason, proven, chosen, goals)
 
 
 def _placed(
@@ -125,16 +145,22 @@ def _placed(
         efforts = attempts.efforts(len(model), saves_time=exact)
     if model.horizon is not None:
         return Attempt(rounds, bound), None
-    while length_of(rounds) > bound.rounds and (effort := next(efforts, None)):
-        attempts.report("rounds", length_of(rounds), bound.rounds)
-        other, bound = shortest(model, bound, effort, rounds)
-        if (other >= 0).all() and length_of(other) <= length_of(rounds):
-            rounds = other
+
+    def attempt(effort: Effort, best: Attempt) -> Attempt:
+        attempts.report("rounds", model.length_of(best.rounds), best.bound.rounds)
+        return shortest(model, best.bound, effort, best.rounds)
+
+    def rank(found: Attempt) -> tuple[bool, int]:
+        return bool((found.rounds < 0).any()), model.length_of(found.rounds) - found.bound.rounds
+
+    best = improved(
+        Attempt(rounds, bound), efforts, attempt, rank, lambda found: not any(rank(found))
+    )
     if exact:
         from edgehue.scheduling.exact import prove_shortest
 
-        return prove_shortest(model, Attempt(rounds, bound), attempts), None
-    return Attempt(rounds, bound), None
+        best = prove_shortest(model, best, attempts)
+    return best, None
 
 
 def _heaviest(
@@ -147,21 +173,22 @@ def _heaviest(
 ) -> tuple[Integers, Relaxation]:
     """`tried` has the rounds of an attempt to place all jobs, if one was made."""
     relaxed, length = relax(model), min(tried.bound.rounds, model.horizon or tried.bound.rounds)
-    rounds = heaviest(model, relaxed, length, first, None)
-    is_open = model.is_open
+    rounds, must_run = heaviest(model, relaxed, length, first, None), model.must_run
 
     def rank(rounds: Integers) -> tuple[int, int, int]:
-        return -int(is_open[rounds < 0].sum()), relaxed.weigh(rounds), int((rounds >= 0).sum())
+        return int(must_run[rounds < 0].sum()), -relaxed.weigh(rounds), int((rounds < 0).sum())
 
-    if len(tried.rounds):
-        rounds = max(rounds, tried.rounds, key=rank)
-    while rank(rounds) < (0, relaxed.ceiling):
+    def is_final(rounds: Integers) -> bool:
+        return rank(rounds)[:2] <= (0, -relaxed.ceiling)
+
+    def attempt(effort: Effort, best: Integers) -> Integers:
         goal = "jobs" if model.weights is None else "weight"
-        attempts.report(goal, relaxed.weigh(rounds) * relaxed.unit, relaxed.ceiling * relaxed.unit)
-        if (effort := next(efforts, None)) is None:
-            break
-        rounds = max(heaviest(model, relaxed, length, effort, rounds), rounds, key=rank)
-    if exact and rank(rounds) < (0, relaxed.ceiling):
+        attempts.report(goal, relaxed.weigh(best) * relaxed.unit, relaxed.ceiling * relaxed.unit)
+        return heaviest(model, relaxed, length, effort, best)
+
+    rounds = min(rounds, tried.rounds, key=rank) if len(tried.rounds) else rounds
+    rounds = improved(rounds, efforts, attempt, rank, is_final)
+    if exact and not is_final(rounds):
         from edgehue.scheduling.exact import prove_heaviest
 
         rounds, is_proven = prove_heaviest(
@@ -177,7 +204,7 @@ def _heaviest(
         if model.horizon is None:
             search.shorten(lower_bound(model.select(np.flatnonzero(search.rounds >= 0))).rounds)
             search.fill()
-        rounds = search.rounds
+        rounds = search.states
     return rounds, relaxed
 
 
@@ -197,25 +224,33 @@ def _weighed(model: Model, relaxed: Relaxation, rounds: Integers) -> tuple[bool,
 
 def _in_units(model: Model, bound: Bound, attempts: Attempts) -> Outcome:
     """The counts' common factor is tried first as the unit, since it leaves no rest."""
-    best: Outcome | None = None
-    factor = int(np.gcd.reduce(model.times))
-    for effort in attempts.efforts(counts.affordable_runs(model)):
-        for unit in sorted({factor, 1}, reverse=True):
-            found = _lasting(*counts.merged(counts.scaled(model, effort, unit)), bound)
-            if found.optimal:
-                return found
-            if best is None or found.durations.sum() < best.durations.sum():
-                best = found
-            attempts.report("length", int(best.durations.sum()), bound.rounds)
-    assert best is not None
-    return best
+    factor, efforts = (
+        int(np.gcd.reduce(model.times)),
+        attempts.efforts(counts.affordable_runs(model)),
+    )
+
+    def length(found: Outcome) -> int:
+        return int(found.durations.sum())
+
+    def attempt(effort: Effort, best: Outcome | None) -> Outcome:
+        found = _lasting(*counts.merged(counts.scaled(model, effort, factor)), bound)
+        if factor > 1 and not found.optimal:
+            found = min(
+                found, _lasting(*counts.merged(counts.scaled(model, effort, 1)), bound), key=length
+            )
+        attempts.report("length", length(min(found, best or found, key=length)), bound.rounds)
+        return found
+
+    return improved(
+        attempt(next(efforts), None), efforts, attempt, length, lambda found: found.optimal
+    )
 
 
-def _balanced(problem: Problem, rounds: Integers, method: Method) -> Integers:
-    given, efforts = problem.given, Attempts(method.seed).efforts(len(problem.model))
-    if (even := balanced(problem.model, rounds, efforts)) is not None:
+def _balanced(model: Model, given: Conditions, rounds: Integers, method: Method) -> Integers:
+    efforts = Attempts(method.seed).efforts(len(model))
+    if (even := balanced(model, rounds, efforts)) is not None:
         return even
-    sizes = np.bincount(rounds[rounds >= 0])
+    sizes = np.bincount(rounds_of(rounds[rounds >= 0]))
     causes = sorted(
         set(given.single_rounds) - {"balance", "max_rounds", "weights", "previous", "compact"}
     )

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -57,24 +57,55 @@ class Timetable:
     previous_places: Sequence[Any] | None  # by row
     moves: int | None
     idle: int | None
-    conditions: dict[str, Any] | None = None  # as `Problem.numbered` has them
+    conditions: dict[str, Any] | None = None  # with vertices by their numbers
     reasons: dict[int, str] | None = None  # by job, where there are no `conditions`
     proven: Sequence[str] = ()  # which of "moves" and "idle" are known to be the fewest
     index: Any = None  # of the rows, if they were a pandas frame's
     source: str | None = None  # the file that they came from
+    chosen: Integers | None = None  # rows of a run, a pool and its member; places are past `labels`
 
     @cached_property
     def problem(self) -> Problem:
         given = Conditions(self.conditions or {}, columns=self.columns)
         jobs = Model(self.resources, self.offsets, len(self.labels))
-        return Problem(jobs, given, self.labels, self.spaces).lowered()
+        return Problem(jobs, given, self.labels, self.spaces)
 
     @cached_property
     def explain(self) -> Callable[[int], str]:
         """Why a job was left out."""
         if self.reasons is not None:
             return self.reasons.__getitem__
-        return Explainer(self.problem, self.runs, self.left_out_jobs)
+        members = self.runs[:0, 0] if self.chosen is None else self.chosen[:, 2]
+        return Explainer(self.problem, self.runs, self.left_out_jobs, members)
+
+    @cached_property
+    def run_ends(self) -> Integers:
+        """The round after each run's last."""
+        lengths = (self.conditions or {}).get("lengths")
+        return np.asarray(self.runs[:, 1] + (1 if lengths is None else lengths[self.runs[:, 0]]))
+
+    @cached_property
+    def members(self) -> dict[int, dict[int, int]]:
+        """By run, the member of each of its pools."""
+        members: dict[int, dict[int, int]] = {}
+        for run, pool, member in [] if self.chosen is None else self.chosen.tolist():
+            if pool < len(self.labels):
+                members.setdefault(run, {})[pool] = member
+        return members
+
+    def needs_of_run(self, run: int) -> list[int]:
+        """Its vertices, with each pool's member in the pool's place."""
+        members = self.members.get(run, {})
+        return [members.get(resource, resource) for resource in self._needs(self.runs[run, 0])]
+
+    def chosen_by(self, run: int) -> dict[Hashable, Hashable]:
+        return {
+            self._names[pool]: self._names[member]
+            for pool, member in self.members.get(run, {}).items()
+        }
+
+    def by_assignment(self, of_runs: Any) -> Any:
+        return of_runs if self.run_of_assignment is None else of_runs[self.run_of_assignment]
 
     def job(self, position: int) -> int:
         return position if self.job_of_row is None else int(self.job_of_row[position])
@@ -91,19 +122,6 @@ class Timetable:
 
     def vertices(self, position: int) -> tuple[Hashable, ...]:
         return tuple(self._names[resource] for resource in self._needs(self.job(position)))
-
-    def entries(self) -> list[Entry]:
-        return [self._entry(run) for run in range(len(self.runs))]
-
-    def agendas(self) -> Iterator[tuple[Hashable, Hashable, list[Entry]]]:
-        """For each vertex: its column under `bipartite` or else None, its label, and its runs."""
-        for resource, label in enumerate(self._names):
-            space = len(self.columns) if self.spaces is None else self.spaces[resource]
-            yield (
-                self.columns[space] if space < len(self.columns) else None,
-                label,
-                self._agenda(resource),
-            )
 
     def agenda(self, vertex: Hashable) -> list[Entry]:
         found = Conditions(columns=self.columns).locate(
@@ -126,17 +144,16 @@ class Timetable:
         numbers = numbers if self.job_of_row is None else numbers[self.job_of_row]
         return list(map([*names, None].__getitem__, numbers.tolist()))
 
-    @property
-    def run_places(self) -> Integers:
-        """The position in `place_names`, for each of the plan's assignments."""
-        return (
-            self.places if self.run_of_assignment is None else self.places[self.run_of_assignment]
-        )
-
     @cached_property
     def places(self) -> Integers:
         """Of each run. A job that stays keeps its place, and a busy vertex stays put if it can."""
         assert self.place_names is not None
+        if (
+            self.chosen is not None
+            and (rows := self.chosen[:, 2] - len(self.labels)).max(initial=-1) >= 0
+        ):
+            return np.asarray(rows[rows >= 0], np.int64)
+        free_from = [0] * len(self.place_names)
         places, count = np.full(len(self.runs), -1, np.int64), len(self.place_names)
         known = {name: at for at, name in enumerate(self.place_names)}
         known |= {str(name): at for name, at in known.items()}
@@ -158,20 +175,22 @@ class Timetable:
                     (not stays or had not in known, run, host, known.get(had, homes.get(host)))
                 )
             taken: dict[int, int] = {}
+            now = int(rounds[runs].max(initial=0))
             for _, run, _, place in sorted(wishes):
-                if place is not None:
+                if place is not None and free_from[place] <= now:
                     taken.setdefault(place, run)
             places[list(taken.values())] = list(taken)
             # The search starts past the places that vertices have made their own.
             turn = itertools.chain(range(len(homes) % count, count), range(len(homes) % count))
-            free = (place for place in turn if place not in taken)
+            free = (place for place in turn if place not in taken and free_from[place] <= now)
             for _, run, host, _ in wishes:
                 places[run] = places[run] if places[run] >= 0 else next(free)
                 homes[host] = int(places[run])
+                free_from[places[run]] = self.run_ends[run]
         return places
 
     def _agenda(self, resource: int) -> list[Entry]:
-        resources, runs = self._by_resource
+        resources, runs = self.by_resource
         start, stop = np.searchsorted(resources, [resource, resource + 1])
         return [self._entry(run, resource) for run in runs[start:stop].tolist()]
 
@@ -182,7 +201,7 @@ class Timetable:
             number,
             None if self.slot_names is None else self.slot_names[number],
             None if self.place_names is None else self.place_names[self.places[run]],
-            tuple(self._names[resource] for resource in self._needs(job) if resource != own),
+            tuple(self._names[resource] for resource in self.needs_of_run(run) if resource != own),
         )
 
     def _positions(self, jobs: Integers) -> Integers:
@@ -200,9 +219,15 @@ class Timetable:
         return numbering_of(self._names, self.spaces)
 
     @cached_property
-    def _by_resource(self) -> tuple[Integers, Integers]:
+    def by_resource(self) -> tuple[Integers, Integers]:
         """The resource and the run of every use, by resource and then by round."""
         jobs, rounds = self.runs.T
         entries, runs = spans(self.offsets[jobs], np.diff(self.offsets)[jobs])
-        order = np.lexsort([rounds[runs], self.resources[entries]])
-        return self.resources[entries[order]].astype(np.int64), runs[order]
+        resources = self.resources[entries].astype(np.int64)
+        if self.chosen is not None:
+            resources, runs = (
+                np.append(resources, self.chosen[:, 2]),
+                np.append(runs, self.chosen[:, 0]),
+            )
+        order = np.lexsort([rounds[runs], resources])
+        return resources[order], runs[order]

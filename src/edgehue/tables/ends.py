@@ -231,12 +231,9 @@ def refuse_unread_conditions(outline: Outline, ends: Sequence[int], given: Colle
             )
             asks &= set(numbers) != {1} or not outline.is_whole
         if asks and option not in given:
-            using = [way("If it does", **{option: outline.option_for(place)})] * (
-                option != "lengths"
-            )
             raise outline.stop(
                 f"{outline.describe(place)} may say {meaning}",
-                *using,
+                way("If it does", **{option: outline.option_for(place)}),
                 outline.choose("To ignore it", *ends),
             )
 

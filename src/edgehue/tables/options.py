@@ -30,6 +30,7 @@ class ReadOptions:
     drop_zeros: bool = False
     time: str | None = None  # the column that says when each job comes
     tick: str | None = None  # the length of a round, unless that column holds rounds
+    shared: tuple[str, ...] = ()  # further columns of resources, which the jobs only read
     # The rest follows from other flags, or from a checkpoint.
     reserved: tuple[str, ...] = ()  # columns with another use than resources
     reserved_sheets: tuple[str, ...] = ()  # sheets with another use than jobs
@@ -52,7 +53,7 @@ class ReadOptions:
     @property
     def wanted_names(self) -> list[str]:
         """The columns that are given by name, which shows which row is the header."""
-        wanted = (*self.named_columns, *self.reserved, self.time)
+        wanted = (*self.named_columns, *self.shared, *self.reserved, self.time)
         return [column for column in wanted if column and not column.isdecimal()]
 
     @property

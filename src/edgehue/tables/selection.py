@@ -50,6 +50,7 @@ class Selection:
     lists: frozenset[int]  # those of the ends that are declared to hold lists
     bipartite: bool
     time: int | None
+    shared: tuple[int, ...] = ()  # the positions among the `ends` of those that are only read
 
     @classmethod
     def of(cls, table: Table, options: ReadOptions) -> Self:
@@ -57,7 +58,8 @@ class Selection:
         if options.columns == (table.list_name,):
             options = replace(options, columns=None)
         time = require_column(table, options.time) if options.time and not table.is_blank else None
-        reserved = {find_column(table, column) for column in options.reserved} | {time}
+        read = [require_column(table, column) for column in options.shared if not table.is_blank]
+        reserved = {find_column(table, column) for column in options.reserved} | {time, *read}
         outline = Outline(
             table.name,
             table.width,
@@ -67,6 +69,7 @@ class Selection:
             is_whole=table.is_whole and len(table.sample or ()) == len(table.words),
         )
         ends, is_guessed = _ends(table, options, outline)
+        ends = tuple(dict.fromkeys([*ends, *read])) if read else ends
         for place in table.non_labels.keys() & ends if table.non_labels else ():
             raise InputError(table.non_labels[place])
         if time is not None and time in ends:
@@ -76,7 +79,7 @@ class Selection:
             )
         marked = (place for place in ends if names and names[place].endswith(naming.LIST_MARK))
         lists = table.lists.intersection(ends).union(marked)
-        needs_both = len(ends) == 2 and options.wants_pairs and table.are_pairs
+        needs_both = len(ends) == 2 and options.wants_pairs and table.are_pairs and not read
         is_ragged = table.is_ragged and not (names or needs_both or options.named_columns)
         are_kinds = needs_both and bool(names) and naming.are_two_kinds(*(names[p] for p in ends))
         if options.bipartite is False and table.is_bipartite:
@@ -87,7 +90,16 @@ class Selection:
         )
         are_pairs = needs_both and not lists
         return cls(
-            outline, ends, is_guessed, are_pairs, needs_both, is_ragged, lists, bipartite, time
+            outline,
+            ends,
+            is_guessed,
+            are_pairs,
+            needs_both,
+            is_ragged,
+            lists,
+            bipartite,
+            time,
+            tuple(map(ends.index, read)),
         )
 
     @property

@@ -2,9 +2,10 @@
 
 import contextlib
 import datetime
+import functools
 import itertools
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterable
 from typing import Any
 
@@ -15,12 +16,15 @@ from edgehue.values.times import (
     HOUR,
     NO_DAY,
     SECOND,
+    WEEKDAY,
     Moment,
+    days_named,
     doubt_about,
     folded,
     readings,
 )
 
+_LONGEST_PAUSE = 10_000  # slots
 _MILLISECOND = SECOND // 1000
 # Spreadsheets give a time alone one of these dates.
 _NO_DATES = range(datetime.date(1899, 12, 30).toordinal(), datetime.date(1900, 1, 2).toordinal())
@@ -71,6 +75,64 @@ class Slots:
         usual = min((step % DAY for step in steps if step), default=0)
         own = (getattr(n, "length", m.length) for n, m in zip(self.names, moments, strict=True))
         return [usual if length is None else length for length in own]
+
+    @functools.cached_property
+    def calendar(self) -> tuple[list[int], list[int], list[int]] | None:
+        """For each slot: its day from 0, the slots from it to the next break, and its moment on a
+        clock that counts slots. None unless they are times, or start with a day, as `Mon 1` does.
+        """
+        count, days = len(self.names), self._days
+        if self.are_times:
+            pauses = self._pauses()
+        elif not (count and all(days)):
+            return None
+        else:
+            # Nothing says how long a night is, so it counts for as much as the longest day.
+            night = max(Counter(days).values())
+            pauses = [night * (a != b) for a, b in itertools.pairwise(days)]
+        reaches = [1] * count
+        for at in reversed(range(count - 1)):
+            reaches[at] += 0 if pauses[at] else reaches[at + 1]
+        numbers = {day: number for number, day in enumerate(dict.fromkeys(days))}
+        return (
+            [numbers[day] for day in days],
+            reaches,
+            [0, *itertools.accumulate(p + 1 for p in pauses)],
+        )
+
+    def _pauses(self) -> list[int]:
+        """How many slots would fit between each and the next. A changeover of minutes is none."""
+        lengths, pauses = self.lengths(), []
+        starts = [self._count(each[0], self.detail, self._are_zoned) for each in self._moments]
+        unit = min(filter(None, lengths), default=DAY)
+        for (start, later), length in zip(itertools.pairwise(starts), lengths, strict=False):
+            gap = (later - start) % (7 * DAY if self.detail == WEEKDAY else 2**200) - (
+                length or unit
+            )
+            is_changeover = unit >= DAY or 4 * gap <= min(unit, 40 * 60 * SECOND)
+            pauses.append(0 if is_changeover else min(-(-gap // unit), _LONGEST_PAUSE))
+        return pauses
+
+    def on_day(self, value: Any) -> list[int]:
+        """The slots of a day such as `Mon`. Empty if the value is no day, or it has none."""
+        days = (
+            days_named(folded(value))
+            if isinstance(value, str | datetime.date) and self.calendar
+            else ()
+        )
+        if len(days) != 1:
+            return []
+        weekly = {day for day in self._days if day and (day - 1) % 7 + 1 == days[0]}
+        return [at for at, day in enumerate(self._days) if day == days[0] or day in weekly]
+
+    @functools.cached_property
+    def _days(self) -> list[int]:
+        """As a `Moment` has them."""
+        if self.are_times:
+            return [each[0].day for each in self._moments]
+        return [
+            (days_named(folded(name).split(" ")[0].rstrip(",")) or (0,))[0] for name in self.names
+        ]
 
     def between(self, start: str, end: str, overlapping: bool) -> list[int]:
         """The slots that lie inside a window of times, or that overlap it.

@@ -3,10 +3,10 @@
 Only to pair each row with its reverse, under `mirrored`, does it rely on their table of vertices.
 """
 
-from collections.abc import Hashable, Iterable, Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import replace
 from numbers import Real
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 
@@ -15,11 +15,13 @@ from edgehue.adapters.arguments import Arguments
 from edgehue.adapters.colors import IncompleteError, color_array, plain_colors
 from edgehue.adapters.edge_list import Columns, EdgeList
 from edgehue.adapters.request import Request
+from edgehue.conditions import ConditionArguments
 from edgehue.errors import OptionError
 from edgehue.labels import Pairs
 from edgehue.primitives.arrays import Integers
 from edgehue.verification.clashes import Colored, survey
-from edgehue.verification.schedules import Runs, check_schedule, runs_of_jobs
+from edgehue.verification.runs import Runs, runs_of_jobs
+from edgehue.verification.schedules import check_schedule
 from edgehue.verification.verdict import Verdict
 
 BATCH = 1 << 16
@@ -35,26 +37,7 @@ def verify(
     job: Any = None,
     mirrored: bool | None = None,
     drop_zeros: bool | None = None,
-    capacity: int | None = None,
-    max_rounds: int | None = None,
-    weights: Any = None,
-    counts: Any = None,
-    pinned: Any = None,
-    forbidden: Mapping[Any, Iterable[Any]] | None = None,
-    ports: int | Mapping[Any, int] = 1,
-    exempt: Iterable[Hashable] = (),
-    distance: int = 1,
-    balance: bool = False,
-    slots: Iterable[Any] | None = None,
-    places: Iterable[Any] | int | None = None,
-    available: Mapping[Any, Iterable[Any]] | None = None,
-    earliest: Any = None,
-    latest: Any = None,
-    order: Any = None,
-    stages: Any = None,
-    previous: Any = None,
-    rest: int | Mapping[Any, int] = 0,
-    compact: bool | Iterable[Hashable] = False,
+    **conditions: Unpack[ConditionArguments],
 ) -> Verdict:
     """Check that every edge has a color, and that no two edges at a vertex share one.
 
@@ -79,7 +62,15 @@ def verify(
     Raises:
         InputError, OptionError: An edge or a condition is malformed.
     """
-    arguments = Arguments(edges, locals())
+    arguments = Arguments(
+        edges,
+        conditions,
+        columns=columns,
+        job=job,
+        bipartite=bipartite,
+        mirrored=mirrored,
+        drop_zeros=drop_zeros,
+    )
     graph, bipartite = arguments.graph, arguments.graph.is_bipartite(bipartite)
     request = arguments.request(bipartite)
     colors = aligned(colors, index_of(edges), "colors")
@@ -110,6 +101,7 @@ def _runs(graph: EdgeList, request: Request, colors: Any) -> Runs:
     names = {
         name: [each[r] for r in rows.tolist()].__getitem__ for name, each in told.items() if each
     }
+    names |= colors.told() if is_plan and hasattr(colors, "told") else {}
     runs = Runs(rows, rounds, durations, lambda run: f"row {rows[run]}", names)
     if request.job_of_row is None:
         return runs

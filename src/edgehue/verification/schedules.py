@@ -1,43 +1,28 @@
-"""Checks a schedule against its conditions, by plain counting and with a numbering of its own.
+"""Checks a schedule against its conditions, by plain counting.
 
 Each condition has a checker here, and one that has none is refused.
 """
 
 import itertools
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from edgehue.adapters.colors import IncompleteError
 from edgehue.adapters.request import Request
 from edgehue.errors import OptionError
-from edgehue.primitives.arrays import Integers, interruptibly, ranked, stable_order
+from edgehue.primitives.arrays import interruptibly, ranked, stable_order
 from edgehue.primitives.wording import counted
-from edgehue.verification import kernels
 from edgehue.verification.clashes import Clash
+from edgehue.verification.runs import Check, Runs
 from edgehue.verification.verdict import Verdict
 
-# Jobs numbered at a time: few enough to answer Ctrl-C promptly.
-BATCH = 1 << 15
-
-Checker = Callable[["_Check"], Iterator[str]]
+Checker = Callable[[Check], Iterator[str]]
 # Each checker yields the faults that it finds, and runs if one of its conditions is given.
 CHECKERS: dict[Checker, tuple[str, ...]] = {}
 _ALWAYS = "always"
-
-
-class Runs(NamedTuple):
-    """Each time that a job runs. `place` names a run in messages."""
-
-    jobs: Integers
-    rounds: Integers
-    durations: Integers
-    place: Callable[[int], str]
-    names: Mapping[str, Callable[[int], Any]] = {}
-    """Under "slots" and "places": that of each run, if the schedule says."""
 
 
 def check_schedule(request: Request, runs: Runs) -> Verdict:
@@ -45,7 +30,7 @@ def check_schedule(request: Request, runs: Runs) -> Verdict:
     given = request.conditions
     if unknown := set(given.values).difference(*CHECKERS.values()):
         raise OptionError(f"verify cannot check {' or '.join(map(given.spell, sorted(unknown)))}")
-    check, wanted = _Check(request, runs), {_ALWAYS, *given.values}
+    check, wanted = Check(request, runs), {_ALWAYS, *given.values}
     searches = (checker(check) for checker, names in CHECKERS.items() if wanted & set(names))
     problem = "\n".join(fault for search in searches if (fault := next(search, None))) or None
     left_out = int((check.done < check.counts).sum())
@@ -53,99 +38,6 @@ def check_schedule(request: Request, runs: Runs) -> Verdict:
         len(check.done), check.round_count, problem, check.clash, not left_out, left_out
     )
     return replace(verdict, moved=check.moved, idle=check.idle)
-
-
-def runs_of_jobs(
-    runs: Runs, request: Request, copies: Integers, place: Callable[[int], str]
-) -> Runs:
-    """From the runs of rows, each with so many `copies`. A job's rows must run together."""
-    assert request.firsts is not None
-    assert request.job_of_row is not None
-    first = request.firsts[request.job_of_row]
-    order = interruptibly(np.lexsort, np.stack([runs.rounds, runs.jobs]))
-    rows = runs.jobs[order]
-    is_first_copy = (np.arange(len(rows)) - np.searchsorted(rows, rows)) % copies[rows] == 0
-    marks = kernels.hash_pairs(runs.rounds[order], runs.durations[order])
-    of_all, of_one = np.zeros((2, len(first)), np.uint64)
-    np.add.at(of_all, rows, marks)
-    np.add.at(of_one, rows[is_first_copy], marks[is_first_copy])
-    for row in np.flatnonzero(of_all != of_one[first] * copies.astype(np.uint64))[:1].tolist():
-        other = "its copy" if first[row] == row else place(row)
-        raise IncompleteError(f"{place(first[row])} and {other} are one job, but differ in color")
-    kept = order[is_first_copy & (rows == first[rows])]
-    jobs = request.job_of_row[runs.jobs[kept]].astype(np.int64)
-
-    def of_kept(tell: Callable[[int], Any]) -> Callable[[int], Any]:
-        return lambda run: tell(int(kept[run]))
-
-    names = {name: of_kept(tell) for name, tell in runs.names.items()}
-    return Runs(jobs, runs.rounds[kept], runs.durations[kept], of_kept(runs.place), names)
-
-
-class _Check:
-    """A *need* is a job at one of its vertices, and an *end* is a run at one."""
-
-    def __init__(self, request: Request, runs: Runs) -> None:
-        self.given, self.runs = request.conditions, runs
-        self.clash: Clash | None = None
-        self.moved: int | None = None
-        self.idle: int | None = None
-        self.round_count = int(runs.rounds.max(initial=-1)) + 1
-        self.names: list[Hashable] = []
-        self._spaces: list[dict[Hashable, int]] = [{}, {}] if request.bipartite else [{}]
-        sizes, self.need_jobs, self.need_vertices = self._number(request)
-        self.values = {
-            name: self.given.numbered(name, len(self.names), lambda: self._spaces)
-            for name in self.given.values
-        }
-        self.is_exempt = self.values.get("exempt", np.zeros(len(self.names), bool))
-        self.counts = self.values.get("counts", np.ones(len(sizes), np.int64))
-        self.done = np.bincount(runs.jobs, runs.durations, len(sizes))
-        self.end_runs = np.repeat(np.arange(len(runs.jobs), dtype=np.int64), sizes[runs.jobs])
-        shifts = np.cumsum(sizes)[runs.jobs] - np.cumsum(sizes[runs.jobs])
-        self.end_vertices = self.need_vertices[
-            np.arange(len(self.end_runs)) + shifts[self.end_runs]
-        ]
-        # Rounds may be any int64, so cells are keyed by a round's rank.
-        self.used, self.firsts, self.ranks = ranked(runs.rounds)
-        self.sizes = np.bincount(self.ranks, minlength=len(self.used))
-        self.cells = self.end_vertices * len(self.used) + self.ranks[self.end_runs]
-
-    def at(self, run: int) -> str:
-        return f"{self.runs.place(run)} is in round {self.runs.rounds[run]}"
-
-    def by_vertex(self, is_counted: Any) -> tuple[Integers, Integers, Integers]:
-        """The vertex, the round and the run of some ends, by vertex and then by round."""
-        ends = np.flatnonzero(is_counted & ~self.is_exempt[self.end_vertices])
-        ends = ends[stable_order(self.cells[ends])]
-        return self.end_vertices[ends], self.runs.rounds[self.end_runs[ends]], self.end_runs[ends]
-
-    def are_among(self, rows: Integers) -> Any:
-        """For each end, whether its vertex and round are one of these rows."""
-        vertices, rounds = rows[np.isin(rows[:, 1], self.used)].T
-        listed = vertices * len(self.used) + np.searchsorted(self.used, rounds)
-        return interruptibly(lambda cells: np.isin(cells, listed), self.cells)
-
-    def _number(self, request: Request) -> tuple[Integers, Integers, Integers]:
-        """The size of each job, and the job and the vertex of each need."""
-        needs, count = [np.empty(0, np.int64)], 0
-        for batch in (part for whole in request.batches() for part in whole.batches(BATCH)):
-            jobs = batch.as_jobs()
-            spaces = jobs.name_spaces() * request.bipartite
-            self._spaces += [{} for _ in range(len(self._spaces), spaces.max(initial=0) + 1)]
-            numbers = np.empty(len(spaces), np.int64)
-            for at in np.flatnonzero(np.bincount(spaces)).tolist():
-                space, labels = self._spaces[at], jobs.resources[spaces == at].tolist()
-                for label in itertools.filterfalse(space.__contains__, labels):
-                    space[label] = len(self.names)
-                    self.names.append(label)
-                numbers[spaces == at] = np.fromiter(map(space.__getitem__, labels), np.int64)
-            owners = np.repeat(np.arange(count, count + len(jobs), dtype=np.int64), jobs.sizes)
-            keys = np.sort(owners << 32 | numbers)
-            needs.append(keys[np.diff(keys, prepend=-1) != 0])
-            count += len(jobs)
-        owners, vertices = np.divmod(np.concatenate(needs), 2**32)
-        return np.bincount(owners, minlength=count).astype(np.int64), owners, vertices
 
 
 def checks(*names: str) -> Callable[[Checker], Checker]:
@@ -160,29 +52,94 @@ def _where(is_wrong: Any) -> list[int]:
     return list(np.flatnonzero(is_wrong)[:1].tolist())
 
 
-@checks(_ALWAYS, "ports", "exempt")
-def _crowded_vertices(check: _Check) -> Iterator[str]:
-    limits = check.values.get("ports", np.ones(len(check.names), np.int64))
-    order = stable_order(check.cells)
-    cells = interruptibly(check.cells.take, order)
-    starts = np.maximum.accumulate(np.arange(len(cells)) * (np.diff(cells, prepend=-1) != 0))
-    vertices = cells // max(1, len(check.used))
-    is_over = np.arange(len(order)) - starts >= limits[vertices]
-    for index in _where(is_over & ~check.is_exempt[vertices]):
-        first, last = check.end_runs[order[[starts[index], index]]].tolist()
+@checks(_ALWAYS, "ports", "exempt", "lengths", "shared")
+def _crowded_vertices(check: Check) -> Iterator[str]:
+    """The ends that have started by each one, less those that have stopped."""
+    order, stops = stable_order(check.cells), check.cells_of(check.stop_ranks)
+    cells = interruptibly(lambda order: check.cells[order], order)
+    vertices, reads = cells // (len(check.used) + 1), check.end_reads[order]
+
+    def loads(is_counted: Any) -> Any:
+        stopped = interruptibly(np.sort, stops[order][is_counted])
+        return np.cumsum(is_counted) - interruptibly(
+            lambda c: stopped.searchsorted(c, "right"), cells
+        )
+
+    limits = check.of_vertices("ports", 1)
+    is_over = (loads(np.ones(len(cells), bool)) > limits[vertices]) & ~check.is_exempt[vertices]
+    for index in _where(is_over & (loads(~reads) > 0) if reads.any() else is_over):
+        is_rival = (stops[order] > cells[index]) & ~(reads & reads[index])
+        first, last = check.end_runs[order[[is_rival.argmax(), index]]].tolist()
         name, color = check.names[vertices[index]], int(check.runs.rounds[last])
         places = f"{check.runs.place(first)} and {check.runs.place(last)}"
         check.clash = Clash(name, color, first, last)
         if (ports := limits[vertices[index]]) == 1:
-            yield f"not proper: {places} both have color {color} at vertex {name!r}"
+            shares = "hold round" if "lengths" in check.values else "have color"
+            yield f"not proper: {places} both {shares} {color} at vertex {name!r}"
         yield (
             f"not proper: vertex {name!r} has {ports:,} ports, but more jobs in round {color}, "
             f"among them {places}"
         )
 
 
+@checks("pools")
+def _wrong_members(check: Check) -> Iterator[str]:
+    yield from (f"wrong member: {fault}" for fault in check.wrong_members)
+
+
+@checks("lengths")
+def _runs_across_breaks(check: Check) -> Iterator[str]:
+    if calendar := check.given.slots.calendar:
+        reaches = np.take(calendar[1], check.runs.rounds, mode="clip")
+        for run in _where(check.stops - check.runs.rounds > reaches):
+            yield f"across a break: {check.at(run)}, and runs past the slots that follow it"
+
+
+def _days(check: Check) -> Any:
+    assert check.given.slots.calendar is not None
+    return np.take(check.given.slots.calendar[0], check.runs.rounds, mode="clip")
+
+
+@checks("per_day")
+def _full_days(check: Check) -> Iterator[str]:
+    limits, days = check.of_vertices("per_day", len(check.runs.jobs)), _days(check)
+    vertices, runs = check.by_vertex(True)
+    _, firsts, which = ranked(vertices << 32 | days[runs])
+    for first in firsts[np.bincount(which) > limits[vertices[firsts]]][:1].tolist():
+        name, limit = check.names[vertices[first]], limits[vertices[first]]
+        yield (
+            f"too many in a day: {check.at(runs[first])}, and vertex {name!r} has over "
+            f"{limit:,} that day"
+        )
+
+
+@checks("spread")
+def _uneven_days(check: Check) -> Iterator[str]:
+    """A job's days are those with a slot in its window at which none of its vertices is away."""
+    assert check.given.slots.calendar is not None
+    values, days, of_runs = check.values, check.given.slots.calendar[0], _days(check)
+    rounds: dict[str, dict[int, set[int]]] = {"forbidden": {}, "available": {}}
+    for name, by_vertex in rounds.items():
+        for vertex, round in values.get(name, np.zeros(0)).tolist():
+            by_vertex.setdefault(vertex, set()).add(round)
+    for job in np.flatnonzero(check.counts > 1).tolist():
+        first, last = (
+            values[name][job] if name in values else -1 for name in ("earliest", "latest")
+        )
+        slots = set(range(len(days))[max(first, 0) : last + 1 if last >= 0 else None])
+        slots &= set(range(min(len(days), values.get("max_rounds", len(days)))))
+        for vertex in check.need_vertices[check.need_jobs == job].tolist():
+            slots = (slots & rounds["available"].get(vertex, slots)) - rounds["forbidden"].get(
+                vertex, set()
+            )
+        each, more = divmod(int(check.counts[job]), len({days[slot] for slot in slots}) or 1)
+        sizes = np.bincount(of_runs[check.runs.jobs == job], minlength=1)
+        if sizes.max() > each + 1 or (sizes > each).sum() > more:
+            yield f"not spread: {check.given.place(job)} runs {sizes.max():,} times on one day"
+
+
 @checks(_ALWAYS, "counts", "weights")
-def _wrong_counts(check: _Check) -> Iterator[str]:
+def _wrong_counts(check: Check) -> Iterator[str]:
     """Weights only say which jobs to leave out, and any choice is a schedule."""
     may_lack = _may_be_left_out(check)
     for job in _where((check.done > check.counts) | (check.done < check.counts) & ~may_lack):
@@ -194,19 +151,23 @@ def _wrong_counts(check: _Check) -> Iterator[str]:
         )
 
 
-def _may_be_left_out(check: _Check) -> Any:
+def _may_be_left_out(check: Check) -> Any:
     """The jobs that have a last round."""
     values = check.values
     is_due = np.full(len(check.done), "max_rounds" in values or "slots" in values)
     if "latest" in values:
         is_due |= values["latest"] >= 0
     if "available" in values:
-        is_due[check.need_jobs[np.isin(check.need_vertices, values["available"][:, 0])]] = True
+        leaving = set(values["available"][:, 0].tolist())
+        leaving |= {pool for pool, members in check.members.items() if leaving.issuperset(members)}
+        is_due[check.need_jobs[np.isin(check.need_vertices, list(leaving))]] = True
+        places = range(len(check.names) - len(values.get("places", ())), len(check.names))
+        is_due |= check.has_closed_places and leaving.issuperset(places)
     return is_due
 
 
 @checks(_ALWAYS)
-def _wrong_durations(check: _Check) -> Iterator[str]:
+def _wrong_durations(check: Check) -> Iterator[str]:
     durations, firsts = check.runs.durations, check.firsts[check.ranks]
     for run in _where(durations != durations[firsts]):
         places = f"{check.runs.place(int(firsts[run]))} and {check.runs.place(run)}"
@@ -226,14 +187,14 @@ def _wrong_durations(check: _Check) -> Iterator[str]:
 
 
 @checks("max_rounds")
-def _late_runs(check: _Check) -> Iterator[str]:
+def _late_runs(check: Check) -> Iterator[str]:
     limit = check.values["max_rounds"]
-    for run in _where(check.runs.rounds >= limit):
+    for run in _where(check.stops > limit):
         yield f"too many rounds: {check.at(run)}, but the last allowed is {limit - 1}"
 
 
 @checks("capacity")
-def _full_rounds(check: _Check) -> Iterator[str]:
+def _full_rounds(check: Check) -> Iterator[str]:
     limit = check.values["capacity"]
     for rank in _where(check.sizes > limit):
         yield (
@@ -243,7 +204,7 @@ def _full_rounds(check: _Check) -> Iterator[str]:
 
 
 @checks("pinned")
-def _moved_pins(check: _Check) -> Iterator[str]:
+def _moved_pins(check: Check) -> Iterator[str]:
     pinned = check.values["pinned"]
     pins = pinned[check.runs.jobs]
     for run in _where((pins >= 0) & (pins != check.runs.rounds)):
@@ -253,14 +214,14 @@ def _moved_pins(check: _Check) -> Iterator[str]:
 
 
 @checks("forbidden")
-def _absent_vertices(check: _Check) -> Iterator[str]:
-    for end in _where(check.are_among(check.values["forbidden"])):
+def _absent_vertices(check: Check) -> Iterator[str]:
+    for end in _where(check.rounds_among(check.values["forbidden"])):
         name = check.names[check.end_vertices[end]]
         yield f"forbidden: {check.at(int(check.end_runs[end]))}, when vertex {name!r} is away"
 
 
 @checks("distance")
-def _close_runs(check: _Check) -> Iterator[str]:
+def _close_runs(check: Check) -> Iterator[str]:
     runs_at: dict[int, dict[int, int]] = defaultdict(dict)
     columns = check.end_vertices, check.runs.rounds[check.end_runs], check.end_runs
     for vertex, color, run in zip(*(column.tolist() for column in columns), strict=True):
@@ -279,7 +240,7 @@ def _close_runs(check: _Check) -> Iterator[str]:
 
 
 @checks("balance")
-def _uneven_rounds(check: _Check) -> Iterator[str]:
+def _uneven_rounds(check: Check) -> Iterator[str]:
     if check.round_count:
         least = check.sizes.min() if len(check.used) == check.round_count else 0
         if check.sizes.max() - least > 1:
@@ -287,9 +248,9 @@ def _uneven_rounds(check: _Check) -> Iterator[str]:
 
 
 @checks("slots")
-def _unknown_slots(check: _Check) -> Iterator[str]:
+def _unknown_slots(check: Check) -> Iterator[str]:
     slots, rounds = check.values["slots"], check.runs.rounds
-    for run in _where(rounds >= len(slots)):
+    for run in _where(check.stops > len(slots)):
         yield f"too many rounds: {check.at(run)}, but there are {counted(len(slots), 'slot')}"
     if slot_of := check.runs.names.get("slots"):
         for run, number in enumerate(rounds.tolist()):
@@ -298,7 +259,7 @@ def _unknown_slots(check: _Check) -> Iterator[str]:
 
 
 @checks("places")
-def _shared_places(check: _Check) -> Iterator[str]:
+def _shared_places(check: Check) -> Iterator[str]:
     places = set(map(str, check.values["places"]))
     for rank in _where(check.sizes > len(places)):
         yield (
@@ -306,50 +267,62 @@ def _shared_places(check: _Check) -> Iterator[str]:
             f"for {counted(len(places), 'place')}"
         )
     if place_of := check.runs.names.get("places"):
-        taken: dict[tuple[int, str], int] = {}
-        for run, number in enumerate(check.runs.rounds.tolist()):
+        latest: dict[str, int] = {}
+        for run in stable_order(check.ranks).tolist():
             if (place := str(place_of(run))) not in places:
                 yield f"wrong place: {check.runs.place(run)} has {place!r}, which is no place"
-            if (other := taken.setdefault((number, place), run)) != run:
-                both = f"{check.runs.place(other)} and {check.runs.place(run)}"
+            if place in latest and check.stops[latest[place]] > (number := check.runs.rounds[run]):
+                both = f"{check.runs.place(latest[place])} and {check.runs.place(run)}"
                 yield f"wrong place: {both} both have {place!r} in round {number}"
+            latest[place] = run
 
 
 @checks("available")
-def _unavailable_vertices(check: _Check) -> Iterator[str]:
+def _unavailable_vertices(check: Check) -> Iterator[str]:
     rows = check.values["available"]
-    for end in _where(np.isin(check.end_vertices, rows[:, 0]) & ~check.are_among(rows)):
+    is_short = check.rounds_among(rows) < (check.stops - check.runs.rounds)[check.end_runs]
+    for end in _where(np.isin(check.end_vertices, rows[:, 0]) & is_short):
         name = check.names[check.end_vertices[end]]
         yield f"not available: {check.at(int(check.end_runs[end]))}, when vertex {name!r} is away"
 
 
 @checks("earliest")
-def _early_runs(check: _Check) -> Iterator[str]:
+def _early_runs(check: Check) -> Iterator[str]:
     first = check.values["earliest"][check.runs.jobs]
     for run in _where(check.runs.rounds < first):
         yield f"too early: {check.at(run)}, but its earliest is {first[run]}"
 
 
 @checks("latest")
-def _overdue_runs(check: _Check) -> Iterator[str]:
+def _overdue_runs(check: Check) -> Iterator[str]:
     last = check.values["latest"][check.runs.jobs]
-    for run in _where((last >= 0) & (check.runs.rounds > last)):
+    for run in _where((last >= 0) & (check.stops > last + 1)):
         yield f"too late: {check.at(run)}, but its latest is {last[run]}"
 
 
-def _inversions(groups: Integers, ranks: Integers, rounds: Integers) -> Iterator[tuple[int, int]]:
-    """Two entries of a group, of which the first has the lower rank but does not run earlier."""
-    # By round, and within one from the highest rank down, the ranks must never fall.
-    order = interruptibly(np.lexsort, np.stack([-ranks, rounds, groups]))
-    for at in _where((np.diff(groups[order]) == 0) & (np.diff(ranks[order]) < 0)):
-        yield int(order[at + 1]), int(order[at])
+def _inversions(
+    check: Check, groups: Any, ranks: Any, runs: Any, reads: Any
+) -> Iterator[tuple[int, int]]:
+    """Two entries of a group, of which the first has the lower rank but does not end earlier."""
+    order = stable_order(groups << 32 | ranks[runs])
+    keys, reads = (groups << 32 | ranks[runs])[order], reads[order]
+    floors, lower = groups[order] * (len(check.used) + 1), np.searchsorted(keys, keys)
+    starts, stops = floors + check.ranks[runs[order]], floors + check.stop_ranks[runs[order]]
+    every, written = (
+        np.append(0, np.maximum.accumulate(s))[lower] for s in (stops, stops * ~reads)
+    )
+    for at in _where(starts < np.where(reads, written, every)):
+        yield int(order[((stops > starts[at]) & ~(reads & reads[at])).argmax()]), int(order[at])
 
 
 @checks("order")
-def _runs_out_of_order(check: _Check) -> Iterator[str]:
+def _runs_out_of_order(check: Check) -> Iterator[str]:
+    """It holds at the vertices that the jobs name."""
     ranks = check.values["order"][check.runs.jobs]
-    vertices, rounds, runs = check.by_vertex(ranks[check.end_runs] >= 0)
-    for first, second in _inversions(vertices, ranks[runs], rounds):
+    is_ordered = (ranks[check.end_runs] >= 0) & ~check.is_exempt[check.end_vertices]
+    ends = np.flatnonzero(is_ordered[: check.named_ends])
+    vertices, runs = check.end_vertices[ends], check.end_runs[ends]
+    for first, second in _inversions(check, vertices, ranks, runs, check.end_reads[ends]):
         yield (
             f"out of order: {check.at(int(runs[first]))}, and {check.at(int(runs[second]))}, but "
             f"must come after it at vertex {check.names[vertices[first]]!r}"
@@ -357,10 +330,10 @@ def _runs_out_of_order(check: _Check) -> Iterator[str]:
 
 
 @checks("stages")
-def _mixed_stages(check: _Check) -> Iterator[str]:
+def _mixed_stages(check: Check) -> Iterator[str]:
     ranks = check.values["stages"][check.runs.jobs]
     runs = np.flatnonzero(ranks >= 0)
-    for first, second in _inversions(np.zeros_like(runs), ranks[runs], check.runs.rounds[runs]):
+    for first, second in _inversions(check, np.zeros_like(runs), ranks, runs, runs < 0):
         yield (
             f"mixed stages: {check.at(int(runs[first]))}, and {check.at(int(runs[second]))}, but "
             "is of a later stage"
@@ -368,10 +341,11 @@ def _mixed_stages(check: _Check) -> Iterator[str]:
 
 
 @checks("rest")
-def _short_rests(check: _Check) -> Iterator[str]:
-    rests = check.values["rest"]
-    vertices, rounds, runs = check.by_vertex(rests[check.end_vertices] > 0)
-    for at in _where((np.diff(vertices) == 0) & (np.diff(rounds) <= rests[vertices[1:]])):
+def _short_rests(check: Check) -> Iterator[str]:
+    rests = check.of_vertices("rest", 0)
+    vertices, runs = check.by_vertex(rests[check.end_vertices] > 0)
+    gaps = check.runs.rounds[runs[1:]] - check.stops[runs[:-1]]
+    for at in _where((np.diff(vertices) == 0) & (gaps < rests[vertices[1:]])):
         yield (
             f"too little rest: {check.at(int(runs[at]))}, and {check.at(int(runs[at + 1]))}, but "
             f"vertex {check.names[vertices[at]]!r} needs {rests[vertices[at]]:,} free between"
@@ -379,7 +353,7 @@ def _short_rests(check: _Check) -> Iterator[str]:
 
 
 @checks("previous")
-def _count_moves(check: _Check) -> Iterator[str]:
+def _count_moves(check: Check) -> Iterator[str]:
     """A goal cannot be broken, so the verdict tells how well it is met."""
     had = check.values["previous"]
     stays = np.bincount(check.runs.jobs, had[check.runs.jobs] == check.runs.rounds, len(had))
@@ -388,7 +362,13 @@ def _count_moves(check: _Check) -> Iterator[str]:
 
 
 @checks("compact")
-def _count_idle_rounds(check: _Check) -> Iterator[str]:
-    vertices, rounds, _ = check.by_vertex(check.values["compact"][check.end_vertices])
-    check.idle = int((np.diff(rounds) - 1).clip(min=0)[np.diff(vertices) == 0].sum())
+def _count_idle_rounds(check: Check) -> Iterator[str]:
+    """Breaks and nights count, in rounds."""
+    vertices, runs = check.by_vertex(check.of_vertices("compact", 0)[check.end_vertices] > 0)
+    starts, lasts = check.runs.rounds[runs], check.stops[runs] - 1
+    if calendar := check.given.slots.calendar:
+        starts, lasts = (np.take(calendar[2], each, mode="clip") for each in (starts, lasts))
+    values, _, ranks = ranked(lasts)
+    lasts = values[np.maximum.accumulate(vertices * len(values) + ranks) - vertices * len(values)]
+    check.idle = int((starts[1:] - lasts[:-1] - 1).clip(min=0)[np.diff(vertices) == 0].sum())
     yield from ()

@@ -10,9 +10,10 @@ from typing import Any
 from edgehue.algorithms.offline import MOST_EDGES, Solution, short_of
 from edgehue.algorithms.search import Search, evened_out, first_fit_within
 from edgehue.algorithms.search.cliques import large_clique
-from edgehue.algorithms.search.effort import Attempts
+from edgehue.algorithms.search.effort import Attempts, Effort, improved
 from edgehue.algorithms.search.model import Model, length_of
 from edgehue.errors import InputError, OptionError
+from edgehue.primitives.arrays import Integers
 from edgehue.primitives.ledger import Ledger
 
 
@@ -24,20 +25,25 @@ def color_jobs(
     if len(model.resources) > MOST_EDGES:
         raise InputError(f"offline takes {MOST_EDGES:,} uses of resources at most; use auto")
     bound = degree = int(model.loads.max(initial=min(1, len(model))))
-    colors = first_fit_within(model, bound, seed, ledger)
-    for effort in Attempts(seed).efforts(len(model)) if colors is None else ():
+
+    def attempt(effort: Effort, best: Integers | None) -> Integers:
+        nonlocal bound
         search = Search(model, bound, effort, ledger=ledger)
-        if colors is not None and effort.number % 2:
-            search.adopt(colors)
+        if best is not None and effort.number % 2:
+            search.adopt(best)
         search.fill()
-        if colors is None and length_of(search.rounds) > bound:
+        if best is None and search.length > bound:
             bound = max(bound, len(large_clique(model, bound)))
         search.shorten(bound)
-        colors = search.rounds if colors is None else min(search.rounds, colors, key=length_of)
-        del search
-        if length_of(colors) == bound:
-            break
-    assert colors is not None
+        return search.rounds
+
+    colors, efforts = (
+        first_fit_within(model, bound, seed, ledger),
+        Attempts(seed).efforts(len(model)),
+    )
+    if colors is None:
+        first = attempt(next(efforts), None)
+        colors = improved(first, efforts, attempt, length_of, lambda c: length_of(c) == bound)
     used, notes = length_of(colors), []
     if balance and used:
         colors = evened_out(model, colors, Attempts(seed).efforts(len(model)), ledger)

@@ -5,14 +5,15 @@ A `Model` is laid out on a `Board`, which holds a schedule that breaks nothing b
 """
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
 from edgehue.algorithms.edges.greedy import FirstFit
 from edgehue.algorithms.search.backjumping import backjump
 from edgehue.algorithms.search.board import Board
-from edgehue.algorithms.search.effort import Effort
+from edgehue.algorithms.search.effort import Effort, improved
 from edgehue.algorithms.search.model import NEVER, WAITING, Model, length_of
 from edgehue.algorithms.search.moves import Mover
 from edgehue.algorithms.search.sequences import stage_setters
@@ -22,9 +23,10 @@ from edgehue.primitives.free_colors import ForgettingColors
 from edgehue.primitives.ledger import Ledger
 
 SOLVES = {"limits", "capacity", "closed", "apart", "horizon", "pinned", "weights"}
-SOLVES |= {"rests", "earliest", "latest", "order", "stages", "previous", "compact"}
-# `backjump` knows nothing of these, so its suggestions would break them.
-_FLEXIBLE = {"rests", "order", "stages"}
+SOLVES |= {"earliest", "latest", "previous", "compact"}
+_BACKJUMPS = frozenset(SOLVES)  # The suggestions of `backjump` would break any others.
+SOLVES |= {"rests", "order", "stages", "lengths", "reads", "per_day", "series"}
+SOLVES |= {"pools", "comes", "leaves", "previous_modes"}
 # It has a cell for each job and round, and visits each job's rivals.
 MOST_CELLS, MOST_VISITS, MOST_TAKEN_BACK = 2**25, 2**26, 2**22
 # The descents of one attempt may take this many times the steps that one may.
@@ -38,10 +40,12 @@ GOAL_HEAT, GOAL_CHILL = 0.7, 0.1
 # The weight that a move may risk at first, as a share of the spread of weights: in an attempt that
 # begins again, and in one that goes on from the best.
 HEATS = 0.6, 0.25
+# The moves for each waiting job that may fail in a row to share the losses more evenly.
+PATIENCE, LEAST_PATIENCE = 2, 5000
 
 
 class Search:
-    """One attempt. `rounds` has each job's round or `WAITING`, and never breaks a condition.
+    """One attempt. `rounds` has each job's round or `WAITING`, and breaks no condition.
 
     It starts with the pins. One that clashes with an earlier one is left waiting.
     """
@@ -53,8 +57,10 @@ class Search:
         effort: Effort,
         weights: Integers | None = None,
         ledger: Ledger | None = None,
+        must_run: Any = None,
     ) -> None:
-        """`length` is about as many rounds as will be used."""
+        """`length` is about as many rounds as will be used. `must_run` stands for the model's."""
+        must_run = model.must_run if must_run is None else must_run
         model.require(SOLVES, "the search")
         self.model, self.effort, self.ledger = model, effort, ledger or Ledger()
         self.rounds = np.full(len(model), WAITING, np.int64)
@@ -62,14 +68,23 @@ class Search:
         self._prices = np.ones(len(model), np.int64)
         self._random = np.random.default_rng(effort.seed)
         self.board = Board(model, self.rounds, self._prices, length, self.ledger)
-        self._mover = Mover(self.board, self.weights, model.is_open, effort.seed, self.ledger)
+        self._mover = Mover(self.board, self.weights, must_run, effort, self.ledger)
         self._is_wanted = np.less_equal(*model.windows())
         self.keeps_pins = True
         if model.pinned is not None:
-            pins = np.flatnonzero(model.pinned >= 0)
+            pins = np.flatnonzero(model.is_fixed)
             self._mover.assign(pins, model.pinned[pins])
             self._is_wanted[pins] = False
             self.keeps_pins = bool((self.rounds[pins] >= 0).all())
+
+    @property
+    def states(self) -> Integers:
+        """A copy of the schedule, with the modes."""
+        return np.asarray(self.board.states(), np.int64)
+
+    @property
+    def length(self) -> int:
+        return self.model.length_of(self.rounds)
 
     @property
     def waiting(self) -> Integers:
@@ -77,8 +92,8 @@ class Search:
         return np.flatnonzero((self.rounds < 0) & self._is_wanted)
 
     def adopt(self, rounds: Integers) -> None:
-        """Take over these rounds, as far as they break nothing. The heavier jobs go first."""
-        jobs = np.flatnonzero((rounds != self.rounds) & self._is_wanted)
+        """Take over these states, as far as they break nothing. The heavier jobs go first."""
+        jobs = np.flatnonzero((rounds != self.states) & self._is_wanted)
         if self.model.weights is not None:
             jobs = jobs[stable_order(-self.weights[jobs])]
         self._mover.assign(jobs, rounds[jobs])
@@ -96,7 +111,7 @@ class Search:
         """Make room for the jobs that first-fit left waiting, or else change nothing."""
         if not len(self.waiting):
             return True
-        before = self.rounds.copy()
+        before = self.states
         self._leave_room()
         is_complete = self._repair() or self._backjump()
         self.board.horizon = NEVER
@@ -104,12 +119,12 @@ class Search:
             self.adopt(before)
         return is_complete
 
-    def place_open_jobs(self) -> None:
-        """If a job without a last round still waits, begin again with those alone."""
-        is_open, is_wanted = self.model.is_open, self._is_wanted
-        if is_open[self.waiting].any():
+    def place_needed_jobs(self) -> None:
+        """If a job that must run still waits, begin again with those alone."""
+        must_run, is_wanted = self.model.must_run, self._is_wanted
+        if must_run[self.waiting].any():
             self.adopt(np.full(len(self.model), WAITING, np.int64))
-            self._is_wanted = is_wanted & is_open
+            self._is_wanted = is_wanted & must_run
             self.fill()
             self.complete()
             self._is_wanted = is_wanted
@@ -118,20 +133,20 @@ class Search:
     def shorten(self, bound: int) -> None:
         """Drop the last rounds and place their jobs again, in strides that double on success."""
         self._is_wanted &= self.rounds >= 0
-        best, stride = self.rounds.copy(), 1
-        while length_of(best) > bound:
-            self.effort.report("rounds", length_of(best), bound)
-            self.board.horizon = length_of(best) - 1
+        best, stride = self.states, 1
+        while self.model.length_of(best) > bound:
+            self.effort.report("rounds", self.model.length_of(best), bound)
+            self.board.horizon = self.model.length_of(best) - 1
             if not self._backjump():
                 break
-            best = self.rounds.copy()
-        failed, stop = bound - 1, self.board.steps + DESCENTS * self.effort.steps
-        while (length := length_of(best)) > failed + 1 and self.board.steps < stop:
+            best = self.states
+        failed, stop = bound - 1, self.board.cells.steps + DESCENTS * self.effort.steps
+        while (length := self.model.length_of(best)) > failed + 1 and self.board.cells.steps < stop:
             self.effort.report("rounds", length, bound)
             self.board.horizon = max(failed + 1, length - stride)
-            self.adopt(np.where(best < self.board.horizon, best, WAITING))
-            if self._repair(stop - self.board.steps):
-                best, stride = self.rounds.copy(), 2 * stride
+            self.adopt(np.where(self.model.ends_of(best) <= self.board.horizon, best, WAITING))
+            if self._repair(stop - self.board.cells.steps):
+                best, stride = self.states, 2 * stride
             else:
                 failed, stride = self.board.horizon, 1
         self.board.horizon = NEVER
@@ -141,7 +156,7 @@ class Search:
 
     def gain_weight(self, ceiling: int) -> None:
         """Trade jobs for heavier ones, and make room for more. No schedule passes `ceiling`."""
-        before, weight, effort = self.rounds.copy(), self._mover.weight, self.effort
+        before, weight, effort = self.states, self._mover.weight, self.effort
         if weight >= ceiling:
             return
         kept = self.weights[before >= 0] if weight else self.weights
@@ -151,7 +166,7 @@ class Search:
         share = HEATS[effort.number % 2] if effort.number else 0.0
         heat = share * float(kept.std() or kept.mean() / 3)
         steps = effort.steps * (ANNEALINGS if effort.number else 1)
-        self._mover.anneal(self.waiting, ceiling, heat, steps, effort.deadline)
+        self._mover.anneal(self.waiting, ceiling, heat, steps)
         self.board.horizon = NEVER
         if self._mover.weight < weight:
             self.adopt(before)
@@ -160,37 +175,51 @@ class Search:
     def keep_previous(self, gain: int) -> None:
         """Bring up to `gain` jobs back to their previous rounds."""
         assert self.model.previous is not None
-        self.board.move_cost, self.board.idle_cost = UNIT, 0
+        self.board.goals.move_cost, self.board.goals.idle_cost = UNIT, 0
         self._prices[:] = UNIT // 2 + UNIT * (self.rounds == self.model.previous)
         self._polish(gain)
 
+    def count_losses(self) -> None:
+        """From now on, share the jobs that are left out no less evenly."""
+        self._mover.count_losses(self.model, *self.model.losses(self.rounds))
+
+    def even_out(self) -> None:
+        """Share the losses more evenly, and move no more jobs for it."""
+        if self.board.goals is not None:
+            self.board.goals.move_cost, self.board.goals.idle_cost = 1, 0
+        self._prices[:] = 1
+        self.count_losses()
+        jobs = self.waiting[np.isin(self.weights[self.waiting], self.weights[self.rounds >= 0])]
+        patience = min(LEAST_PATIENCE, 200 * len(jobs)) + PATIENCE * len(jobs)
+        self._mover.even_out(jobs, patience, self.effort.steps // 4)
+
     def compact(self, gain: int) -> None:
         """Save up to `gain` idle rounds, and move no more jobs for it."""
-        self.board.move_cost, self.board.idle_cost = UNIT * NEVER, UNIT
+        self.board.goals.move_cost, self.board.goals.idle_cost = UNIT * NEVER, UNIT
         self._prices[:] = UNIT
         if self.model.previous is not None:
             self._prices[self.rounds == self.model.previous] = UNIT * 2**10
         self._polish(gain)
 
     def _polish(self, gain: int) -> None:
-        steps, deadline = ANNEALINGS * self.effort.steps, self.effort.deadline
-        self._mover.polish(gain * UNIT, GOAL_HEAT * UNIT, GOAL_CHILL * UNIT, steps, deadline)
+        steps = ANNEALINGS * self.effort.steps
+        self._mover.polish(gain * UNIT, GOAL_HEAT * UNIT, GOAL_CHILL * UNIT, steps)
 
     def _leave_room(self) -> None:
         """Keep the jobs that may run at any time from straying far."""
         rest = 0 if self.model.rests is None else int(self.model.rests.max())
-        spare = (rest + 1) * len(self.waiting)
-        self.board.horizon = min(self.model.horizon or length_of(self.rounds) + spare, NEVER)
+        spare = int((rest + self.model.holds[self.waiting]).sum())
+        self.board.horizon = min(self.model.horizon or self.length + spare, NEVER)
 
     def _repair(self, steps: float = math.inf) -> bool:
         self._prices[:] = 1
         steps = int(min(steps, self.effort.steps))
-        return bool(self._mover.repair(self.waiting, steps, self.effort.deadline))
+        return bool(self._mover.repair(self.waiting, steps))
 
     def _backjump(self) -> bool:
         """Begin again from the pins. Pairs are left to the Kempe chains, which suit them better."""
-        model, before = self.model, self.rounds.copy()
-        if model.parts & _FLEXIBLE or (model.ends is not None and not model.apart):
+        model, before = self.model, self.states
+        if model.parts - _BACKJUMPS or (model.ends is not None and not model.apart):
             return False
         loads = np.where(model.ports == 1, model.loads, 0).astype(float)
         visits = loads @ loads + loads[model.neighbors].prod(axis=1).sum()
@@ -234,28 +263,42 @@ def _in_turn(
     """The jobs in their sequences, and else the heavy, the urgent and the crowded first."""
     if not len(jobs):
         return jobs
-    crowding = model.most_at_resources(-(-model.loads // model.ports))
+    crowding = model.most_at_resources(-(-model.work // model.ports))
     jobs = interruptibly(random.permutation, jobs)
     stages = model.stages
     if stages is not None and model.order is not None:
         stages = stages[stage_setters(model)]
     room, lightness = crowding.max() - crowding, None if weights is None else -weights
     del crowding
-    for keys in room, model.earliest, model.latest, lightness, model.order, stages:
+    brevity = None if model.lengths is None else -model.lengths
+    freedom = None if model.pools is None or model.pinned is None else model.pinned < 0
+    for keys in (
+        room,
+        brevity,
+        model.earliest,
+        model.latest,
+        lightness,
+        model.order,
+        stages,
+        freedom,
+    ):
         if keys is not None:
             jobs = jobs[stable_order(keys[jobs])]
     return jobs
 
 
 def evened_out(
-    model: Model, rounds: Integers, efforts: Iterable[Effort], ledger: Ledger | None = None
+    model: Model, rounds: Integers, efforts: Iterator[Effort], ledger: Ledger | None = None
 ) -> Integers | None:
     """The jobs that have `rounds`, in as many rounds whose sizes differ by at most one, or None."""
     full = model.evened(rounds)
-    for effort in efforts:
+
+    def attempt(effort: Effort, _: Integers | None) -> Integers | None:
         search = Search(full, length_of(rounds), effort, ledger=ledger)
         search.adopt(np.append(rounds, np.full(len(full) - len(model), WAITING)))
         search.fill()
-        if search.keeps_pins and search.complete():
-            return search.rounds[: len(model)]
-    return None
+        return search.states[: len(model)] if search.keeps_pins and search.complete() else None
+
+    return improved(
+        None, efforts, attempt, lambda even: even is None, lambda even: even is not None
+    )

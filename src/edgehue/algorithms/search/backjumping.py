@@ -31,13 +31,13 @@ def backjump(board: Board, is_out: Any, root: i64, steps: i64, ledger: Ledger) -
     It gives up once it has spent `steps` on taking choices back.
     """
     search: _Backjumper = _Backjumper()
-    count: i64 = board.rounds.shape[0]
+    count: i64 = board.jobs.rounds.shape[0]
     board.list_members()
     search.board, search.width = board, board.horizon
     search.members, search.starts = board.members, board.member_starts
     search.bans = ledger.zeros("i", count * board.horizon)
     search.scores, search.tree = ledger.zeros("q", count), ledger.zeros("q", 2 * count)
-    search.rounds = rounds = np.where(is_out, board.horizon, board.rounds)
+    search.rounds = rounds = np.where(is_out, board.horizon, board.jobs.rounds)
     search.spread_from(root % count)
     return rounds if search.run(steps) else None
 
@@ -67,7 +67,7 @@ class _Backjumper:
         board: Board = self.board
         count: i64 = self.rounds.shape[0]
         queue: i64s = np.zeros(count, np.int64)
-        is_done: u8s = (np.asarray(board.limits) > 1).view(np.uint8)
+        is_done: u8s = (np.asarray(board.cells.limits) > 1).view(np.uint8)
         size: i64 = 0
         head: i64
         entry: i64
@@ -80,8 +80,8 @@ class _Backjumper:
                 queue[size], self.scores[root] = root, count - size
                 size += 1
             job: i64 = queue[head]
-            for entry in range(board.offsets[job], board.offsets[job + 1]):
-                group: i64 = board.entries[entry]
+            for entry in range(board.jobs.offsets[job], board.jobs.offsets[job + 1]):
+                group: i64 = board.jobs.groups[entry]
                 if not is_done[group]:
                     is_done[group] = True
                     for index in range(self.starts[group], self.starts[group + 1]):
@@ -103,10 +103,10 @@ class _Backjumper:
         round: i64
         entry: i64
         for round in range(self.width):
-            is_open: cython.bint = board.firsts[job] <= round <= board.last(job)
-            for entry in range(board.offsets[job], board.offsets[job + 1]):
-                group: i64 = board.entries[entry]
-                if board.has_absences[group] and board.absences.get(group << 32 | round):
+            is_open: cython.bint = board.jobs.firsts[job] <= round <= board.last(job)
+            for entry in range(board.jobs.offsets[job], board.jobs.offsets[job + 1]):
+                group: i64 = board.jobs.groups[entry]
+                if board.cells.is_closed(group, round):
                     is_open = False
             if not is_open and self.bans[job * self.width + round] == OPEN:
                 self.bans[job * self.width + round] = NEVER_OPEN
@@ -164,9 +164,9 @@ class _Backjumper:
         self.rank(job)
         entry: i64
         index: i64
-        for entry in range(board.offsets[job], board.offsets[job + 1]):
-            group: i64 = board.entries[entry]
-            if board.limits[group] == 1:
+        for entry in range(board.jobs.offsets[job], board.jobs.offsets[job + 1]):
+            group: i64 = board.jobs.groups[entry]
+            if board.cells.limits[group] == 1:
                 self.change_bans(group, job, round, old, new)
             for index in range(board.neighbor_starts[group], board.neighbor_starts[group + 1]):
                 self.change_bans(board.neighbors[index], job, round, old, new)

@@ -1,10 +1,14 @@
-"""How long a search may go on. A *step* is about one look at a cell."""
+"""The one loop that improves a plan, and how long it goes on. A *step* is one look at a cell."""
 
 import itertools
 import math
+import os
+import threading
 import time
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from concurrent.futures import Future, ThreadPoolExecutor
+from dataclasses import dataclass, replace
+from typing import Any, TypeVar
 
 # An attempt's steps: so many for each job, and a base that only a tiny problem gets less of.
 STEPS_PER_JOB = 10
@@ -13,9 +17,12 @@ BASE_STEPS_PER_JOB = 40_000
 # A problem this small is tried several times even without a time limit. A larger one gets the
 # base of all those attempts for its only one.
 FEW_JOBS, FREE_ATTEMPTS = 5000, 4
+# Each core holds a board of its own.
+MOST_CORES = 16
 
 # Takes what is being improved, the best value so far, and its bound. The end has no name.
 Progress = Callable[[str, float, float], None]
+Plan = TypeVar("Plan")
 
 
 def unwatched(goal: str, best: float, bound: float) -> None:
@@ -29,6 +36,7 @@ class Effort:
     number: int = 0  # of the attempt
     deadline: float = math.inf  # on the monotonic clock
     report: Progress = unwatched
+    is_cancelled: bytearray | bytes = b"\0"  # Another thread may set this byte.
 
 
 class Attempts:
@@ -65,3 +73,46 @@ class Attempts:
             # as long, every fourth four times, and so on.
             seed = (seed + 0x9E3779B97F4A7C15) % 2**64
             yield Effort(seed, steps * (1 if is_free else number & -number), number, self.deadline)
+
+
+def improved(
+    best: Plan,
+    efforts: Iterator[Effort],
+    attempt: Callable[[Effort, Plan], Plan],
+    rank: Callable[[Plan], Any],
+    is_final: Callable[[Plan], bool],
+) -> Plan:
+    """The plan of least `rank` that attempts find from the best so far, until one `is_final`.
+
+    Attempts that have a deadline depend on the machine anyway, so they run on every core.
+    """
+    lock, is_cancelled = threading.Lock(), bytearray(1)
+    helpers: list[Future[None]] = []
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+
+    def work() -> None:
+        nonlocal best
+        while True:
+            with lock:
+                effort = None if is_cancelled[0] else next(efforts, None)
+                if effort and effort.deadline < math.inf and not helpers:
+                    helpers.extend(
+                        pool.submit(work) for _ in range(min(cores or 1, MOST_CORES) - 1)
+                    )
+            if effort is None:
+                return
+            found = attempt(replace(effort, is_cancelled=is_cancelled), best)
+            with lock:
+                best = min(found, best, key=rank)
+                is_cancelled[0] |= is_final(best)
+
+    if is_final(best):
+        return best
+    with ThreadPoolExecutor(MOST_CORES) as pool:
+        try:
+            work()
+        finally:
+            is_cancelled[0] = True
+    for helper in helpers:
+        helper.result()
+    return best

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from edgehue.algorithms.search.model import UNLIMITED, Model
+from edgehue.algorithms.search.model import Model
 from edgehue.primitives.arrays import Integers, stable_order
 
 
@@ -16,7 +16,7 @@ def stage_setters(model: Model) -> Integers:
         for job in stable_order(model.order)[int((model.order < 0).sum()) :].tolist():
             needs = model.needs(job)
             below = {}
-            for resource in needs[model.ports[needs] < UNLIMITED].tolist():
+            for resource in needs[model.is_ordered[needs]].tolist():
                 rank, earlier, so_far = seen.get(resource, (-1, -1, -1))
                 below[resource] = earlier if rank == ranks[job] else so_far, so_far
             rivals = (earlier for earlier, _ in below.values() if earlier >= 0)

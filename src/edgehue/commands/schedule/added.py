@@ -26,7 +26,7 @@ class OwnColumns:
     def of(cls, jobs: HeldFile, flags: ConditionFlags) -> Self:
         """A column is replaced only by one of its kind, and not while another flag reads it."""
         added = [name for condition, name in ADDED.items() if condition in flags.typed]
-        found = {name: own_column(name, jobs) for name in ("color", "slot", "place")}
+        found = {name: own_column(name, jobs) for name in ("color", "slot", "place", "chosen")}
         named = (
             find_column(jobs.table, flags.typed["previous"]) if "previous" in flags.typed else None
         )
@@ -41,9 +41,11 @@ class OwnColumns:
         """The earlier plan's slots or places would stand beside new rounds."""
         color = self.earlier.get("color", 0)
         for name in sorted(self.earlier.keys() - {"color", *self.added}):
-            if color - self.earlier[name] > ("color", "place", "slot").index(name):
+            if color - self.earlier[name] > ("color", "place", "slot", "chosen").index(name):
                 continue  # It is the user's own: ours stand just before the color.
+            flag = next(condition for condition, column in ADDED.items() if column == name)
             raise OptionError(
-                f"{jobs.file.name} has the {name}s of an earlier plan; pass --{name}s as it had "
-                f"them, or delete {jobs.selection.describe([self.earlier[name]])}"
+                f"{jobs.file.name} has the {flag} of an earlier plan; pass --{flag} as "
+                "it had them, "
+                f"or delete {jobs.selection.describe([self.earlier[name]])}"
             )

@@ -13,7 +13,14 @@ from edgehue.commands.schedule.flags import EVERY_VERTEX, ConditionFlags, flag_o
 from edgehue.commands.schedule.names import listed_names, names_in_file
 from edgehue.commands.schedule.rules import RuleReader
 from edgehue.conditions import CONDITIONS
-from edgehue.conditions.record import JobRounds, Names, Number, VertexNumbers, Vertices
+from edgehue.conditions.record import (
+    MEMBERS_APART,
+    JobRounds,
+    Names,
+    Number,
+    VertexNumbers,
+    Vertices,
+)
 from edgehue.errors import InputError, OptionError
 from edgehue.formats.held_file import HeldFile
 from edgehue.primitives.wording import counted, listed, refuse_all
@@ -71,14 +78,17 @@ def with_files(
         place=jobs.place,
         columns=jobs.resource_columns,
         has_decimal_commas=jobs.file.has_decimal_commas,
+        titles={name: _title(jobs, column) for name, column in flags.columns.items()},
     )
+    given = given.with_values(shared=jobs.selection.shared) if "shared" in flags.typed else given
     reader = RuleReader(jobs, given, notes, forgives="previous" in flags.typed)
     try:
         given = _with_columns(given, flags, jobs, notes)
     except InputError as error:
         reader.faults += str(error).splitlines()
     tables = (name for name in flags.files if not isinstance(CONDITIONS[name].form, Names))
-    values = {name: reader.read(name, flags.files[name]) for name in tables}
+    pools_first = sorted(tables, key=lambda name: name != "pools")  # The others may name members.
+    values = {name: reader.read(name, flags.files[name]) for name in pools_first}
     if "exempt" in flags.typed:
         found = (reader.rules(word, [1], "--exempt", True) for word in flags.typed["exempt"])
         values["exempt"] = Rules([rule for rules in found for rule in rules])
@@ -95,6 +105,11 @@ def request_of(jobs: HeldFile, given: Conditions, flags: ConditionFlags) -> Requ
     return Request.pooled(jobs.all_jobs(), names, jobs.file.bipartite, given)
 
 
+def _title(jobs: HeldFile, column: str) -> str:
+    position = find_column(jobs.table, column)
+    return "" if position is None else jobs.selection.outline.name(position)
+
+
 def _with_columns(
     given: Conditions, flags: ConditionFlags, jobs: HeldFile, notes: list[str]
 ) -> Conditions:
@@ -104,6 +119,9 @@ def _with_columns(
     if "place" in earlier and "places" in given.values:
         places = [None if cell == "" else cell for cell in jobs.cells(earlier["place"]).tolist()]
         given = replace(given, previous_places=places)
+    if "chosen" in earlier:
+        cells = jobs.cells(earlier["chosen"]).tolist()
+        given = replace(given, previous_members=[str(cell).split(MEMBERS_APART) for cell in cells])
     color, slot = (own_column(name, jobs) for name in ("color", "slot"))
     for name in list(columns) if "slots" in given.values and len(jobs) else ():
         position = find_column(jobs.table, flags.typed[name])

@@ -1,5 +1,6 @@
 """The conditions as they were typed. This module needs no NumPy, so `--help` stays quick."""
 
+import csv
 import os
 import re
 from collections.abc import Mapping
@@ -7,11 +8,11 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from edgehue.conditions import CONDITIONS
-from edgehue.conditions.record import Names, PerJob, VertexNumbers, VertexRounds
+from edgehue.conditions.record import Names, PerJob, Pools, VertexNumbers, VertexRounds
 from edgehue.tables.options import ALL_COLUMNS, ReadOptions
 
 # The column that each of these conditions adds to the output, in their order before the color.
-ADDED = {"counts": "duration", "slots": "slot", "places": "place"}
+ADDED = {"counts": "duration", "pools": "chosen", "slots": "slot", "places": "place"}
 EVERY_VERTEX = "all"  # what `--compact` means without a column
 _LIKE_A_FILE = re.compile(r"[^,]*\.(csv|tsv|txt|xls[xbm]?|ods|jsonl?|parquet)(:[^,]*)?", re.I)
 
@@ -21,6 +22,11 @@ def split_sheet(given: str) -> tuple[str, str | None]:
     path, _, sheet = given.rpartition(":")
     is_split = sheet and not os.path.exists(given) and os.path.isfile(path)
     return (path, sheet) if is_split else (given, None)
+
+
+def column_names(typed: str) -> tuple[str, ...]:
+    """Quotes keep a comma inside a name."""
+    return tuple(name.strip() for name in next(csv.reader([typed.replace("\n", " ")]), []))
 
 
 def flag_of(name: str) -> str:
@@ -57,6 +63,7 @@ class ConditionFlags:
         reserved = list(self.columns.values())
         if "previous" in self.typed:  # The input may be an earlier output.
             reserved += ["color", "slot", "edgehue_color", "edgehue_slot", "edgehue_place"]
+            reserved += ["chosen", "edgehue_chosen"]
             reserved += ["place"] * ("places" in self.typed or columns != ALL_COLUMNS)
         sides = (split_sheet(file) for file in self.files.values())
         sheets = [s for file, s in sides if s and os.path.realpath(file) == os.path.realpath(path)]
@@ -70,6 +77,7 @@ class ConditionFlags:
             options,
             columns=columns,
             header=header,
+            shared=column_names(self.typed.get("shared", "")),
             reserved=tuple(reserved),
             reserved_sheets=tuple(sheets),
         )
@@ -82,4 +90,4 @@ def _names_file(name: str, text: Any) -> bool:
     if isinstance(form, Names):
         is_there = os.path.exists(split_sheet(text)[0]) and not os.path.isdir(text)
         return text == "-" or is_there or bool(_LIKE_A_FILE.fullmatch(text))
-    return isinstance(form, VertexRounds)
+    return isinstance(form, VertexRounds | Pools)

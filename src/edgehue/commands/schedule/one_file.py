@@ -118,7 +118,7 @@ def schedule_file(
         f"{table.file.name} ({table.file.description})",
         len(model),
         int(np.count_nonzero(np.diff(placed, prepend=-1))),
-        model.resource_count,
+        len(problem.labels),
         len(plan.durations),
         plan.length,
         plan.lower_bound,

@@ -4,11 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from edgehue.conditions.record import MEMBERS_APART
 from edgehue.formats.held_file import HeldFile
 from edgehue.formats.writers import Writer
 from edgehue.labels import Labels
 from edgehue.primitives.arrays import Integers
 from edgehue.scheduling.plan import Plan
+from edgehue.tables.rows import labels_of_words
 from edgehue.tables.table import BATCH_ROWS
 
 
@@ -37,5 +39,13 @@ def _added(name: str, plan: Plan) -> tuple[Labels, Integers]:
     if name == "duration":
         return Labels.of(np.append(plan.durations, 0).astype(np.int64)), colors
     if name == "place":
-        return Labels.of([*(timetable.place_names or ()), ""]), timetable.run_places
+        return Labels.of([*(timetable.place_names or ()), ""]), timetable.by_assignment(
+            timetable.places
+        )
+    if name == "chosen":
+        runs = np.arange(len(timetable.runs), dtype=np.int64)
+        texts = (
+            MEMBERS_APART.join(map(str, timetable.chosen_by(run).values())) for run in runs.tolist()
+        )
+        return labels_of_words([*texts, ""]), timetable.by_assignment(runs)
     return Labels.of([*(timetable.slot_names or ()), ""]), colors

@@ -4,7 +4,8 @@ import difflib
 import functools
 import os
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import replace
 
 from edgehue.adapters.conditions import Conditions, Rule, Rules
 from edgehue.commands.schedule.side_table import Field, SideFile
@@ -36,15 +37,54 @@ class RuleReader:
     def __init__(self, jobs: HeldFile, given: Conditions, notes: list[str], forgives: bool) -> None:
         self.faults: list[str] = []
         self._jobs, self._given, self._notes, self._forgives = jobs, given, notes, forgives
-        self._vertices = functools.cache(jobs.vertices)
+        self._of_jobs = functools.cache(jobs.vertices)
+        self._members: dict[Hashable, list[tuple[int, Hashable]]] = {}  # by their normal forms
+        self._places = {self._normal(str(name)): name for name in given.values.get("places", ())}
         self._strangers: dict[str, None] = {}
         ends = [plain(name) for name in jobs.resource_columns if isinstance(name, str)]
         names = "|".join([_VERTEX_NAMES, *filter(str.isalpha, ends)])
-        self._vertex = Field("a vertex", names, lambda word: bool(self._vertices(word)))
+        self._vertex = Field(
+            "a vertex", names, lambda word: bool(self._vertices(word) or self._place(word))
+        )
+
+    def _normal(self, word: str) -> Hashable:
+        return self._jobs.file.vertices_named(word)[0][1].tolist()[0]
+
+    def _vertices(self, word: str) -> list[tuple[int, Hashable]]:
+        """Those of the jobs, or else the members that no job names."""
+        return self._of_jobs(word) or (
+            self._members.get(self._normal(word), []) if self._members else []
+        )
+
+    def _place(self, word: str) -> Hashable:
+        """As a rule names it, or None. A vertex's name is a place's only after `place:`."""
+        name = word.removeprefix("place:")
+        is_place = (
+            self._places
+            and (name != word or not self._vertices(word))
+            and self._normal(name) in self._places
+        )
+        return ("place", self._places[self._normal(name)]) if is_place else None
+
+    def _pools(self, file: SideFile) -> Rules:
+        pool = replace(self._vertex, noun="a pool", names="pool|group|kind|type|role")
+        rules, members = list[Rule](), list[Hashable]()
+        words = file.columns([pool, Field("a member", "member|name|who|room", lambda word: False)])
+        for row, (name, member) in enumerate(zip(*words, strict=True)):
+            if not (name and member):
+                self.faults.append(str(file.unexpected(row, file.wanted)))
+                continue
+            for rule in self.rules(name, [len(members)], file.place(row)):
+                alike = (label for space, label in self._vertices(member) if space == rule.space)
+                members.append(next(alike, labels_of_words([member]).tolist()[0]))
+                self._members[self._normal(member)] = [(rule.space or 0, members[-1])]
+                rules.append(rule._replace(value=len(members) - 1))
+        return Rules(rules, members=members)
 
     def read(self, name: str, path: str) -> Rules:
         form = CONDITIONS[name].form
         wanted = "a vertex, a start and an end" if name == "available" else "a vertex and a round"
+        wanted = "a pool and a member" if name == "pools" else wanted
         file = SideFile(
             path,
             f"a vertex and {form.noun}" if isinstance(form, VertexNumbers) else wanted,
@@ -59,6 +99,8 @@ class RuleReader:
                 f"the jobs and a condition would come from the same sheet of {file.path}; "
                 f"name each one's sheet, as in {file.path}:SHEET"
             )
+        if name == "pools":
+            return self._pools(file)
         words, values = (
             self._numbers(file, form)
             if isinstance(form, VertexNumbers)
@@ -74,11 +116,11 @@ class RuleReader:
                 self.faults.append(f"{file.place(row)}: {error}")
                 continue
             blank += found is None
-            rules += (
-                self.rules(word, found or [MOST_RUNS] * (found is not None), file.place(row))
-                if word
-                else []
-            )
+            found = [] if found is None else found or [MOST_RUNS]
+            if place := not isinstance(form, VertexNumbers) and self._place(word):
+                rules += [Rule(place, value, file.place(row)) for value in found]
+            elif word:
+                rules += self.rules(word, found, file.place(row))
         if blank:
             file.note(
                 "Skipped for lack of "
@@ -87,7 +129,7 @@ class RuleReader:
             )
         if self._strangers and self._forgives:
             file.note(f"Skipped, since no job has them any longer: {listed(self._strangers, 10)}.")
-        return Rules(rules, form.least if isinstance(form, VertexNumbers) else 0)
+        return Rules(rules, form.usual if isinstance(form, VertexNumbers) else 0)
 
     def rules(
         self, word: str, values: Sequence[int], place: str, everywhere: bool = False
@@ -158,6 +200,8 @@ class RuleReader:
             cell = f"{days[row]} {'' if is_missing(cells[row]) else cells[row]}".strip()
             slots = self._given.slots
             position, moments = slots.find(cell), readings(cell)
+            if position is None and (whole_day := slots.on_day(cell)):
+                return whole_day
             if slots.are_times and moments and moments[0].length and position is None:
                 return slots.within(cell, overlapping=not are_open)
             if cell and not (is_listed or (position is not None and _DAY.fits(cell))):

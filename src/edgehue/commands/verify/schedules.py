@@ -25,7 +25,8 @@ from edgehue.tables.names import newest
 from edgehue.tables.options import LAST_COLUMN, ReadOptions
 from edgehue.tables.rows import are_within, count_leading
 from edgehue.verification import kernels
-from edgehue.verification.schedules import Runs, check_schedule, runs_of_jobs
+from edgehue.verification.runs import Runs, runs_of_jobs
+from edgehue.verification.schedules import check_schedule
 from edgehue.verification.verdict import Verdict
 
 
