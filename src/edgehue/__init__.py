@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from edgehue.lower_bound import memory_lower_bound
     from edgehue.reading import read_edges
     from edgehue.scheduling import schedule
+    from edgehue.scheduling.leagues import league
     from edgehue.scheduling.plan import Plan
     from edgehue.stats import Stats
     from edgehue.verification import verify
@@ -48,6 +49,7 @@ __all__ = [
     "color_edges",
     "color_mapping",
     "color_stream",
+    "league",
     "memory_lower_bound",
     "read_edges",
     "rounds",
@@ -65,6 +67,7 @@ _HOMES = {
     "color_edges": "coloring",
     "color_mapping": "coloring",
     "color_stream": "coloring",
+    "league": "scheduling.leagues",
     "memory_lower_bound": "lower_bound",
     "read_edges": "reading",
     "rounds": "coloring",

@@ -16,6 +16,7 @@ def read_edges(
     path: str | os.PathLike[str],
     *,
     columns: Sequence[str | int] | str | int | None = None,
+    each: Sequence[str | int] | str | int | None = None,
     bipartite: bool | None = None,
     mirrored: bool = False,
     format: str | None = None,
@@ -49,6 +50,7 @@ def read_edges(
         raise OptionError(f"graph counts from 1, so it cannot be {graph}")
     options = ReadOptions(
         columns=None if columns is None else _as_columns(columns),
+        each=() if each is None else _as_columns(each),
         bipartite=bipartite,
         mirrored=mirrored,
         format=format,

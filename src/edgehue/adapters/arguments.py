@@ -13,6 +13,7 @@ from edgehue.adapters.conditions import Conditions, Rule, Rules, names_of, whole
 from edgehue.adapters.earlier_plan import with_earlier_plan
 from edgehue.adapters.graphs import igraph_finder
 from edgehue.adapters.request import Request
+from edgehue.adapters.wishes import adapt_wishes, of_wishes
 from edgehue.conditions import CONDITIONS
 from edgehue.conditions.record import (
     MOST_RUNS,
@@ -42,6 +43,7 @@ class Arguments:
         *,
         columns: Any,
         job: Any,
+        each: Any,
         bipartite: bool | None,
         mirrored: bool | None,
         drop_zeros: bool | None,
@@ -64,9 +66,18 @@ class Arguments:
             columns = All(tuple(filter(_is_name, given)))
         # A series that was taken from the table still has its column's name.
         reserved = [*filter(_is_name, (getattr(value, "name", value) for value in given))]
-        self.graph, self._shared = adapt_with_shared(
-            jobs, columns, named["shared"], bool(bipartite), drop_zeros, reserved
-        )
+        self._shared: tuple[int, ...] = ()
+        self._rows: Any = None  # of the jobs, under `each`
+        if each is None:
+            self.graph, self._shared = adapt_with_shared(
+                jobs, columns, named["shared"], bool(bipartite), drop_zeros, reserved
+            )
+        elif named["shared"] is not None:
+            raise OptionError(
+                "each cannot be combined with shared; give each wish a row of its own"
+            )
+        else:
+            self.graph, self._rows = adapt_wishes(jobs, columns, each, reserved)
         self.conditions = self._conditions()
         self._reserved = reserved
 
@@ -78,7 +89,8 @@ class Arguments:
             self.graph.refuse_unread(given, self._reserved, exempt)
 
     def request(self, bipartite: bool) -> Request:
-        index, source = index_of(self._original), getattr(self._original, "path", None)
+        index = index_of(self._original) if self._rows is None else None
+        source = getattr(self._original, "path", None)
         request = replace(self._jobs(bipartite), index=index, source=source)
         return with_earlier_plan(request, self._named["previous"]) if self._has_plan else request
 
@@ -127,12 +139,15 @@ class Arguments:
             values[name] = value
             given = given.with_values(slots=value) if name == "slots" else given
         columns = {name: self._column(name) for name in self._per_job}
-        return given.with_values(**values).with_columns(columns, len(self.graph))
+        given = given.with_values(**values).with_columns(columns, len(self.graph))
+        return given.with_preferences(self.graph.preferences)
 
     def _column(self, name: str) -> Any:
         values = aligned(self._named[name], index_of(self._original), name)
         if _is_name(values):
             values = self.graph.column(values, name)
+        elif self._rows is not None:
+            values = of_wishes(values, self._rows, name)
         if isinstance(values, list | tuple):
             return [v if type(v) in (int, float, str) else unwrapped(v, name) for v in values]
         return values
@@ -182,11 +197,13 @@ def _read(name: str, argument: Any, given: Conditions) -> Any:
                 raise TypeError(
                     f"{name} must map each vertex to its rounds, like {{'ann': [0, 3]}}"
                 )
-            rules = _rounds(name, items, given)
+            rules = rounds_of_vertices(name, items, given)
     return Rules(rules) if rules else None
 
 
-def _rounds(name: str, items: list[tuple[Hashable, Any]], given: Conditions) -> list[Rule]:
+def rounds_of_vertices(
+    name: str, items: list[tuple[Hashable, Any]], given: Conditions
+) -> list[Rule]:
     rules, faults = [], []
     for vertex, rounds in items:
         place = f"{name}[{vertex!r}]"

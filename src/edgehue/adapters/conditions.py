@@ -29,6 +29,7 @@ from edgehue.labels import SIDES
 from edgehue.labels.arrays import as_column
 from edgehue.primitives.arrays import Integers
 from edgehue.primitives.wording import refuse_all
+from edgehue.tables.wishes import weights_of
 from edgehue.values.slots import Slots
 
 # For each name space, the number of each label.
@@ -140,6 +141,11 @@ class Conditions:
                 faults += str(error).splitlines()
         refuse_all(itertools.chain(faults, *(CONDITIONS[name].faults(given) for name in columns)))
         return given
+
+    def with_preferences(self, preferences: Any) -> Self:
+        """Where wishes may be left out, earlier ones weigh more, unless the caller has weights."""
+        is_wanted = preferences is not None and self.leaves_out and "weights" not in self.values
+        return self.with_values(weights=weights_of(preferences)) if is_wanted else self
 
     def of_jobs(self, firsts: Any, job_of_row: Any, relation: str) -> Self:
         """For jobs that have several rows each, which must agree in their values."""

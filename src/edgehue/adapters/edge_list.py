@@ -41,6 +41,8 @@ class EdgeList:
     two_kinds: bool = False
     """Its columns are named like `user` and `item`, so it is bipartite by default."""
 
+    preferences: Any = None
+    """Where the jobs are wishes, the place of each in its row, from 1."""
     has_decimal_commas: bool = False
     refuse_unread: Callable[[Collection[str], Sequence[Any], Sequence[Any]], None] | None = None
     """It stops a schedule at a column that asks for more than the conditions that are given. It is

@@ -18,7 +18,7 @@ import click
 from edgehue import __version__
 from edgehue.errors import EdgehueError, OptionError, as_flags
 
-COMMANDS = ("color", "schedule", "verify", "inspect", "compare", "generate", "algorithms")
+COMMANDS = ("color", "schedule", "league", "verify", "inspect", "compare", "generate", "algorithms")
 # These say all that they have to say on standard output.
 _PRINTING = ("inspect", "compare", "algorithms")
 

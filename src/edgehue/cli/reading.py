@@ -31,6 +31,13 @@ _FLAGS = (
         "With all, every field does, and rows may differ in length.",
     ),
     click.option(
+        "--each",
+        metavar="A,B,...|A..B",
+        callback=lambda context, parameter, value: _columns(context, parameter, value) or (),
+        help="Columns in which every name is a job of its own, with the row's other vertex. "
+        "If not all fit, earlier ones come first.",
+    ),
+    click.option(
         "--bipartite/--no-bipartite",
         default=None,
         help="Whether the columns are separate name spaces.  [default: if named like "

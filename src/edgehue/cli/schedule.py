@@ -1,24 +1,21 @@
 """`edgehue schedule`."""
 
 from dataclasses import replace
+from typing import Any
 
 import click
 
 from edgehue.cli.conditions import condition_options
+from edgehue.cli.outputs import output_options
 from edgehue.cli.progress import search_progress
-from edgehue.cli.reading import raw_cells_option, reading_options, with_sheet
+from edgehue.cli.reading import reading_options, with_sheet
 from edgehue.commands.schedule.flags import ConditionFlags
 from edgehue.tables.options import ReadOptions
 
 
 @click.command(short_help="Put jobs into the fewest rounds, under conditions.")
 @click.argument("source", metavar="INPUT")
-@click.option(
-    "-o",
-    "--output",
-    metavar="FILE",
-    help="In any format that `edgehue color` writes.  [default: standard output]",
-)
+@output_options
 @condition_options
 @click.option(
     "--time-limit",
@@ -33,30 +30,14 @@ from edgehue.tables.options import ReadOptions
     "that may take very long.",
 )
 @click.option("--seed", type=int, default=0, metavar="S", help="Another seed gives another plan.")
-@click.option(
-    "--handout",
-    "handouts",
-    metavar="FILE",
-    multiple=True,
-    help="Write the grid and everyone's agenda, as .html or .xlsx. It may be given twice.",
-)
-@click.option("--title", metavar="TEXT", help="The handout's heading.")
-@click.option("--plot", metavar="FILE", help="Draw the timetable, as .png, .svg or .pdf.")
-@click.option("--report", metavar="FILE", help="Also write the summary as JSON.")
-@raw_cells_option
 @reading_options
 def command(
     source: str,
-    output: str | None,
+    outputs: Any,
     flags: ConditionFlags,
     time_limit: float | None,
     exact: bool,
     seed: int,
-    handouts: tuple[str, ...],
-    title: str | None,
-    plot: str | None,
-    report: str | None,
-    raw_cells: bool,
     reading: ReadOptions,
 ) -> None:
     """Give each job of INPUT (- for a pipe) a round, and say how good the schedule is.
@@ -71,14 +52,13 @@ def command(
       edgehue schedule wishes.csv --max-rounds 4 --weights priority -o meetings.csv
       edgehue schedule traffic.csv --bipartite --counts packets -o slots.csv
       edgehue schedule enrolments.csv --job exam -o sittings.csv
-      edgehue schedule wishes.csv --slots 16:00-20:00/5min --compact --handout plan.html
+      edgehue schedule wishes.csv --slots 16:00-20:00/5min --compact --handout pages/
     """
-    from edgehue.commands.schedule.one_file import Outputs, schedule_file
+    from edgehue.commands.schedule.one_file import schedule_file
     from edgehue.scheduling.solving import Method
 
     source, reading = with_sheet(source, reading)
     method = Method.of(seed, time_limit, exact)
-    outputs = Outputs(output, plot, report, handouts, title, raw_cells)
     with search_progress() as progress:
         summary = schedule_file(source, reading, flags, replace(method, progress=progress), outputs)
     click.echo(summary, err=True)

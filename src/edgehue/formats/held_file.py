@@ -83,6 +83,10 @@ class HeldFile:
             cells = first_spellings(cells, self.file.spellings.normal(cells))
         return cells.tolist() if cells.kinds.any() else cells.keys
 
+    def preferences(self) -> Any:
+        """Under `each`, the place of each wish in its row, from 1. Otherwise None."""
+        return self.cells(self.table.width - 1).keys if self.file.options.each else None
+
     def vertices(self, word: str) -> list[tuple[int, Hashable]]:
         """The name space and the label of each vertex that a word may mean."""
         for wanted, label in self.file.vertices_named(word):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import copy
+import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any, Self
@@ -11,9 +12,10 @@ from typing import Any, Self
 import numpy as np
 import numpy.typing as npt
 
-from edgehue.errors import Finding, InputError, OptionError, way
+from edgehue.errors import Finding, InputError, OptionError, Way, way
 from edgehue.files.source import Source, Stream
 from edgehue.formats.colored import colored_options, without_colors
+from edgehue.formats.each import with_a_row_for_each
 from edgehue.formats.readers import open_table
 from edgehue.labels import MOST_RESOURCES, SIDES, AnyJobs, Labels, Pairs, Picks, too_many_resources
 from edgehue.primitives.arrays import Integers
@@ -80,7 +82,7 @@ class JobFile:
         self._colored, self._is_part = colored, is_part
         with contextlib.ExitStack() as resources, source.unchanged():
             self.table, self._unread = self._open(resources)
-            chosen = self.options
+            chosen = replace(self.options, columns=None) if self.options.each else self.options
             if (
                 like
                 and not like.selection.is_ragged
@@ -237,6 +239,7 @@ class JobFile:
         table = open_table(self.stream, self.options, self._colored)
         if self._colored:
             return without_colors(table, self.options)
+        table = with_a_row_for_each(table, self.options) if self.options.each else table
         return table, lambda selection: (
             (chunk, None) for chunk in body_of(table, selection, self.options)
         )
@@ -309,13 +312,21 @@ class JobFile:
         forms = relabeled(jobs, normal)
         return replace(batch, jobs=forms) if any(c.kinds.any() for c in columns_of(jobs)) else batch
 
+    def _as_wishes(self, cell: str) -> list[Way]:
+        outline, ends = self.selection.outline, self.selection.ends[:1000]
+        places = [place for place in ends if cell in outline.words(place)] or ends[-1:]
+        is_list = outline.names and not self.options.each and re.search(r"[,;+|\n]", cell)
+        return [
+            way("If each name in it is a job of its own", each=(outline.option_for(places[0]),))
+        ] * bool(is_list)
+
     def _finish(self) -> None:
         self._has_ended = True
         if self._checks_labels and (found := self.labels.joined_cell(bool(self.table.style))):
             problem = (
                 f"{self.name}: the cell {excerpt(found[0])} holds a name that also stands elsewhere"
             )
-            raise InputError(Finding(problem, found[1], AS_WRITTEN))
+            raise InputError(Finding(problem, *self._as_wishes(found[0]), found[1], AS_WRITTEN))
         if self.options.mirrored and not self._is_part:
             require_symmetry(self.mirrors, self.name)
 

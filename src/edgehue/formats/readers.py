@@ -173,7 +173,13 @@ def _text_table(text: Text, format: str, options: ReadOptions, colored: bool) ->
 def _rows_or_matrix(
     table: Table, options: ReadOptions, colored: bool, text: Text | None = None
 ) -> Table:
-    is_open = not (colored or options.columns or options.time or options.format in TABLE_FORMATS)
+    is_open = not (
+        colored
+        or options.columns
+        or options.each
+        or options.time
+        or options.format in TABLE_FORMATS
+    )
     if options.format == "matrix" or (is_open and matrix.is_matrix(table)):
         return matrix.matrix_table(table, options)
     if options.drop_zeros:

@@ -74,7 +74,7 @@ def find_separator(text: Text, table: Table, options: ReadOptions) -> Separator 
         spaced = Separator(word, _between_blanks(sign := re.escape(word.strip())))
         is_spaced = word.strip()[0].isalnum() or any(map(spaced.pattern.search, lines))
         return _with_margins(spaced if is_spaced else Separator(word, re.compile(sign)), lines)
-    is_told = options.format or options.columns or options.header or options.time
+    is_told = options.format or options.columns or options.header or options.time or options.each
     if is_told or not table.style or any(map(is_plainly_header, table.words[:1])):
         return None
     return _usual_separator(lines, not table.style.is_loose)

@@ -25,6 +25,7 @@ def schedule(
     exact: bool = False,
     columns: Columns | None = None,
     job: Any = None,
+    each: Any = None,
     bipartite: bool | None = None,
     mirrored: bool | None = None,
     drop_zeros: bool | None = None,
@@ -43,6 +44,8 @@ def schedule(
         jobs: Anything that `color_edges` takes. `columns`, `bipartite`, `mirrored`,
             `drop_zeros` and `seed` are as there.
         job: A column's name, or one value for each row. The rows that agree in it are one job.
+        each: Columns in which every name is a job of its own, with the row's other vertex. If not
+            all fit, earlier ones come first.
         capacity: The most jobs in one round.
         max_rounds: Keep the most jobs that fit into so many rounds, or the most weight.
         weights: What each job is worth. This and the next three are the name of a column or an edge
@@ -83,6 +86,7 @@ def schedule(
         conditions,
         columns=columns,
         job=job,
+        each=each,
         bipartite=bipartite,
         mirrored=mirrored,
         drop_zeros=drop_zeros,

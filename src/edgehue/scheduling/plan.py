@@ -139,6 +139,17 @@ class Plan:
         """The rounds that the `compact` vertices wait between their jobs, in all."""
         return None if self._timetable is None else self._timetable.idle
 
+    @property
+    def games(self) -> list[tuple[Hashable, ...]]:
+        """The vertices of each job, in the order of `colors`. In a league they are (home, away)."""
+        table = self.timetable("its jobs")
+        return list(map(table.vertices, range(table.row_count)))
+
+    @property
+    def breaks(self) -> int | None:
+        """In a league, how often a team has two home games running, or two away."""
+        return None if self._timetable is None else self._timetable.breaks
+
     def agenda(self, vertex: Hashable) -> list[Entry]:
         """A vertex's jobs in order, as tuples named `job`, `round`, `slot`, `place` and `others`.
 
@@ -149,7 +160,7 @@ class Plan:
     def why(self, position: int) -> str:
         """In a sentence, why the job at this position was left out."""
         table = self.timetable("reasons")
-        count = len(table.offsets) - 1 if table.job_of_row is None else len(table.job_of_row)
+        count = table.row_count
         if not 0 <= operator.index(position) < count:
             raise IndexError(f"there is no job at position {position}, among {count:,}")
         job = table.job(position)
@@ -164,19 +175,21 @@ class Plan:
         title: str | None = None,
         labels: Iterable[Any] | None = None,
     ) -> None:
-        """Write the timetable for people, as `.html`, or as `.xlsx` with `edgehue[excel]`.
+        """Write a folder with a page for each vertex, or an organizer's `.html` or `.xlsx`.
 
-        It has the grid, an agenda for each vertex, the jobs left out and the changes since
-        `previous`. `labels` has a text to show for each job, such as a lesson's subject.
+        A path without a suffix is a folder. Each page there has one vertex's own jobs, with a
+        calendar file if the slots have dates. The organizer's copy shows everything, and as a
+        workbook needs `edgehue[excel]`. `labels` has a text to show for each job, such as a
+        subject.
         """
-        from edgehue.files.output import atomic_output, refuse_overlaps
-        from edgehue.scheduling.handout import handout_writer, write_handout
+        from edgehue.files.output import refuse_overlaps
+        from edgehue.scheduling.handout import check_handout, written_handout
 
         table, path = self.timetable("a handout"), os.fspath(path)
-        handout_writer(path)
         refuse_overlaps({"file of the jobs": table.source, "handout": path})
-        with atomic_output(path) as stream:
-            write_handout(stream, path, table, self.durations, title, labels)
+        check_handout(path)
+        with written_handout(path, table, self.durations, title, labels):
+            pass
 
     def plot(self) -> Figure:
         """A Matplotlib figure of vertices against rounds. It needs `edgehue[plot]`."""
@@ -198,7 +211,7 @@ class Plan:
             jobs = self.left_out if table is None else table.left_out_jobs
             text += f", with {counted(len(jobs), 'job')} left out"
         text += f", {'optimal' if self.optimal else 'not proven optimal'}: {self.reason}"
-        for goal, noun in ("moves", "move"), ("idle", "idle round"):
+        for goal, noun in ("moves", "move"), ("idle", "idle round"), ("breaks", "break"):
             if table is not None and (count := getattr(table, goal)) is not None:
                 text += f"; {counted(count, noun)}{proof_of(count, goal in table.proven)}"
         return text

@@ -29,7 +29,7 @@ class Entry(NamedTuple):
 
 
 def proof_of(count: int, is_proven: bool) -> str:
-    """What follows a count of moves or of idle rounds."""
+    """What follows a count of moves, idle rounds or breaks."""
     return "" if not count else ", the fewest possible" if is_proven else ", not proven fewest"
 
 
@@ -59,7 +59,8 @@ class Timetable:
     idle: int | None
     conditions: dict[str, Any] | None = None  # with vertices by their numbers
     reasons: dict[int, str] | None = None  # by job, where there are no `conditions`
-    proven: Sequence[str] = ()  # which of "moves" and "idle" are known to be the fewest
+    proven: Sequence[str] = ()  # which of "moves", "idle" and "breaks" are the fewest
+    breaks: int | None = None  # of a league, whose jobs have the home team first
     index: Any = None  # of the rows, if they were a pandas frame's
     source: str | None = None  # the file that they came from
     chosen: Integers | None = None  # rows of a run, a pool and its member; places are past `labels`
@@ -106,6 +107,10 @@ class Timetable:
 
     def by_assignment(self, of_runs: Any) -> Any:
         return of_runs if self.run_of_assignment is None else of_runs[self.run_of_assignment]
+
+    @property
+    def row_count(self) -> int:
+        return len(self.offsets) - 1 if self.job_of_row is None else len(self.job_of_row)
 
     def job(self, position: int) -> int:
         return position if self.job_of_row is None else int(self.job_of_row[position])

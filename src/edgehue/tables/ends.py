@@ -9,6 +9,7 @@ from edgehue.errors import Finding, InputError, Way, way
 from edgehue.primitives.wording import excerpt, listed
 from edgehue.tables import names as naming
 from edgehue.tables.header import is_number
+from edgehue.tables.wishes import common_name
 from edgehue.values.times import readings
 
 MOST_COMPARED = 32  # columns
@@ -64,6 +65,7 @@ def ordinal(number: int) -> str:
 
 def find_ends(outline: Outline, *others: Way) -> tuple[int, int]:
     """The ends, if no further column could hold a resource. `others` are further readings."""
+    others = (*others, *_as_wishes(outline))
     ends = _named_ends(outline, others) if outline.names else _plain_ends(outline)
     if outline.width > 2 + len(outline.reserved):
         for place, problem in _further_resources(outline, ends):
@@ -85,10 +87,27 @@ def find_ends(outline: Outline, *others: Way) -> tuple[int, int]:
     return ends
 
 
+def _as_wishes(outline: Outline) -> list[Way]:
+    """For columns like `Choice 1` to `Choice 6`, beside some other."""
+    places = [place for place in outline.unread(()) if re.search(r"\d", outline.name(place))]
+    is_series = (
+        1 < len(places) < outline.width and common_name([*map(outline.name, places)]) != "wish"
+    )
+    is_series |= len(places) > 1 and all("wish" in outline.name(place).lower() for place in places)
+    return [
+        way(
+            "If each numbered column holds a wish of its own",
+            each=tuple(map(outline.option_for, places)),
+        )
+    ] * is_series
+
+
 def _named_ends(outline: Outline, others: Sequence[Way]) -> tuple[int, int]:
     names = ["\0" if p in outline.reserved else outline.name(p) for p in range(outline.width)]
     pair = next(iter(naming.familiar_pairs(names)), None)
     pair = pair or (None if len(names) == 2 else naming.letter_pair(names))
+    if pair and re.search(r"(?i)choice|wish|pref", names[pair[0]]) and len(names) > 2:
+        pair = None
     plains = [naming.plain(name) for name in names]
     if pair and all(plains.count(plains[place]) == 1 for place in pair):
         rival = naming.rival_pair(names, pair) if len(names) > 3 else None

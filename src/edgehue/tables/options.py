@@ -30,6 +30,7 @@ class ReadOptions:
     drop_zeros: bool = False
     time: str | None = None  # the column that says when each job comes
     tick: str | None = None  # the length of a round, unless that column holds rounds
+    each: tuple[str, ...] = ()  # columns in which every name is a job of its own
     shared: tuple[str, ...] = ()  # further columns of resources, which the jobs only read
     # The rest follows from other flags, or from a checkpoint.
     reserved: tuple[str, ...] = ()  # columns with another use than resources
@@ -48,13 +49,13 @@ class ReadOptions:
 
     @property
     def wants_pairs(self) -> bool:
-        return self.columns is None or len(self.columns) == 2
+        return self.columns is None or len(self.columns) == 2 or bool(self.each)
 
     @property
     def wanted_names(self) -> list[str]:
         """The columns that are given by name, which shows which row is the header."""
-        wanted = (*self.named_columns, *self.shared, *self.reserved, self.time)
-        return [column for column in wanted if column and not column.isdecimal()]
+        wanted = (*self.named_columns, *self.each, *self.shared, *self.reserved, self.time)
+        return [column.partition("..")[0] for column in wanted if column and not column.isdecimal()]
 
     @property
     def spelling_rule(self) -> str:

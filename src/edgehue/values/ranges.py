@@ -33,6 +33,10 @@ def expanded(words: list[str]) -> list[str]:
 
 
 def _expanded(word: str) -> list[str]:
+    if (numbers := re.fullmatch(r"(\d{1,6})\.\.(\d{1,6})", word)) and int(numbers[1]) < int(
+        numbers[2]
+    ):
+        return list(map(str, range(int(numbers[1]), int(numbers[2]) + 1)))
     stepped = _STEP.fullmatch(word)
     if not stepped or readings(word) or not _DASH.search(stepped[1]):
         return _days(word, 1) or [word]

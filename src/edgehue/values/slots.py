@@ -53,6 +53,8 @@ class Slots:
 
     def find(self, value: Any) -> int | None:
         """The position of the slot with this name, or of the only one that means the same."""
+        if not self.names:
+            return None
         with contextlib.suppress(TypeError, KeyError):
             return self._by_name[value]
         found = self._by_text.get(folded(value)) or self._at_time(value)
@@ -112,6 +114,18 @@ class Slots:
             is_changeover = unit >= DAY or 4 * gap <= min(unit, 40 * 60 * SECOND)
             pauses.append(0 if is_changeover else min(-(-gap // unit), _LONGEST_PAUSE))
         return pauses
+
+    def span(self, first: int, last: int) -> tuple[Moment, int] | None:
+        """When a run of slots starts, and how long it lasts, or 0 if that is not known."""
+        if not self.are_times or len(self._moments[first]) > 1:
+            return None
+        start, end = self._moments[first][0], self._moments[last][0]
+        way, length = (self.detail, self._are_zoned), self._lengths[last]
+        return start, length and self._count(end, *way) - self._count(start, *way) + length
+
+    @functools.cached_property
+    def _lengths(self) -> list[int]:
+        return self.lengths()
 
     def on_day(self, value: Any) -> list[int]:
         """The slots of a day such as `Mon`. Empty if the value is no day, or it has none."""

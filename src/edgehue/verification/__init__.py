@@ -10,7 +10,7 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from edgehue.adapters.alignment import aligned, index_of
+from edgehue.adapters.alignment import aligned
 from edgehue.adapters.arguments import Arguments
 from edgehue.adapters.colors import IncompleteError, color_array, plain_colors
 from edgehue.adapters.edge_list import Columns, EdgeList
@@ -35,6 +35,7 @@ def verify(
     *,
     columns: Columns | None = None,
     job: Any = None,
+    each: Any = None,
     mirrored: bool | None = None,
     drop_zeros: bool | None = None,
     **conditions: Unpack[ConditionArguments],
@@ -67,13 +68,14 @@ def verify(
         conditions,
         columns=columns,
         job=job,
+        each=each,
         bipartite=bipartite,
         mirrored=mirrored,
         drop_zeros=drop_zeros,
     )
     graph, bipartite = arguments.graph, arguments.graph.is_bipartite(bipartite)
     request = arguments.request(bipartite)
-    colors = aligned(colors, index_of(edges), "colors")
+    colors = aligned(colors, request.index, "colors")
     is_plain = not request.conditions.values and request.firsts is None
     try:
         if is_plain and not hasattr(colors, "assignments"):

@@ -42,6 +42,8 @@ GOAL_HEAT, GOAL_CHILL = 0.7, 0.1
 HEATS = 0.6, 0.25
 # The moves for each waiting job that may fail in a row to share the losses more evenly.
 PATIENCE, LEAST_PATIENCE = 2, 5000
+# That gets one in so many of an attempt's steps.
+FAIRNESS_SHARE = 16
 
 
 class Search:
@@ -191,7 +193,7 @@ class Search:
         self.count_losses()
         jobs = self.waiting[np.isin(self.weights[self.waiting], self.weights[self.rounds >= 0])]
         patience = min(LEAST_PATIENCE, 200 * len(jobs)) + PATIENCE * len(jobs)
-        self._mover.even_out(jobs, patience, self.effort.steps // 4)
+        self._mover.even_out(jobs, patience, self.effort.steps // FAIRNESS_SHARE)
 
     def compact(self, gain: int) -> None:
         """Save up to `gain` idle rounds, and move no more jobs for it."""
@@ -209,7 +211,10 @@ class Search:
         """Keep the jobs that may run at any time from straying far."""
         rest = 0 if self.model.rests is None else int(self.model.rests.max())
         spare = int((rest + self.model.holds[self.waiting]).sum())
-        self.board.horizon = min(self.model.horizon or self.length + spare, NEVER)
+        length = (
+            self.length if self.model.leaves is None else max(self.length, self.model.last_date())
+        )
+        self.board.horizon = min(self.model.horizon or length + spare, NEVER)
 
     def _repair(self, steps: float = math.inf) -> bool:
         self._prices[:] = 1

@@ -15,6 +15,7 @@ from edgehue.values.times import readings
 _TITLES = {
     "slots": "(time)?slot|(start|begin)(ing)?(time)?|time|from|when|round|period|session|"
     "(match|week)?day|date(time)?|week",
+    "teams": "team|club|player|side|participant|entrant|verein|mannschaft|équipe|equipo|squadra",
     "places": "place|room|table|court|pitch|field|venue|location|desk|board|where",
 }
 

@@ -1,47 +1,26 @@
 """One run of `edgehue schedule`, from its flags to its outputs."""
 
-import contextlib
-import json
 import time
-from dataclasses import asdict, dataclass, field, replace
-from typing import NamedTuple
+from dataclasses import asdict, dataclass, field
+from typing import Any
 
 import numpy as np
 
-from edgehue.commands.compare.picture import picture_format
 from edgehue.commands.schedule.added import OwnColumns
 from edgehue.commands.schedule.conditions import flag_conditions, request_of, with_files
 from edgehue.commands.schedule.flags import ConditionFlags
-from edgehue.commands.schedule.rows import write_rows
+from edgehue.commands.schedule.outputs import Outputs
 from edgehue.errors import OptionError, as_flags
-from edgehue.files.output import atomic_output, check_report, check_writable, refuse_overlaps
 from edgehue.files.source import Source
 from edgehue.formats.held_file import MOST_HELD_ROWS, HeldFile
 from edgehue.formats.job_file import JobFile
-from edgehue.formats.writers import Output, Writer
 from edgehue.primitives.wording import counted, provided
-from edgehue.scheduling.handout import handout_writer, write_handout
 from edgehue.scheduling.pipeline import make_plan
 from edgehue.scheduling.solving import Method
 from edgehue.scheduling.timetable import proof_of
 from edgehue.tables.options import ReadOptions
 
 _MOST_REASONS = 3
-
-
-class Outputs(NamedTuple):
-    rows: str | None
-    plot: str | None
-    report: str | None
-    handouts: tuple[str, ...] = ()
-    title: str | None = None
-    raw_cells: bool = False
-
-    @property
-    def paths(self) -> dict[str, str | None]:
-        """By their roles in messages."""
-        handouts = {"next " * at + "handout": path for at, path in enumerate(self.handouts)}
-        return {"output": self.rows, "plot": self.plot, "report": self.report} | handouts
 
 
 @dataclass(frozen=True)
@@ -93,8 +72,11 @@ class Summary:
 def schedule_file(
     path: str, reading: ReadOptions, flags: ConditionFlags, method: Method, outputs: Outputs
 ) -> Summary:
-    output = Output.named(outputs.rows, outputs.raw_cells)
-    _check(path, flags, output, outputs)
+    if outputs.output.format == "npy" and (several := flags.typed.keys() & {"counts", "pools"}):
+        raise OptionError(
+            f"with --{min(several)} a job has more than a round, which .npy cannot hold"
+        )
+    outputs.check({"input": path} | flags.paths)
     started = time.perf_counter()
     notes: list[str] = []
     conditions = flag_conditions(flags, notes)
@@ -113,7 +95,7 @@ def schedule_file(
         notes.append(f"{more} may find a better plan{proof}.")
     # Finding a reason takes as long as placing all jobs once.
     explained = timetable.left_out[: _MOST_REASONS * (len(model) <= MOST_HELD_ROWS)].tolist()
-    weights = problem.given.values.get("weights")
+    weights = problem.given.values["weights"] if "weights" in flags.typed else None
     summary = Summary(
         f"{table.file.name} ({table.file.description})",
         len(model),
@@ -135,41 +117,10 @@ def schedule_file(
         found.proven,
         [f"{table.place(row)}: {plan.why(row)}" for row in explained],
     )
-    # No file appears unless all can be written.
-    with contextlib.ExitStack() as files:
-        if outputs.plot:
-            picture = files.enter_context(atomic_output(outputs.plot))
-            plan.plot().savefig(picture, format=picture_format(outputs.plot))
-        for handout in outputs.handouts:
-            pages = files.enter_context(atomic_output(handout))
-            write_handout(pages, handout, timetable, plan.durations, outputs.title, labels)
-        report = outputs.report and files.enter_context(atomic_output(outputs.report))
-        stream = files.enter_context(atomic_output(output.path))
-        write_rows(
-            writer := Writer(stream, output, table.file, own.added, own.replaced), table, plan
-        )
-        summary = replace(summary, notes=[*summary.notes, *writer.layout.notes(output)])
-        if report:
-            report.write(json.dumps(asdict(summary), indent=2).encode() + b"\n")
-            report.flush()
+
+    def report(more_notes: list[str]) -> dict[str, Any]:
+        summary.notes.extend(more_notes)
+        return asdict(summary)
+
+    outputs.write(plan, table, own.added, report, own.replaced, labels)
     return summary
-
-
-def _check(path: str, flags: ConditionFlags, output: Output, outputs: Outputs) -> None:
-    """Refuse what cannot work before any input is waited for."""
-    if output.format == "npy" and "counts" in flags.typed:
-        raise OptionError("with --counts a job has several rounds, which .npy cannot hold")
-    if outputs.plot:
-        picture_format(outputs.plot)
-    for handout in outputs.handouts:
-        handout_writer(handout)
-    if outputs.title is not None and not outputs.handouts:
-        raise OptionError("--title is the heading of a handout; pass --handout FILE too")
-    check_report(outputs.report, outputs.rows)
-    sources = {"input": path} | flags.paths
-    if list(sources.values()).count("-") > 1:
-        raise OptionError("only one file can be standard input")
-    for role, source in sources.items():  # They may be one file, since they are only read.
-        refuse_overlaps({role: source} | outputs.paths)
-    for target in filter(None, outputs._replace(rows=outputs.rows or "-").paths.values()):
-        check_writable(target)

@@ -1,34 +1,55 @@
-"""A plan as people are given it: a web page or a workbook."""
+"""A plan as people are given it: a folder of their own pages, or one copy for the organizer."""
 
+import contextlib
 import importlib.util
 import os
-from collections.abc import Callable, Iterable
-from typing import IO, Any
+from collections.abc import Iterable, Iterator
+from typing import Any
 
 from edgehue.adapters.alignment import aligned
 from edgehue.errors import OptionError
+from edgehue.files.output import atomic_output, check_writable
 from edgehue.labels.arrays import as_column
 from edgehue.primitives.arrays import Integers
 from edgehue.scheduling.handout.book import write_book
-from edgehue.scheduling.handout.contents import Contents, contents_of
+from edgehue.scheduling.handout.contents import contents_of
+from edgehue.scheduling.handout.folder import Folder, files_of
 from edgehue.scheduling.handout.page import write_page
 from edgehue.scheduling.timetable import Timetable
 
-Writer = Callable[[IO[bytes], Contents], None]
-
-_PAGE = write_page, "jinja2", "Jinja2"
-_KINDS = {".html": _PAGE, ".htm": _PAGE, ".xlsx": (write_book, "xlsxwriter", "'edgehue[excel]'")}
+_WRITERS = {".html": write_page, ".htm": write_page, ".xlsx": write_book}
 
 
-def write_handout(
-    stream: IO[bytes],
+def _suffix(path: str) -> str:
+    """Empty for a folder."""
+    return "" if os.path.isdir(path) else os.path.splitext(path)[1].lower()
+
+
+def check_handout(path: str) -> None:
+    """Fail now if the name asks for another format, or for a package that is missing."""
+    if not (suffix := _suffix(path)):
+        Folder(path)
+        return
+    if suffix not in _WRITERS:
+        advice = ", and print the page from a browser for a PDF" * (suffix == ".pdf")
+        raise OptionError(
+            f"cannot write the handout {path}; name a folder, as in pages/, or name it .html or "
+            f".xlsx{advice}"
+        )
+    if suffix == ".xlsx" and importlib.util.find_spec("xlsxwriter") is None:
+        raise OptionError("a handout in .xlsx needs pip install 'edgehue[excel]'")
+    check_writable(path)
+
+
+@contextlib.contextmanager
+def written_handout(
     path: str,
     table: Timetable,
     durations: Integers,
     title: str | None,
     labels: Iterable[Any] | None,
-) -> None:
-    """In the format that `path` asks for."""
+) -> Iterator[None]:
+    """It appears only if the block succeeds."""
     if isinstance(labels, str):
         raise TypeError("labels must have a text for each job, such as frame['subject']")
     listed = (
@@ -36,16 +57,11 @@ def write_handout(
         if labels is None
         else list(as_column(aligned(labels, table.index, "labels"), "labels"))
     )
-    handout_writer(path)(stream, contents_of(table, durations, title, listed))
-
-
-def handout_writer(path: str) -> Writer:
-    """It fails now if the name asks for another format, or for a package that is missing."""
-    suffix = os.path.splitext(path)[1].lower()
-    if suffix not in _KINDS:
-        advice = ", and print the page from a browser for a PDF" * (suffix == ".pdf")
-        raise OptionError(f"cannot write the handout {path}; name it .html or .xlsx{advice}")
-    writer, module, package = _KINDS[suffix]
-    if importlib.util.find_spec(module) is None:
-        raise OptionError(f"a handout in {suffix} needs pip install {package}")
-    return writer
+    contents = contents_of(table, durations, title, listed, is_private=not _suffix(path))
+    if suffix := _suffix(path):
+        with atomic_output(path) as stream:
+            _WRITERS[suffix](stream, contents)
+            yield
+    else:
+        with Folder(path).replacing(files_of(contents)):
+            yield

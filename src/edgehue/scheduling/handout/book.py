@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from typing import IO, Any
 
 from edgehue.errors import OptionError
-from edgehue.scheduling.handout.contents import Contents
+from edgehue.scheduling.handout.contents import ORGANIZERS_COPY, Contents
 
 _MOST_ROWS, _MOST_COLUMNS, _MOST_CHARACTERS = 2**20, 2**14, 2**15 - 1
 _WIDEST = 60  # in characters; longer text wraps
@@ -48,7 +48,7 @@ def write_book(stream: IO[bytes], contents: Contents) -> None:
 
 def _overview(contents: Contents) -> Lines:
     """Jobs that share a cell of the grid get a row each, since a row's height is limited."""
-    rows = [["When", *contents.grid.columns]]
+    rows = [[f"When ({ORGANIZERS_COPY})", *contents.grid.columns]]
     for when, cells in contents.grid.rows:
         for depth in range(max([1, *map(len, cells)])):
             rows.append([when, *(jobs[depth] if depth < len(jobs) else "" for jobs in cells)])
@@ -58,8 +58,8 @@ def _overview(contents: Contents) -> Lines:
 def _agendas(contents: Contents) -> Lines:
     rows = [["Name", "When", "What", "Where", "Change", "Group"]]
     for heading, agendas in contents.groups:
-        for name, lines, missed in agendas:
-            rows += [[name, *line, heading] for line in lines]
+        for name, lines, missed, _ in agendas:
+            rows += [[name, *line[:4], heading] for line in lines]
             rows += [[name, "Left out", what, "", "", heading] for what in missed]
     return _without_blank_columns(rows)
 

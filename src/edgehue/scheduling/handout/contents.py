@@ -6,6 +6,7 @@ import datetime
 import itertools
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -18,13 +19,18 @@ from edgehue.primitives.arrays import Integers
 from edgehue.primitives.wording import counted
 from edgehue.scheduling.timetable import Timetable
 from edgehue.values.numbers import is_missing
+from edgehue.values.slots import Slots
+from edgehue.values.times import DATE, DAY, SECOND, readings
 
+ORGANIZERS_COPY = "organizer's copy, with everyone's times"
 _MOST_LINES = 1_000_000
 _MOST_CELLS = 5_000_000
 # A job with more vertices is known by its name, or else by the first of them.
 _MOST_LISTED = 6
 # Vertices head the grid's columns only if each is busy in one round of this many.
 _SPARSEST = 5
+_SPAN_END = re.compile(r"(?i)(?<=:\d\d)( ?[ap]m)? ?[-–] ?\d\d?[:.]\d\d( ?[ap]m)?$")
+_DAY_AND_TIME = re.compile(r"(?i)(.+?)[ T](\d\d?[:.h]\d\d(?![./]\d{2,4}).*|\S+(?: [ap]m)?)")
 
 
 class Grid(NamedTuple):
@@ -37,12 +43,36 @@ class Line(NamedTuple):
     what: str
     place: str
     change: str
+    key: str = ""  # It tells the run from the vertex's others, and stays when the run moves.
+    start: datetime.date | None = None
+    end: datetime.date | None = None
+    rounds: range = range(0)
 
 
 class Agenda(NamedTuple):
     name: str
     lines: list[Line]
     missed: list[str]
+    key: str  # It tells the vertex from all others.
+
+
+class Week(NamedTuple):
+    """The slots as days against times."""
+
+    days: list[str]
+    times: list[str]
+    cells: list[tuple[int, int]]  # of each slot: its time and its day
+
+    def grid_of(self, agenda: Agenda) -> Grid | None:
+        """None where a list would be easier to read."""
+        if len(agenda.lines) <= len(self.days):
+            return None
+        rows: list[list[list[str]]] = [[[] for _ in self.days] for _ in self.times]
+        for line in agenda.lines:
+            for time, day in map(self.cells.__getitem__, line.rounds):
+                rows[time][day].append(_joined(", ", line.what, line.place, line.change))
+        used = [at for at, row in enumerate(rows) if any(row)]
+        return Grid(self.days, list(zip(self.times, rows, strict=True))[used[0] : used[-1] + 1])
 
 
 class Group(NamedTuple):
@@ -64,6 +94,8 @@ class Contents:
     title: str
     summary: str
     has_places: bool
+    has_dates: bool
+    week: Week | None
     grid: Grid
     groups: list[Group]
     left_out: list[tuple[str, str]]  # each job, and why
@@ -71,26 +103,32 @@ class Contents:
 
 
 def contents_of(
-    table: Timetable, durations: Integers, title: str | None, labels: Sequence[Any] | None
+    table: Timetable,
+    durations: Integers,
+    title: str | None,
+    labels: Sequence[Any] | None,
+    is_private: bool = False,
 ) -> Contents:
-    """`labels` has a text for each row of the input."""
+    """`labels` has a text for each row. With `is_private`, only the agendas will be shown."""
     if max(len(table.resources), np.diff(table.offsets)[table.runs[:, 0]].sum()) > _MOST_LINES:
         raise OptionError(f"a handout holds {_MOST_LINES:,} lines of agendas at most")
-    rows = len(table.offsets) - 1 if table.job_of_row is None else len(table.job_of_row)
+    rows = table.row_count
     if labels is not None and len(labels) != rows:
         raise InputError(f"labels has {len(labels):,} values, but there are {rows:,} jobs")
-    texts = _Texts(table, durations, labels)
+    texts = _Texts(table, durations, labels, is_private)
     kinds = _kinds(table, texts)
     agendas = texts.agendas()
     groups = [Group(heading, [agendas[vertex] for vertex in kind]) for heading, kind in kinds]
-    grid = texts.grid(min((kind for _, kind in kinds), key=len) if len(kinds) > 1 else [])
+    hosts = min((kind for _, kind in kinds), key=len) if len(kinds) > 1 else []
     return Contents(
         title or "Timetable",
         texts.summary(),
         table.place_names is not None,
-        grid,
+        texts.slots.are_times and texts.slots.detail == DATE,
+        texts.week(),
+        Grid([], []) if is_private else texts.grid(hosts),
         groups,
-        [(texts.what(job), texts.why(job)) for job in texts.left_out],
+        [] if is_private else [(texts.what(job), table.explain(job)) for job in texts.left_out],
         None if table.previous_rounds is None else texts.changes(),
     )
 
@@ -99,13 +137,18 @@ class _Run(NamedTuple):
     round: int
     column: int  # its place's position, or 0
     job: int
+    number: int  # in the timetable
 
 
 class _Texts:
     """Jobs and vertices go by the timetable's numbers."""
 
-    def __init__(self, table: Timetable, durations: Integers, labels: Sequence[Any] | None) -> None:
-        self._table, self._durations = table, durations
+    def __init__(
+        self, table: Timetable, durations: Integers, labels: Sequence[Any] | None, is_private: bool
+    ) -> None:
+        self._table, self._durations, self._is_private = table, durations, is_private
+        self.slots, self._ends = Slots(table.slot_names or ()), table.run_ends.tolist()
+        self.pools = set((table.conditions or {}).get("pools", table.runs[:0])[:, 0].tolist())
         self.names = list(map(_shown, table.labels.tolist()))
         resources, offsets = table.resources.tolist(), table.offsets.tolist()
         self.needs = [resources[a:b] for a, b in itertools.pairwise(offsets)]
@@ -119,12 +162,26 @@ class _Texts:
         self._places = list(map(_shown_place, table.place_names or ()))
         jobs, rounds = table.runs.T.tolist()
         columns = table.places.tolist() if self._places else [0] * len(jobs)
-        self._runs = sorted(map(_Run, rounds, columns, jobs))
+        self._runs = sorted(map(_Run, rounds, columns, jobs, itertools.count()))
         self._is_replanned = any(table.previous(row) >= 0 for row in self._rows)
 
-    def what(self, job: int, own: int = -1) -> str:
-        """A job, as told to one of its vertices or to everyone."""
-        label, needs = self._labels[job], self.needs[job]
+    def what(self, job: int, own: int = -1, run: int = -1) -> str:
+        """A job, as told to one of its vertices or to everyone. A `run` has its members."""
+        label, needs = (
+            self._labels[job],
+            self.needs[job] if run < 0 else self._table.needs_of_run(run),
+        )
+        if self._table.breaks is not None:
+            home, away = (self.names[team] for team in needs)
+            return (
+                f"{home} v {away}"
+                if own < 0
+                else f"Home against {away}"
+                if own == needs[0]
+                else f"Away at {home}"
+            )
+        if self._is_private and self._table.job_names is not None:  # Its rows are others' own.
+            needs = [own, *self._table.members.get(run, {}).values()]
         if label and len(needs) > _MOST_LISTED:
             return label
         others = [self.names[vertex] for vertex in needs[: _MOST_LISTED + 1] if vertex != own]
@@ -132,23 +189,45 @@ class _Texts:
             others[_MOST_LISTED:] = [f"{more:,} more"]
         return _joined(": ", label, " · ".join(others)) or f"Job {self._rows[job] + 1}"
 
-    def when(self, number: int) -> str:
-        if self._slots:
-            return self._slots[number] if number < len(self._slots) else "A slot that is gone"
-        length = self._durations[number] if number < len(self._durations) else 1
-        return f"Round {number + 1}" + f" (lasts {length:,})" * bool(length != 1)
+    def when(self, number: int, end: int = 0) -> str:
+        """With the `end` of a run, it says when that is too."""
+        if not self._slots:
+            length = self._durations[number] if number < len(self._durations) else 1
+            last = f" to {end - 1}" * (end > number + 1)
+            return f"Round {number}{last}" + f" (lasts {length:,})" * bool(length != 1)
+        if number >= len(self._slots):
+            return "A slot that is gone"
+        if end and (span := self.slots.span(number, end - 1)) and 0 < span[1] < DAY:
+            hours, minutes = divmod((span[0].time + span[1]) % DAY // (60 * SECOND), 60)
+            return f"{_SPAN_END.sub('', self._slots[number])}–{hours:02}:{minutes:02}"
+        return self._slots[number] + (f" to {self._slots[end - 1]}" if end > number + 1 else "")
 
-    def why(self, job: int) -> str:
-        """The library counts rounds from 0, and a handout from 1. Vertices' names stay."""
-        reason = self._table.explain(job)
-        if self._slots:
-            return reason
-        names = (re.escape(self.names[v]) for v in self.needs[job] if "round" in self.names[v])
-        return re.sub(
-            "|".join([*names, r"\bround (\d+(?:,\d{3})*)"]),
-            lambda found: self.when(int(found[1].replace(",", ""))) if found[1] else found[0],
-            reason,
+    def week(self) -> Week | None:
+        if not (calendar := self.slots.calendar) or not 1 < len(set(calendar[0])) <= 7:
+            return None
+        parts = [_DAY_AND_TIME.fullmatch(slot) for slot in self._slots]
+        days, times = ([part[at] if part else "" for part in parts] for at in (1, 2))
+        if not all(times) or len(set(zip(days, times, strict=True))) < len(times):
+            return None
+        ours = (
+            list(dict.fromkeys(days)),
+            sorted(set(times), key=lambda time: (readings(time), _natural(time))),
         )
+        return Week(
+            *ours, [(ours[1].index(t), ours[0].index(d)) for d, t in zip(days, times, strict=True)]
+        )
+
+    def _dates(self, number: int, end: int) -> tuple[datetime.date | None, datetime.date | None]:
+        if self.slots.detail != DATE or not (span := self.slots.span(number, end - 1)):
+            return None, None
+        moment, length = span
+        start = datetime.datetime.fromordinal(moment.day) + _duration(
+            moment.time - (moment.utc_offset or 0)
+        )
+        start = start if moment.utc_offset is None else start.replace(tzinfo=datetime.UTC)
+        if moment.length == DAY:
+            return start.date(), (start + _duration(length)).date()
+        return start, start + _duration(length) if length else None
 
     def summary(self) -> str:
         if not self._runs:
@@ -159,12 +238,34 @@ class _Texts:
         return _joined(" · ", span, counted(len(self._runs), "entry", "entries"), places)
 
     def agendas(self) -> list[Agenda]:
-        agendas = [Agenda(name, [], []) for name in self.names]
+        table, seen = self._table, Counter[tuple[int, str]]()
+        spaces = [0] * len(self.names) if table.spaces is None else table.spaces.tolist()
+        keys = list(map(repr, zip(spaces, table.labels.tolist(), strict=True)))
+        agendas = [Agenda(name, [], [], key) for name, key in zip(self.names, keys, strict=True)]
         for run in self._runs:
-            before = self._before(run)
+            before, end = self._before(run), self._ends[run.number]
             change = "" if before is None else f"Moved from {before}" if before else "New"
-            for vertex in self.needs[run.job]:
-                line = Line(self.when(run.round), self.what(run.job, vertex), self._at(run), change)
+            name = table.job_name(self._rows[run.job])
+            key = repr(
+                (
+                    self._labels[run.job],
+                    [keys[v] for v in self.needs[run.job]] if name is None else (),
+                )
+            )
+            for vertex in table.needs_of_run(run.number):
+                seen[vertex, key] += 1
+                texts = (
+                    self.when(run.round, end),
+                    self.what(run.job, vertex, run.number),
+                    self._at(run),
+                    change,
+                )
+                line = Line(
+                    *texts,
+                    f"{key} {seen[vertex, key]}",
+                    *self._dates(run.round, end),
+                    range(run.round, end),
+                )
                 agendas[vertex].lines.append(line)
         for job in self.left_out:
             for vertex in self.needs[job]:
@@ -175,7 +276,7 @@ class _Texts:
         """Without places, the columns are the `hosts`, such as the teachers, or else just one."""
         used = sorted({run.round for run in self._runs})
         # An empty slot among the others is a break, and shows as one.
-        rounds = range(used[0], used[-1] + 1) if used and self._slots else used
+        rounds = range(used[0], max(self._ends)) if used and self._slots else used
         if self._places or len(hosts) * len(used) > _SPARSEST * len(self._runs):
             hosts = []
         columns = self._places or [self.names[host] for host in hosts] or ["What"]
@@ -183,14 +284,15 @@ class _Texts:
             raise OptionError(f"a handout's grid holds {_MOST_CELLS:,} cells at most")
         cells: dict[int, list[list[str]]] = {number: [[] for _ in columns] for number in rounds}
         column_of = {host: column for column, host in enumerate(hosts)}
-        for number, column, job in self._runs:
-            host = next((vertex for vertex in self.needs[job] if vertex in column_of), -1)
-            cells[number][column_of.get(host, column)].append(self.what(job, host))
+        for first, column, job, run in self._runs:
+            host = next((v for v in self._table.needs_of_run(run) if v in column_of), -1)
+            for number in range(first, self._ends[run] if self._slots else first + 1):
+                cells[number][column_of.get(host, column)].append(self.what(job, host, run))
         return Grid(columns, [(self.when(number), row) for number, row in cells.items()])
 
     def changes(self) -> list[Change]:
         changes = [
-            Change(self.what(run.job), before, self.when(run.round), self._at(run))
+            Change(self.what(run.job, -1, run.number), before, self.when(run.round), self._at(run))
             for run in self._runs
             if (before := self._before(run)) is not None
         ]
@@ -230,15 +332,23 @@ def _kinds(table: Timetable, texts: _Texts) -> list[tuple[str, list[int]]]:
         if len(sizes) == 1 and table.job_names is None and (size := sizes.pop()) <= _MOST_LISTED:
             columns = np.arange(len(table.resources)) % max(1, size)
             spaces[table.resources] = columns
-            spaces *= np.array_equal(spaces[table.resources], columns)
+            spaces *= np.array_equal(spaces[table.resources], columns) and table.breaks is None
+        for pool, member in (table.conditions or {}).get("pools", table.runs[:0]).tolist():
+            spaces[member] = spaces[pool]
     kinds: dict[int, list[int]] = {}
-    for vertex in sorted(range(count), key=lambda vertex: _natural(texts.names[vertex])):
+    for vertex in sorted(
+        set(range(count)) - texts.pools, key=lambda vertex: _natural(texts.names[vertex])
+    ):
         kinds.setdefault(int(spaces[vertex]), []).append(vertex)
     if len(kinds) == 1:
         return [("", kind) for kind in kinds.values()]
     has_names = len(table.columns) == len(kinds) or table.spaces is not None
     names = dict(enumerate(table.columns if has_names else ()))
     return [(_heading(names.get(space)), kinds[space]) for space in sorted(kinds)]
+
+
+def _duration(attoseconds: int) -> datetime.timedelta:
+    return datetime.timedelta(microseconds=attoseconds // 10**12)
 
 
 def _heading(column: Hashable) -> str:

@@ -1,8 +1,8 @@
-"""The handout as one web page, with no script and nothing to fetch."""
+"""The handout as web pages, with no script and nothing to fetch."""
 
+import functools
 import math
-from importlib import resources
-from typing import IO, NamedTuple
+from typing import IO, Any, NamedTuple
 
 from edgehue.scheduling.handout.contents import Agenda, Contents, Grid
 
@@ -10,7 +10,7 @@ from edgehue.scheduling.handout.contents import Agenda, Contents, Grid
 _LETTERS_ACROSS, _LINES_DOWN = 84, 44
 _MOST_CARD_LINES = 36
 # With more letters, the time and the place stand above the job, and not on its two sides.
-_WIDEST_SIDES = 18
+_WIDEST_SIDES = 24
 _GRID_TYPE, _MOST_GRID_COLUMNS = 0.8, 6
 
 
@@ -24,23 +24,57 @@ class Fit(NamedTuple):
 _FITS = Fit(2, 0.9), Fit(2, 0.8), Fit(2, 0.7), Fit(3, 0.6)
 
 
-def write_page(stream: IO[bytes], contents: Contents) -> None:
+@functools.cache
+def _templates() -> Any:
     import jinja2
 
-    environment = jinja2.Environment(
-        autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
+    return jinja2.Environment(
+        loader=jinja2.PackageLoader(__package__, ""),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
     )
-    source = resources.files(__package__).joinpath("page.html").read_text("utf-8")
-    lines = [line for _, agendas in contents.groups for agenda in agendas for line in agenda.lines]
-    is_stacked = any(len(line.when) + len(line.place) > _WIDEST_SIDES for line in lines)
-    parts = environment.from_string(source).generate(
-        vars(contents),
-        grids=_narrow(contents.grid),
-        is_stacked=is_stacked,
-        fit_of=lambda agenda: _fit_of(agenda, is_stacked),
+
+
+def write_page(stream: IO[bytes], contents: Contents) -> None:
+    """The organizer's copy."""
+    is_stacked = _is_stacked([agenda for _, agendas in contents.groups for agenda in agendas])
+    parts = (
+        _templates()
+        .get_template("page.html")
+        .generate(
+            vars(contents),
+            grids=_narrow(contents.grid),
+            is_stacked=is_stacked,
+            fit_of=lambda agenda: _fit_of(agenda, is_stacked),
+        )
     )
     for part in parts:
         stream.write(part.encode(errors="replace"))
+
+
+def own_page(contents: Contents, agenda: Agenda) -> bytes:
+    """The template gets nothing but the one agenda, so it can show nobody else's."""
+    is_stacked = _is_stacked([agenda])
+    page: str = (
+        _templates()
+        .get_template("own.html")
+        .render(
+            title=contents.title,
+            agenda=agenda,
+            grid=contents.week and contents.week.grid_of(agenda),
+            has_places=contents.has_places,
+            is_stacked=is_stacked,
+        )
+    )
+    return page.encode(errors="replace")
+
+
+def _is_stacked(agendas: list[Agenda]) -> bool:
+    return any(
+        len(line.when) + len(line.place) > _WIDEST_SIDES for a in agendas for line in a.lines
+    )
 
 
 def _narrow(grid: Grid) -> list[Grid]:
@@ -68,7 +102,10 @@ def _fit_of(agenda: Agenda, is_stacked: bool) -> Fit | None:
 
 def _height(agenda: Agenda, letters: int, is_stacked: bool) -> float:
     """In lines of so many letters. Words do not fill a line that they break, hence the margins."""
-    rows = [*agenda.lines, *(("Left out", what, "", "") for what in agenda.missed)]
+    rows = [
+        *(line[:4] for line in agenda.lines),
+        *(("Left out", what, "", "") for what in agenda.missed),
+    ]
     sides = sum(max((len(row[at]) for row in rows), default=0) for at in (0, 2))
     room = letters - 4 if is_stacked else max(6, letters - sides - 8)
     above = is_stacked * (math.ceil(sides / (letters - 6)) + 0.5)

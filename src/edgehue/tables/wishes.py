@@ -1,0 +1,81 @@
+"""`each`: a job for every name in some cells of a row, as forms and sign-up sheets have them."""
+
+import re
+from collections.abc import Hashable, Iterable, Sequence
+from typing import Any
+
+import numpy as np
+
+from edgehue.errors import Finding, InputError, way
+from edgehue.primitives.arrays import Integers
+from edgehue.primitives.wording import listed
+from edgehue.tables import names as naming
+from edgehue.values.numbers import is_missing
+
+PREFERENCE = "preference"  # the added column that counts each row's wishes from 1
+_MARKS = "[\n;]", ",", r"[+|]"
+_MOST_RANKS = 15
+
+
+def marks_between_names(cells: Iterable[Any]) -> str:
+    """The strongest that some cell has, so that `Lee, A.; Roy, B.` is two names."""
+    text = " ".join(cell for cell in cells if isinstance(cell, str))
+    return next((marks for marks in _MARKS if re.search(marks, text)), "[\n;,]")
+
+
+def wishes_in(
+    columns: Sequence[Sequence[Any]], marks: str
+) -> tuple[Integers, list[Hashable], Integers]:
+    """The row, the name and the preference of each wish. One that a row repeats counts once."""
+    rows, names, ranks = list[int](), list[Hashable](), list[int]()
+    for row, cells in enumerate(zip(*columns, strict=True)):
+        wishes = dict.fromkeys(name for cell in cells for name in _names_in(cell, marks))
+        rows += [row] * len(wishes)
+        names += wishes
+        ranks += range(1, len(wishes) + 1)
+    return np.array(rows, np.int64), names, np.array(ranks, np.int64)
+
+
+def _names_in(cell: Any, marks: str) -> list[Hashable]:
+    parts = cell if isinstance(cell, list | np.ndarray) else [cell]
+    if isinstance(cell, str):
+        parts = [
+            part.strip(" \t\r'\"" if cell[:1] == "[" else None)
+            for part in re.split(marks, cell.strip("[]"))
+        ]
+    whole = (int(part) if isinstance(part, float) and part.is_integer() else part for part in parts)
+    return [part for part in whole if not is_missing(part)]
+
+
+def weights_of(preferences: Any) -> Any:
+    """A wish outweighs the two later ones that could take its time at its two vertices."""
+    ranks = np.minimum(preferences, _MOST_RANKS)
+    return 3.0 ** (ranks.max(initial=0) - ranks)
+
+
+def wisher(names: Sequence[Hashable], title: str) -> Hashable:
+    """Which of the other columns holds the vertex that has the wishes."""
+    free = [name for name in names if not naming.describes_job(str(name))]
+    roles = [
+        name
+        for name in free
+        if naming.names_resource(str(name)) or naming.plain(str(name)) == "name"
+    ]
+    for found in names, free, roles:
+        if len(found) == 1:
+            return found[0]
+    ways = (way(f"If it is {name!r}", columns=(name,)) for name in (roles or free or names)[:4])
+    raise InputError(
+        Finding(f"{title}: which of the columns {listed(names)} says who has the wishes?", *ways)
+    )
+
+
+def common_name(names: Sequence[str]) -> str:
+    """`Choice` for `Choice 1` and `Choice 2`, or for `1st choice` and `2nd choice`."""
+    stems = {
+        re.sub(r"\d+(st|nd|rd|th)?\W*", "", name, flags=re.IGNORECASE).strip(" _#")
+        for name in names
+    }
+    return (
+        names[0] if len(names) == 1 else stems.pop() if len(stems) == 1 and all(stems) else "wish"
+    )
