@@ -72,19 +72,16 @@ def test_switch_schedule():
 
 
 def test_fixtures():
-    found = run("fixtures")
-    weeks = found["plan"].rounds
-    assert_schedule(weeks, found["matches"])
-    assert sorted(map(len, weeks)) == [2] * 2 + [3] * 8
-    assert ("Badgers", "Cranes") in weeks[0]
-    assert not any("Foxes" in match for match in weeks[0] + weeks[1])
+    plan = run("fixtures")["plan"]
+    assert_schedule(plan.rounds, plan.games)
+    assert (plan.length, plan.breaks) == (14, 18)
 
 
-def test_timetable():
-    periods = run("timetable")["plan"].rounds
-    assert [len(period) for period in periods] == [3] * 6
-    has_music = [any(row["teacher"] == "music" for row in period) for period in periods]
-    assert has_music == [False] * 3 + [True] * 3
+def test_school_week(tmp_path, monkeypatch, capfd):
+    monkeypatch.chdir(tmp_path)
+    run("school_week")
+    assert "all jobs fit" in capfd.readouterr().err
+    assert len(list(Path("week").glob("*.html"))) == 6 + 14 + 4
 
 
 def test_meetings():

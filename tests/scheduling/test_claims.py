@@ -10,7 +10,8 @@ import pytest
 from support.schedules import BruteForce
 
 import edgehue
-from edgehue.scheduling.handout import write_handout
+from edgehue.scheduling.handout.book import write_book
+from edgehue.scheduling.handout.contents import contents_of
 
 J = [("a", "b"), ("a", "c")]
 HARD = [
@@ -131,7 +132,7 @@ def test_a_full_disk_under_a_workbook_is_a_plain_error():
 
     plan = edgehue.schedule(J)
     with pytest.raises(OSError, match="full"):
-        write_handout(Full(), "x.xlsx", plan.timetable(""), plan.durations, None, None)
+        write_book(Full(), contents_of(plan.timetable(""), plan.durations, None, None, False))
 
 
 def test_batches_keep_each_chunks_categories():

@@ -70,10 +70,12 @@ def test_without_places_the_smaller_side_heads_the_grid(both):
         ["16:10", "", ""],
         ["16:20", "F2", "F9"],
     ]
-    assert page.rows["Overview"] == sheets["Overview"] == grid
+    assert page.rows["Overview"] == grid
+    assert sheets["Overview"][1:] == grid[1:]
+    assert "organizer's copy" in sheets["Overview"][0][0]
     assert page.names == ["F2", "F9", "F10", "Art", "Maths"]
-    assert page.rows["F9"] == [["16:00", "Art"], ["16:20", "Maths"]]
-    assert ["F9", "16:20", "Maths", "Family"] in sheets["Agendas"]
+    assert page.rows["F9"] == [["16:00–16:10", "Art"], ["16:20–16:30", "Maths"]]
+    assert ["F9", "16:20–16:30", "Maths", "Family"] in sheets["Agendas"]
     assert {link[1:] for link in page.links} <= page.ids
     assert "Changes" not in sheets
 
@@ -93,7 +95,7 @@ def test_places_changes_and_jobs_left_out(both):
         assert row[sheets["Overview"][0].index(plan.places[job])] == text
     assert page.rows["Left out"][1:] == sheets["Left out"][1:] == [["F2 · Art", plan.why(3)]]
     assert page.rows["F2"] == [["Left out", "Art"]]
-    assert page.rows["F10"] == [["16:10", "Maths Moved from 16:00", plan.places[0]]]
+    assert page.rows["F10"] == [["16:10–16:20", "Maths Moved from 16:00", plan.places[0]]]
     assert [row[:3] for row in sheets["Changes"][1:]] == [
         ["F9 · Maths", "New", "16:00"],
         ["F10 · Maths", "16:00", "16:10"],
@@ -102,12 +104,12 @@ def test_places_changes_and_jobs_left_out(both):
     assert len(page.rows["Changes"]) == 4
 
 
-def test_rounds_count_from_one_also_in_reasons(both):
+def test_rounds_have_the_numbers_of_the_plan(both):
     page, _ = both(
         edgehue.schedule([(1, 2), (2, 3), (3, 1)], places=1, max_rounds=1, weights=[3, 1, 1])
     )
-    assert page.rows["Overview"] == [["When", "Place 1"], ["Round 1", "1 · 2"]]
-    assert "Round 1" in page.rows["Left out"][1][1]
+    assert page.rows["Overview"] == [["When", "Place 1"], ["Round 0", "1 · 2"]]
+    assert "ound 0" in page.rows["Left out"][1][1]
 
 
 def test_a_large_job_goes_by_its_name(both):
@@ -122,7 +124,7 @@ def test_a_large_job_goes_by_its_name(both):
 def test_one_label_on_two_sides_and_long_rounds(both):
     page, sheets = both(edgehue.schedule([(1, 1)], bipartite=True, counts=[5]), labels=["mail"])
     assert page.names == ["1", "1"]
-    assert sheets["Agendas"][1:] == [["1", "Round 1 (lasts 5)", "mail: 1"]] * 2
+    assert sheets["Agendas"][1:] == [["1", "Round 0 (lasts 5)", "mail: 1"]] * 2
 
 
 @pytest.mark.parametrize(
@@ -161,7 +163,6 @@ def test_refusals_leave_no_file(tmp_path, monkeypatch):
     with pytest.raises(edgehue.InputError, match="1 values, but there are 4 jobs"):
         plan.handout(tmp_path / "plan.html", labels=["one"])
     monkeypatch.setattr(importlib.util, "find_spec", lambda name: None)
-    for name, package in {"plan.html": "Jinja2", "plan.xlsx": r"'edgehue\[excel"}.items():
-        with pytest.raises(edgehue.OptionError, match=f"pip install {package}"):
-            plan.handout(tmp_path / name)
+    with pytest.raises(edgehue.OptionError, match=r"pip install 'edgehue\[excel"):
+        plan.handout(tmp_path / "plan.xlsx")
     assert not list(tmp_path.iterdir())

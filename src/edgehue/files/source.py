@@ -121,7 +121,7 @@ class Source:
         """A program can put back the time of modification, but not that of the last change."""
         with contextlib.suppress(OSError):
             status = os.stat(self.path)
-            return status.st_size, status.st_mtime_ns, status.st_ctime_ns
+            return status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns
         return None
 
 

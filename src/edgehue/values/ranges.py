@@ -1,6 +1,7 @@
 """Ranges of slots, such as `16:00-20:00/5min` or `Mon-Fri 9:00-15:00/1h`."""
 
 import datetime
+import itertools
 import re
 
 from edgehue.errors import OptionError
@@ -19,7 +20,13 @@ _EXAMPLES = (
 
 def expanded(words: list[str]) -> list[str]:
     """The slots that these words list. One that is no range names a slot."""
-    found = [_expanded(word) for word in words]
+    found, day = [], ""
+    for word in words:
+        # A range of times alone is on the days of the one before it, as after a lunch break.
+        stepped = _STEP.fullmatch(word)
+        times = stepped and _TIMES.fullmatch(stepped[1])
+        found.append(_expanded(f"{day} {word}" if day and times and not times[1] else word))
+        day = (times[1] or day) if times else ""
     if len(words) == 1 and found[0] == words and _DASH.search(words[0][1:]):
         if _TIMES.fullmatch(words[0]):
             raise OptionError(f"--slots: give the length of a slot too, as in {words[0]}/5min")
@@ -29,7 +36,12 @@ def expanded(words: list[str]) -> list[str]:
     for word in words if has_times else ():
         if days_named(folded(word)):  # as in Mon,Wed 9:00-12:00/1h
             raise OptionError(f"--slots: give {word} its own times, as in '{word} 9:00-12:00/1h'")
-    return [slot for slots in found for slot in slots]
+    if not all(hasattr(slots[0], "length") for slots in found):
+        return [slot for slots in found for slot in slots]
+    by_day: dict[str, list[str]] = {}  # Monday's afternoon comes before Tuesday's morning.
+    for slot in itertools.chain(*found):
+        by_day.setdefault(slot[: -len("09:00")], []).append(slot)
+    return list(itertools.chain(*by_day.values()))
 
 
 def _expanded(word: str) -> list[str]:

@@ -163,6 +163,9 @@ class _Texts:
         jobs, rounds = table.runs.T.tolist()
         columns = table.places.tolist() if self._places else [0] * len(jobs)
         self._runs = sorted(map(_Run, rounds, columns, jobs, itertools.count()))
+        columns_read = [str(name).casefold() for name in table.columns or ()]
+        are_games = columns_read[:2] == ["home", "away"] and table.job_names is None
+        self._game_size = len(columns_read) if are_games else None
         self._is_replanned = any(table.previous(row) >= 0 for row in self._rows)
 
     def what(self, job: int, own: int = -1, run: int = -1) -> str:
@@ -171,15 +174,14 @@ class _Texts:
             self._labels[job],
             self.needs[job] if run < 0 else self._table.needs_of_run(run),
         )
-        if self._table.breaks is not None:
-            home, away = (self.names[team] for team in needs)
-            return (
-                f"{home} v {away}"
-                if own < 0
-                else f"Home against {away}"
-                if own == needs[0]
-                else f"Away at {home}"
-            )
+        if len(needs) == self._game_size:
+            home, away, *more_needs = needs
+            game = {
+                home: f"Home against {self.names[away]}",
+                away: f"Away at {self.names[home]}",
+            }.get(own, f"{self.names[home]} v {self.names[away]}")
+            beside = [self.names[vertex] for vertex in more_needs if vertex != own]
+            return _joined(": ", label, " · ".join([game, *beside]))
         if self._is_private and self._table.job_names is not None:  # Its rows are others' own.
             needs = [own, *self._table.members.get(run, {}).values()]
         if label and len(needs) > _MOST_LISTED:
