@@ -66,7 +66,7 @@ test-handout: build
 	$(BIN)/pytest -q tests/check_handout.py
 
 bench: build
-	$(PIP) gcol numba
+	$(PIP) gcol
 	$(BIN)/python -m benchmarks
 
 clean:

@@ -31,10 +31,11 @@ def test_gate_layers():
     assert len(found["quiet_layers"]) in (4, 5)
 
 
-def test_mesh_assembly():
+def test_mesh_assembly(monkeypatch):
+    pytest.importorskip("numba")
+    monkeypatch.setenv("NODES", "3000")
     found = run("mesh_assembly")
-    assert sum(map(len, found["groups"])) == len(found["cells"])
-    assert all(len(np.unique(group)) == group.size for group in found["groups"])
+    assert found["mass"] == pytest.approx(found["plain"])
     assert found["mass"].sum() == pytest.approx(1)
 
 
@@ -63,12 +64,12 @@ def test_crosstalk():
 
 def test_switch_schedule():
     found = run("switch_schedule")
-    plan, sent = found["plan"], np.zeros((4, 4), int)
+    plan, sent = found["plan"], np.zeros((16, 16))
     for duration, setting in zip(plan.durations, plan.rounds, strict=True):
         assert len(set(setting[:, 0])) == len(set(setting[:, 1])) == len(setting)
         sent[tuple(setting.T)] += duration
-    assert np.array_equal(sent, found["traffic"])
-    assert plan.length == 7000
+    assert (sent > found["traffic"] - 1e-9).all()
+    assert plan.total < 0.8 * found["plain_total"]
 
 
 def test_fixtures():
@@ -101,9 +102,11 @@ def test_evening(tmp_path, monkeypatch):
     assert Path("evening.html").read_text("utf-8").count("Moved from") >= 2 * len(again.moved)
 
 
-def test_training_batches():
-    found = run("training_batches")
-    assert np.mean(found["errors"][-100:]) < np.mean(found["errors"][:100]) / 10
+def test_training(monkeypatch):
+    pytest.importorskip("numba")
+    monkeypatch.setenv("RATINGS", "200000")
+    found = run("training")
+    assert found["error"] < 1.05 * found["plain_error"] < 0.5
 
 
 def test_crossbar(tmp_path, monkeypatch):

@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from edgehue.colorer import Colorer
     from edgehue.coloring import color_edges, color_mapping, color_stream, rounds
     from edgehue.lower_bound import memory_lower_bound
+    from edgehue.parallel import Tasks, groups, tasks
     from edgehue.reading import read_edges
     from edgehue.scheduling import schedule
     from edgehue.scheduling.leagues import league
@@ -44,16 +45,19 @@ __all__ = [
     "Plan",
     "SpillError",
     "Stats",
+    "Tasks",
     "Verdict",
     "batches",
     "color_edges",
     "color_mapping",
     "color_stream",
+    "groups",
     "league",
     "memory_lower_bound",
     "read_edges",
     "rounds",
     "schedule",
+    "tasks",
     "verify",
 ]
 
@@ -62,16 +66,19 @@ _HOMES = {
     "Colorer": "colorer",
     "Plan": "scheduling.plan",
     "Stats": "stats",
+    "Tasks": "parallel",
     "Verdict": "verification.verdict",
     "batches": "batching",
     "color_edges": "coloring",
     "color_mapping": "coloring",
     "color_stream": "coloring",
+    "groups": "parallel",
     "league": "scheduling.leagues",
     "memory_lower_bound": "lower_bound",
     "read_edges": "reading",
     "rounds": "coloring",
     "schedule": "scheduling",
+    "tasks": "parallel",
     "verify": "verification",
 }
 

@@ -8,11 +8,12 @@ from typing import Any
 import numpy as np
 
 from edgehue.adapters import adapt_chunks, adapt_container, is_batch_reader, names_in, peek, rows
-from edgehue.adapters.choice import Choice, choice_of
+from edgehue.adapters.choice import Choice, Loose, choice_of
 from edgehue.adapters.chunks import cut, form_of, stacked
 from edgehue.adapters.edge_list import Columns, EdgeList
 from edgehue.adapters.fitting import settle_sides
 from edgehue.adapters.streams import each_job
+from edgehue.errors import OptionError
 from edgehue.primitives.arrays import stable_order
 from edgehue.run.online import OnlineRun
 from edgehue.run.options import Options, whole_number
@@ -29,6 +30,7 @@ def batches(
     columns: Columns | None = None,
     bipartite: bool | None = None,
     exempt: Iterable[Hashable] = (),
+    shared: Columns | None = None,
 ) -> Iterator[Any]:
     """Yield all the rows, in batches in which no two share a vertex.
 
@@ -49,6 +51,7 @@ def batches(
         ordered: Keep the order of each vertex's rows.
         columns: As for `color_edges`, and so is `bipartite`.
         exempt: Vertices that any number of rows in a batch may share.
+        shared: Columns whose vertices a row only reads, as for `color_edges`. It needs `columns`.
 
     Raises:
         InputError: A row is malformed.
@@ -59,6 +62,11 @@ def batches(
     given = {"capacity": capacity, "bipartite": bipartite, "exempt": exempt}
     options = replace(Options.resolve("ordered" if ordered else "greedy", given), window=window)
     columns = choice_of(columns)
+    if shared is not None:
+        if not (isinstance(columns, tuple) and isinstance(read := choice_of(shared), tuple)):
+            raise OptionError("with shared, name the columns of both, as in columns='writes'")
+        columns, bipartite = Loose(dict.fromkeys([*columns, *read])), options.bipartite
+        options = options.with_shared(tuple(map(columns.index, read)))
     if not is_batch_reader(source):
         if (graph := adapt_container(source, columns, options.bipartite)) is not None:
             options = replace(options, bipartite=settle_sides(graph, bipartite, False))

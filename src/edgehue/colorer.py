@@ -12,7 +12,7 @@ import numpy as np
 from edgehue.adapters import adapt
 from edgehue.adapters.alignment import aligned, index_of
 from edgehue.errors import BudgetError, InputError, OptionError
-from edgehue.labels import AnyJobs, Labels, Pairs
+from edgehue.labels import AnyJobs, Jobs, Labels, Pairs
 from edgehue.primitives.free_colors import MOST_COLORS
 from edgehue.run.base import Colors
 from edgehue.run.checkpoint import Checkpoint
@@ -112,34 +112,45 @@ class Colorer:
         """
         return self._colors(_pairs(sources, targets), aligned(times, index_of(sources), "times"))
 
-    def color_job(self, resources: Iterable[Hashable]) -> int:
+    def color_job(self, resources: Iterable[Hashable], shared: Iterable[Hashable] = ()) -> int:
         """The color of a job that needs all these resources at once, be they any number.
 
         A resource that is named twice counts once. With `bipartite`, each position is a name space.
+        Those in `shared` it only reads: readers may share a round, and a writer with nobody.
 
         Raises:
             OptionError: The algorithm takes only pairs. `auto`, `greedy` and `ordered` take any.
             InputError, BudgetError, SpillError: As for `color`.
         """
-        is_row = isinstance(resources, list | tuple)
-        row = tuple(resources) if is_row else ()
-        if (
-            is_row
-            and _PLAIN.issuperset(map(type, row))
-            and "" not in row
-            and self._run.spellings == "exact"
-        ):
-            return self._run.color_job(row)
+        run = self._run
+        if isinstance(resources, list | tuple) and isinstance(shared, list | tuple):
+            row = (*resources, *shared)
+            if _PLAIN.issuperset(map(type, row)) and "" not in row and run.spellings == "exact":
+                if not shared:
+                    return run.color_job(row)
+                run.options.require_shared()
+                return run.color_job(row, None, tuple(range(len(resources), len(row))))
         if getattr(resources, "ndim", 1) != 1:
             raise TypeError("color_job takes one job's resources; pass rows to color_jobs")
-        return int(self.color_jobs([resources])[0])
+        is_read = not isinstance(shared, list | tuple) or len(shared) > 0
+        return int(self.color_jobs([resources], shared=[shared] if is_read else None)[0])
 
-    def color_jobs(self, jobs: Any, *, times: Any = None) -> Colors:
+    def color_jobs(self, jobs: Any, shared: Any = None, *, times: Any = None) -> Colors:
         """`color_job` for each row of an array, a table, a sparse matrix or a list of rows.
 
-        Rows may differ in length. `times` and failures are as for `color_many`.
+        Rows may differ in length, and `shared` has a row for each. `times` and failures are as for
+        `color_many`.
         """
         graph = adapt(jobs, "all", self._run.options.bipartite)
+        times = aligned(times, index_of(jobs), "times")
+        if shared is not None:
+            self._run.options.require_shared()
+            reads = adapt(aligned(shared, index_of(jobs), "shared"), "all").jobs.as_jobs()
+            if len(reads) != len(graph):
+                raise InputError(
+                    f"shared has {len(reads):,} rows, but there are {len(graph):,} jobs"
+                )
+            return self._colors(Jobs.of_columns([graph.jobs.as_jobs(), reads]), times, (1,))
         if self._run.options.bipartite and str in map(type, graph.names):
             before, names = self._run.columns, [*map(str, graph.names)]
             if any(old != new for old, new in zip(before, names, strict=False)):
@@ -148,12 +159,11 @@ class Colorer:
                     "each position is a name space; keep them in one order"
                 )
             self._run.columns = max(before, names, key=len)
-        return self._colors(graph.jobs, aligned(times, index_of(jobs), "times"))
+        return self._colors(graph.jobs, times)
 
-    def _colors(self, jobs: AnyJobs, times: Any) -> Colors:
-        return self._run.color(
-            self._normal(jobs), None if times is None else as_rounds(times, "times", len(jobs))
-        )
+    def _colors(self, jobs: AnyJobs, times: Any, shared: tuple[int, ...] = ()) -> Colors:
+        rounds = None if times is None else as_rounds(times, "times", len(jobs))
+        return self._run.color(self._normal(jobs), rounds, shared)
 
     def color_star(self, center: Hashable, neighbors: Iterable[Hashable]) -> Colors:
         """The colors of the edges from a vertex that arrives to each of its `neighbors`, as int64.

@@ -11,6 +11,7 @@ from edgehue.adapters import (
     adapt,
     adapt_chunks,
     adapt_container,
+    adapt_with_shared,
     is_batch_reader,
     names_in,
     peek,
@@ -24,21 +25,20 @@ from edgehue.adapters.edge_list import Columns, EdgeList
 from edgehue.adapters.fitting import settle_sides
 from edgehue.adapters.mirrors import pair_mirrors
 from edgehue.adapters.streams import batched, each_job
-from edgehue.errors import EdgehueError, InputError
+from edgehue.errors import EdgehueError, OptionError
 from edgehue.labels import AnyJobs, Pairs
-from edgehue.primitives.arrays import stable_order
+from edgehue.parallel import groups
 from edgehue.run import start_run
 from edgehue.run.base import Colors, Run
 from edgehue.run.joining import Joiner
 from edgehue.run.online import CHUNK, OnlineRun
 from edgehue.run.options import ColorOptions, Options
-from edgehue.run.shortcut import as_array, has_shortcut, shortcut
+from edgehue.run.shortcut import as_array, has_shortcut, ordered_shortcut, shortcut
 
 ColoredEdge: TypeAlias = tuple[Any, ...]  # the resources, and then the color
 
 # The edges that `color_stream` takes at a time, where it may read ahead.
 BATCH = 4096
-MOST_EMPTY_ROUNDS = 10_000_000
 
 
 def color_edges(
@@ -46,6 +46,7 @@ def color_edges(
     algorithm: str = "auto",
     *,
     columns: Columns | None = None,
+    shared: Columns | None = None,
     mirrored: bool | None = None,
     drop_zeros: bool | None = None,
     **options: Unpack[ColorOptions],
@@ -66,6 +67,8 @@ def color_edges(
         columns: Those that hold a job's resources: one or many, by name or by position from 0, or
             "all". Each item of a list in a cell is a resource. Unless there are exactly two, a
             cell may be empty. With "all", each row of a sparse matrix needs its stored columns.
+        shared: Columns whose resources a job only reads. Readers may share a round, and a writer
+            shares it with nobody. For `auto`, `greedy` and `ordered`.
         mirrored: Every edge is listed in both directions, and the two are one job, with one color.
         drop_zeros: The zeros that a sparse matrix stores are no edges, and get no color.
         options: Those of `Colorer`. Also `max_degree="scan"` to count Δ first, `balance` for
@@ -81,6 +84,15 @@ def color_edges(
     """
     checked = Options.resolve(algorithm, options)
     is_rows = type(edges) is np.ndarray and edges.ndim == 2 and not (mirrored or drop_zeros)
+    if is_rows and columns is not None:
+        colors = ordered_shortcut(edges, choice_of(columns), choice_of(shared), checked)
+        if colors is not None:
+            return colors
+    if shared is not None:
+        if mirrored:
+            raise OptionError("shared cannot be combined with mirrored, which swaps the columns")
+        graph, places = adapt_with_shared(edges, choice_of(columns), shared, False, drop_zeros)
+        return _start(graph.jobs, checked.with_shared(places)).color(graph.jobs)
     is_whole = is_rows and (edges.shape[1] == 2 if columns is None else choice_of(columns) == All())
     quick = shortcut(edges, checked) if is_whole and has_shortcut(checked) else None
     if quick and quick.is_plain:
@@ -180,15 +192,8 @@ def rounds(
     """
     graph = adapt(edges, columns, drop_zeros=drop_zeros)
     array = color_array(graph, aligned(colors, index_of(edges), "colors"))
-    count = int(array.max(initial=-1)) + 1
-    if count > len(array) + MOST_EMPTY_ROUNDS:
-        raise InputError(
-            f"the colors reach {count - 1:,}, so nearly all rounds would be empty; close the gaps "
-            "with np.unique(colors, return_inverse=True)[1]"
-        )
-    order = stable_order(array)
-    stops = np.cumsum(np.bincount(array, minlength=1))[:count]
-    return list(cut(graph.pick(order), stops.tolist()))
+    order, starts = groups(array)
+    return list(cut(graph.pick(order), starts[1:].tolist()))
 
 
 def _colors(

@@ -105,7 +105,7 @@ def test_verify_finds_faults(rows, flags, problem):
     ("flags", "message"),
     [
         ("--capacity 0", "--capacity must be at least 1"),
-        ("--counts worth", "jobs.csv, line 2: a count"),
+        ("--counts worth --max-rounds 3", "--counts has decimals"),
         ("--counts home", "was read as vertices"),
         ("--counts nothing", "no column 'nothing'"),
         ("--pinned times", "line 6: the job is pinned to round 0, but so is jobs.csv, line 2"),

@@ -114,7 +114,7 @@ def test_a_column_shows_its_decimal_mark(jobs, length):
         (counts("1.000"), "line 2: --counts has '1.000', which may be 1 or 1000"),
         (counts("1,000", delimiter=","), "may be 1 or 1000"),
         (counts(250, "1.000", delimiter="\t"), "may be 1 or 1000"),
-        (counts("1,5"), "1.5. A job cannot run for part of a round"),
+        (counts("1,2345678"), "1.2345678. Round it"),
         (counts("NA"), "this one is missing"),
     ],
 )

@@ -201,7 +201,7 @@ def test_what_a_function_tells_of_its_interrupt_is_true(way, interrupted):
 
 
 def test_the_colors_of_a_trial_are_not_passed_off_as_answers(monkeypatch):
-    def fill(self, sources, targets, colors):
+    def fill(*arguments):
         raise KeyboardInterrupt
 
     monkeypatch.setattr(OnlineRun, "_fill", fill)

@@ -130,7 +130,7 @@ def test_a_vertex_without_jobs_is_known_to_its_graph():
         ({"pinned": [0, -2, 0]}, InputError, "row 1: a pin"),
         ({"pinned": [0, 10**12, 0]}, InputError, "row 1: a pin"),
         ({"counts": [1, -1, 1]}, InputError, "row 1: a count .* is -1"),
-        ({"counts": [1, 1, 2.5]}, InputError, "row 2: a count .* is 2.5"),
+        ({"counts": [1, 1, 1 / 3]}, InputError, "row 2: a count .* is 0.33"),
         ({"counts": [None, 1, 1]}, InputError, "row 0: a count .* is missing"),
         ({"counts": [1, "many", 1]}, InputError, "row 1: counts needs a number"),
         ({"counts": [1, 1]}, InputError, "2 values, but there are 3 jobs"),

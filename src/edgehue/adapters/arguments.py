@@ -9,7 +9,7 @@ import numpy as np
 from edgehue.adapters import adapt_with_shared
 from edgehue.adapters.alignment import aligned, index_of
 from edgehue.adapters.choice import All, choice_of
-from edgehue.adapters.conditions import Conditions, Rule, Rules, names_of, whole
+from edgehue.adapters.conditions import Conditions, Rule, Rules, cost, names_of, whole
 from edgehue.adapters.earlier_plan import with_earlier_plan
 from edgehue.adapters.graphs import igraph_finder
 from edgehue.adapters.request import Request
@@ -18,6 +18,7 @@ from edgehue.conditions import CONDITIONS
 from edgehue.conditions.record import (
     MOST_RUNS,
     Columns,
+    Cost,
     Names,
     Number,
     PerJob,
@@ -177,6 +178,8 @@ def _read(name: str, argument: Any, given: Conditions) -> Any:
     match form:
         case Number():
             return None if argument == form.blank else whole(argument, name, form.least)
+        case Cost():
+            return cost(argument, name)
         case VertexNumbers() if not is_mapping:
             usual = whole(argument, name, form.least)
             return None if usual == form.usual else Rules([], usual)

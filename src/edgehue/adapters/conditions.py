@@ -13,7 +13,7 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from edgehue.adapters.job_values import read_values
+from edgehue.adapters.job_values import read_values, ticks_of
 from edgehue.conditions import CONDITIONS
 from edgehue.conditions.record import (
     LAST_ROUND,
@@ -77,6 +77,8 @@ class Conditions:
     """That of a job."""
     titles: Mapping[str, str] = field(default_factory=dict)
     """The names of the columns that hold conditions."""
+    ticks: int = 1
+    """The `counts` are in so many steps to the caller's unit."""
 
     def spell(self, name: str) -> str:
         """An option's name as the user wrote it."""
@@ -135,12 +137,22 @@ class Conditions:
         given, faults = self, []
         for name, values in columns.items():
             try:
-                given = given.with_values(**{name: read_values(given, name, values, jobs)})
+                array = read_values(given, name, values, jobs)
+                if name == "counts" and array.dtype.kind == "f":
+                    given = replace(given, ticks=ticks_of(array))
+                    array = np.rint(array * given.ticks).astype(np.int64)
+                given = given.with_values(**{name: array})
             except InputError as error:
                 given = given.with_values(**{name: np.full(jobs, -1)})
                 faults += str(error).splitlines()
         refuse_all(itertools.chain(faults, *(CONDITIONS[name].faults(given) for name in columns)))
         return given
+
+    def in_ticks(self, durations: Any) -> Integers:
+        """One that is no whole number of them is made too short."""
+        return np.asarray(
+            durations * self.ticks * (1 + 1e-15 if durations.dtype.kind == "f" else 1), np.int64
+        )
 
     def with_preferences(self, preferences: Any) -> Self:
         """Where wishes may be left out, earlier ones weigh more, unless the caller has weights."""
@@ -288,3 +300,11 @@ def whole(value: Any, name: str, least: int) -> int:
     if value < least:
         raise OptionError(f"{name} must be at least {least}, but is {value}")
     return min(int(value), MOST_RUNS)
+
+
+def cost(value: Any, name: str) -> float | None:
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        raise TypeError(f"{name} must be a number, not {value!r}")
+    if not 0 <= float(value) < MOST_RUNS:
+        raise OptionError(f"{name} must be from 0 up and below 2**53, but is {value}")
+    return (int(float(value)) if float(value).is_integer() else float(value)) or None

@@ -14,6 +14,7 @@ from edgehue.conditions.record import (
     LAST_ROUND,
     MOST_RUNS,
     Given,
+    JobCounts,
     JobLengths,
     JobNumbers,
     JobRanks,
@@ -25,6 +26,8 @@ from edgehue.primitives.arrays import ranked
 from edgehue.primitives.wording import refuse_all
 from edgehue.values.numbers import as_floats, exact_numbers, is_missing, is_numeral
 from edgehue.values.times import SECOND, SECONDS, doubt_about, parse_length, readings
+
+MOST_TICKS = 10**6
 
 
 class Context(Given, Protocol):
@@ -66,15 +69,31 @@ def read_values(given: Context, name: str, values: Any, jobs: int) -> Any:
         else np.asarray(column, np.float64)
     )
     is_valid = (array >= form.least) & (array <= form.most)
-    if form.are_whole:
+    if isinstance(form, JobCounts):
+        is_valid &= _are_whole(array, MOST_TICKS)
+    elif form.are_whole:
         is_valid &= array == np.floor(array)
     refuse_all(
         f"{given.place(row)}: {form.expected}, but this one is {_shown(given, form, array[row])}"
         for row in np.flatnonzero(~is_valid).tolist()
     )
-    if form.are_whole and form.least >= 0 and array.sum() >= MOST_RUNS:
+    if form.are_whole and form.least >= 0 and array.sum() * ticks_of(array) >= MOST_RUNS:
         raise InputError(f"the {name} add up to 2**53 or more; count in a larger unit")
-    return array.astype(np.int64) if form.are_whole else array
+    return array.astype(np.int64) if form.are_whole and ticks_of(array) == 1 else array
+
+
+def _are_whole(array: Any, ticks: int) -> Any:
+    """In so many ticks to the unit, but for the rounding of floats."""
+    with np.errstate(invalid="ignore", over="ignore"):
+        return np.abs(np.rint(array * ticks) / ticks - array) <= array * 1e-15 * (ticks > 1)
+
+
+def ticks_of(array: Any) -> int:
+    """The least power of ten that makes all these numbers whole."""
+    ticks = 1
+    while ticks < MOST_TICKS and not _are_whole(np.abs(array), ticks).all():
+        ticks *= 10
+    return ticks
 
 
 def _in_slots(given: Context, name: str, column: Any) -> Any:

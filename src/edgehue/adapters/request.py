@@ -28,6 +28,14 @@ class Request:
     index: Any = None  # of the rows, if they are a pandas frame's
     source: str | None = None  # the file that they came from
 
+    def __post_init__(self) -> None:
+        if self.bipartite and "shared" in self.conditions.values:
+            shared, bipartite = map(self.conditions.spell, ("shared", "bipartite"))
+            raise OptionError(
+                f"{shared} cannot be combined with {bipartite}, under which no column would name "
+                "what another does; leave one out"
+            )
+
     def refuse_repeated_pools(self) -> None:
         """A vertex that a job names twice counts once, but two referees should not be one."""
         given = self.conditions

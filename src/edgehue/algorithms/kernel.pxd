@@ -22,6 +22,7 @@ cdef class Kernel:
     cdef i64 color_job(self, u32* vertices, i64 count) except -1 nogil
     cdef i64 find(self, u32* vertices, i64 count, i64 floor, i64 now) except -1 nogil
     cdef int claim(self, u32* vertices, i64 count, i64 color) except -1 nogil
+    cdef int share(self, i64 vertex, i64 color) except -1 nogil
     cdef bint toggle(self, i64 vertex, i64 color, bint free) except -1 nogil
     cdef i64 retire(self, i64 now, u32s kept) except -1
     cdef void fetch(self, i64 near, i64 far) noexcept nogil

@@ -82,7 +82,7 @@ class Kernel:
         return 0
 
     def color_job(self, vertices: u32_pointer, count: i64) -> i64:
-        """`color` for distinct vertices. This and the next three are for `Entry.takes_jobs`."""
+        """`color` for distinct vertices. This and the next four are for `Entry.takes_jobs`."""
         color: i64 = self.find(vertices, count, 0, 0)
         self.claim(vertices, count, color)
         return color
@@ -94,6 +94,11 @@ class Kernel:
 
     def claim(self, vertices: u32_pointer, count: i64, color: i64) -> cython.int:
         """Give a job the color that `find` has just found."""
+        with cython.gil:
+            raise NotImplementedError
+
+    def share(self, vertex: i64, color: i64) -> cython.int:
+        """Mark the color just claimed as used at a vertex that may have it, or later ones."""
         with cython.gil:
             raise NotImplementedError
 

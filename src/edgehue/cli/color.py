@@ -10,6 +10,7 @@ from edgehue.algorithms.catalog import CATALOG, STAR_ALGORITHMS
 from edgehue.cli.progress import is_terminal, progress_bar
 from edgehue.cli.reading import clock_options, raw_cells_option, reading_options
 from edgehue.commands.color.job import Job
+from edgehue.commands.schedule.flags import column_names
 from edgehue.tables.options import ReadOptions
 
 
@@ -101,6 +102,12 @@ def _integer_or(word: str) -> Callable[[click.Context, click.Parameter, str | No
     help="A vertex that any number of jobs may share; with --bipartite, also COLUMN:LABEL. "
     "Repeat the flag for more.",
 )
+@click.option(
+    "--shared",
+    metavar="COLUMNS",
+    callback=lambda context, parameter, words: column_names(words or ""),
+    help="Columns whose resources a job only reads. Readers may share a round.",
+)
 @click.option("--report", metavar="FILE", help="Write the run's figures as JSON.")
 @click.option(
     "--checkpoint", metavar="FILE", help="Save as the run goes; the same command then resumes it."
@@ -159,6 +166,8 @@ def command(
 
     if shards is not None and cluster is None:
         raise click.UsageError("--shards needs --cluster")
+    if reading.shared and cluster:
+        raise click.UsageError("--cluster cannot take --shared")
     given = {
         name: value for name, value in options.items() if value is not None and value is not False
     }

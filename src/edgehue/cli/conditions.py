@@ -8,7 +8,7 @@ import click
 
 from edgehue.commands.schedule.flags import EVERY_VERTEX, ConditionFlags, flag_of
 from edgehue.conditions import CONDITIONS
-from edgehue.conditions.record import Form, Number, Switch, Vertices
+from edgehue.conditions.record import Cost, Form, Number, Switch, Vertices
 
 _AS_TYPED = {
     "slots": "16:00-20:00/5min is a range.",
@@ -46,11 +46,11 @@ def _settings(form: Form) -> dict[str, Any]:
         return {"is_flag": True}
     if form == Vertices(may_be_all=True):
         return {"metavar": "[COLUMN]", "is_flag": False, "flag_value": EVERY_VERTEX}
-    kind = int if isinstance(form, Number) else str
+    kind = int if isinstance(form, Number) else float if isinstance(form, Cost) else str
     return {"metavar": form.metavar, "type": kind, "multiple": isinstance(form, Vertices)}
 
 
 def _is_given(form: Form, value: Any) -> bool:
-    if isinstance(form, Switch | Vertices):
+    if isinstance(form, Switch | Vertices | Cost):
         return bool(value)
     return value is not None and not (isinstance(form, Number) and value == form.blank)

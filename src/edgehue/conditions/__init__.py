@@ -12,7 +12,9 @@ from edgehue.conditions.record import (
     MOST_RUNS,
     Columns,
     Condition,
+    Cost,
     Given,
+    JobCounts,
     JobLengths,
     JobNumbers,
     JobRanks,
@@ -37,6 +39,7 @@ class ConditionArguments(TypedDict, total=False):
     slots: Iterable[Any] | None
     weights: Any
     counts: Any
+    setup: float
     lengths: Any
     pinned: Any
     earliest: Any
@@ -152,6 +155,24 @@ def _idle_weights(given: Given) -> str | None:
     )
 
 
+def _parts_of_rounds(given: Given) -> str | None:
+    if given.ticks == 1 or not given.single_rounds:
+        return None
+    return (
+        f"{given.spell('counts')} has decimals, but with {given.spell(given.single_rounds[0])} a "
+        f"job takes whole rounds; count in a smaller unit, or use {given.spell('weights')} if "
+        "those are the jobs' worth"
+    )
+
+
+def _beside_setup(given: Given) -> str | None:
+    if "counts" not in given.values:
+        return f"{given.spell('setup')} needs {given.spell('counts')}, the time that each job takes"
+    for other in sorted(given.values.keys() - {"setup", "counts"}):
+        return f"{given.spell('setup')} cannot be combined with {given.spell(other)}"
+    return None
+
+
 _TABLE = (
     Condition(
         "capacity",
@@ -189,17 +210,24 @@ _TABLE = (
     ),
     Condition(
         "counts",
-        JobNumbers(
-            "a count is a whole number from 0 up, below 2**53",
+        JobCounts(
+            "a count is a number from 0 up and below 2**53, with six decimals at most",
             MOST_RUNS - 1,
             are_whole=True,
-            on_fraction="A job cannot run for part of a round: if it may be split over rounds, "
-            "count in a smaller unit, or use {weights} if this is the job's worth",
+            on_fraction="Round it, or use {weights} if this is the job's worth",
         ),
-        "How many times each job runs. Its row appears once for each of its rounds, with "
-        "that round's "
-        "duration.",
+        "How often each job runs, or for how long in all. Its row appears once for each of its "
+        "rounds, with that round's duration.",
         lambda counts, model: {"counts": counts},
+        _parts_of_rounds,
+        lets_rounds_last=True,
+    ),
+    Condition(
+        "setup",
+        Cost(),
+        "With counts: the time that each new round costs. It needs edgehue[switch].",
+        lambda cost, model: {},
+        _beside_setup,
         lets_rounds_last=True,
     ),
     Condition(

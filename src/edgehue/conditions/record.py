@@ -22,6 +22,13 @@ class Number:
 
 
 @dataclass(frozen=True)
+class Cost:
+    """A finite number. 0 asks for nothing."""
+
+    metavar: ClassVar = "COST"
+
+
+@dataclass(frozen=True)
 class Switch:
     """True, if it is given."""
 
@@ -42,6 +49,11 @@ class JobNumbers(PerJob):
     are_whole: bool
     on_fraction: str = ""
     least: int = 0
+
+
+@dataclass(frozen=True)
+class JobCounts(JobNumbers):
+    """They may have decimals, and are then kept as whole numbers of `Given.ticks` to the unit."""
 
 
 @dataclass(frozen=True)
@@ -120,7 +132,18 @@ class VertexRounds:
     metavar: ClassVar = "FILE"
 
 
-Form = Number | Switch | Names | PerJob | VertexNumbers | Vertices | VertexRounds | Pools | Columns
+Form = (
+    Number
+    | Cost
+    | Switch
+    | Names
+    | PerJob
+    | VertexNumbers
+    | Vertices
+    | VertexRounds
+    | Pools
+    | Columns
+)
 
 
 class Given(Protocol):
@@ -134,6 +157,12 @@ class Given(Protocol):
 
     @property
     def leaves_out(self) -> bool: ...
+
+    @property
+    def single_rounds(self) -> list[str]: ...
+
+    @property
+    def ticks(self) -> int: ...
 
     @property
     def slots(self) -> Any: ...

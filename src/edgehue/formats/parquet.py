@@ -122,7 +122,7 @@ def parquet_table(stream: Stream, options: ReadOptions, colored: bool) -> Table:
 class ParquetSink:
     """Columns read from Parquet keep their types. Those read from text are strings."""
 
-    def __init__(self, stream: IO[bytes], layout: Layout) -> None:
+    def __init__(self, stream: IO[bytes], layout: Layout, has_decimals: bool) -> None:
         table, fields = layout.table, []
         marks = dict(zip(layout.ends, _end_marks(len(layout.ends), layout.are_pairs), strict=True))
         for place, name in enumerate(layout.names):
@@ -136,6 +136,12 @@ class ParquetSink:
                     else table.is_numbered and place in marks
                 )
                 kind = pa.int64() if is_number else pa.string()
+                if (
+                    has_decimals
+                    and is_added
+                    and layout.added[place - len(layout.kept)] == "duration"
+                ):
+                    kind = pa.float64()
                 # Parquet tools cannot tell apart columns of one name.
                 name = f"{name}_{place + 1}" if name in layout.names[:place] else name
                 name = name.removesuffix(LIST_MARK) if name == RESOURCES else name
@@ -252,6 +258,8 @@ def _to_arrow(column: Column, kind: Any, empty_is_null: bool = False) -> Any:
     labels = column if isinstance(column, Labels) else column.labels()
     is_integer = labels.kinds == Kind.INTEGER.value
     is_null = are_empty(labels) & empty_is_null
+    if pa.types.is_floating(kind):
+        return pa.array(map(float, labels.tolist()), kind)  # type: ignore[arg-type]
     numbers = pa.array(np.ascontiguousarray(labels.keys), mask=is_null).cast(kind)
     if (is_integer | is_null).all():
         return numbers

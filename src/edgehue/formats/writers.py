@@ -46,6 +46,7 @@ class Output:
     is_stream: bool
     is_appendable: bool  # a stopped run can cut the file back and go on writing it
     guards: bool  # a spreadsheet may open it, so no cell may pass for a formula
+    has_decimal_durations: bool = False
 
     @classmethod
     def named(cls, path: str | None, raw_cells: bool = False) -> Self:
@@ -163,7 +164,7 @@ class Writer:
         elif output.format == "parquet":
             from edgehue.formats.parquet import ParquetSink
 
-            self._sink = ParquetSink(stream, layout)
+            self._sink = ParquetSink(stream, layout, output.has_decimal_durations)
         elif output.format == "xlsx":
             from edgehue.formats.workbook_writer import WorkbookSink
 

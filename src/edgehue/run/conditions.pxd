@@ -1,5 +1,6 @@
 cimport cython
 
+from edgehue.algorithms.kernel cimport Kernel
 from edgehue.labels.vertex_table cimport VertexTable
 from edgehue.primitives.free_colors cimport FreeColors
 from edgehue.primitives.ledger cimport Ledger
@@ -46,3 +47,15 @@ cdef class Exempt:
 
     cdef int mark(self, i64 counted) except -1
     cdef i64 drop(self, u32* vertices, i64 count) noexcept nogil
+
+
+@cython.final
+cdef class Reads:
+    cdef Kernel kernel
+    cdef Ledger ledger
+    cdef u32s states, needed
+    cdef i64 count, taken
+
+    cdef i64 gather(self, u32* written, i64 writes, u32* read, i64 reads) except -1 nogil
+    cdef i64 state(self, i64 vertex, i64 which) except -1 nogil
+    cdef i64 retire(self, i64 now, u32s kept) except -1

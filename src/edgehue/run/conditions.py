@@ -1,11 +1,12 @@
 # cython: initializedcheck=False
-"""The parts of an engine that meet its conditions: a clock, a capacity, exempt vertices."""
+"""The parts of an engine for its conditions: a clock, a capacity, exempt and shared vertices."""
 
 from collections.abc import Hashable
 from typing import Any
 
 import cython
 import numpy as np
+from cython.cimports.edgehue.algorithms.kernel import Kernel
 from cython.cimports.edgehue.labels.vertex_table import VertexTable
 from cython.cimports.edgehue.primitives.free_colors import FreeColors
 from cython.cimports.edgehue.primitives.ledger import Ledger
@@ -182,6 +183,11 @@ class Exempt:
         self.marked = self.table.count
         return 0
 
+    def among(self, numbers: Any) -> Any:
+        """Which of these vertices are exempt."""
+        self.mark(self.table.count)
+        return np.asarray(self.flags)[numbers] > 0
+
     def drop(self, vertices: u32_pointer, count: i64) -> i64:
         """Take the exempt vertices out of a job, and tell how many are left."""
         kept: i64 = 0
@@ -193,3 +199,70 @@ class Exempt:
 
     def _numbers(self, labels: Labels) -> Any:
         return np.asarray(self._table.number(labels, labels)[:, 0], np.int64)
+
+
+class Reads:
+    """Lets the readers of a vertex share a round, by giving it two vertices in the kernel.
+
+    The first is taken by writers alone, so a reader looks there. The second exists from the first
+    read on and is taken by everyone, so a writer looks at both. `states` has the two ids of each
+    vertex, plus one, or 0 for one that is not needed yet. Until the first read, ids were the same.
+    """
+
+    def __init__(self, kernel: Kernel, ledger: Ledger, vertices: i64) -> None:
+        self.kernel, self.ledger, self.count = kernel, ledger, vertices
+        self.states: u32s = ledger.zeros("I")
+        self.states = ledger.resized(self.states, 2 * padded(vertices))
+        np.asarray(self.states)[: 2 * vertices : 2] = np.arange(1, vertices + 1)
+        self.needed: u32s = np.empty(64, np.uint32)
+        self.taken = 0
+
+    def gather(self, written: u32_pointer, writes: i64, read: u32_pointer, reads: i64) -> i64:
+        """Fill `needed` with the ids that must be free. The job takes the first `taken`."""
+        if 2 * writes + reads > self.needed.shape[0]:
+            with cython.gil:
+                self.needed = np.empty(4 * (writes + reads), np.uint32)
+        count: i64 = 0
+        at: i64
+        for at in range(writes):
+            self.needed[count] = self.state(written[at], 0)
+            self.needed[count + 1] = self.states[2 * written[at] + 1] - 1
+            count += 1 + (self.states[2 * written[at] + 1] > 0)
+        self.taken = count
+        for at in range(reads):
+            self.needed[count + at] = self.state(read[at], 0)
+            self.state(read[at], 1)
+        return count + reads
+
+    def state(self, vertex: i64, which: i64) -> i64:
+        if 2 * vertex >= self.states.shape[0]:
+            with cython.gil:
+                self.states = self.ledger.resized(self.states, 2 * padded(vertex))
+        if not self.states[2 * vertex + which]:
+            new: u32 = self.count
+            self.kernel.find(cython.address(new), 1, 0, 0)  # A full budget fails before any claim.
+            self.count += 1
+            self.states[2 * vertex + which] = self.count
+        return self.states[2 * vertex + which] - 1
+
+    def retire(self, now: i64, kept: u32s) -> i64:
+        """As `Kernel.retire`. A vertex stays while either of its two does."""
+        old: u32s = np.empty(self.count, np.uint32)
+        new: u32s = np.zeros(self.count + 1, np.uint32)
+        self.count = self.kernel.retire(now, old)
+        count: i64 = 0
+        at: i64
+        for at in range(self.count):
+            new[old[at] + 1] = at + 1
+        for at in range(self.states.shape[0] // 2):
+            first, second = new[self.states[2 * at]], new[self.states[2 * at + 1]]
+            self.states[2 * at] = self.states[2 * at + 1] = 0
+            if (first or second) and at < kept.shape[0]:
+                self.states[2 * count], self.states[2 * count + 1], kept[count] = first, second, at
+                count += 1
+        return count
+
+    def transfer(self, archive: Archive) -> None:
+        self.count = archive.integer("count", self.count, 2**32 - 1)
+        self.states = archive.array("states", self.ledger, self.states, most=self.count)
+        archive.require(self.states.shape[0] % 2 == 0, "a vertex lacks a state")

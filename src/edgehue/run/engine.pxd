@@ -5,7 +5,7 @@ from edgehue.algorithms.edges.greedy cimport Spill
 from edgehue.run.census cimport Census
 from edgehue.primitives.machine cimport const_u32s, i64, i64s, u32
 from edgehue.algorithms.kernel cimport ColorSpace, Palette
-from edgehue.run.conditions cimport Backlog, Clock, Exempt, Quota
+from edgehue.run.conditions cimport Backlog, Clock, Exempt, Quota, Reads
 
 
 cdef class Engine(Census):
@@ -21,6 +21,7 @@ cdef class Engine(Census):
     cdef Quota quota
     cdef Backlog backlog
     cdef Exempt exempt
+    cdef readonly Reads reads
     cdef cython.pymutex lock
     cdef unsigned long holder
     cdef i64 run_length
@@ -32,8 +33,8 @@ cdef class Engine(Census):
     cdef bint is_coloring
     cdef object __weakref__
 
-    cdef i64 place(self, u32* vertices, i64 count) except -1 nogil
-    cdef i64 first_round(self, u32* vertices, i64 count) except -1 nogil
+    cdef i64 place(self, u32* vertices, i64 count, i64 reads) except -1 nogil
+    cdef i64 first_round(self, u32* vertices, i64 count, i64 taken) except -1 nogil
     cdef int mark_exempt(self) except -1
     cpdef int sweep_if_due(self) except -1
     cdef int pin_one(self, i64 u, i64 v, i64 color, bint free, bint checks) except -1

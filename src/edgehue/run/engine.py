@@ -30,7 +30,7 @@ from cython.cimports.edgehue.primitives.machine import (
     u32s,
 )
 from cython.cimports.edgehue.run.census import Census, is_excess, is_excess_job, record, record_job
-from cython.cimports.edgehue.run.conditions import Backlog, Clock, Exempt, Quota
+from cython.cimports.edgehue.run.conditions import Backlog, Clock, Exempt, Quota, Reads
 
 from edgehue.errors import InputError, SpillError
 from edgehue.labels import Labels
@@ -72,6 +72,7 @@ class Engine(Census):
         self.quota = Quota(kernel.ledger, options) if options.capacity else None
         self.backlog = Backlog(options.window) if options.window else None
         self.exempt = Exempt(options, self.table) if options.exempt else None
+        self.reads = cython.cast(Reads, None)
 
     def advance(self, round: i64) -> None:
         self.clock.now = max(self.clock.now, round)
@@ -93,7 +94,7 @@ class Engine(Census):
                 pair = cython.declare(u32[2])  # type: ignore[misc, valid-type]
                 pair[0], pair[1] = number_u, number_v
                 self.mark_exempt()
-                self.latest_color = self.place(pair, 2)
+                self.latest_color = self.place(pair, 2, 0)
             else:
                 self.latest_color = self.color_pair(number_u, number_v)
             return self.latest_color
@@ -103,12 +104,16 @@ class Engine(Census):
         finally:
             self.leave()
 
-    def color_job(self, resources: Any) -> int:
-        """The color of a few plain integers or strings, or else -1 with nothing changed."""
+    def color_job(self, resources: Any, writes: i64) -> int:
+        """The color of a few plain integers or strings, or else -1 with nothing changed.
+
+        Those after the first `writes` are only read.
+        """
         if len(resources) > (2 if self.table.target_side else 16):
             return -1
         vertices = cython.declare(u32[16])  # type: ignore[misc, valid-type]
         count: i64 = 0
+        reads: i64 = 0
         self.enter()
         try:
             self.caller, self.latest_start, self.latest = self.holder, self.edges, None
@@ -122,9 +127,11 @@ class Engine(Census):
                 place: i64 = 0
                 while vertices[place] != number:
                     place += 1
+                reads += place == count and writes <= 0
                 count += place == count
+                writes -= 1
             self.mark_exempt()
-            self.latest_color = self.place(vertices, count)
+            self.latest_color = self.place(vertices, count - reads, reads)
             return self.latest_color
         except BaseException:
             self.table.truncate(self.vertices)
@@ -132,11 +139,14 @@ class Engine(Census):
         finally:
             self.leave()
 
-    def color_jobs(self, numbers: u32s, offsets: const_i64s, times: Any, colors: i64s) -> int:
+    def color_jobs(
+        self, numbers: u32s, offsets: const_i64s, reads: const_i64s, times: Any, colors: i64s
+    ) -> int:
         """Color numbered jobs into `colors`, and return how many.
 
-        It stops early for a sweep, which voids the numbers. After a failure, `edges` tells how far
-        it got.
+        `reads`, unless it is empty, tells how many of each job's last vertices are only read. It
+        stops early for a sweep, which voids the numbers. After a failure, `edges` tells how far it
+        got.
         """
         count: i64 = min(colors.shape[0], offsets.shape[0] - 1)
         is_timed: cython.bint = times is not None
@@ -162,26 +172,41 @@ class Engine(Census):
                     for at in range(offsets[job], offsets[job + 1]):
                         far: i64 = min(at + 4 * LOOK_AHEAD, numbers.shape[0] - 1)
                         self.kernel.fetch(flat[(at + far) >> 1], flat[far])
-                colors[job] = self.place(flat + offsets[job], offsets[job + 1] - offsets[job])
+                read: i64 = reads[job] if job < reads.shape[0] else 0
+                size: i64 = offsets[job + 1] - offsets[job]
+                colors[job] = self.place(flat + offsets[job], size - read, read)
         return count
 
-    def place(self, vertices: u32_pointer, count: i64) -> i64:
-        """Color and record one job. Only a pair may name a vertex twice."""
+    def place(self, vertices: u32_pointer, count: i64, reads: i64) -> i64:
+        """Color and record a job that writes `count` vertices, and reads those that follow.
+
+        Only a pair may name a vertex twice.
+        """
+        if reads and self.reads is None:
+            with cython.gil:
+                self.reads = Reads(self.kernel, self.table.ledger, self.vertices)
+                self.has_conditions = True
         if 0 < count <= 2 and not self.has_conditions:
             return self.color_pair(vertices[0], vertices[count - 1])
         count -= count == 2 and vertices[0] == vertices[1]
+        read: u32_pointer = vertices + count
         seen: i64 = self.vertices
+        at: i64
+        for at in range(count + reads if reads or self.exempt is not None else 0):
+            seen = max(seen, vertices[at] + 1)
+        if seen > self.degrees.size:
+            self.cover(seen - 1)
         if self.exempt is not None:
-            at: i64
-            for at in range(count):
-                seen = max(seen, vertices[at] + 1)
-            if seen > self.degrees.size:
-                self.cover(seen - 1)
-            count = self.exempt.drop(vertices, count)
+            count, reads = self.exempt.drop(vertices, count), self.exempt.drop(read, reads)
         excess: cython.bint = is_excess_job(self, vertices, count)
         color: i64 = 0
-        if self.has_conditions:
-            color = self.first_round(vertices, count)
+        if self.reads is not None:
+            needs: i64 = self.reads.gather(vertices, count, read, reads)
+            color = self.first_round(cython.address(self.reads.needed[0]), needs, self.reads.taken)
+            for at in range(reads):
+                self.kernel.share(self.reads.state(read[at], 1), color)
+        elif self.has_conditions:
+            color = self.first_round(vertices, count, count)
         elif count:
             color = self.kernel.color_job(vertices, count)
         if self.space.used:  # Only a run from an old checkpoint can have spilled.
@@ -192,11 +217,11 @@ class Engine(Census):
         record_job(self, vertices, count)
         return color
 
-    def first_round(self, vertices: u32_pointer, count: i64) -> i64:
-        """Claim the first open round that the kernel and the quota agree on."""
+    def first_round(self, vertices: u32_pointer, count: i64, taken: i64) -> i64:
+        """The first round that the kernel and the quota allow. `taken` vertices claim it."""
         if self.quota is None:
             round: i64 = self.kernel.find(vertices, count, self.clock.now, self.clock.now)
-            self.kernel.claim(vertices, count, round)
+            self.kernel.claim(vertices, taken, round)
             return round
         floor: i64 = self.quota.next_open(self.clock.now)
         while True:
@@ -204,7 +229,7 @@ class Engine(Census):
             if (floor := self.quota.next_open(round)) == round:
                 break
         self.quota.add(round, 1, self.clock.now)
-        self.kernel.claim(vertices, count, round)
+        self.kernel.claim(vertices, taken, round)
         if self.backlog is not None:
             self.clock.now = self.backlog.add(self.quota, self.clock.now)
         return round
@@ -220,7 +245,11 @@ class Engine(Census):
         if not self.clock.is_sweep_due(self.vertices):
             return 0
         kept: u32s = np.empty(self.vertices, np.uint32)
-        count: i64 = self.kernel.retire(self.clock.now, kept)
+        count: i64 = (
+            self.kernel.retire(self.clock.now, kept)
+            if self.reads is None
+            else self.reads.retire(self.clock.now, kept)
+        )
         self.table.keep(kept, count)
         vertex: i64
         for vertex in range(self.vertices):
@@ -483,4 +512,12 @@ class Engine(Census):
             self.released = archive.integer("released", self.released)
             if self.quota is not None:
                 self.quota.transfer(archive.child("quota"))
+        if archive.version > 3 and archive.integer("has_reads", int(self.reads is not None), 1):
+            self.reads, self.has_conditions = (
+                self.reads or Reads(self.kernel, self.table.ledger, 0),
+                True,
+            )
+            labels_peak = archive.integer("label_bytes", self.table.ledger.peak)
+            self.reads.transfer(archive.child("reads"))
+            self.table.ledger.peak = labels_peak
         self.kernel.ledger.peak = peak

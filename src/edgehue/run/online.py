@@ -45,31 +45,45 @@ class OnlineRun(Run):
     def push(self, jobs: AnyJobs, times: Times = None) -> Answers:
         return Answers(self.color(jobs, times))
 
-    def color(self, jobs: AnyJobs, times: Times = None) -> Colors:
-        jobs = self._accepted(jobs, times)
+    def color(self, jobs: AnyJobs, times: Times = None, shared: tuple[int, ...] = ()) -> Colors:
+        """`shared` stands in for that of the options."""
+        shared = shared or self.options.shared
+        jobs = jobs.as_jobs() if shared else self._accepted(jobs, times)
         engine, size, began = self.engine, len(jobs), False
         try:
             with engine:
                 colors: Colors = engine.begin(size)
                 began = True
-                self._fill(jobs, times, colors)
+                self._fill(jobs, times, shared, colors)
         except KeyboardInterrupt as error:
             if began:  # It may have come just after the engine was left.
                 engine.attach(error)
             raise
         return colors
 
-    def color_job(self, resources: Sequence[Hashable], columns: Sequence[int] | None = None) -> int:
-        """`columns` has the resources' name spaces, unless those are their positions."""
+    def color_job(
+        self,
+        resources: Sequence[Hashable],
+        columns: Sequence[int] | None = None,
+        shared: tuple[int, ...] = (),
+    ) -> int:
+        """`columns` has the resources' columns, unless those are their positions."""
+        writes = len(resources)
+        if shared := shared or self.options.shared:
+            placed = list(zip(resources, columns or range(writes), strict=True))
+            written = [resource for resource, column in placed if column not in shared]
+            resources = written + [resource for resource, column in placed if column in shared]
+            writes, columns, shared = len(written), None, tuple(range(len(written), writes + 1))
         if self.options.takes_jobs and (columns is None or not self.options.bipartite):
             try:
-                if (color := self.engine.color_job(resources)) >= 0:
+                if (color := self.engine.color_job(resources, writes)) >= 0:
                     return color
             except BudgetError:
                 raise self.budget_error(self.engine.vertices + len(resources)) from None
         labels = Labels.of(resources, "resources")
         places = None if columns is None else np.array(columns, np.int64)
-        return int(self.color(Jobs(labels, np.array([0, len(labels)], np.int64), places))[0])
+        job = Jobs(labels, np.array([0, len(labels)], np.int64), places)
+        return int(self.color(job, None, shared)[0])
 
     def _accepted(self, jobs: AnyJobs, times: Times) -> AnyJobs:
         """Refuse what the algorithm cannot take, before anything changes."""
@@ -83,7 +97,7 @@ class OnlineRun(Run):
         jobs.require_sizes()
         return jobs
 
-    def _fill(self, jobs: AnyJobs, times: Times, colors: Colors) -> None:
+    def _fill(self, jobs: AnyJobs, times: Times, shared: tuple[int, ...], colors: Colors) -> None:
         engine = self.engine
         if isinstance(jobs, Pairs) and times is None and not engine.has_conditions:
             return self._fill_pairs(jobs, colors)
@@ -94,9 +108,10 @@ class OnlineRun(Run):
             piece = piece if isinstance(piece, Pairs) else next(piece.batches(size))
             piece_times = None if times is None else times[done : done + size]
             try:
-                count = engine.color_jobs(*self._numbered(piece), piece_times, colors[done:])
+                numbers, offsets, reads = self._numbered(piece, shared)
+                count = engine.color_jobs(numbers, offsets, reads, piece_times, colors[done:])
             except BudgetError:
-                self._numbered(piece if engine.clock.now else jobs[done:])
+                self._numbered(piece if engine.clock.now else jobs[done:], ())
                 raise self.budget_error(engine.table.count) from None
             # A sweep ends a piece early, and the rest was numbered in vain.
             done, size = done + count, min(most, max(4 * count + 1, size // 4))
@@ -112,16 +127,26 @@ class OnlineRun(Run):
                 table.number(jobs.sources, jobs.targets, start)
                 raise self.budget_error(table.count) from None
 
-    def _numbered(self, jobs: AnyJobs) -> tuple[Any, Any]:
-        if isinstance(jobs, Jobs):
-            return self.engine.table.number_jobs(jobs)
-        ends = self.engine.table.number(jobs.sources, jobs.targets)
-        return ends.reshape(-1), np.arange(0, 2 * len(ends) + 1, 2, dtype=np.int64)
+    def _numbered(self, jobs: AnyJobs, shared: tuple[int, ...]) -> tuple[Any, Any, Any]:
+        """The vertices, each job's offset, and how many of its last vertices it only reads."""
+        table, no_reads = self.engine.table, NO_ANSWERS.colors
+        if isinstance(jobs, Pairs):
+            ends = table.number(jobs.sources, jobs.targets)
+            return ends.reshape(-1), np.arange(0, 2 * len(ends) + 1, 2, dtype=np.int64), no_reads
+        if not shared:
+            return *table.number_jobs(jobs), no_reads
+        is_read = np.isin(jobs.name_spaces(), shared)
+        order = np.argsort(np.repeat(2 * np.arange(len(jobs)), jobs.sizes) + is_read, kind="stable")
+        # Of a vertex that is named twice the first stays, so one that is also written is not read.
+        numbers, offsets = table.number_jobs(Jobs(jobs.resources[order], jobs.offsets))
+        return numbers, offsets, np.diff(offsets - table.number_jobs(jobs.only(~is_read))[1])
 
     def pin(self, pairs: Pairs, colors: Colors, free: bool) -> None:
         """Reserve or release these colors: all of them, or else none."""
         engine = self.engine
         with engine:
+            if engine.reads is not None:
+                raise OptionError("a colorer that has had shared reads cannot reserve or release")
             engine.begin(0)
             engine.sweep_if_due()
             engine.pin(engine.table.number(pairs.sources, pairs.targets), colors, free)
@@ -133,9 +158,13 @@ class OnlineRun(Run):
             raise self.budget_error(self.engine.vertices + 2) from None
 
     def budget_error(self, vertices: int) -> BudgetError:
+        vertices_held = vertices * (1 if self.engine.reads is None else 2)
         # The search takes milliseconds, and a caller may meet one refusal after another.
         if vertices > self._advice[0]:
-            self._advice = vertices, working_budget(self.options, vertices, self.engine.max_degree)
+            self._advice = (
+                vertices,
+                working_budget(self.options, vertices_held, self.engine.max_degree),
+            )
         return BudgetError(
             f"the memory budget is too small for the {vertices:,} vertices seen so far; "
             f"give it {self._advice[1]}, or more if more vertices follow"
@@ -211,7 +240,7 @@ class StarRun(OnlineRun):
             self.engine.color_ends(ends, colors)
         yield Answers(colors)
 
-    def _fill(self, jobs: AnyJobs, times: Times, colors: Colors) -> None:
+    def _fill(self, jobs: AnyJobs, times: Times, shared: tuple[int, ...], colors: Colors) -> None:
         assert isinstance(jobs, Pairs)
         sources, targets = jobs.sources, jobs.targets
         waiting, done = [NO_ENDS], 0

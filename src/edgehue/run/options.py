@@ -62,6 +62,7 @@ class Options:
     inner: str = "stars"
     capacity: int | None = None
     exempt: tuple[Hashable, ...] = ()
+    shared: tuple[int, ...] = ()  # the positions of the columns whose resources are only read
     window: int = 0  # the jobs that a batcher may hold in open rounds
     secret: bool = False  # the seed was drawn at random, and must not be shown
     scans: bool = False  # `max_degree` is yet to be counted
@@ -114,6 +115,19 @@ class Options:
             names = ", ".join(name for name, entry in CATALOG.items() if entry.takes_jobs)
             cause = " under contract or split" if self.entry.takes_jobs else ""
             raise OptionError(f"{self.algorithm} cannot {action}{cause}; these can: {names}")
+
+    def with_shared(self, columns: tuple[int, ...]) -> Options:
+        if columns:
+            self.require_shared()
+        return replace(self, shared=columns)
+
+    def require_shared(self) -> None:
+        self.require_jobs("take shared")
+        if self.bipartite:
+            raise OptionError(
+                "shared cannot be combined with bipartite, under which no column would name what "
+                "another does; leave one out"
+            )
 
     @property
     def breaks_order(self) -> bool:

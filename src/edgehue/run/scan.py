@@ -43,7 +43,7 @@ def scanned(options: Options, read: Read) -> Options:
     if options.algorithm == "auto" and options.contract == 1:
         run = start_online(replace(options, scans=False, strict=False, choice="first-fit"))
         # Only first-fit takes larger jobs, or conditions.
-        has_choice = not (options.capacity or options.exempt)
+        has_choice = not (options.capacity or options.exempt or options.shared)
         try:
             for batch in read():
                 run.color(jobs := batch.jobs)

@@ -11,8 +11,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from edgehue.adapters.choice import All, Choice, places_of
 from edgehue.algorithms.catalog import CATALOG
 from edgehue.algorithms.edges.handover import LEAST_DEGREE, safe_colors, safe_vertices
+from edgehue.algorithms.edges.ordered import color_rows
 from edgehue.algorithms.offline.survey import MOST_EDGES, color_small
 from edgehue.labels import AnyJobs, Pairs
 from edgehue.primitives.bitsets import MOST_SIZE, WholeArray
@@ -89,6 +91,28 @@ def shortcut(jobs: Any, options: Options) -> Shortcut | None:
         whole.resize(limit, rows)
     is_mirrored = size == 2 and not whole.balance
     return Shortcut(whole.answer, whole.top > 1 and not is_mirrored)
+
+
+def ordered_shortcut(jobs: Any, columns: Choice, shared: Choice, options: Options) -> Colors | None:
+    """`ordered` on an array of small integers, whose columns are chosen by position."""
+    is_plain = not (options.capacity or options.exempt or options.strict or options.bipartite)
+    if not (options.algorithm == "ordered" and options.takes_jobs and is_plain):
+        return None
+    if type(jobs) is not np.ndarray or jobs.ndim != 2 or jobs.dtype.kind != "i":
+        return None
+    places = range(jobs.shape[1])
+    read = [] if shared is None else places_of(places, shared)
+    if columns is None or not SAMPLE_ROWS < len(jobs) < 2**32 or isinstance(shared, All):
+        return None
+    written = [place for place in places_of(places, columns) if place not in read]
+    if (vertices := int(jobs.max()) + 1) > (most := MOST_SPARSENESS * jobs.size):
+        vertices = int(jobs[:, [*written, *read]].max()) + 1  # Other columns may hold anything.
+    if not 0 < vertices <= most:
+        return None
+    colors: Colors | None = color_rows(
+        np.require(jobs, np.int64, ["C", "A"]), written, read, vertices
+    )
+    return colors
 
 
 def _degrees(whole: WholeArray, jobs: Any, spaces: int) -> Iterator[int]:

@@ -1,6 +1,6 @@
 """Schedules under conditions, with a proof of how good they are.
 
-    request -> problem -> solving -> shortest | heaviest | counts | intervals -> exact -> balance ->
+    request -> problem -> solving -> shortest | heaviest | counts | setups | intervals -> exact ->
     plan
 
 `problem` lowers the conditions to one model. For pairs, `shortest` and `heaviest` start from
@@ -50,7 +50,8 @@ def schedule(
         max_rounds: Keep the most jobs that fit into so many rounds, or the most weight.
         weights: What each job is worth. This and the next three are the name of a column or an edge
             attribute, or one value for each job.
-        counts: How many times each job runs.
+        counts: How many times each job runs, or for how long in all. They may have decimals.
+        setup: With `counts`, the time that each new round costs. It needs `edgehue[switch]`.
         lengths: The rounds that each job holds on end. Beside slots that are times, also "30min".
         pinned: The round that each job must take; missing or -1 where it is free.
         forbidden: For some vertices or places, the rounds in which they are away.

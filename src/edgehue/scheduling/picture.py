@@ -117,7 +117,7 @@ def draw(chart: Chart, durations: Integers, title: str) -> Any:
     names, headings = (list(map(lettering.spelled, texts)) for texts in (chart.names, chart.rows))
     longest = max(map(lettering.width, names), default=0)
     cell_inches = max(0.4, (CELL_SIZES[0] * longest + 4 * MARGIN) / INCH)
-    is_timed = chart.ends is not None or bool((durations > 1).any())
+    is_timed = chart.ends is not None or bool((durations != 1).any())
     inches = min(WIDEST_INCHES, max(5.0, cell_inches * len(durations) * (1 + is_timed)))
     ends = rounds + 1 if chart.ends is None else chart.ends
     tops, heights = _lanes(rows, rounds, ends)

@@ -22,6 +22,13 @@ def make_plan(
     found = solve(problem, method)
     if method.progress:
         method.progress("", 0, 0)
+    if (ticks := problem.given.ticks) > 1:
+        steps = f" (in steps of {1 / ticks:.6f}".rstrip("0") + ")"
+        found = found._replace(
+            durations=found.durations / ticks,  # type: ignore[arg-type]
+            lower_bound=found.lower_bound / ticks,
+            reason=found.reason + steps * ("setup" not in problem.given.values),
+        )
     colors = None
     if "counts" not in problem.given.values:
         colors = np.full(len(problem.model), -1, np.int64)

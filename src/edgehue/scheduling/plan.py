@@ -29,9 +29,10 @@ class Plan:
 
     Attributes:
         assignments: int64 rows of (job, round), by job. A job with a count may have several.
-        durations: How long each round lasts, as int64: all 1 without `counts`.
+        durations: How long each round lasts: all 1 without `counts`, and floats if those have
+            decimals.
         left_out: The jobs that were left out, wholly or in part.
-        lower_bound: No schedule of all the jobs is shorter.
+        lower_bound: No schedule of all the jobs has a smaller `total`.
         optimal: It is proven shortest; with `max_rounds` or `slots`, or if jobs are left out,
             proven heaviest.
         reason: The proof in a sentence, or else what is known.
@@ -47,10 +48,10 @@ class Plan:
         moved: npt.NDArray[np.int64],
     ) -> None:
         self.assignments: npt.NDArray[np.int64] = np.asarray(outcome.assignments, np.int64)
-        self.durations: npt.NDArray[np.int64] = np.asarray(outcome.durations, np.int64)
+        self.durations: npt.NDArray[Any] = outcome.durations
         self.left_out: npt.NDArray[np.int64] = np.asarray(outcome.left_out, np.int64)
         self.moved: npt.NDArray[np.int64] = np.asarray(moved, np.int64)
-        self.lower_bound: int = outcome.lower_bound
+        self.lower_bound: Any = outcome.lower_bound
         self.optimal: bool = outcome.optimal
         self.reason: str = outcome.reason
         self._colors = colors
@@ -79,9 +80,15 @@ class Plan:
         return self._rounds
 
     @property
-    def length(self) -> int:
+    def length(self) -> Any:
         """The sum of the durations."""
-        return len(self.durations) if self._is_long else int(self.durations.sum())
+        return len(self.durations) if self._is_long else round(self.durations.sum().item(), 6)
+
+    @property
+    def total(self) -> Any:
+        """The length, and a `setup` for each round."""
+        conditions = self._timetable and self._timetable.conditions
+        return self.length + (conditions or {}).get("setup", 0) * len(self.durations)
 
     @property
     def _is_long(self) -> bool:

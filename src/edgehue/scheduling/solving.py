@@ -18,7 +18,7 @@ from edgehue.errors import OptionError
 from edgehue.primitives.arrays import Integers, distinct
 from edgehue.primitives.wording import counted
 from edgehue.run.options import Options
-from edgehue.scheduling import counts, intervals
+from edgehue.scheduling import counts, intervals, setups
 from edgehue.scheduling.balance import balanced
 from edgehue.scheduling.bounds import Bound, lower_bound
 from edgehue.scheduling.contradictions import refuse_contradictions, refuse_missing
@@ -55,7 +55,7 @@ class Outcome(NamedTuple):
     assignments: Integers
     durations: Integers
     left_out: Integers
-    lower_bound: int
+    lower_bound: float
     optimal: bool
     reason: str
     proven: tuple[str, ...] = ()  # the goals that no plan of this length and weight meets better
@@ -70,6 +70,8 @@ def solve(problem: Problem, method: Method) -> Outcome:
     bound = lower_bound(model, problem.name)
     if not model.runs:
         return _lasting(np.empty((0, 2), np.int64), np.empty(0, np.int64), bound)
+    if "setup" in given.values:
+        return _with_setups(problem, method)
     attempts = Attempts(method.seed, method.time_limit, method.progress)
     rounds_last = "counts" in given.values and not given.single_rounds
     if rounds_last and (peeled := counts.peeled(model, bound.rounds)) is not None:
@@ -244,6 +246,22 @@ def _in_units(model: Model, bound: Bound, attempts: Attempts) -> Outcome:
     return improved(
         attempt(next(efforts), None), efforts, attempt, length, lambda found: found.optimal
     )
+
+
+def _with_setups(problem: Problem, method: Method) -> Outcome:
+    given, ticks = problem.given, problem.given.ticks
+    if method.exact:
+        raise OptionError(f"{given.spell('setup')} cannot be combined with {given.spell('exact')}")
+    setup = given.values["setup"] * ticks
+    assignments, durations = counts.merged(setups.settings(problem, setup))
+    total, (least, why) = (
+        int(durations.sum()) + setup * len(durations),
+        setups.least_total(problem, setup),
+    )
+    reason = (
+        f"with its setups it takes {total / ticks:,.12g}, and {why}, which is {least / ticks:,.12g}"
+    )
+    return Outcome(assignments, durations, np.empty(0, np.int64), least, total == least, reason)
 
 
 def _balanced(model: Model, given: Conditions, rounds: Integers, method: Method) -> Integers:

@@ -133,7 +133,7 @@ def _named_ends(outline: Outline, others: Sequence[Way]) -> tuple[int, int]:
         if len(found) == 2:
             return found[0], found[1]
     if len(free) < 2:
-        problem = f"a job needs two columns, but there is only {listed(names)}"
+        problem = f"a job needs two columns, but there is only {listed(names[p] for p in free)}"
         raise outline.stop(problem, way("If that holds all that a job needs", columns="all"))
     likely = roles if len(roles) > 2 else unknown if len(unknown) > 2 else free
     raise outline.stop(

@@ -88,11 +88,11 @@ def verify(
 def _runs(graph: EdgeList, request: Request, colors: Any) -> Runs:
     if is_plan := hasattr(colors, "assignments"):
         rows, rounds = np.asarray(colors.assignments, np.int64).reshape(-1, 2).T
-        durations = np.asarray(colors.durations, np.int64)
+        durations = np.asarray(colors.durations)
         is_known = (rows >= 0) & (rows < len(graph)) & (rounds >= 0) & (rounds < len(durations))
         if not is_known.all():
             raise IncompleteError(f"assignment {is_known.argmin()} names no job, or no round")
-        durations = durations[rounds]
+        durations = request.conditions.in_ticks(durations[rounds])
     elif "counts" in request.conditions.values:
         raise OptionError("with counts a job has several rounds, so pass the plan itself as colors")
     else:

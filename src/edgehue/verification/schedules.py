@@ -138,16 +138,19 @@ def _uneven_days(check: Check) -> Iterator[str]:
             yield f"not spread: {check.given.place(job)} runs {sizes.max():,} times on one day"
 
 
-@checks(_ALWAYS, "counts", "weights")
+@checks(_ALWAYS, "counts", "weights", "setup")
 def _wrong_counts(check: Check) -> Iterator[str]:
     """Weights only say which jobs to leave out, and any choice is a schedule."""
     may_lack = _may_be_left_out(check)
-    for job in _where((check.done > check.counts) | (check.done < check.counts) & ~may_lack):
+    # Under a setup, a job may idle for a part of a round.
+    is_over = (check.done > check.counts) & ("setup" not in check.values)
+    for job in _where(is_over | (check.done < check.counts) & ~may_lack):
         if not check.done[job]:
             yield f"not complete: {check.given.place(job)} has no color"
+        count, done = (int(each[job]) / check.given.ticks for each in (check.counts, check.done))
         yield (
-            f"not complete: {check.given.place(job)} should run "
-            f"{counted(int(check.counts[job]), 'time')}, but runs {check.done[job]:,.0f}"
+            f"not complete: {check.given.place(job)} should run {count:,.16g} "
+            f"time{'s' * (count != 1)}, but runs {done:,.16g}"
         )
 
 
@@ -175,6 +178,7 @@ def _wrong_durations(check: Check) -> Iterator[str]:
     # The others hold for a round however long it lasts.
     are_numbered = set(check.values) - {
         "counts",
+        "setup",
         "capacity",
         "ports",
         "exempt",

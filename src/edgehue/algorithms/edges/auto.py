@@ -148,6 +148,12 @@ class Auto(Stages):
         return 0
 
     @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(-1, check=False)
+    def share(self, vertex: i64, color: i64) -> cython.int:
+        return self.current.share(vertex, color - self.offset)
+
+    @cython.cfunc
     @cython.exceptval(-1, check=False)
     def retire(self, now: i64, kept: u32s) -> i64:
         self.stay_with_first_fit()

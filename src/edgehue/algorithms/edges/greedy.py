@@ -113,6 +113,12 @@ class FirstFit(Kernel):
         return self.sets.take_all(vertices, count, color - self.base)
 
     @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(-1, check=False)
+    def share(self, vertex: i64, color: i64) -> cython.int:
+        return self.toggle(vertex, color, False)
+
+    @cython.cfunc
     @cython.exceptval(-1, check=False)
     def retire(self, now: i64, kept: u32s) -> i64:
         self.bitsets.move_to(self.sets)

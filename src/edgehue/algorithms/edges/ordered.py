@@ -7,10 +7,23 @@ Input: edges or larger jobs. Colors: the longest chain of edges that share a ver
 another, which Δ does not bound. Memory: one counter per vertex. Source: folklore.
 """
 
+from collections.abc import Sequence
+from typing import Any
+
 import cython
+import numpy as np
 from cython.cimports.edgehue.algorithms.kernel import Kernel
+from cython.cimports.edgehue.primitives.interrupts import check_interrupt
 from cython.cimports.edgehue.primitives.ledger import Ledger
-from cython.cimports.edgehue.primitives.machine import i64, i64s, prefetch, u32_pointer, u32s
+from cython.cimports.edgehue.primitives.machine import (
+    i64,
+    i64s,
+    prefetch,
+    u32,
+    u32_pointer,
+    u32s,
+    u64,
+)
 
 from edgehue.algorithms.settings import Settings
 from edgehue.primitives.archive import LARGEST, Archive
@@ -60,6 +73,13 @@ class Ordered(Kernel):
         return 0
 
     @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(-1, check=False)
+    def share(self, vertex: i64, color: i64) -> cython.int:
+        self.floors[vertex] = max(self.floors[vertex], color + 1)
+        return 0
+
+    @cython.cfunc
     @cython.exceptval(-1, check=False)
     def retire(self, now: i64, kept: u32s) -> i64:
         count: i64 = 0
@@ -83,3 +103,37 @@ class Ordered(Kernel):
 
 def build(settings: Settings) -> Kernel:
     return Ordered(settings.ledger)
+
+
+def color_rows(jobs: Any, written: Sequence[int], read: Sequence[int], vertices: i64) -> Any:
+    """The colors of a whole array's rows, or None at an integer outside `range(vertices)`.
+
+    `written` and `read` are positions of columns. A reader waits only for the last writer.
+    """
+    rows: cython.const[i64][:, ::1] = jobs  # type: ignore[valid-type]
+    column_view: i64s = np.array([*written, *read], np.int64)
+    # For each vertex, the first round in which it may be written, and then read.
+    floor_view: u32s = np.zeros(2 * vertices, np.uint32)
+    colors: i64s = (answer := np.empty(len(jobs), np.int64))
+    columns, floors = cython.address(column_view[0]), cython.address(floor_view[0])
+    writes: i64 = len(written)
+    size: i64 = column_view.shape[0]
+    since: i64 = 0
+    row: i64
+    at: i64
+    with cython.nogil:
+        for row in range(rows.shape[0]):
+            since = check_interrupt(row, since) if row & 0xFC0 == 0xFC0 else since
+            cells = cython.address(rows[row, 0])
+            color: u32 = 0
+            for at in range(size):
+                if cython.cast(u64, cells[columns[at]]) >= cython.cast(u64, vertices):
+                    with cython.gil:
+                        return None
+                color = max(color, floors[2 * cells[columns[at]] + (at >= writes)])
+            colors[row] = color
+            for at in range(writes):
+                floors[2 * cells[columns[at]]] = floors[2 * cells[columns[at]] + 1] = color + 1
+            for at in range(writes, size):
+                floors[2 * cells[columns[at]]] = max(floors[2 * cells[columns[at]]], color + 1)
+    return answer

@@ -55,6 +55,7 @@ def color_file(job: Job, progress: Progress = lambda purpose, edges, share: None
     with JobFile(source, job.reading) as file:
         exempt = NamedVertices(words := job.options.get("exempt", ()), file)
         options = replace(options, bipartite=file.bipartite, exempt=exempt.vertices)
+        options = options.with_shared(file.selection.shared)
         if options.entry.arrival == "deferred" and not file.selection.are_pairs:
             raise OptionError(
                 f"{job.algorithm} takes only jobs of two resources, from two columns; for others "
@@ -148,7 +149,8 @@ class _Passes:
         from edgehue.commands.color.resuming import Resumer
 
         with Resumer(self.job, self.output, self.options, self.file, self._start) as resumer:
-            self.waits = resumer.waits
+            self.waits, run = resumer.waits, resumer.run
+            run.options = run.options.with_shared(self.options.shared)  # It belongs to the input.
             if not resumer.is_finished:
                 with resumer.open_draft() as draft:
                     output = (

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from edgehue.adapters.conditions import Conditions, Rule, Rules, names_of, whole
+from edgehue.adapters.conditions import Conditions, Rule, Rules, cost, names_of, whole
 from edgehue.adapters.request import Request
 from edgehue.commands.schedule.added import OwnColumns, own_column
 from edgehue.commands.schedule.flags import EVERY_VERTEX, ConditionFlags, flag_of, split_sheet
@@ -15,6 +15,7 @@ from edgehue.commands.schedule.rules import RuleReader
 from edgehue.conditions import CONDITIONS
 from edgehue.conditions.record import (
     MEMBERS_APART,
+    Cost,
     JobRounds,
     Names,
     Number,
@@ -58,6 +59,8 @@ def flag_conditions(flags: ConditionFlags, notes: list[str]) -> Conditions:
                 )
             case Number():
                 values[name] = whole(typed, flag, form.least)
+            case Cost():
+                values[name] = cost(typed, flag)
             case VertexNumbers() if name not in flags.files:
                 values[name] = Rules([], whole(int(typed), flag, form.least))
             case Vertices(may_be_all=True):

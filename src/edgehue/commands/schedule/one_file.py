@@ -30,8 +30,9 @@ class Summary:
     scheduled: int  # the jobs that run at least once
     vertices: int
     rounds: int
-    length: int
-    lower_bound: int
+    length: float
+    total: float  # with the setups
+    lower_bound: float
     optimal: bool
     reason: str
     left_out: int
@@ -89,7 +90,7 @@ def schedule_file(
     plan, problem, found = make_plan(request_of(table, conditions, flags), method, list)
     model, placed = problem.model, found.assignments[:, 0]
     timetable = plan.timetable("its rows")
-    if not plan.optimal:
+    if not plan.optimal and "setup" not in flags.typed:
         more = "A longer --time-limit" if method.time_limit else "--time-limit SECONDS"
         proof = "" if method.exact else ", and --exact may prove the optimum"
         notes.append(f"{more} may find a better plan{proof}.")
@@ -103,6 +104,7 @@ def schedule_file(
         len(problem.labels),
         len(plan.durations),
         plan.length,
+        plan.total,
         plan.lower_bound,
         plan.optimal,
         plan.reason

@@ -3,6 +3,7 @@
 import contextlib
 import json
 from collections.abc import Callable, Collection, Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from edgehue.commands.compare.picture import picture_format
@@ -69,9 +70,8 @@ class Outputs(NamedTuple):
                 )
             file = self.report and files.enter_context(atomic_output(self.report))
             stream = files.enter_context(atomic_output(self.output.path))
-            write_rows(
-                writer := Writer(stream, self.output, jobs.file, added, replaced), jobs, plan
-            )
+            output = replace(self.output, has_decimal_durations=plan.durations.dtype.kind == "f")
+            write_rows(writer := Writer(stream, output, jobs.file, added, replaced), jobs, plan)
             figures = report(list(writer.layout.notes(self.output)))
             if file:
                 file.write(json.dumps(figures, indent=2).encode() + b"\n")

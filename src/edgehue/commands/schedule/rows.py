@@ -37,7 +37,9 @@ def _added(name: str, plan: Plan) -> tuple[Labels, Integers]:
     """The values of a column, and which each assignment has. A job that never runs has the last."""
     colors, timetable = plan.assignments[:, 1], plan.timetable("its rows")
     if name == "duration":
-        return Labels.of(np.append(plan.durations, 0).astype(np.int64)), colors
+        if (durations := np.append(plan.durations, 0)).dtype.kind == "f":
+            return labels_of_words([f"{d:.6f}".rstrip("0").rstrip(".") for d in durations]), colors
+        return Labels.of(durations), colors
     if name == "place":
         return Labels.of([*(timetable.place_names or ()), ""]), timetable.by_assignment(
             timetable.places

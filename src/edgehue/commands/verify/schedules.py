@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from edgehue.adapters.colors import IncompleteError
+from edgehue.adapters.conditions import Conditions
 from edgehue.adapters.request import Request
 from edgehue.commands.schedule.added import OwnColumns, own_column
 from edgehue.commands.schedule.conditions import flag_conditions, request_of, with_files
@@ -24,6 +25,7 @@ from edgehue.primitives.arrays import Integers, interruptibly, ranked, stable_or
 from edgehue.tables.names import newest
 from edgehue.tables.options import LAST_COLUMN, ReadOptions
 from edgehue.tables.rows import are_within, count_leading
+from edgehue.values.numbers import as_floats, exact_numbers
 from edgehue.verification import kernels
 from edgehue.verification.runs import Runs, runs_of_jobs
 from edgehue.verification.schedules import check_schedule
@@ -85,7 +87,9 @@ def verify_schedule(
     for row in np.flatnonzero(jobs < 0)[:1].tolist():
         return Verdict(len(source), 0, f"not complete: {table.place(row)} is not in the input")
     colors = _joined(table, lambda batch: batch.colors)
-    durations = _durations(table, added["counts"]) if "counts" in added else np.ones_like(colors)
+    durations = (
+        _durations(table, added["counts"], given) if "counts" in added else np.ones_like(colors)
+    )
     rows = np.flatnonzero(colors >= 0)
     cells = {
         n: np.array(table.cells(at).tolist(), object) for n, at in added.items() if n != "counts"
@@ -100,6 +104,8 @@ def verify_schedule(
     totals = np.bincount(job_of_row, counts, len(keys)).astype(np.int64)
     done = np.bincount(runs.jobs, runs.durations, len(keys)).astype(np.int64)
     each = np.maximum(counts[firsts], 1)
+    if "setup" in given.values:  # Time past a row's count is idle, and no further copy of it.
+        done = np.minimum(done, totals if original else each)
     if original is None and "counts" in given.values:
         # Only the durations tell how many copies of a row there were.
         totals = counts[firsts] * np.maximum(1, -(-done // each))
@@ -162,8 +168,11 @@ def _stray_name(
     return None
 
 
-def _durations(table: HeldFile, position: int) -> Integers:
+def _durations(table: HeldFile, position: int, given: Conditions) -> Integers:
     cells = table.cells(position)
+    if given.ticks > 1:
+        numbers = exact_numbers(cells.tolist(), "a duration", table.place)
+        return given.in_ticks(np.nan_to_num(as_floats(numbers, "a duration", table.place)))
     if (row := count_leading(are_within(cells, 0))) < len(cells):
         found = f"found {cells[row : row + 1].tolist()[0]!r}"
         raise InputError(
