@@ -14,7 +14,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
 PAGE = ["arrays", "online", "orders", "files", "clock", "offline", "scheduling", "timetables"]
-PAGE += ["lengths", "parallel", "setups", "tradeoff", "public"]
+PAGE += ["lengths", "parallel", "setups", "large", "tradeoff", "public"]
 DETAILS = ["online", "orders", "files", "rivals", "small", "offline", "tradeoff", "algorithms"]
 DETAILS += ["scheduling", "packed", "growth", "scaling", "conjectures", "cluster"]
 

@@ -46,13 +46,15 @@ def color_easy_edges(
     if signs < 0:
         greedy: _StarGreedy = _StarGreedy(degrees, colors, palette, ledger)
         greedy.group(ends, degrees, ledger)
-        greedy.color_stars()
+        with cython.nogil:
+            greedy.color_stars()
         for edge in range(colors.shape[0]):
             highest = max(highest, colors[edge])
     return highest + 1
 
 
 @cython.cfunc
+@cython.nogil
 @cython.inline
 @cython.exceptval(check=False)
 def _owner(ends: const_u32s, degrees: const_u32s, edge: i64) -> i64:
@@ -104,22 +106,24 @@ class _StarGreedy:
         for vertex in range(degrees.shape[0]):
             self.star_stops[vertex + 1] += self.star_stops[vertex]
         self.cells = ledger.zeros("Q", self.star_stops[degrees.shape[0]] + 1)
-        for edge in range(self.colors.shape[0]):
-            check_interrupt_at(edge)
-            if edge + 3 * LOOK_AHEAD < self.colors.shape[0]:
-                self.fetch_place(ends, degrees, edge)
-            if not self.matters(ends[2 * edge], ends[2 * edge + 1]):
-                continue
-            owner: i64 = _owner(ends, degrees, edge)
-            vertex = ends[2 * edge] ^ ends[2 * edge + 1] ^ owner
-            self.cells[self.star_stops[owner]] = make_cell(vertex, edge)
-            self.star_stops[owner] += 1
-            if self.colors[edge] >= 0:
-                self.remember(owner, self.colors[edge])
-                self.remember(vertex, self.colors[edge])
+        with cython.nogil:
+            for edge in range(self.colors.shape[0]):
+                check_interrupt_at(edge)
+                if edge + 3 * LOOK_AHEAD < self.colors.shape[0]:
+                    self.fetch_place(ends, degrees, edge)
+                if not self.matters(ends[2 * edge], ends[2 * edge + 1]):
+                    continue
+                owner: i64 = _owner(ends, degrees, edge)
+                vertex = ends[2 * edge] ^ ends[2 * edge + 1] ^ owner
+                self.cells[self.star_stops[owner]] = make_cell(vertex, edge)
+                self.star_stops[owner] += 1
+                if self.colors[edge] >= 0:
+                    self.remember(owner, self.colors[edge])
+                    self.remember(vertex, self.colors[edge])
         return 0
 
     @cython.cfunc
+    @cython.nogil
     def color_stars(self) -> cython.int:
         start: i64 = 0
         owner: i64
@@ -131,6 +135,7 @@ class _StarGreedy:
         return 0
 
     @cython.cfunc
+    @cython.nogil
     def color_star(self, owner: i64, start: i64, stop: i64) -> cython.void:
         first_word: i64 = self.word_starts[owner]
         word_count: i64 = self.word_starts[owner + 1] - first_word
@@ -158,6 +163,7 @@ class _StarGreedy:
             self.scratch[self.colors[tag_in(self.cells[index])] >> 6] = 0
 
     @cython.cfunc
+    @cython.nogil
     @cython.inline
     @cython.exceptval(check=False)
     def claim(self, vertex: i64) -> i64:
@@ -174,6 +180,7 @@ class _StarGreedy:
         return 64 * word + lowest_bit(free)
 
     @cython.cfunc
+    @cython.nogil
     @cython.inline
     @cython.exceptval(check=False)
     def matters(self, u: i64, v: i64) -> cython.bint:
@@ -181,6 +188,7 @@ class _StarGreedy:
         return self.waiting[u] | self.waiting[v]
 
     @cython.cfunc
+    @cython.nogil
     @cython.inline
     @cython.exceptval(check=False)
     def remember(self, vertex: i64, color: i64) -> cython.void:
@@ -189,6 +197,7 @@ class _StarGreedy:
             self.words[word] |= bit(color & 63)
 
     @cython.cfunc
+    @cython.nogil
     @cython.inline
     @cython.exceptval(check=False)
     def fetch_place(self, ends: const_u32s, degrees: const_u32s, edge: i64) -> cython.void:
@@ -199,6 +208,7 @@ class _StarGreedy:
         prefetch(cython.address(self.cells[place]))
 
     @cython.cfunc
+    @cython.nogil
     @cython.inline
     @cython.exceptval(check=False)
     def fetch(self, index: i64) -> cython.void:

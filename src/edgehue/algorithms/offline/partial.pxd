@@ -24,25 +24,25 @@ cdef class PartialColoring:
 
     cdef int number_vertices(self, const_u32s degrees) except -1
     cdef int index_all(self) except -1
-    cdef i64 neighbor(self, i64 vertex, i64 color) noexcept
-    cdef i64 edge_at(self, i64 vertex, i64 color) noexcept
-    cdef i64 cell_count(self, i64 vertex) noexcept
-    cdef u64 cell(self, i64 vertex, i64 place) noexcept
-    cdef i64 last_missing(self, i64 vertex, i64 color) noexcept
-    cdef void paint(self, i64 edge, i64 u, i64 v, i64 color) noexcept
-    cdef void erase(self, i64 u, i64 v, i64 color) noexcept
-    cdef i64 flip(self, i64 start, i64 present, i64 missing) except -1
-    cdef inline u64 exchange(self, i64 vertex, i64 color, u64 cell) noexcept
-    cdef u64 exchange_light(self, i64 vertex, i64 color, u64 cell) noexcept
-    cdef inline void index(self, i64 vertex, i64 color) noexcept
-    cdef inline i64 find_slot(self, i64 vertex, i64 color) noexcept
-    cdef void vacate(self, i64 vertex, i64 slot) noexcept
+    cdef i64 neighbor(self, i64 vertex, i64 color) noexcept nogil
+    cdef i64 edge_at(self, i64 vertex, i64 color) noexcept nogil
+    cdef i64 cell_count(self, i64 vertex) noexcept nogil
+    cdef u64 cell(self, i64 vertex, i64 place) noexcept nogil
+    cdef i64 last_missing(self, i64 vertex, i64 color) noexcept nogil
+    cdef void paint(self, i64 edge, i64 u, i64 v, i64 color) noexcept nogil
+    cdef void erase(self, i64 u, i64 v, i64 color) noexcept nogil
+    cdef i64 flip(self, i64 start, i64 present, i64 missing) except -1 nogil
+    cdef inline u64 exchange(self, i64 vertex, i64 color, u64 cell) noexcept nogil
+    cdef u64 exchange_light(self, i64 vertex, i64 color, u64 cell) noexcept nogil
+    cdef inline void index(self, i64 vertex, i64 color) noexcept nogil
+    cdef inline i64 find_slot(self, i64 vertex, i64 color) noexcept nogil
+    cdef void vacate(self, i64 vertex, i64 slot) noexcept nogil
 
 
-cdef inline i64 end_of(PartialColoring coloring, i64 edge, i64 side) noexcept:
+cdef inline i64 end_of(PartialColoring coloring, i64 edge, i64 side) noexcept nogil:
     return coloring.numbers[coloring.ends[2 * edge + side]]
 
 
-cdef inline i64 draw(PartialColoring coloring, i64 bound) noexcept:
+cdef inline i64 draw(PartialColoring coloring, i64 bound) noexcept nogil:
     coloring.random_state += 1
     return scale(mix(coloring.random_state), bound)

@@ -45,15 +45,16 @@ class PartialColoring:
         # This counts each vertex's hard edges, until `number_vertices` replaces the counts.
         self.numbers = ledger.zeros("I", degrees.shape[0])
         edge: i64
-        for edge in range(ends.shape[0] // 2):
-            check_interrupt_at(edge)
-            u: i64 = ends[2 * edge]
-            v: i64 = ends[2 * edge + 1]
-            if u != v and degrees[u] + degrees[v] - 2 >= palette:
-                self.numbers[u] += 1
-                self.numbers[v] += 1
-                self.pending[self.pending_count] = edge
-                self.pending_count += 1
+        with cython.nogil:
+            for edge in range(ends.shape[0] // 2):
+                check_interrupt_at(edge)
+                u: i64 = ends[2 * edge]
+                v: i64 = ends[2 * edge + 1]
+                if u != v and degrees[u] + degrees[v] - 2 >= palette:
+                    self.numbers[u] += 1
+                    self.numbers[v] += 1
+                    self.pending[self.pending_count] = edge
+                    self.pending_count += 1
         self.pending = ledger.resized(self.pending, self.pending_count)
         self.number_vertices(degrees)
         self.rows = ledger.zeros("Q", palette * self.heavy_count)
@@ -112,12 +113,13 @@ class PartialColoring:
         colors: i64s = color_array
         color: i64
         vertex: i64
-        for color in range(self.palette):
-            for vertex in range(self.heavy_count):
-                check_interrupt_at(color * self.heavy_count + vertex)
-                cell: u64 = self.rows[color * self.heavy_count + vertex]
-                if neighbor_in(cell) > vertex:
-                    colors[tag_in(cell)] = color
+        with cython.nogil:
+            for color in range(self.palette):
+                for vertex in range(self.heavy_count):
+                    check_interrupt_at(color * self.heavy_count + vertex)
+                    cell: u64 = self.rows[color * self.heavy_count + vertex]
+                    if neighbor_in(cell) > vertex:
+                        colors[tag_in(cell)] = color
         return color_array
 
     def neighbor(self, vertex: i64, color: i64) -> i64:

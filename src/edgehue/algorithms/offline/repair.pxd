@@ -17,10 +17,10 @@ cdef class Fan:
     cdef u32s places
     cdef u32s owners
 
-    cdef bint insert(self, i64 edge) except -1
-    cdef void reach(self, i64 leaf, i64 parent, i64 color) noexcept
-    cdef i64 free_at_center(self, i64 color, i64 first, i64 second) except -1
-    cdef void rotate(self, i64 place, i64 color, i64 edge) noexcept
+    cdef bint insert(self, i64 edge) except -1 nogil
+    cdef void reach(self, i64 leaf, i64 parent, i64 color) noexcept nogil
+    cdef i64 free_at_center(self, i64 color, i64 first, i64 second) except -1 nogil
+    cdef void rotate(self, i64 place, i64 color, i64 edge) noexcept nogil
 
 
 # Where an uncolored edge tends to move: anywhere, or towards a lower or a higher depth.
@@ -45,10 +45,10 @@ cdef class Repairer:
     cdef i64 direction
     cdef u32s depths
 
-    cdef bint color_pending(self, i64 index, i64 attempts) except -1
-    cdef int step(self) except -1
-    cdef bint color_by_kempe_chain(self, i64 edge, bint at_random) except -1
-    cdef i64 try_random_changes(self, i64 edge, i64 attempts) except? -1
-    cdef inline bint is_against_direction(self, i64 old, i64 new) noexcept
-    cdef i64 missing(self, i64 vertex, bint at_random) noexcept
-    cdef i64 random_color(self) noexcept
+    cdef bint color_pending(self, i64 index, i64 attempts) except -1 nogil
+    cdef int step(self) except -1 nogil
+    cdef bint color_by_kempe_chain(self, i64 edge, bint at_random) except -1 nogil
+    cdef i64 try_random_changes(self, i64 edge, i64 attempts) except? -1 nogil
+    cdef inline bint is_against_direction(self, i64 old, i64 new) noexcept nogil
+    cdef i64 missing(self, i64 vertex, bint at_random) noexcept nogil
+    cdef i64 random_color(self) noexcept nogil

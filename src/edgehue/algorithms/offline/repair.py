@@ -67,27 +67,26 @@ class Fan:
 
     def insert(self, edge: i64) -> cython.bint:
         """Color an uncolored edge, or change nothing and return False."""
-        coloring: PartialColoring = self.coloring
         # The end of lower degree misses more colors, so the fan around it closes sooner.
-        self.center = max(end_of(coloring, edge, 0), end_of(coloring, edge, 1))
+        self.center = max(end_of(self.coloring, edge, 0), end_of(self.coloring, edge, 1))
         self.size = 0
-        self.reach(min(end_of(coloring, edge, 0), end_of(coloring, edge, 1)), 0, 0)
+        self.reach(min(end_of(self.coloring, edge, 0), end_of(self.coloring, edge, 1)), 0, 0)
         place: i64 = 0
         while place < self.size:
-            color: i64 = coloring.last_missing(self.leaves[place], coloring.palette - 1)
+            color: i64 = self.coloring.last_missing(self.leaves[place], self.coloring.palette - 1)
             while color >= 0:
                 check_interrupt_at(color)
-                beyond: i64 = coloring.neighbor(self.center, color)
+                beyond: i64 = self.coloring.neighbor(self.center, color)
                 if beyond < 0:
                     self.rotate(place, color, edge)
                     return True
                 owner: i64 = self.owners[color]
-                if owner < place and coloring.neighbor(self.leaves[owner], color) < 0:
+                if owner < place and self.coloring.neighbor(self.leaves[owner], color) < 0:
                     self.rotate(self.free_at_center(color, owner, place), color, edge)
                     return True
                 self.owners[color] = place
                 self.reach(beyond, place, color)
-                color = coloring.last_missing(self.leaves[place], color - 1)
+                color = self.coloring.last_missing(self.leaves[place], color - 1)
             place += 1
         return False
 
@@ -154,23 +153,22 @@ class Repairer:
         """Color the pending edges. Returns -1, or stops and returns an edge whose fan failed."""
         coloring: PartialColoring = self.coloring
         coloring.index_all()
-        while coloring.pending_count:
-            if not self.color_pending(coloring.pending_count - 1, self.attempts):
-                stuck: i64 = coloring.pending[coloring.pending_count - 1]
-                return stuck
-        return -1
+        with cython.nogil:
+            while coloring.pending_count:
+                if not self.color_pending(coloring.pending_count - 1, self.attempts):
+                    break
+        return int(coloring.pending[coloring.pending_count - 1]) if coloring.pending_count else -1
 
     def color_pending(self, index: i64, attempts: i64) -> cython.bint:
         """Color a pending edge and strike it off, or leave there the edge that took its place."""
-        coloring: PartialColoring = self.coloring
-        edge: i64 = coloring.pending[index]
+        edge: i64 = self.coloring.pending[index]
         if not self.color_by_kempe_chain(edge, False):
             edge = self.try_random_changes(edge, attempts)
             if edge >= 0 and not self.fan.insert(edge):
-                coloring.pending[index] = edge
+                self.coloring.pending[index] = edge
                 return False
-        coloring.pending_count -= 1
-        coloring.pending[index] = coloring.pending[coloring.pending_count]
+        self.coloring.pending_count -= 1
+        self.coloring.pending[index] = self.coloring.pending[self.coloring.pending_count]
         return True
 
     def step(self) -> cython.int:
@@ -182,9 +180,8 @@ class Repairer:
 
     def color_by_kempe_chain(self, edge: i64, at_random: cython.bint) -> cython.bint:
         """Color an edge by one swap, or change nothing and return False."""
-        coloring: PartialColoring = self.coloring
-        u: i64 = end_of(coloring, edge, 0)
-        v: i64 = end_of(coloring, edge, 1)
+        u: i64 = end_of(self.coloring, edge, 0)
+        v: i64 = end_of(self.coloring, edge, 1)
         free_at_u: i64 = self.missing(u, at_random)
         free_at_v: i64 = self.missing(v, at_random)
         # Both paths are followed in step and the shorter is swapped, or else joining the pieces of
@@ -195,15 +192,15 @@ class Repairer:
         next_from_v: i64 = free_at_u
         while True:
             self.step()
-            beyond_u: i64 = coloring.neighbor(from_u, next_from_u)
-            beyond_v: i64 = coloring.neighbor(from_v, next_from_v)
+            beyond_u: i64 = self.coloring.neighbor(from_u, next_from_u)
+            beyond_v: i64 = self.coloring.neighbor(from_v, next_from_v)
             if beyond_u < 0:
-                coloring.flip(u, free_at_v, free_at_u)
-                coloring.paint(edge, u, v, free_at_v)
+                self.coloring.flip(u, free_at_v, free_at_u)
+                self.coloring.paint(edge, u, v, free_at_v)
                 return True
             if beyond_v < 0:
-                coloring.flip(v, free_at_u, free_at_v)
-                coloring.paint(edge, u, v, free_at_u)
+                self.coloring.flip(v, free_at_u, free_at_v)
+                self.coloring.paint(edge, u, v, free_at_u)
                 return True
             if beyond_u == beyond_v:
                 return False
@@ -212,28 +209,27 @@ class Repairer:
 
     def try_random_changes(self, edge: i64, attempts: i64) -> i64:
         """Change the colors around an edge. Returns -1, or the edge that is left uncolored."""
-        coloring: PartialColoring = self.coloring
         for _ in range(attempts):
             if self.steps_left <= self.steps_held_back:
                 break
             self.steps_left -= ATTEMPT_STEPS * (self.direction != ANYWHERE)
             steps_before: i64 = self.steps
-            side: i64 = draw(coloring, 2)
-            u: i64 = end_of(coloring, edge, side)
-            v: i64 = end_of(coloring, edge, 1 - side)
+            side: i64 = draw(self.coloring, 2)
+            u: i64 = end_of(self.coloring, edge, side)
+            v: i64 = end_of(self.coloring, edge, 1 - side)
             free_at_u: i64 = self.missing(u, True)
             other: i64 = self.random_color()
-            evicted: i64 = coloring.neighbor(v, free_at_u)
-            if evicted >= 0 and draw(coloring, 2):
-                if self.is_against_direction(u, evicted) and draw(coloring, 3):
+            evicted: i64 = self.coloring.neighbor(v, free_at_u)
+            if evicted >= 0 and draw(self.coloring, 2):
+                if self.is_against_direction(u, evicted) and draw(self.coloring, 3):
                     continue
                 # The edge takes the color from its neighbor, which is uncolored in its place.
                 painted: i64 = edge
-                edge = coloring.edge_at(v, free_at_u)
-                coloring.erase(v, evicted, free_at_u)
-                coloring.paint(painted, u, v, free_at_u)
+                edge = self.coloring.edge_at(v, free_at_u)
+                self.coloring.erase(v, evicted, free_at_u)
+                self.coloring.paint(painted, u, v, free_at_u)
             elif other != free_at_u:
-                self.steps += coloring.flip(u, other, free_at_u)
+                self.steps += self.coloring.flip(u, other, free_at_u)
             done: cython.bint = self.color_by_kempe_chain(edge, True)
             self.steps_left -= self.steps - steps_before
             if done:
@@ -248,13 +244,12 @@ class Repairer:
 
     def missing(self, vertex: i64, at_random: cython.bint) -> i64:
         """A color missing at an end of an uncolored edge."""
-        coloring: PartialColoring = self.coloring
-        top: i64 = coloring.palette - 1
+        top: i64 = self.coloring.palette - 1
         start: i64 = self.random_color() if at_random else top - self.hints[vertex]
-        color: i64 = coloring.last_missing(vertex, start)
+        color: i64 = self.coloring.last_missing(vertex, start)
         if color < 0:
-            color = coloring.last_missing(vertex, top)
-        self.steps += (start - color + coloring.palette) % coloring.palette >> 8
+            color = self.coloring.last_missing(vertex, top)
+        self.steps += (start - color + self.coloring.palette) % self.coloring.palette >> 8
         self.hints[vertex] = top - color
         return color
 

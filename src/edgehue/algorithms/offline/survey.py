@@ -48,16 +48,17 @@ def survey_graph(ends: const_u32s, vertex_count: i64, ledger: Ledger) -> Survey:
     degrees: u32s = ledger.zeros("I", vertex_count)
     links: u32s = ledger.zeros("I", vertex_count)
     orders: u32s = ledger.zeros("I", vertex_count)
-    bipartite: cython.bint = _link_components(ends, links, orders)
     loops: i64 = 0
     edge: i64
-    for edge in range(ends.shape[0] // 2):
-        check_interrupt_at(edge)
-        if ends[2 * edge] == ends[2 * edge + 1]:
-            loops += 1
-        else:
-            degrees[ends[2 * edge]] += 1
-            degrees[ends[2 * edge + 1]] += 1
+    with cython.nogil:
+        bipartite: cython.bint = _link_components(ends, links, orders)
+        for edge in range(ends.shape[0] // 2):
+            check_interrupt_at(edge)
+            if ends[2 * edge] == ends[2 * edge + 1]:
+                loops += 1
+            else:
+                degrees[ends[2 * edge]] += 1
+                degrees[ends[2 * edge + 1]] += 1
     overfull: i64 = 0 if bipartite else _overfull_bound(links, orders, degrees, ledger)
     if loops:
         for edge in range(ends.shape[0] // 2):
@@ -103,6 +104,7 @@ def overfull_bound_near(ends: const_u32s, vertex_count: i64, edge: i64, ledger: 
 
 
 @cython.cfunc
+@cython.nogil
 @cython.exceptval(check=False)
 def _largest(numbers: const_u32s) -> i64:
     """Or -1. NumPy's own takes longer to start than a small graph takes to color."""
@@ -114,6 +116,7 @@ def _largest(numbers: const_u32s) -> i64:
 
 
 @cython.cfunc
+@cython.nogil
 def _link_components(ends: const_u32s, links: u32s, orders: u32s) -> cython.bint:
     """Build a forest of the components, and return whether all are bipartite.
 
@@ -140,12 +143,14 @@ def _link_components(ends: const_u32s, links: u32s, orders: u32s) -> cython.bint
 
 
 @cython.cfunc
+@cython.nogil
 @cython.exceptval(check=False)
 def _colors_needed(edges: i64, order: i64) -> i64:
     return (edges + order // 2 - 1) // (order // 2)
 
 
 @cython.cfunc
+@cython.nogil
 @cython.inline
 @cython.exceptval(check=False)
 def _root(links: u32s, vertex: i64) -> i64:
