@@ -71,8 +71,7 @@ def conditions() -> Iterator[Row]:
 
 
 def threads() -> Iterator[Row]:
-    cells = np.random.default_rng(0).integers(3000, size=(50_000, 3))
-    search = partial(edgehue.schedule, cells[:20_000] // 10, columns="all")
+    search = partial(edgehue.schedule, matchings(20, 300_000), rest=1)
     with ThreadPoolExecutor(2) as pool:
         for name, work in ("offline", _offline(matchings(20, 2_000_000))), ("schedule", search):
             both = lambda: list(pool.map(lambda call: call(), [work] * 2))  # noqa: B023, E731

@@ -27,6 +27,8 @@ SOLVES |= {"earliest", "latest", "previous", "compact"}
 _BACKJUMPS = frozenset(SOLVES)  # The suggestions of `backjump` would break any others.
 SOLVES |= {"rests", "order", "stages", "lengths", "reads", "per_day", "series"}
 SOLVES |= {"pools", "comes", "leaves", "previous_modes"}
+# Each tries one more round for every job that waits.
+SCATTERINGS = 16
 # It has a cell for each job and round, and visits each job's rivals.
 MOST_CELLS, MOST_VISITS, MOST_TAKEN_BACK = 2**25, 2**26, 2**22
 # The descents of one attempt may take this many times the steps that one may.
@@ -99,6 +101,19 @@ class Search:
         if self.model.weights is not None:
             jobs = jobs[stable_order(-self.weights[jobs])]
         self._mover.assign(jobs, rounds[jobs])
+
+    def scatter(self, rounds: Integers) -> None:
+        """Take over these states for the crowded jobs first, and deal the others at random.
+
+        So all rounds fill up together. First-fit would leave the last jobs only the last round.
+        """
+        jobs = _in_turn(self.model, self.waiting, self._random)
+        self._mover.assign(jobs, rounds[jobs])
+        for _ in range(SCATTERINGS):
+            jobs = jobs[self.rounds[jobs] < 0]
+            sizes = np.bincount(self.rounds + 1, minlength=(self.model.horizon or 0) + 1)[1:]
+            seats = np.repeat(np.arange(len(sizes)), (self.model.capacity or 0) - sizes)
+            self._mover.assign(jobs, self._random.permutation(seats)[: len(jobs)])
 
     def fill(self, jobs: Integers | None = None, chains: int = 0) -> None:
         """First-fit, for all waiting jobs or for these. A pair may try so many Kempe `chains`."""
@@ -235,10 +250,16 @@ class Search:
         self.adopt(np.full(len(model), WAITING, np.int64))
         is_out = (self.rounds < 0) & ~self._is_wanted
         root = int(self._random.integers(len(model)))
-        # A fresh root helps more than patience does.
-        found = backjump(
-            self.board, is_out, root, min(self.effort.steps, MOST_TAKEN_BACK), self.ledger
-        )
+        # A fresh root helps more than patience does, above all where a pattern has to form.
+        steps, width = min(self.effort.steps, MOST_TAKEN_BACK), self.board.horizon
+        may_imitate = width < 64 and visits * width <= min(affordable, self.effort.steps)
+        tries = [
+            (root + len(model) * n // 3, steps // 64, True) for n in range(3 * bool(may_imitate))
+        ]
+        for start, patience, imitates in *tries, (root, steps, False):
+            found = backjump(self.board, is_out, start, patience, imitates, self.ledger)
+            if found is not None:
+                break
         if found is not None:
             self.adopt(found)
             if not len(self.waiting) or self._repair():
@@ -300,7 +321,9 @@ def evened_out(
 
     def attempt(effort: Effort, _: Integers | None) -> Integers | None:
         search = Search(full, length_of(rounds), effort, ledger=ledger)
-        search.adopt(np.append(rounds, np.full(len(full) - len(model), WAITING)))
+        start = np.append(rounds, np.full(len(full) - len(model), WAITING))
+        # Under an order or windows, few rounds suit a job, and most should stay where they are.
+        (search.adopt if model.parts - {"limits", "capacity", "balance"} else search.scatter)(start)
         search.fill()
         return search.states[: len(model)] if search.keeps_pins and search.complete() else None
 

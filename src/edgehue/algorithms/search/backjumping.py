@@ -6,6 +6,10 @@ The next job is the one with the fewest rounds left (Brélaz), and among those t
 random root, so that one pattern spreads. At a dead end the search returns to the latest choice
 that had a part in it (Prosser).
 
+A job takes its lowest open round, or else it *imitates*: it takes the round that has most often
+stood beside those of its rivals, with as many resources in common. Then the first pattern that
+fits repeats, as in a crystal, where the lowest rounds would leave seams that meet far away.
+
 It knows only that two jobs may not share a round, windows, absences and pins.
 So its answer is a suggestion, which the board checks.
 """
@@ -23,12 +27,17 @@ from edgehue.primitives.ledger import Ledger
 # In place of the depth of the choice that took a round from a job.
 OPEN = cython.declare(i64, 0)
 NEVER_OPEN = cython.declare(i64, -1)
+# Rivals with more resources in common are not told apart.
+OVERLAPS = cython.declare(i64, 3)
 
 
-def backjump(board: Board, is_out: Any, root: i64, steps: i64, ledger: Ledger) -> Any:
+def backjump(
+    board: Board, is_out: Any, root: i64, steps: i64, imitates: bool, ledger: Ledger
+) -> Any:
     """A round below the horizon for each job that lacks one and is not out, or None.
 
-    It gives up once it has spent `steps` on taking choices back.
+    It gives up once it has spent `steps` on taking choices back. To imitate, the horizon is below
+    64.
     """
     search: _Backjumper = _Backjumper()
     count: i64 = board.jobs.rounds.shape[0]
@@ -38,6 +47,8 @@ def backjump(board: Board, is_out: Any, root: i64, steps: i64, ledger: Ledger) -
     search.bans = ledger.zeros("i", count * board.horizon)
     search.scores, search.tree = ledger.zeros("q", count), ledger.zeros("q", 2 * count)
     search.rounds = rounds = np.where(is_out, board.horizon, board.jobs.rounds)
+    search.imitates, search.overlaps = imitates, ledger.zeros("B", count)
+    search.habits = ledger.zeros("q", imitates * (OVERLAPS * board.horizon + 1) * board.horizon)
     search.spread_from(root % count)
     return rounds if search.run(steps) else None
 
@@ -47,7 +58,8 @@ def backjump(board: Board, is_out: Any, root: i64, steps: i64, ledger: Ledger) -
 class _Backjumper:
     """A job's score is its lost rounds times 2³², plus its nearness to the root.
 
-    `tree` is a tournament among the scores of the jobs that have no round.
+    `tree` is a tournament among the scores of the jobs that have no round. `habits` counts the
+    pairs of rivals by overlap and by their two rounds, and ends with a row for one job's votes.
     """
 
     board: Board
@@ -60,6 +72,9 @@ class _Backjumper:
     by_nearness: i64s
     rounds: i64s
     steps: i64
+    imitates: cython.bint
+    overlaps: u8s
+    habits: i64s
 
     @cython.cfunc
     def spread_from(self, root: i64) -> cython.int:
@@ -119,6 +134,7 @@ class _Backjumper:
     @cython.exceptval(-1, check=False)
     def run(self, steps: i64) -> cython.int:
         chosen: i64s = np.zeros(self.rounds.shape[0] + 2, np.int64)
+        tried: i64s = np.zeros(self.rounds.shape[0] + 2, np.int64)  # a bit for each round
         # For each depth, the earlier choices that ruled out the rounds that were tried there.
         causes: dict[int, set[int]] = {}
         depth: i64 = 1
@@ -129,8 +145,11 @@ class _Backjumper:
             check_interrupt_at(64 * turn - 1)
             if not round:
                 nearness: i64 = self.tree[1] & 0xFFFFFFFF
-                chosen[depth] = self.by_nearness[nearness - 1]
+                chosen[depth], tried[depth] = self.by_nearness[nearness - 1], 0
             row: i64 = chosen[depth] * self.width
+            if self.imitates:
+                round = self.most_usual(chosen[depth], tried[depth])
+                tried[depth] |= cython.cast(i64, 1) << round
             while round < self.width and self.bans[row + round] != OPEN:
                 round += 1
             if round < self.width:
@@ -162,6 +181,8 @@ class _Backjumper:
         board: Board = self.board
         self.rounds[job] = -1 if new == OPEN else round
         self.rank(job)
+        if self.imitates:
+            self.meet_rivals(job, round, -1 if new == OPEN else 1)
         entry: i64
         index: i64
         for entry in range(board.jobs.offsets[job], board.jobs.offsets[job + 1]):
@@ -170,6 +191,52 @@ class _Backjumper:
                 self.change_bans(group, job, round, old, new)
             for index in range(board.neighbor_starts[group], board.neighbor_starts[group + 1]):
                 self.change_bans(board.neighbors[index], job, round, old, new)
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def most_usual(self, job: i64, tried: i64) -> i64:
+        """Among the open rounds that were not tried, or the width if there is none."""
+        votes: i64 = OVERLAPS * self.width * self.width
+        best: i64 = self.width
+        round: i64
+        for round in range(self.width):
+            self.habits[votes + round] = 0
+        self.meet_rivals(job, 0, 0)
+        for round in range(self.width):
+            if self.bans[job * self.width + round] == OPEN and not tried >> round & 1:
+                is_best: cython.bint = (
+                    best == self.width or self.habits[votes + round] > self.habits[votes + best]
+                )
+                best = round if is_best else best
+        return best
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def meet_rivals(self, job: i64, round: i64, change: i64) -> cython.void:
+        """Count a job's round beside its rivals' in `habits`, or with no `change`, take votes."""
+        board: Board = self.board
+        width: i64 = self.width
+        entry: i64
+        index: i64
+        each: i64
+        for is_counted in range(2):
+            for entry in range(board.jobs.offsets[job], board.jobs.offsets[job + 1]):
+                group: i64 = board.jobs.groups[entry]
+                for index in range(self.starts[group], self.starts[group + 1]):
+                    other: i64 = self.members[index]
+                    theirs: i64 = self.rounds[other]
+                    overlap: i64 = self.overlaps[other]
+                    if other == job or not 0 <= theirs < width or board.cells.limits[group] > 1:
+                        continue
+                    self.overlaps[other] = 0 if is_counted else min(overlap + 1, OVERLAPS)
+                    if is_counted and overlap:
+                        table: i64 = (overlap - 1) * width * width
+                        self.habits[table + round * width + theirs] += change * overlap * overlap
+                        self.habits[table + theirs * width + round] += change * overlap * overlap
+                        for each in range(0 if change else width):
+                            votes: i64 = self.habits[table + theirs * width + each]
+                            self.habits[OVERLAPS * width * width + each] += votes
+        self.steps += width
 
     @cython.cfunc
     @cython.exceptval(check=False)
