@@ -40,7 +40,7 @@ def package(source, folder):
         packed = {name.partition("/")[2] for name in sdist.getnames()}
     needed = [
         path
-        for pattern in ("*.py", "*.pxd", "*.h", "*.html")
+        for pattern in ("*.py", "*.pxd", "*.html", "*.css")
         for path in ROOT.glob(f"src/**/{pattern}")
     ]
     assert {path.relative_to(ROOT).as_posix() for path in needed} - packed == set()

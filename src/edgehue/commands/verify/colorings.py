@@ -106,6 +106,7 @@ class Coloring:
                 raise IncompleteError(f"{file.place(batch.lines[row])} has a negative color")
             if len(colors) == len(batch):
                 yield replace(batch, colors=colors)
+        self._array_source.check()
         if done != len(self._array):
             raise IncompleteError.of_counts(done, len(self._array))
 
