@@ -109,9 +109,8 @@ def cloths() -> str:
             seconds, plan = best_of(1, partial(edgehue.schedule, cells, columns="all"))
             rounds, longest = rounds | {plan.length}, max(longest, seconds)
     return (
-        "The triangles of grids of side 50 to 200, in order or shuffled, take "
-        f"{max(rounds)} rounds "
-        f"at most, in {longest:.2f} s. The optimum is 6."
+        f"The triangles of grids of side 50 to 200, in order or shuffled, take {max(rounds)} "
+        f"rounds at most, in {longest:.2f} s. The optimum is 6."
     )
 
 

@@ -115,13 +115,10 @@ def run(seeds: int = 6, transfers: int = 100_000) -> str:
     )
     return section(
         "Lengths, pools and days",
-        f"The excess is over the load bound, given {SECONDS} s. The school has 30 "
-        "classes without a "
-        "free period, 60 teachers of whom 12 work part-time, doubles, three pools and "
-        "`spread`; it is "
-        f"the worst of {seeds}, given {SCHOOL_SECONDS} s. Taillard's shops "
-        "(ScheduleOpt/benchmarks) "
-        "are `jobs/ta*.csv`, as `part,machine,length`.",
+        f"The excess is over the load bound, given {SECONDS} s. The school has 30 classes without "
+        "a free period, 60 teachers of whom 12 work part-time, doubles, three pools and `spread`; "
+        f"it is the worst of {seeds}, given {SCHOOL_SECONDS} s. Taillard's shops "
+        "(ScheduleOpt/benchmarks) are `jobs/ta*.csv`, as `part,machine,length`.",
         table(["Jobs", "edgehue", "s", "CP-SAT"], rows),
         f"Where three quarters of 24 buyers' 8 wishes fit, each keeps {min(kept)} to {max(kept)}.",
     )

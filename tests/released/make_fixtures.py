@@ -91,6 +91,8 @@ STATES = {
     "greedy-clock": state("greedy", SMALL, "now", "text", bipartite=True, exempt=["ground"]),
     "ordered-clock": state("ordered", SMALL, "now"),
     "greedy-larger-job": state("greedy", SMALL, bipartite=True),
+    "auto-reads": state("auto", SMALL, "reads.count", memory=4000),
+    "ordered-reads": state("ordered", SMALL, "reads.count", "text"),
     "greedy-reserved": state("greedy", SMALL),
     "greedy-split": state("greedy", SMALL, "highest_load", split=True),
     "greedy-contract-paper": state("greedy", SMALL, "inside_palette.covered", contract=3, **PAPER),
@@ -150,6 +152,8 @@ def colored(name):
         colorer.advance(int(rows[:, 2].max()) // 2)
     if name == "greedy-larger-job":
         colorer.color_job(["class", "teacher", "room"])
+    if name.endswith("reads"):
+        colorer.color_jobs([["a"], ["b"]], shared=[["b", "c"], ["c"]])
     if name == "greedy-reserved":
         pins = [(vertex, vertex + 1, 150 + 7 * vertex) for vertex in range(29)]
         for row in pins:
@@ -193,6 +197,16 @@ TIMETABLES = {
     "job": (SITTINGS, {"job": "exam", "max_rounds": 2}),
     "mirrored": ([(1, 2), (2, 1), (2, 3), (3, 2)], {"mirrored": True, "latest": [0] * 4}),
     "labels": (MIXED, {"pinned": [1, None, None, None], "forbidden": {"1": [0]}}),
+    "pools": (
+        WISHES,
+        {
+            "slots": [f"{day} {hour}:00" for day in ("Mon", "Tue") for hour in (9, 10)],
+            "lengths": [2, 1, 1, 2, 1],
+            "pools": {"Art": ["Ms Oak", "Mr Elm"]},
+            "per_day": 1,
+        },
+    ),
+    "setup": (WISHES, {"counts": [2, 0, 1.5, 3, 1], "setup": 0.25}),
     "array": (traffic(6, 20), {"max_rounds": 3, "weights": range(20), "mirrored": False}),
 }
 

@@ -62,7 +62,6 @@ def _about_square(matrix: Pairs) -> list[str]:
             "bipartite=True for rows against columns or bipartite=False for a directed graph"
         ]
     return [
-        "the matrix is square but not symmetric, and row i and column i were taken for one "
-        "vertex; say bipartite=True for rows against columns, or bipartite=False for a directed "
-        "graph"
+        "the matrix is square but not symmetric, and row i and column i were taken for one vertex; "
+        "say bipartite=True for rows against columns, or bipartite=False for a directed graph"
     ]

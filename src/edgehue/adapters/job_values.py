@@ -124,9 +124,8 @@ def _in_slots(given: Context, name: str, column: Any) -> Any:
             )
         if not seconds and number is not None and number > longest:
             raise InputError(
-                f"{given.place(row)}: the job takes {number} slots, but only {longest:,} "
-                "follow each "
-                f"other without a break; if those are minutes, write '{number} min'"
+                f"{given.place(row)}: the job takes {number} slots, but only {longest:,} follow "
+                f"each other without a break; if those are minutes, write '{number} min'"
             )
         counts.append(math.ceil(seconds * SECOND / min(steps)) if seconds else value)
     return counts

@@ -43,9 +43,8 @@ class Request:
             pools = {rule.vertex for rule in given.values["pools"].named}
             jobs = (job for batch in self.batches() for job in batch.tolist())
             refuse_all(
-                f"{given.place(row)}: the job names the pool {pool!r} twice; for two "
-                "members, name a "
-                "second pool that has the same ones"
+                f"{given.place(row)}: the job names the pool {pool!r} twice; for two members, name "
+                "a second pool that has the same ones"
                 for row, job in enumerate(jobs)
                 for pool in pools.intersection(job)
                 if job.count(pool) > 1

@@ -22,8 +22,7 @@ _FLAGS = (
         metavar="FOLDER/|FILE",
         multiple=True,
         help="Write each vertex's own page into a folder, or the organizer's copy as "
-        ".html or .xlsx. "
-        "It may be repeated.",
+        ".html or .xlsx. It may be repeated.",
     ),
     click.option("--title", metavar="TEXT", help="The handout's heading."),
     click.option("--plot", metavar="FILE", help="Draw the timetable, as .png, .svg or .pdf."),

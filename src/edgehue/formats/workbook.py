@@ -34,9 +34,8 @@ def sheet_table(stream: Stream, options: ReadOptions, keeps_padding: bool) -> Ta
     facts = next(messages)  # It counts rows and columns from 0.
     if "damage" in facts:
         raise InputError(
-            f"{stream.name} cannot be read as a workbook ({facts['damage']}); if it is "
-            "protected by "
-            "a password, save a copy without one, and otherwise save the sheet as CSV"
+            f"{stream.name} cannot be read as a workbook ({facts['damage']}); if it is protected "
+            "by a password, save a copy without one, and otherwise save the sheet as CSV"
         )
     if "sheets" in facts and options.sheet:
         has = listed(facts["sheets"])
@@ -94,7 +93,6 @@ def _messages(stream: Stream, options: ReadOptions) -> Iterator[Any]:
     yield from (json.loads(line) for line in worker.stdout or () if line.endswith(b"\n"))
     if worker.wait():
         raise InputError(
-            f"{stream.name} is damaged, or too large: a sheet may span "
-            f"{sheet_worker.MOST_CELLS:,} cells and take 2 GiB at most; delete stray cells far "
-            "from the table, or save it as CSV"
+            f"{stream.name} is damaged, or too large: a sheet may span {sheet_worker.MOST_CELLS:,} "
+            "cells and take 2 GiB at most; delete stray cells far from the table, or save it as CSV"
         )

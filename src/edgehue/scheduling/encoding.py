@@ -167,8 +167,7 @@ class Encoding:
         for group, cells in list(self._cells.items()):
             seconds_left(self._attempts)
             limit, rest = int(groups.limits[group]), int(groups.rests[group])
-            # If all jobs run, a resource with work for each round skips none. That helps the
-            # solver.
+            # If all jobs run, a resource with work for each round skips none: a useful cut.
             is_full = all_run and group < model.resource_count and model.work[group] == self._length
             for moment in list(cells):
                 near = (

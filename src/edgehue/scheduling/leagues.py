@@ -81,16 +81,14 @@ def plan_league(
     is_narrow = len(given.values.get("places", teams)) < count // 2
     if is_narrow and grounds:
         raise OptionError(
-            f"with fewer than {count // 2} {given.spell('places')}, a round of the league "
-            "takes several "
-            "slots, so its grounds cannot be shared or shut; leave out one or the other"
+            f"with fewer than {count // 2} {given.spell('places')}, a round of the league takes "
+            "several slots, so its grounds cannot be shared or shut; leave out one or the other"
         )
     refuse_all(_conflicts(teams, legs, grounds, given))
     season = best_season(count, legs, grounds, whole(seed, given.spell("seed"), 0))
     refuse_all(
         "no plan was found that meets all wishes; drop one, such as that of "
-        f"{_ground(teams, ground)} in "
-        f"{given.round_name(faults.bit_length() - 1)}"
+        f"{_ground(teams, ground)} in {given.round_name(faults.bit_length() - 1)}"
         for ground in grounds
         if (faults := season.faults(ground))
     )

@@ -76,7 +76,9 @@ class Ordered(Kernel):
     @cython.nogil
     @cython.exceptval(-1, check=False)
     def share(self, vertex: i64, color: i64) -> cython.int:
-        self.floors[vertex] = max(self.floors[vertex], color + 1)
+        only: u32 = vertex
+        floor: i64 = self.find(cython.address(only), 1, color + 1, 0)
+        self.floors[vertex] = floor
         return 0
 
     @cython.cfunc

@@ -17,8 +17,7 @@ FREE_CELLS, CELLS_PER_ENTRY = 2**20, 2
 
 # In place of a use's delay.
 DAILY = -1
-# The kinds of groups. There is one of each of the first four for each resource, where any is
-# needed.
+# The kinds of groups. Each resource has one of each of the first four, where any is needed.
 RESOURCE, WRITERS, READERS, DAY, CAPACITY, SERIES = range(6)
 
 

@@ -45,7 +45,6 @@ class OwnColumns:
                 continue  # It is the user's own: ours stand just before the color.
             flag = next(condition for condition, column in ADDED.items() if column == name)
             raise OptionError(
-                f"{jobs.file.name} has the {flag} of an earlier plan; pass --{flag} as "
-                "it had them, "
-                f"or delete {jobs.selection.describe([self.earlier[name]])}"
+                f"{jobs.file.name} has the {flag} of an earlier plan; pass --{flag} as it had "
+                f"them, or delete {jobs.selection.describe([self.earlier[name]])}"
             )

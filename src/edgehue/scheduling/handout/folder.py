@@ -25,8 +25,7 @@ def files_of(contents: Contents) -> dict[str, bytes]:
     files, index = {}, [["name", "group", "page", "calendar"]]
     for heading, agendas in contents.groups:
         for agenda in agendas:
-            # The digest keeps names apart whatever their case, and ties a file to its owner for
-            # good.
+            # The digest keeps names apart whatever their case, and a file with its owner.
             plain = unicodedata.normalize("NFKD", agenda.name).encode("ascii", "ignore").decode()
             words = "-".join(re.findall(r"[A-Za-z0-9]+", plain))[:_LONGEST_STEM] or "page"
             stem = f"{words}-{_digest(agenda.key.encode(errors='replace'))[:12]}"
