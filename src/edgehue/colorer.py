@@ -112,7 +112,9 @@ class Colorer:
         """
         return self._colors(_pairs(sources, targets), aligned(times, index_of(sources), "times"))
 
-    def color_job(self, resources: Iterable[Hashable], shared: Iterable[Hashable] = ()) -> int:
+    def color_job(
+        self, resources: Iterable[Hashable], shared: Iterable[Hashable] | None = None
+    ) -> int:
         """The color of a job that needs all these resources at once, be they any number.
 
         A resource that is named twice counts once. With `bipartite`, each position is a name space.
@@ -122,7 +124,7 @@ class Colorer:
             OptionError: The algorithm takes only pairs. `auto`, `greedy` and `ordered` take any.
             InputError, BudgetError, SpillError: As for `color`.
         """
-        run = self._run
+        run, shared = self._run, () if shared is None else shared
         if isinstance(resources, list | tuple) and isinstance(shared, list | tuple):
             row = (*resources, *shared)
             if _PLAIN.issuperset(map(type, row)) and "" not in row and run.spellings == "exact":

@@ -86,3 +86,20 @@ def test_readers_share_a_round_and_wait_only_for_writers():
         "--order=n",
     )
     assert [row["color"] for row in rows] == ["0", "0", "1", "0"]
+
+
+@pytest.mark.parametrize("pools", ["", "pool,member\n", "pool\nany\n"])
+def test_a_file_of_pools_without_members_is_refused(pools):
+    Path("jobs.csv").write_text("class,room\n7a,any\n7b,any\n")
+    Path("pools.csv").write_text(pools)
+    result = invoke("schedule", "jobs.csv", "--pools", "pools.csv")
+    assert result.exit_code == 2
+    assert "a pool and a member" in result.stderr
+
+
+def test_planning_again_still_puts_first_choices_first():
+    text = "family,teacher,preference,color / Lee,Art,2,0 / Roy,Art,1,1"
+    assert [row["color"] for row in planned(text, "--previous=color", "--max-rounds=1")] == [
+        "",
+        "0",
+    ]

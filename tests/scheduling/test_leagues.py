@@ -80,7 +80,7 @@ def test_few_pitches_keep_each_teams_order_and_a_pickle_keeps_all():
 def test_the_command_goes_from_names_to_fixtures_and_pages(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     Path("teams.txt").write_text("Ash Town\nBirch\nCedar\nDamson\nElm\nFir\n")
-    Path("shut.csv").write_text("team,date\nelm,2031-09-13\n")
+    Path("shut.csv").write_text("team,date,Remarks\nelm,2031-09-13,fair\n")
     slots = "--slots=2031-09-06..2031-11-08/1w"
     wishes = ["--same-ground", "Ash Town,Birch", "--closed", "shut.csv"]
     result = invoke("league", "teams.txt", slots, *wishes, "-o", "out.csv", "--handout", "clubs/")

@@ -14,6 +14,7 @@ from edgehue.tables.ends import refuse_unread_conditions
 from edgehue.tables.rows import joined
 from edgehue.tables.selection import require_column
 from edgehue.tables.spellings import first_spellings, relabeled
+from edgehue.tables.wishes import PREFERENCE
 
 # A longer file is read again for each pass, and not held.
 MOST_HELD_ROWS = 200_000
@@ -83,9 +84,14 @@ class HeldFile:
             cells = first_spellings(cells, self.file.spellings.normal(cells))
         return cells.tolist() if cells.kinds.any() else cells.keys
 
-    def preferences(self) -> Any:
-        """Under `each`, the place of each wish in its row, from 1. Otherwise None."""
-        return self.cells(self.table.width - 1).keys if self.file.options.each else None
+    def preferences(self, is_earlier_plan: bool) -> Any:
+        """The place of each wish in its row, from 1, under `each` or in its output. Else None."""
+        if self.file.options.each:
+            return self.cells(self.table.width - 1).keys
+        if not (is_earlier_plan and PREFERENCE in (names := list(self.table.names or ()))):
+            return None
+        cells = self.cells(names.index(PREFERENCE)).tolist()  # A row that was added has none.
+        return np.array([max(cell, 1) if isinstance(cell, int) else 1 for cell in cells])
 
     def vertices(self, word: str) -> list[tuple[int, Hashable]]:
         """The name space and the label of each vertex that a word may mean."""

@@ -9,7 +9,7 @@ from edgehue.errors import Finding, InputError, Way, way
 from edgehue.primitives.wording import excerpt, listed
 from edgehue.tables import names as naming
 from edgehue.tables.header import is_number
-from edgehue.tables.wishes import common_name
+from edgehue.tables.wishes import PREFERENCE, common_name
 from edgehue.values.times import readings
 
 MOST_COMPARED = 32  # columns
@@ -249,6 +249,7 @@ def refuse_unread_conditions(outline: Outline, ends: Sequence[int], given: Colle
                 are_whole and (is_unknown or naming.names_counts(name)) and "weights" not in given
             )
             asks &= set(numbers) != {1} or not outline.is_whole
+            asks &= not (name == PREFERENCE and "previous" in given)  # An earlier plan wrote it.
         if asks and option not in given:
             raise outline.stop(
                 f"{outline.describe(place)} may say {meaning}",

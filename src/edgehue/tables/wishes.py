@@ -55,6 +55,8 @@ def weights_of(preferences: Any) -> Any:
 
 def wisher(names: Sequence[Hashable], title: str) -> Hashable:
     """Which of the other columns holds the vertex that has the wishes."""
+    if not names:
+        raise InputError(f"{title} has only wishes; add a column that says who has them")
     free = [name for name in names if not naming.describes_job(str(name))]
     roles = [
         name

@@ -98,7 +98,7 @@ def with_files(
     refuse_all(reader.faults)
     if flags.typed.get("compact", EVERY_VERTEX) != EVERY_VERTEX and len(jobs):
         values["compact"] = _vertices_in(jobs, flags.typed["compact"], "--compact")
-    return given.with_values(**values).with_preferences(jobs.preferences())
+    return given.with_values(**values).with_preferences(jobs.preferences("previous" in flags.typed))
 
 
 def request_of(jobs: HeldFile, given: Conditions, flags: ConditionFlags) -> Request:

@@ -70,6 +70,8 @@ class RuleReader:
         pool = replace(self._vertex, noun="a pool", names="pool|group|kind|type|role")
         rules, members = list[Rule](), list[Hashable]()
         words = file.columns([pool, Field("a member", "member|name|who|room", lambda word: False)])
+        if not words[0]:
+            raise InputError(f"{file.name} has no row with {file.wanted}")
         for row, (name, member) in enumerate(zip(*words, strict=True)):
             if not (name and member):
                 self.faults.append(str(file.unexpected(row, file.wanted)))
@@ -194,7 +196,12 @@ class RuleReader:
             inside = functools.cache(functools.partial(self._window, overlapping=not are_open))
             return words, lambda row: inside(*(cells[row] for cells in window))
         is_listed = not are_open or file.names_any(single)
-        words, cells, days = file.columns([self._vertex, single], _DAY)
+        names = self._given.slots.names[:1]
+        if names and _DAY.fits(str(names[0])):  # The slots are days, so a date is the whole value.
+            words, cells = file.columns([self._vertex, single])
+            days = [""] * len(words)
+        else:
+            words, cells, days = file.columns([self._vertex, single], _DAY)
 
         def values(row: int) -> list[int] | None:
             cell = f"{days[row]} {'' if is_missing(cells[row]) else cells[row]}".strip()
