@@ -22,6 +22,7 @@ from edgehue.run.rounds import as_rounds
 from edgehue.stats import Stats
 
 _PLAIN = frozenset((int, str))
+_ROWS = list, tuple
 
 
 class Colorer:
@@ -124,18 +125,18 @@ class Colorer:
             OptionError: The algorithm takes only pairs. `auto`, `greedy` and `ordered` take any.
             InputError, BudgetError, SpillError: As for `color`.
         """
-        run, shared = self._run, () if shared is None else shared
-        if isinstance(resources, list | tuple) and isinstance(shared, list | tuple):
-            row = (*resources, *shared)
+        run = self._run
+        if isinstance(resources, _ROWS) and (shared is None or isinstance(shared, _ROWS)):
+            row = resources if shared is None else (*resources, *shared)
             if _PLAIN.issuperset(map(type, row)) and "" not in row and run.spellings == "exact":
-                if not shared:
+                if len(row) == len(resources):
                     return run.color_job(row)
                 run.options.require_shared()
                 return run.color_job(row, None, tuple(range(len(resources), len(row))))
         if getattr(resources, "ndim", 1) != 1:
             raise TypeError("color_job takes one job's resources; pass rows to color_jobs")
-        is_read = not isinstance(shared, list | tuple) or len(shared) > 0
-        return int(self.color_jobs([resources], shared=[shared] if is_read else None)[0])
+        is_read = shared is not None and not (isinstance(shared, _ROWS) and not shared)
+        return int(self.color_jobs([resources], [shared] if is_read else None)[0])
 
     def color_jobs(self, jobs: Any, shared: Any = None, *, times: Any = None) -> Colors:
         """`color_job` for each row of an array, a table, a sparse matrix or a list of rows.
