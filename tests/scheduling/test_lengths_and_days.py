@@ -47,3 +47,9 @@ def test_each_takes_the_wishes_of_a_frame():
     frame = pd.DataFrame({"family": ["Lee", "Roy"], "wishes": ["Maths, Art", "Art"]})
     plan = edgehue.schedule(frame, each="wishes", max_rounds=1)
     assert plan.colors.tolist() == [0, -1, 0]
+
+
+def test_each_takes_the_wishes_of_a_file(tmp_path):
+    (path := tmp_path / "wishes.csv").write_text('family,wishes\nLee,"Maths, Art"\nRoy,Art\n')
+    plan = edgehue.schedule(edgehue.read_edges(path, each="wishes"), max_rounds=1)
+    assert plan.colors.tolist() == [0, -1, 0]

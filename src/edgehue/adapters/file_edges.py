@@ -73,7 +73,7 @@ def from_file(edges: FileEdges) -> EdgeList:
         two_sided=held.table.is_bipartite or bool(held.file.options.bipartite),
         two_kinds=edges.bipartite,
         is_vetted=True,
-        preferences=held.preferences(),
+        preferences=held.preferences(False),
         has_decimal_commas=held.file.has_decimal_commas,
         refuse_unread=refuse_unread,
     )
