@@ -219,7 +219,7 @@ def test_rounds_of_other_edges():
 
 
 def test_the_manual_s_endless_stream_keeps_to_its_budget():
-    page = (Path(__file__).parents[1] / "docs" / "library.md").read_text("utf-8")
+    page = (Path(__file__).parents[1] / "docs" / "streams.md").read_text("utf-8")
     names = {"edgehue": edgehue, "itertools": itertools}
     exec("\n".join(re.findall(r"^>>> ((?:endless|slots) = .*)", page, re.MULTILINE)), names)
     rows = np.fromiter(names["slots"], (np.int64, 3), 2_000_000)
