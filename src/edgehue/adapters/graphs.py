@@ -1,6 +1,6 @@
 """NetworkX, rustworkx and igraph graphs, and SciPy sparse matrices."""
 
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -11,6 +11,7 @@ from edgehue.adapters.edge_list import EdgeList, pair_picker, picker
 from edgehue.adapters.rows import field_getter
 from edgehue.errors import InputError, OptionError
 from edgehue.labels import SIDES, Jobs, Labels, Pairs
+from edgehue.labels.sides import are_turned
 from edgehue.primitives.wording import counted
 
 
@@ -30,14 +31,12 @@ def from_networkx_view(view: Any, bipartite: bool) -> EdgeList:
 
 
 def _from_tuples(items: Sequence[Any], undirected: bool, bipartite: bool) -> EdgeList:
-    import networkx
-
     ends = items
     if bipartite and undirected:
-        bare = networkx.Graph(item[:2] for item in items)
-        ends = _oriented(
-            items, networkx.bipartite.color(bare) if networkx.is_bipartite(bare) else None
-        )
+        numbers: dict[Hashable, int] = {}
+        numbered = [[numbers.setdefault(end, len(numbers)) for end in item[:2]] for item in items]
+        turns = _turns(np.array(numbered, np.int64).reshape(-1, 2))
+        ends = [item[1::-1] if turn else item for item, turn in zip(items, turns, strict=True)]
     sources = Labels.of([edge[0] for edge in ends], "edges")
     targets = Labels.of([edge[1] for edge in ends], "edges")
     return EdgeList(
@@ -50,13 +49,9 @@ def _from_tuples(items: Sequence[Any], undirected: bool, bipartite: bool) -> Edg
 
 def from_igraph(graph: Any, bipartite: bool) -> EdgeList:
     """The edges by id, between the vertices' ids."""
-    ends = pairs = graph.get_edgelist()
-    undirected = not graph.is_directed()
-    if bipartite and undirected:
-        ends = _oriented(pairs, graph.is_bipartite(return_types=True)[1])
-    return _from_indices(
-        ends, pairs, range(len(pairs)), undirected, lambda: [edge.attributes() for edge in graph.es]
-    )
+    pairs = graph.get_edgelist()
+    edges = _from_indices(pairs, range(len(pairs)), not graph.is_directed(), bipartite)
+    return replace(edges, column=field_getter(lambda: [edge.attributes() for edge in graph.es]))
 
 
 def igraph_finder(graph: Any) -> Callable[[Hashable], Hashable]:
@@ -92,23 +87,20 @@ def from_rustworkx(graph: Any, bipartite: bool) -> EdgeList:
     """The edges by rising index. Removed edges leave gaps among the indices."""
     import rustworkx
 
-    pairs = graph.edge_list()
-    ends = pairs
-    undirected = isinstance(graph, rustworkx.PyGraph)
-    if bipartite and undirected:
-        ends = _oriented(pairs, rustworkx.two_color(graph))
     indices = graph.edge_indices()
     has_gaps = len(indices) and indices[-1] >= len(indices)
     keys = np.asarray(indices).tolist() if has_gaps else range(len(indices))
-    return _from_indices(ends, pairs, keys, undirected, graph.edges)
+    edges = _from_indices(graph.edge_list(), keys, isinstance(graph, rustworkx.PyGraph), bipartite)
+    edges.column = field_getter(graph.edges)
+    return edges
 
 
-def _from_indices(
-    ends: Any, pairs: Any, keys: Sequence[int], undirected: bool, data: Callable[[], Any]
-) -> EdgeList:
-    columns = np.asarray(ends).reshape(-1, 2).T.astype(np.int64, "C")
-    jobs = Pairs(Labels.of(columns[0]), Labels.of(columns[1]))
-    return EdgeList(jobs, picker(pairs), keys, undirected, column=field_getter(data))
+def _from_indices(pairs: Any, keys: Sequence[int], undirected: bool, bipartite: bool) -> EdgeList:
+    ends = np.asarray(pairs).reshape(-1, 2)
+    if bipartite and undirected:
+        ends = np.where(_turns(ends)[:, None], ends[:, ::-1], ends)
+    sources, targets = ends.T.astype(np.int64, "C")
+    return EdgeList(Pairs(Labels.of(sources), Labels.of(targets)), picker(pairs), keys, undirected)
 
 
 def from_sparse(matrix: Any, drop_zeros: bool | None) -> EdgeList:
@@ -160,13 +152,7 @@ def _about_zeros(values: Any, drop_zeros: bool | None, noun: str) -> list[str]:
     ]
 
 
-def _oriented(edges: Sequence[Any], sides: Mapping[Any, int] | None) -> list[tuple[Any, Any]]:
-    """Point all edges away from the first source's side.
-
-    An undirected graph reports an edge either way round. Taken as it comes, a vertex would land in
-    both name spaces, and could get one color twice.
-    """
-    if sides is None:
+def _turns(ends: Any) -> Any:
+    if (turns := are_turned(ends)) is None:
         raise InputError("bipartite=True, but the graph has a cycle of odd length; leave it out")
-    first = sides[edges[0][0]] if len(edges) else None
-    return [(u, v) if sides[u] == first else (v, u) for u, v, *_ in edges]
+    return turns

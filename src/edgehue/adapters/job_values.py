@@ -102,10 +102,8 @@ def _in_slots(given: Context, name: str, column: Any) -> Any:
         column = column.astype("m8[us]").tolist()
     if not given.slots.are_times:
         return column
-    values, title = (
-        column if isinstance(column, list) else column.tolist(),
-        given.titles.get(name, ""),
-    )
+    values = column if isinstance(column, list) else column.tolist()
+    title = given.titles.get(name, "")
     words = (word for word in re.findall(r"[a-z]+", re.sub(r"(?=[A-Z][a-z])", " ", title).lower()))
     unit = next((SECONDS[word] for word in words if SECONDS.get(word, 0) in (1, 60, 3600)), None)
     numbers = _exact(

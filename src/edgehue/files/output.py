@@ -10,6 +10,7 @@ import shutil
 import sys
 import zlib
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 from typing import IO
 
@@ -45,14 +46,24 @@ def atomic_output(path: str | None) -> Iterator[IO[bytes]]:
             yield stream
         return
     refuse_read_only(path)
+    with replacement(path) as file, _compressing(file, path) as stream:
+        yield stream
+
+
+@contextlib.contextmanager
+def replacement(path: str, is_secret: bool = False) -> Iterator[IO[bytes]]:
+    """A draft that takes the place of a regular file, if the block succeeds.
+
+    A secret one can be read by its owner alone. Any other has the permissions of the old file.
+    """
     target = Path(os.path.realpath(path))
-    draft = _draft_of(target)
+    draft, opener = _draft_of(target), partial(os.open, mode=0o600 if is_secret else 0o666)
     try:
         with naming_errors(path, draft):
-            with open(draft, "xb") as file:
-                keep_permissions(draft, target)
-                with _compressing(file, path) as stream:
-                    yield stream
+            with open(draft, "xb", opener=opener) as file:
+                if not is_secret:
+                    keep_permissions(draft, target)
+                yield file
             os.replace(draft, target)
     finally:
         with contextlib.suppress(OSError):

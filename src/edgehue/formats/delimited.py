@@ -72,12 +72,11 @@ def split_text(text: Text, options: ReadOptions, colored: bool) -> Table:
         for rows in text.rows(final, table.first_line):
             count += len(rows)
             yield rows
-        if (found := _DECLARED_EDGES.search(text.sample[:4096])) and count != int(
-            found[1] or found[2]
-        ):
+        found = _DECLARED_EDGES.search(text.sample[:4096])
+        if found and count != (declared := int(found[1] or found[2])):
             table.notes.append(
-                f"The file's heading declares {int(found[1] or found[2]):,} edges, but it has "
-                f"{count:,}: check that it is complete."
+                f"The file's heading declares {declared:,} edges, but it has {count:,}: check that "
+                "it is complete."
             )
 
     table.chunks = chunks()

@@ -128,9 +128,8 @@ class _Document:
             self._refuse(f"elements may be nested {MOST_DEPTH} deep at most")
         parent = self._open[-1] if self._open else ""
         # What an application keeps inside `data` is not GraphML, whatever it is called.
-        is_ours = parent not in ("data", "other") and namespace.startswith(
-            _NAMESPACE if namespace else ""
-        )
+        is_in_graphml = not namespace or namespace.startswith(_NAMESPACE)
+        is_ours = is_in_graphml and parent not in ("data", "other")
         self._open.append(name if is_ours or not parent else "other")
         is_wanted = self._graphs == (self._wanted or 1)
         if self._open[-1] == "graph":

@@ -89,10 +89,8 @@ class JobFile:
                 and self.table.width >= len(like.selection.ends)
             ):
                 self.table.ends = like.selection.ends_in(self.table)
-                self.table.are_pairs, chosen = (
-                    like.selection.needs_both,
-                    replace(chosen, columns=None),
-                )
+                self.table.are_pairs = like.selection.needs_both
+                chosen = replace(chosen, columns=None)
             self.selection: Selection = Selection.of(self.table, chosen)
             self.bipartite = self.selection.bipartite
             if self.options.mirrored and (self.bipartite or not self.selection.are_pairs):
@@ -171,11 +169,8 @@ class JobFile:
         """What was skipped or joined, and what only costs colors."""
         notes: list[str | None] = [*self.table.notes, *self.ticker.notes]
         notes += [self.labels.joined_note()] if self.spellings.joins else []
-        notes += (
-            []
-            if self._is_part
-            else mirror_notes(self.mirrors if self._has_ended else MirrorCheck(), self.options)
-        )
+        if self._has_ended and not self._is_part:
+            notes += mirror_notes(self.mirrors, self.options)
         notes += [None if self.bipartite or self.looks_mirrored else self.table.sides_note]
         return [note for note in notes if note]
 
@@ -214,9 +209,8 @@ class JobFile:
         jobs = batch.jobs
         digests: npt.NDArray[np.uint64]
         if isinstance(jobs, Pairs):
-            digests = hash_cells(jobs.sources, _PAST_ALL_COLUMNS) + hash_cells(
-                jobs.targets, _PAST_ALL_COLUMNS + 1
-            )
+            digests = hash_cells(jobs.sources, _PAST_ALL_COLUMNS)
+            digests += hash_cells(jobs.targets, _PAST_ALL_COLUMNS + 1)
         else:
             # An output may hold in one list what stood in several columns.
             places = (jobs if bipartite else replace(jobs, columns=None)).name_spaces()

@@ -35,6 +35,10 @@ class _List(NamedTuple):
     items: list[Any]
     holder: dict[str, Any]
 
+    @property
+    def is_named_as_edges(self) -> bool:
+        return self.path.rpartition(".")[2] in ("links", "edges")
+
 
 class _Number(str):
     """A number as it was written, so that none is rounded."""
@@ -57,28 +61,19 @@ def json_table(text: Text, by_line: bool, options: ReadOptions) -> Table:
         if isinstance(document, list)
         else _the_list(text, document, options)
     )
-    is_graph = found.path.rpartition(".")[2] in ("links", "edges") and all(
-        map(_is_link, found.items[:1])
-    )
+    is_graph = found.is_named_as_edges and all(map(_is_link, found.items[:1]))
     if is_graph:
         records = list(_links(text, found.items, _node_ids(text, found.holder.get("nodes"))))
     else:
         records = list(_objects(text, _named_rows(found, options)))
     # A document is in memory anyway, so every key can have its column.
     keys = [*_ENDS * is_graph, *(key for _, record in records for key in record)]
-    format = (
-        "node-link JSON"
-        if is_graph
-        else f"JSON, the list {excerpt(found.path)}"
-        if found.path
-        else "JSON"
-    )
+    format = f"JSON, the list {excerpt(found.path)}" if found.path else "JSON"
+    format = "node-link JSON" if is_graph else format
     table = _table(text, format, "edge" if is_graph else "record", in_runs(records), keys)
-    table.ends, table.is_document, table.list_name = (
-        (0, 1) if is_graph else None,
-        is_graph,
-        found.path,
-    )
+    table.ends = (0, 1) if is_graph else None
+    table.is_document = is_graph
+    table.list_name = found.path
     # One set of nodes is undirected unless it says otherwise. Bare pairs are a table's rows.
     table.is_undirected = found.holder.get("directed", "nodes" not in found.holder) is not True
     if table.is_undirected and options.bipartite and table.names[:2] != _ENDS:  # type: ignore[index]
@@ -143,7 +138,7 @@ def _the_list(text: Text, document: Any, options: ReadOptions) -> _List:
     """The list that the columns name or fit, or the graph's own edges, or the only one."""
     found, columns = list(_lists_of_rows(document)), options.named_columns
     found = [one for one in found if one.items] or found[:1]
-    links = [one for one in found if one.path.rpartition(".")[2] in ("links", "edges")]
+    links = [one for one in found if one.is_named_as_edges]
     for narrowed in (
         [one for one in found if (one.path,) == columns],
         [

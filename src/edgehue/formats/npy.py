@@ -13,7 +13,6 @@ import numpy.typing as npt
 from edgehue.errors import Finding, InputError, way
 from edgehue.files.source import Stream
 from edgehue.labels import Jobs, Labels, Picks
-from edgehue.primitives.arrays import Integers
 from edgehue.tables.options import ReadOptions
 from edgehue.tables.rows import Chunk, Columns, Rows, Typed, labels_of_words
 from edgehue.tables.table import BATCH_ROWS, Table
@@ -150,23 +149,20 @@ def array_table(stream: Stream, options: ReadOptions) -> Table:
 
 
 class NpyWriter:
-    """The colors alone. The header has a fixed size, and gets its count at the end."""
+    """Colors, or rows of `shape`. The header has a fixed size, and gets its count at the end."""
 
-    def __init__(self, stream: IO[bytes]) -> None:
-        self._stream = stream
+    def __init__(self, stream: IO[bytes], dtype: str = "<i8", shape: tuple[int, ...] = ()) -> None:
+        self._stream, self._dtype, self._shape = stream, dtype, shape
         if not stream.tell():
             stream.write(bytes(COLORS_HEADER_BYTES))
 
-    def write(self, colors: Integers) -> None:
-        self._stream.write(np.asarray(colors, "<i8").tobytes())
+    def write(self, rows: npt.NDArray[Any]) -> None:
+        self._stream.write(np.asarray(rows, self._dtype).tobytes())
 
     def finish(self) -> None:
         end = self._stream.tell()
+        count = (end - COLORS_HEADER_BYTES) // np.dtype((self._dtype, self._shape)).itemsize
+        header = {"descr": self._dtype, "fortran_order": False, "shape": (count, *self._shape)}
         self._stream.seek(0)
-        header = {
-            "descr": "<i8",
-            "fortran_order": False,
-            "shape": ((end - COLORS_HEADER_BYTES) // 8,),
-        }
         np.lib.format.write_array_header_1_0(self._stream, header)
         self._stream.seek(end)

@@ -125,23 +125,14 @@ class ParquetSink:
     def __init__(self, stream: IO[bytes], layout: Layout, has_decimals: bool) -> None:
         table, fields = layout.table, []
         marks = dict(zip(layout.ends, _end_marks(len(layout.ends), layout.are_pairs), strict=True))
+        added = dict(enumerate(layout.added, len(layout.kept)))
+        numeric = {"color": pa.int64(), "duration": pa.float64() if has_decimals else pa.int64()}
         for place, name in enumerate(layout.names):
             if place < len(layout.kept) and isinstance(table.types, pa.Schema):
                 field = table.types.field(layout.kept[place])
             else:
-                is_added = place >= len(layout.kept)
-                is_number = (
-                    layout.added[place - len(layout.kept)] in ("duration", "color")
-                    if is_added
-                    else table.is_numbered and place in marks
-                )
-                kind = pa.int64() if is_number else pa.string()
-                if (
-                    has_decimals
-                    and is_added
-                    and layout.added[place - len(layout.kept)] == "duration"
-                ):
-                    kind = pa.float64()
+                kind = pa.int64() if table.is_numbered and place in marks else pa.string()
+                kind = numeric.get(added.get(place, ""), kind)
                 # Parquet tools cannot tell apart columns of one name.
                 name = f"{name}_{place + 1}" if name in layout.names[:place] else name
                 name = name.removesuffix(LIST_MARK) if name == RESOURCES else name

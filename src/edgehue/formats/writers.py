@@ -182,11 +182,9 @@ class Writer:
             return
         if layout.is_one_list:
             rows = Columns([ListColumn(batch.as_read.as_jobs())], rows.lines)
-        elif layout.names and (good := count_leading(rows.counts <= layout.table.width)) < len(
-            rows
-        ):
+        elif layout.names and not (fits := rows.counts <= layout.table.width).all():
             expected = f"{layout.table.width} fields at most, as in the first row, to make a table"
-            raise layout.table.unexpected(rows, good, expected)
+            raise layout.table.unexpected(rows, count_leading(fits), expected)
         elif not is_text or len(layout.kept) < layout.table.width:
             rows = Columns([rows.typed(place) for place in layout.kept], rows.lines)
         self._sink.write(rows, [*added, _color_cells(batch.colors)])

@@ -117,8 +117,7 @@ class HashMap:
 class ColorSet:
     """The colors that the arriving star has used, S in the paper.
 
-    It is a bitmap of the palette, or a hash map for as long as the stars are tiny beside the
-    palette.
+    It is a bitmap of the palette, or a hash map while the stars are tiny beside the palette.
     """
 
     def __init__(self, ledger: Ledger, palette_size: i64) -> None:

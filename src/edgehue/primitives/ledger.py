@@ -97,10 +97,7 @@ class _Block:
 
 
 class Degrees:
-    """It has `size` counters, which can count up to `most`.
-
-    A counter for each vertex, of 2, 4 or 8 bytes: the fewest that hold the largest degree.
-    """
+    """`size` counters of 2, 4 or 8 bytes, the fewest that will do. They count up to `most`."""
 
     def __init__(self, ledger: Ledger) -> None:
         self.ledger = ledger

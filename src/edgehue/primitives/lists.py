@@ -304,8 +304,7 @@ class NumberSets(TightLists):
 
     The tables are ordered (Amble and Knuth): a key is reached only past larger ones. So a search
     for an absent key, which is the usual one, ends as soon as any other, and the tables can be
-    nearly
-    full.
+    nearly full.
     """
 
     def __init__(self, ledger: Ledger) -> None:

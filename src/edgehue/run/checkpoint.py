@@ -8,18 +8,16 @@ import json
 import operator
 import os
 import struct
-import tempfile
 import weakref
 from collections.abc import Iterator
 from dataclasses import dataclass
-from pathlib import Path
 from typing import IO, Any
 
 import numpy as np
 
 from edgehue.errors import CheckpointError
+from edgehue.files.output import is_stream, replacement
 from edgehue.primitives.archive import VERSION, Archive
-from edgehue.primitives.descriptors import descriptor_of
 
 MAGIC = b"\x89edgehue"
 PREAMBLE = struct.Struct("<8sIIQ")  # magic, version, header bytes, file bytes
@@ -63,21 +61,12 @@ class Checkpoint:
 
     def write(self, path: str | os.PathLike[str]) -> None:
         """Replace the file in one step. Only its owner can read it, since it holds the seed."""
-        target = Path(path).resolve()
-        if descriptor_of(os.fspath(path)) or (target.exists() and not target.is_file()):
+        if is_stream(os.path.abspath(path)):
             raise CheckpointError(f"{path} is not a regular file; give the checkpoint a file name")
-        try:
-            handle, draft = tempfile.mkstemp(".part", f".{target.name[:100]}.", target.parent)
-            try:
-                with open(handle, "wb") as file:
-                    file.writelines(self.pieces())
-                    file.flush()
-                    os.fsync(handle)
-                os.replace(draft, target)
-            finally:
-                Path(draft).unlink(missing_ok=True)
-        except OSError as error:
-            raise OSError(error.errno, error.strerror, os.fspath(path)) from None
+        with replacement(os.fspath(path), is_secret=True) as file:
+            file.writelines(self.pieces())
+            file.flush()
+            os.fsync(file.fileno())
 
     @classmethod
     def read(cls, path: str | os.PathLike[str]) -> Checkpoint:

@@ -513,10 +513,8 @@ class Engine(Census):
             if self.quota is not None:
                 self.quota.transfer(archive.child("quota"))
         if archive.version > 3 and archive.integer("has_reads", int(self.reads is not None), 1):
-            self.reads, self.has_conditions = (
-                self.reads or Reads(self.kernel, self.table.ledger, 0),
-                True,
-            )
+            self.reads = self.reads or Reads(self.kernel, self.table.ledger, 0)
+            self.has_conditions = True
             labels_peak = archive.integer("label_bytes", self.table.ledger.peak)
             self.reads.transfer(archive.child("reads"))
             self.table.ledger.peak = labels_peak

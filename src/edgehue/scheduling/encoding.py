@@ -195,16 +195,8 @@ class Encoding:
             implied.append((self.choices, widest_round(model)))
         if model.ends is None or model.apart:
             clique = set(clique_of(model).tolist())
-            implied.append(
-                (
-                    [
-                        c
-                        for c, jobs in zip(self.choices, self.kinds, strict=True)
-                        if jobs[0] in clique
-                    ],
-                    1,
-                )
-            )
+            kinds = zip(self.choices, self.kinds, strict=True)
+            implied.append(([choices for choices, jobs in kinds if jobs[0] in clique], 1))
         for choices, limit in implied:
             for round in range(self._length):
                 seconds_left(self._attempts)
@@ -246,10 +238,8 @@ class Encoding:
             stays = [c[at] for c, at in zip(self.choices, rounds, strict=True) if at in c]
             yield -cp_model.LinearExpr.sum(stays)
         if model.compact is not None:
-            gaps, moments = (
-                [],
-                model.calendar.moments.tolist() if model.calendar else range(self._length),
-            )
+            gaps = []
+            moments = model.calendar.moments.tolist() if model.calendar else range(self._length)
             for resource in np.flatnonzero(model.compact).tolist():
                 seconds_left(self._attempts)
                 # Whether it has begun by each round, and whether it has more to do from there on.

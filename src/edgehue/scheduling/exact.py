@@ -160,10 +160,8 @@ def prove_intervals(
     horizon, count = int(runs.firsts.max() + runs.lengths.sum()), len(starts)
     if not (runs.must_run.all() or weights.sum() < BASE):
         return starts, False
-    length, is_kept = (
-        program.new_int_var(0, horizon, ""),
-        [program.new_bool_var("") for _ in starts],
-    )
+    length = program.new_int_var(0, horizon, "")
+    is_kept = [program.new_bool_var("") for _ in starts]
     begins = [program.new_int_var(first, horizon, "") for first in runs.firsts.tolist()]
     spans, users = [], defaultdict(list)
     for job, (begin, hold, kept) in enumerate(
@@ -178,9 +176,10 @@ def prove_intervals(
             users[resource].append(job)
     for resource, jobs in users.items():
         own, limit = [spans[job] for job in jobs], int(runs.limits[resource])
-        program.add_no_overlap(own) if limit == 1 else program.add_cumulative(
-            own, [1] * len(own), limit
-        )
+        if limit == 1:
+            program.add_no_overlap(own)
+        else:
+            program.add_cumulative(own, [1] * len(own), limit)
         ranked = sorted((runs.ranks[job], job) for job in jobs if runs.ranks[job] >= 0)
         before = 0
         for _, tier in itertools.groupby(

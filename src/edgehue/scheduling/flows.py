@@ -217,13 +217,11 @@ class _Network:
 def perfect_matchings(
     lefts: Any, rights: Any, amounts: Any, side: int, load: int
 ) -> Iterator[tuple[Any, int]]:
-    """Splits a regular bipartite graph with amounts into perfect matchings: Birkhoff, von Neumann.
+    """The edges and the duration of each perfect matching, after Birkhoff and von Neumann.
 
-    Only edges of at least a threshold are matched, and it falls by an eighth when they have no
-    perfect matching. So each matching lasts nearly as long as any could, and there are few of them.
-    Each uses up an edge, so there are never more than edges.
-
-    Each matching's edges and duration. All `side` vertices of each side must have `load`.
+    The amounts must add up to `load` at all `side` vertices of each side. Only edges of at least a
+    threshold are matched, and it falls by an eighth when they have no perfect matching. So each
+    matching lasts nearly as long as any could. Each uses up an edge, which bounds their number.
     """
     peeler: _Peeler = _Peeler()
     peeler.lefts, peeler.rights, peeler.amounts = lefts, rights, amounts.copy()

@@ -55,10 +55,8 @@ class Intervals(NamedTuple):
         factor = min(len(jobs) + 1, 2**60 / (weights.sum() + 1.0) / (must_run.sum() + 1))
         weights = (weights * factor).astype(np.int64) + 1
         weights = np.where(must_run, weights[~must_run].sum() + 1, weights)
-        limits, firsts = (
-            np.append(model.ports, model.capacity or 1),
-            np.maximum(first, pins).clip(0),
-        )
+        limits = np.append(model.ports, model.capacity or 1)
+        firsts = np.maximum(first, pins).clip(0)
         return cls(
             resources,
             offsets,
@@ -80,20 +78,16 @@ class Intervals(NamedTuple):
 
 def _before_pins(model: Model, ranks: Integers, pins: Integers, ends: Integers) -> Integers:
     """A job must end before the pinned ones that come after it."""
-    soonest: dict[
-        int, tuple[int, int, int]
-    ] = {}  # the latest rank, and the pins past it and from it on
+    # For each resource: the latest rank, the first pin past it, and the first from it on.
+    soonest: dict[int, tuple[int, int, int]] = {}
     has_ranked_pins = ((pins >= 0) & (ranks >= 0)).any()
     for job in np.argsort(-ranks)[: (ranks >= 0).sum() * has_ranked_pins].tolist():
         for resource in filter(model.is_ordered.__getitem__, model.needs(job).tolist()):
             rank, past, onward = soonest.get(resource, (-1, NO_DEADLINE, NO_DEADLINE))
             past = past if rank == ranks[job] else onward
             ends[job] = min(ends[job], past)
-            soonest[resource] = (
-                ranks[job],
-                past,
-                onward if pins[job] < 0 else min(onward, pins[job]),
-            )
+            onward = onward if pins[job] < 0 else min(onward, pins[job])
+            soonest[resource] = ranks[job], past, onward
     return ends
 
 
@@ -122,9 +116,9 @@ def solve(
     ).astype(np.int64)
     efforts = attempts.efforts(len(jobs), saves_time=exact)
     first = attempt(next(efforts), (order, order))
-    starts = improved(first, efforts, attempt, lambda f: runs.rank(f[1]), lambda f: is_final(f[1]))[
-        1
-    ]
+    _, starts = improved(
+        first, efforts, attempt, lambda f: runs.rank(f[1]), lambda f: is_final(f[1])
+    )
     is_proven = False
     if exact and not is_final(starts):
         from edgehue.scheduling.exact import prove_intervals

@@ -62,21 +62,15 @@ class ListScheduler:
         self.offsets, self.resources, self.limits = jobs.offsets, jobs.resources, jobs.limits
         self.lengths, self.firsts, self.deadlines = jobs.lengths, jobs.firsts, jobs.deadlines
         self.ranks, self.weights = jobs.ranks, jobs.weights
-        self.pinned, self.is_pinned = (
-            np.flatnonzero(jobs.is_pinned).astype(np.int64),
-            jobs.is_pinned.view(np.uint8),
-        )
+        self.pinned = np.flatnonzero(jobs.is_pinned).astype(np.int64)
+        self.is_pinned = jobs.is_pinned.view(np.uint8)
         self.rows = rows = offsets_of(
             4 * np.bincount(jobs.resources, minlength=len(jobs.limits)) + 2
         )
-        self.stops, self.profiles = (
-            np.zeros(len(jobs.limits), np.int64),
-            np.zeros(rows[len(rows) - 1] + 2, np.int64),
-        )
-        self.cursors, self.tiers = (
-            np.zeros(len(jobs.resources), np.int64),
-            np.zeros(3 * len(jobs.limits), np.int64),
-        )
+        self.stops = np.zeros(len(jobs.limits), np.int64)
+        self.profiles = np.zeros(rows[len(rows) - 1] + 2, np.int64)
+        self.cursors = np.zeros(len(jobs.resources), np.int64)
+        self.tiers = np.zeros(3 * len(jobs.limits), np.int64)
         self.starts = np.zeros(len(jobs.lengths), np.int64)
 
     def search(

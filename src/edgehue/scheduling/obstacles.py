@@ -152,10 +152,8 @@ class Explainer:
     def _search(self) -> Search:
         """The plan's runs, and then one more of each job that was left out."""
         jobs, rounds = self._assignments.T
-        states, calendar = (
-            np.append(rounds, np.full(len(self._left_out), WAITING)),
-            self._problem.model.calendar,
-        )
+        states = np.append(rounds, np.full(len(self._left_out), WAITING))
+        calendar = self._problem.model.calendar
         days = calendar and np.where(states < 0, -1, calendar.days[states])
         model = replace(
             self._problem.model.expanded(np.append(jobs, self._left_out), days), balance=None

@@ -81,10 +81,8 @@ class Chart:
         is_pinned = runs < 0 if model.pinned is None else model.pinned[jobs[runs]] >= 0
         bars = np.stack([places[vertices], rounds[runs], named, is_pinned], axis=1)
         away = np.stack([places[model.absences[:, 0]], model.absences[:, 1]], axis=1)
-        away, count = (
-            away[away[:, 0] < len(shown)],
-            int((~model.is_pool)[: base.resource_count].sum()),
-        )
+        away = away[away[:, 0] < len(shown)]
+        count = int((~model.is_pool)[: base.resource_count].sum())
         return cls(
             list(names),
             rows,
@@ -132,10 +130,8 @@ def draw(chart: Chart, durations: Integers, title: str) -> Any:
     def edge(rounds: Any) -> Any:
         return rounds if times is None else times[rounds] - (0 if is_timed else 0.5)
 
-    boxes, span = (
-        _boxes(edge(rounds), edge(ends), tops, heights),
-        edge(np.array([0, len(durations)])),
-    )
+    boxes = _boxes(edge(rounds), edge(ends), tops, heights)
+    span = edge(np.array([0, len(durations)]))
     inks = np.array(colormaps["tab20"].colors)  # type: ignore[attr-defined]
     inks = 0.45 + 0.55 * np.concatenate([inks[::2], inks[1::2]])
     gap = 0.8 if len(durations) <= 100 or len(rows) <= 2000 else 0

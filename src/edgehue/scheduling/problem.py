@@ -48,10 +48,8 @@ class Problem:
             return Model.of_batches(batches, table.count)
 
         jobs, vertices = numbered(lambda jobs: jobs), np.arange(table.count)
-        labels, spaces = (
-            table.labels(vertices),
-            table.name_spaces(vertices) if request.bipartite else None,
-        )
+        labels = table.labels(vertices)
+        spaces = table.name_spaces(vertices) if request.bipartite else None
         numbering = functools.cache(lambda: numbering_of(labels.tolist(), spaces))
         if "pools" in given.values:
             request.refuse_repeated_pools()

@@ -81,11 +81,9 @@ def _try_in_parts(search: Search, bound: Bound) -> Bound:
         if len(jobs):
             part = replace(plain, horizon=None).select(jobs)
             rounds, own = shortest(part, lower_bound(part), share)
-            start[jobs], length, least = (
-                length + rounds,
-                length + length_of(rounds),
-                least + own.rounds,
-            )
+            start[jobs] = length + rounds
+            length = length + length_of(rounds)
+            least = least + own.rounds
     before, shortfall = search.states, _shortfall(search)
     search.adopt(np.full(len(model), WAITING, np.int64))
     # First-fit in this sequence closes the gaps that no rest and no order asks for.

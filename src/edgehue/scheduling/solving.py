@@ -125,9 +125,8 @@ def solve(problem: Problem, method: Method) -> Outcome:
     rows, chosen = rows[rounds >= 0] if len(left_out) else rows, None
     if runs.pools is not None:
         positions, members = np.cumsum(rounds >= 0) - 1, runs.choices.chosen(rounds)
-        chosen = np.stack([positions[runs.choices.jobs], runs.choices.pools, members], axis=1)[
-            members >= 0
-        ]
+        chosen = np.stack([positions[runs.choices.jobs], runs.choices.pools, members], axis=1)
+        chosen = chosen[members >= 0]
     durations, goals = np.ones(length, np.int64), score(runs, rounds)
     return Outcome(rows, durations, left_out, bound.rounds, optimal, reason, proven, chosen, goals)
 
@@ -226,10 +225,8 @@ def _weighed(model: Model, relaxed: Relaxation, rounds: Integers) -> tuple[bool,
 
 def _in_units(model: Model, bound: Bound, attempts: Attempts) -> Outcome:
     """The counts' common factor is tried first as the unit, since it leaves no rest."""
-    factor, efforts = (
-        int(np.gcd.reduce(model.times)),
-        attempts.efforts(counts.affordable_runs(model)),
-    )
+    factor = int(np.gcd.reduce(model.times))
+    efforts = attempts.efforts(counts.affordable_runs(model))
 
     def length(found: Outcome) -> int:
         return int(found.durations.sum())
@@ -254,10 +251,8 @@ def _with_setups(problem: Problem, method: Method) -> Outcome:
         raise OptionError(f"{given.spell('setup')} cannot be combined with {given.spell('exact')}")
     setup = given.values["setup"] * ticks
     assignments, durations = counts.merged(setups.settings(problem, setup))
-    total, (least, why) = (
-        int(durations.sum()) + setup * len(durations),
-        setups.least_total(problem, setup),
-    )
+    total = int(durations.sum()) + setup * len(durations)
+    (least, why) = setups.least_total(problem, setup)
     reason = (
         f"with its setups it takes {total / ticks:,.12g}, and {why}, which is {least / ticks:,.12g}"
     )

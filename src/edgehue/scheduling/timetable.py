@@ -230,9 +230,7 @@ class Timetable:
         entries, runs = spans(self.offsets[jobs], np.diff(self.offsets)[jobs])
         resources = self.resources[entries].astype(np.int64)
         if self.chosen is not None:
-            resources, runs = (
-                np.append(resources, self.chosen[:, 2]),
-                np.append(runs, self.chosen[:, 0]),
-            )
+            resources = np.append(resources, self.chosen[:, 2])
+            runs = np.append(runs, self.chosen[:, 0])
         order = np.lexsort([rounds[runs], resources])
         return resources[order], runs[order]

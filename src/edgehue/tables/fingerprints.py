@@ -206,10 +206,7 @@ def _hash_span(text: const_u8s, key: i64, salt: u64) -> u64:
 
 
 def folded(labels: Labels, folds_letters: cython.bint) -> tuple[Labels, Any]:
-    """The normal forms of the labels that are plain ASCII, and the rows of the others.
-
-    The loops behind `spellings`: the normal form of plain labels, and a table of hashes.
-    """
+    """`spellings.normal_form` for the labels that are plain ASCII, and the rows of the others."""
     keys: const_i64s
     kinds: const_u8s
     text: const_u8s

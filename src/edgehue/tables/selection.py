@@ -157,9 +157,8 @@ class Selection:
             excerpt(outline.name(p)) if outline.name(p) else str(p + 1)
             for p in places[:_MOST_LISTED]
         ]
-        *firsts, last = shown + [f"{len(places) - _MOST_LISTED:,} more"] * (
-            len(places) > len(shown)
-        )
+        more = len(places) - len(shown)
+        *firsts, last = [*shown, f"{more:,} more"] if more else shown
         return f"columns {', '.join(firsts)} and {last}" if firsts else f"column {last}"
 
 

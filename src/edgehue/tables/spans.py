@@ -224,10 +224,9 @@ def write_rows(
     copies: cython.bint,
     guards: cython.bint,
 ) -> bytes:
-    """Writes rows of text that the scanner reads back as the same fields.
+    """Text that the scanner reads back as the same fields.
 
-    Each row, filled up to `width` fields, and then its equal share of the `added` cells.
-
+    Each row is filled up to `width` fields, and followed by its equal share of the `added` cells.
     With `copies` a row's own text is kept, and else each field is written anew. With `guards`, an
     apostrophe goes before what a spreadsheet would run as a formula.
     """

@@ -171,9 +171,8 @@ class Text:
             if self._row.search(self._pending, searched, lines_end):
                 break
             searched = lines_end
-            is_one_line = len(self._pending) >= SAMPLE_BYTES and self._pending.startswith(
-                one_line_starts
-            )
+            is_long = len(self._pending) >= SAMPLE_BYTES
+            is_one_line = is_long and self._pending.startswith(one_line_starts)
             if is_one_line or len(self._pending) > MOST_LINE_BYTES:
                 return
             self._pending += self._read(max(SAMPLE_BYTES, len(self._pending)))

@@ -45,9 +45,8 @@ def expanded(words: list[str]) -> list[str]:
 
 
 def _expanded(word: str) -> list[str]:
-    if (numbers := re.fullmatch(r"(\d{1,6})\.\.(\d{1,6})", word)) and int(numbers[1]) < int(
-        numbers[2]
-    ):
+    numbers = re.fullmatch(r"(\d{1,6})\.\.(\d{1,6})", word)
+    if numbers and int(numbers[1]) < int(numbers[2]):
         return list(map(str, range(int(numbers[1]), int(numbers[2]) + 1)))
     stepped = _STEP.fullmatch(word)
     if not stepped or readings(word) or not _DASH.search(stepped[1]):
@@ -92,10 +91,8 @@ def _days(text: str, step: int) -> list[str]:
     """The names of the days in a range, with both its ends. Empty if the text is no range."""
     text, spans = folded(text), set()
     for dash in _DASH.finditer(text):
-        firsts, lasts = (
-            days_named(text[: dash.start()].strip()),
-            days_named(text[dash.end() :].strip()),
-        )
+        firsts = days_named(text[: dash.start()].strip())
+        lasts = days_named(text[dash.end() :].strip())
         if firsts and lasts:  # Both ends put the day first, or both the month.
             spans |= {(firsts[way], lasts[way]) for way in (0, -1)}
     if not spans:

@@ -108,9 +108,8 @@ class Slots:
         starts = [self._count(each[0], self.detail, self._are_zoned) for each in self._moments]
         unit = min(filter(None, lengths), default=DAY)
         for (start, later), length in zip(itertools.pairwise(starts), lengths, strict=False):
-            gap = (later - start) % (7 * DAY if self.detail == WEEKDAY else 2**200) - (
-                length or unit
-            )
+            step = (later - start) % (7 * DAY if self.detail == WEEKDAY else 2**200)
+            gap = step - (length or unit)
             is_changeover = unit >= DAY or 4 * gap <= min(unit, 40 * 60 * SECOND)
             pauses.append(0 if is_changeover else min(-(-gap // unit), _LONGEST_PAUSE))
         return pauses

@@ -83,9 +83,8 @@ class Ticker:
         kind, unit, counts = times
         if self._tick is not None and (not len(counts) or (kind == NUMBER and counts[0] < 0)):
             expected = "a number from 0 up, or a timestamp like 2024-01-31 09:30:00"
-            return counts[
-                :0
-            ], f"{self.origin.kind}, as in the first row" if self.origin else expected
+            expected = f"{self.origin.kind}, as in the first row" if self.origin else expected
+            return counts[:0], expected
         if self._tick is None:
             whole = "a round from 0 up to 2^60 (to cut times into rounds, pass --tick LENGTH)"
             is_good = (counts >= 0) & (counts % unit.denominator == 0) & (kind == NUMBER)

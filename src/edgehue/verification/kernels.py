@@ -166,10 +166,7 @@ class ColorBits:
 
 
 def hash_labels(labels: Labels, side: i64 = 0) -> Any:
-    """One uint64 per label. Each `side` is a name space of its own.
-
-    64-bit hashes of labels and of pairs. Equal things get equal hashes, in any batch of any run.
-    """
+    """One uint64 per label, the same in any batch of any run. Each `side` is a name space."""
     keys: const_i64s = _keys_of(labels)
     kinds: const_u8s = np.ascontiguousarray(labels.kinds)
     text: const_u8s = labels.text or b"\0"

@@ -2,7 +2,7 @@
 
 import itertools
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -130,71 +130,71 @@ class Check:
         """For each end, how many of its rounds these rows of a vertex and a round have."""
         rounds, _, ranks = ranked(rows[:, 1])
         listed = distinct(rows[:, 0] * (len(rounds) + 1) + ranks)
-        starts, stops = (
-            self.end_vertices * (len(rounds) + 1) + np.searchsorted(rounds, each)[self.end_runs]
-            for each in (self.runs.rounds, self.stops)
-        )
-        return interruptibly(listed.searchsorted, stops) - interruptibly(
-            listed.searchsorted, starts
-        )
+
+        def listed_before(times: Integers) -> Any:
+            ranks = np.searchsorted(rounds, times)[self.end_runs]
+            return interruptibly(listed.searchsorted, self.end_vertices * (len(rounds) + 1) + ranks)
+
+        return listed_before(self.stops) - listed_before(self.runs.rounds)
 
     def _add_members_and_places(self) -> None:
-        """A member is told by its label, or with the others of its run in one text."""
-        given, told, added = self.given, self.runs.names, list[tuple[int, int]]()
+        """Each is one more end of its run."""
         for pool, member in self.values.get("pools", np.zeros(0)).tolist():
             self.members[pool].append(member)
         self.has_closed_places = names_places(self.values, len(self.names))
-        for name in sorted(
-            {"pools"} & self.values.keys() | ({"places"} if self.has_closed_places else set())
-        ):
-            if name not in told and len(self.runs.jobs):
+        added = [*self._members_taken()] if self.members else []
+        if self.has_closed_places:
+            places = {
+                str(name): at for at, name in enumerate(self.values["places"], len(self.names))
+            }
+            self.names += self.values["places"]
+            taken = (places.get(str(name)) for name in self._told("places"))
+            added += [(run, place) for run, place in enumerate(taken) if place is not None]
+        if added:
+            runs, vertices = np.array(added, np.int64).T
+            self.end_runs = np.append(self.end_runs, runs)
+            self.end_vertices = np.append(self.end_vertices, vertices)
+            self.end_reads = np.append(self.end_reads, np.zeros(len(runs), bool))
+
+    def _told(self, name: str) -> Iterator[Any]:
+        """What each run got of a condition."""
+        for run in range(len(self.runs.jobs)):
+            if name not in self.runs.names:
                 raise OptionError(
-                    f"colors alone do not say what each job got of its {given.spell(name)}; pass "
-                    "the whole plan"
+                    f"colors alone do not say what each job got of its {self.given.spell(name)}; "
+                    "pass the whole plan"
                 )
+            yield self.runs.names[name](run)
+
+    def _members_taken(self) -> Iterator[tuple[int, int]]:
+        """Runs and their members. A file tells all those of a run in one text."""
+
+        def words(labels: Iterable[Any]) -> list[str]:
+            return [word for label in labels for word in str(label).split(MEMBERS_APART)]
+
         bounds = np.searchsorted(self.end_runs, np.arange(len(self.runs.jobs) + 1)).tolist()
-        for run, (start, stop) in enumerate(itertools.pairwise(bounds if self.members else ())):
-            named, had = self.end_vertices[start:stop].tolist(), told["pools"](run)
-            offers = [self.members[vertex] for vertex in named if vertex in self.members]
-            wanted = sorted(
-                MEMBERS_APART.join(map(str, had if isinstance(had, list) else [had])).split(
-                    MEMBERS_APART
-                )
+        for run, had in enumerate(self._told("pools")):
+            named = self.end_vertices[bounds[run] : bounds[run + 1]].tolist()
+            wanted = sorted(filter(None, words(had if isinstance(had, list) else [had])))
+            offers = (
+                [
+                    m
+                    for m in self.members[pool]
+                    if m not in named and words([self.names[m]])[0] in wanted
+                ]
+                for pool in named
+                if pool in self.members
             )
-            for members in itertools.product(
-                *(
-                    [m for m in own if str(self.names[m]).split(MEMBERS_APART)[0] in wanted]
-                    for own in offers
-                )
-            ):
-                text = MEMBERS_APART.join(str(self.names[member]) for member in members)
-                if sorted(text.split(MEMBERS_APART)) == wanted and len({*members, *named}) == len(
-                    members
-                ) + len(named):
-                    added += [(run, member) for member in members]
+            for members in itertools.product(*offers):
+                is_told = sorted(filter(None, words(self.names[m] for m in members))) == wanted
+                if is_told and len(set(members)) == len(members):
+                    yield from ((run, member) for member in members)
                     break
             else:
                 self.wrong_members.append(
                     f"{self.runs.place(run)} has {had!r}, and not a further member of each "
                     "of its pools"
                 )
-        if self.has_closed_places:
-            places = {
-                str(name): at for at, name in enumerate(self.values["places"], len(self.names))
-            }
-            self.names += self.values["places"]
-            added += [
-                (run, places[p])
-                for run in range(len(bounds) - 1)
-                if (p := str(told["places"](run))) in places
-            ]
-        runs, vertices = np.array(added, np.int64).reshape(-1, 2).T
-        if added:
-            self.end_runs, self.end_vertices = (
-                np.append(self.end_runs, runs),
-                np.append(self.end_vertices, vertices),
-            )
-            self.end_reads = np.append(self.end_reads, np.zeros(len(runs), bool))
 
     def _number(self, request: Request, without: Sequence[int] = ()) -> tuple[int, Integers]:
         """The count of jobs, and `job << 32 | vertex` for each need, `without` some columns."""

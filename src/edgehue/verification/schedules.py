@@ -129,9 +129,8 @@ def _uneven_days(check: Check) -> Iterator[str]:
         slots = set(range(len(days))[max(first, 0) : last + 1 if last >= 0 else None])
         slots &= set(range(min(len(days), values.get("max_rounds", len(days)))))
         for vertex in check.need_vertices[check.need_jobs == job].tolist():
-            slots = (slots & rounds["available"].get(vertex, slots)) - rounds["forbidden"].get(
-                vertex, set()
-            )
+            slots &= rounds["available"].get(vertex, slots)
+            slots -= rounds["forbidden"].get(vertex, set())
         each, more = divmod(int(check.counts[job]), len({days[slot] for slot in slots}) or 1)
         sizes = np.bincount(of_runs[check.runs.jobs == job], minlength=1)
         if sizes.max() > each + 1 or (sizes > each).sum() > more:
@@ -176,15 +175,8 @@ def _wrong_durations(check: Check) -> Iterator[str]:
         places = f"{check.runs.place(int(firsts[run]))} and {check.runs.place(run)}"
         yield f"not a schedule: {places} share a round, but differ in duration"
     # The others hold for a round however long it lasts.
-    are_numbered = set(check.values) - {
-        "counts",
-        "setup",
-        "capacity",
-        "ports",
-        "exempt",
-        "distance",
-        "balance",
-    }
+    lasting = {"counts", "setup", "capacity", "ports", "exempt", "distance", "balance"}
+    are_numbered = set(check.values) - lasting
     for run in _where(durations != 1 if are_numbered else durations < 1):
         expected = "1 under these conditions" if are_numbered else "at least 1"
         yield f"not a schedule: the duration of {check.runs.place(run)} must be {expected}"

@@ -136,7 +136,7 @@ class _StarGreedy:
 
     @cython.cfunc
     @cython.nogil
-    def color_star(self, owner: i64, start: i64, stop: i64) -> cython.void:
+    def color_star(self, owner: i64, start: i64, stop: i64) -> cython.int:
         first_word: i64 = self.word_starts[owner]
         word_count: i64 = self.word_starts[owner + 1] - first_word
         index: i64
@@ -161,6 +161,7 @@ class _StarGreedy:
             self.scratch[index] = 0
         for index in range(start, stop):
             self.scratch[self.colors[tag_in(self.cells[index])] >> 6] = 0
+        return 0
 
     @cython.cfunc
     @cython.nogil

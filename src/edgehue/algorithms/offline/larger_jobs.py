@@ -37,10 +37,8 @@ def color_jobs(
         search.shorten(bound)
         return search.rounds
 
-    colors, efforts = (
-        first_fit_within(model, bound, seed, ledger),
-        Attempts(seed).efforts(len(model)),
-    )
+    colors = first_fit_within(model, bound, seed, ledger)
+    efforts = Attempts(seed).efforts(len(model))
     if colors is None:
         first = attempt(next(efforts), None)
         colors = improved(first, efforts, attempt, length_of, lambda c: length_of(c) == bound)

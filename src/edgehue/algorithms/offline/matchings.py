@@ -211,7 +211,7 @@ class _Peeler:
 
     @cython.cfunc
     @cython.nogil
-    def walk(self, vertex: i64, block_color: i64) -> cython.void:
+    def walk(self, vertex: i64, block_color: i64) -> cython.int:
         """Match a tight vertex at its neighbors' cost. A hopeless walk leaves half the credit."""
         color: i64 = self.first_color + block_color
         reserve: i64 = self.credit // 2
@@ -224,15 +224,16 @@ class _Peeler:
                 self.toggle(wanted, mate, self.coloring.edge_at(wanted, color), block_color, False)
             self.toggle(vertex, wanted, tag_in(cell), block_color, True)
             if not 0 <= mate < self.coloring.heavy_count:
-                return
+                return 0
             self.fetch_list(mate)
             if self.search(mate, bit(block_color)) >= 0 or not self.is_tight(mate, block_color):
-                return
+                return 0
             vertex = mate
+        return 0
 
     @cython.cfunc
     @cython.nogil
-    def alternate(self, vertex: i64) -> cython.void:
+    def alternate(self, vertex: i64) -> cython.int:
         """Go on from a matched vertex, taking every second edge.
 
         With two colors to come, the uncolored edges form paths and cycles, and this is exact.
@@ -240,8 +241,9 @@ class _Peeler:
         while 0 <= vertex < self.coloring.heavy_count and self.uncolored[vertex]:
             vertex = neighbor_in(self.random_cell(vertex))
             if vertex >= self.coloring.heavy_count:
-                return
+                return 0
             vertex = self.search(vertex, 1)
+        return 0
 
     @cython.cfunc
     @cython.nogil
@@ -254,7 +256,7 @@ class _Peeler:
 
     @cython.cfunc
     @cython.nogil
-    def sweep(self, vertex: i64) -> cython.void:
+    def sweep(self, vertex: i64) -> cython.int:
         """Drop the colored edges from a list. Only between blocks, since walks take colors back."""
         kept: i64 = self.starts[vertex]
         index: i64
@@ -265,6 +267,7 @@ class _Peeler:
             kept += not self.is_colored(tag_in(cell))
         self.stops[vertex] = kept
         self.cursors[vertex] = self.starts[vertex]
+        return 0
 
     @cython.cfunc
     @cython.nogil
@@ -430,10 +433,8 @@ class _Matcher:
                     best, fewest = self.peeler.cells[at], self.options[other]
             if best:
                 other = neighbor_in(best)
-                self.nodes[3 * vertex], self.nodes[3 * other] = (
-                    best,
-                    make_cell(vertex, tag_in(best)),
-                )
+                self.nodes[3 * vertex] = best
+                self.nodes[3 * other] = make_cell(vertex, tag_in(best))
                 self.options[vertex] = self.options[other] = 0
                 tail = self.tell_neighbors(other, self.tell_neighbors(vertex, tail))
         return 0

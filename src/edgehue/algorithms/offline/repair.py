@@ -47,8 +47,6 @@ class Fan:
     If none is, the leaves' missing colors all lie on distinct edges from the center to the leaves.
     Counting them shows that the palette is smaller than Δ+μ, and smaller than ⌊3Δ/2⌋.
 
-    Scratch for fans over at most `most_colors` colors.
-
     The leaf at place i hangs on an edge of `colors[i]`, a color missing at the leaf `parents[i]`.
     `places` (by vertex) and `owners` (by color) are never cleared: an entry is checked before use.
     """
@@ -283,16 +281,13 @@ class Repairer:
 
 
 def bring_together(repairer: Repairer) -> None:
-    """A directed search for the last uncolored edges, made before a color is added.
+    """Move the pending edges towards each other, until none is left or the steps are spent.
 
     Random changes move an uncolored edge about, and such edges vanish only in pairs. In a long,
     thin graph, such as a torus of 3 × 10,000, a random walk would take quadratic time to bring two
-    together, and one may first have to go all the way round. So the changes get a direction, along
-    the depths of a breadth-first search.
+    together. So the changes get a direction, along the depths of a breadth-first search.
 
-    Move the pending edges towards each other, until none is left or the steps are spent.
-
-    Passes take turns: one moves all of them towards one of them, and the next moves one towards a
+    Passes take turns: one moves all edges towards one of them, and the next moves one towards a
     random vertex, which may take it the other way round.
     """
     coloring: PartialColoring = repairer.coloring

@@ -185,14 +185,11 @@ def _overfull_bound(links: u32s, orders: u32s, degrees: u32s, ledger: Ledger) ->
 
 
 def color_small(ends: const_i64s, ledger: Any = None) -> Any:
-    """A small graph of low degree in one step, since setting up the full method would take longer.
+    """Δ colors for a small graph of low degree, or else None, in less time than a survey takes.
 
     Each edge takes a color that is missing at both ends, if need be after a swap along a Kempe
-    chain. On a bipartite graph that always ends with Δ colors (Kőnig). Elsewhere it may give up.
-
-    Δ colors for the edges whose two ends are listed in turn, or else None.
-
-    The answer does not depend on how the vertices are numbered.
+    chain. On a bipartite graph that always succeeds (Kőnig). The answer does not depend on how the
+    vertices are numbered.
     """
     count: i64 = ends.shape[0] // 2
     vertices: i64 = 0

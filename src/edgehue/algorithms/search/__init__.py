@@ -37,7 +37,7 @@ DESCENTS = 2
 ANNEALINGS = 3
 # What a goal counts for one move or idle round: enough for fractions of it.
 UNIT = 16
-# The temperatures between which a goal is improved_for_goals, in such units.
+# The temperatures between which a goal is annealed, in such units.
 GOAL_HEAT, GOAL_CHILL = 0.7, 0.1
 # The weight that a move may risk at first, as a share of the spread of weights: in an attempt that
 # begins again, and in one that goes on from the best.

@@ -36,8 +36,7 @@ def backjump(
 ) -> Any:
     """A round below the horizon for each job that lacks one and is not out, or None.
 
-    It gives up once it has spent `steps` on taking choices back. To imitate, the horizon is below
-    64.
+    It gives up once it has spent `steps` on taking choices back. Imitation takes under 64 rounds.
     """
     search: _Backjumper = _Backjumper()
     count: i64 = board.jobs.rounds.shape[0]

@@ -396,10 +396,8 @@ class Board:
         """`length` is about as many rounds as will be used."""
         self.layout = groups = Groups.of(model)
         uses, count, parts = Uses.of(model, groups), len(model), model.parts
-        self.jobs, self.cells = (
-            Jobs(model, uses, rounds),
-            Cells(model, groups, uses, length, ledger),
-        )
+        self.jobs = Jobs(model, uses, rounds)
+        self.cells = Cells(model, groups, uses, length, ledger)
         if parts & {"order", "stages"}:
             self.sequences = Sequences(model, self.jobs, self.cells, ledger)
         if parts & {"previous", "compact"}:

@@ -99,10 +99,8 @@ class Uses(NamedTuple):
             if not (is_kept := matters[used]).all():
                 used, offsets = used[is_kept], offsets_of(is_kept)[offsets]
             if matters[capacity]:
-                used, offsets = (
-                    np.insert(used, offsets[1:], capacity),
-                    offsets + np.arange(len(offsets)),
-                )
+                used = np.insert(used, offsets[1:], capacity)
+                offsets = offsets + np.arange(len(offsets))
             return cls(used, offsets, np.zeros(0, np.int32), none, none, loads)
         kept = np.flatnonzero(matters[used] | (choices >= 0))
         keys = cell_keys(jobs, choices + 1)[kept]
@@ -150,8 +148,7 @@ def rows_of_cells(
 ) -> tuple[Integers, Integers]:
     """For each group, how many rounds share a cell, as a power of two, and its cells.
 
-    A rest allows neighboring rounds one job between them. `rounds` is about as many as will be
-    used.
+    A rest allows neighboring rounds one job between them. About `rounds` will be used.
     """
     shifts = np.log2(groups.rests + 1).astype(np.int64) * (model.lengths is None)
     whole = _power_of_two((rounds >> shifts) + 1) * (uses.loads > 0)

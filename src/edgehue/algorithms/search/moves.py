@@ -92,6 +92,11 @@ class Mover:
     losses: i64s  # the waiting jobs of each resource, if they are counted
     loss_costs: const_i64s
     unfairness: i64  # the sum of each resource's squared losses times its cost
+    # As they were before the present move.
+    old_weight: i64
+    old_placed: i64
+    old_musts_placed: i64
+    old_unfairness: i64
     noise: i64  # the most that is added to a round's cost by chance
     random_state: u64
     paused_at: i64
@@ -154,10 +159,7 @@ class Mover:
 
     def repair(self, jobs: const_i64s, steps: i64) -> bool:
         """Place these jobs, and all that they push out. Whether it did."""
-        self.begin(steps)
-        index: i64
-        for index in range(jobs.shape[0]):
-            self.wait(jobs[index])
+        self.begin(steps, jobs)
         if not self.board.has_pairs:
             self.board.penalties = np.zeros(self.cells.heads.shape[0] // 2, np.int32)
         with cython.nogil:
@@ -174,31 +176,21 @@ class Mover:
                     self.force(job, round)
         return not self.waiting_count
 
-    def anneal(
-        self,
-        jobs: const_i64s,
-        ceiling: i64,
-        heat: cython.double,
-        steps: i64,
-    ) -> None:
+    def anneal(self, jobs: const_i64s, ceiling: i64, heat: cython.double, steps: i64) -> None:
         """Gain weight from these waiting jobs, up to `ceiling`. The prices must be the weights."""
-        self.begin(steps)
-        index: i64
-        for index in range(jobs.shape[0]):
-            self.wait(jobs[index])
+        self.begin(steps, jobs)
         with cython.nogil:
             while self.waiting_count and self.weight < ceiling and self.goes_on():
                 job: i64 = self.waiting[self.draw(self.waiting_count)]
                 temperature: cython.double = heat * (self.stop - self.cells.steps) / steps
                 floor: i64 = self.weight - self.tolerance(temperature)
                 self.noise = cython.cast(i64, NOISE * temperature)
-                self.turn += 1
-                musts_placed: i64 = self.musts_placed
+                self.next_turn()
                 if self.board.has_pairs and self.draw(8):
                     self.trade(job, floor)
                 else:
                     self.push(job, floor)
-                if self.musts_placed < musts_placed:
+                if self.musts_placed < self.old_musts_placed:
                     self.undo(0)
 
     def count_losses(self, model: Any, losses: Any, costs: Any) -> None:
@@ -208,43 +200,19 @@ class Mover:
 
     def even_out(self, jobs: const_i64s, patience: i64, steps: i64) -> None:
         """Let these waiting jobs take others' turns, until `patience` moves gain nothing."""
-        self.begin(steps)
+        self.begin(steps, jobs)
         self.longest = min(self.longest, SHORT_CHAIN)
-        index: i64
-        for index in range(jobs.shape[0]):
-            self.wait(jobs[index])
-        idle: i64 = 0
+        in_vain: i64 = 0
         with cython.nogil:
-            while self.waiting_count and idle < patience and self.goes_on():
+            while self.waiting_count and in_vain < patience and self.goes_on():
                 job: i64 = self.waiting[self.draw(self.waiting_count)]
-                weight: i64 = self.weight
-                placed: i64 = self.placed
-                musts_placed: i64 = self.musts_placed
-                unfairness: i64 = self.unfairness
                 cost: i64 = 0 if self.goals is None else self.goals.cost
-                self.turn += 1
-                self.push(job, weight)
-                if (
-                    self.placed < placed
-                    or self.musts_placed < musts_placed
-                    or (
-                        self.weight == weight
-                        and (
-                            self.unfairness > unfairness
-                            or (self.goals is not None and self.goals.cost > cost)
-                        )
-                    )
-                ):
-                    self.undo(0)
-                idle = 0 if self.unfairness < unfairness else idle + 1
+                self.next_turn()
+                self.push(job, self.weight)
+                self.undo_if_worse(cost)
+                in_vain = 0 if self.unfairness < self.old_unfairness else in_vain + 1
 
-    def polish(
-        self,
-        gain: i64,
-        heat: cython.double,
-        chill: cython.double,
-        steps: i64,
-    ) -> None:
+    def polish(self, gain: i64, heat: cython.double, chill: cython.double, steps: i64) -> None:
         """Lower the board's cost by up to `gain`, as it cools from `heat` to `chill`.
 
         No move loses weight, or leaves more jobs without a round.
@@ -259,24 +227,31 @@ class Mover:
                     chill + (heat - chill) * (self.stop - self.cells.steps) / steps
                 )
                 ceiling: i64 = self.goals.cost + self.tolerance(temperature)
-                weight: i64 = self.weight
-                placed: i64 = self.placed
-                musts_placed: i64 = self.musts_placed
-                unfairness: i64 = self.unfairness
                 self.noise = cython.cast(i64, NOISE * temperature / 2)
-                self.turn += 1
+                self.next_turn()
                 self.disturb()
                 self.resettle(TURNS + 1, True)
-                if (
-                    self.weight < weight
-                    or self.placed < placed
-                    or self.musts_placed < musts_placed
-                    or (
-                        self.weight == weight
-                        and (self.goals.cost > ceiling or self.unfairness > unfairness)
-                    )
-                ):
-                    self.undo(0)
+                self.undo_if_worse(ceiling)
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def next_turn(self) -> cython.void:
+        self.turn += 1
+        self.old_weight, self.old_unfairness = self.weight, self.unfairness
+        self.old_placed, self.old_musts_placed = self.placed, self.musts_placed
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def undo_if_worse(self, most_cost: i64) -> cython.void:
+        """A move may lose no weight and no jobs. Only more weight excuses a loss to the goals."""
+        is_worse: cython.bint = self.weight < self.old_weight or self.placed < self.old_placed
+        if self.weight == self.old_weight:
+            is_worse |= self.unfairness > self.old_unfairness
+            is_worse |= self.goals is not None and self.goals.cost > most_cost
+        if is_worse or self.musts_placed < self.old_musts_placed:
+            self.undo(0)
 
     @cython.cfunc
     @cython.nogil
@@ -300,10 +275,9 @@ class Mover:
         weight: i64 = self.weight + self.weights[job]
         index: i64
         for index in range(self.jobs.offsets[job], self.jobs.offsets[job + 1]):
-            if second < 0 and self.cells.first_chance(self.jobs.groups[index]) > self.board.last(
-                job
-            ):
-                first, second = self.light_holder(self.jobs.groups[index], job), first
+            group: i64 = self.jobs.groups[index]
+            if second < 0 and self.cells.first_chance(group) > self.board.last(job):
+                first, second = self.light_holder(group, job), first
                 if first < 0 or weight - self.weights[first] < floor:
                     return
                 weight -= self.weights[first]
@@ -340,10 +314,9 @@ class Mover:
             job = self.draw(self.jobs.rounds.shape[0])
             if self.goals.idle_cost:
                 group = self.goals.loose_group(job)
-            elif self.goals.previous[job] != self.jobs.rounds[job] and self.allows(
-                job, self.goals.previous[job]
-            ):
-                round = self.goals.previous[job]
+            else:
+                had: i64 = self.goals.previous[job]
+                round = had if had != self.jobs.rounds[job] and self.allows(job, had) else -1
             if group >= 0 or round >= 0:
                 break
         if self.jobs.is_pinned[job]:
@@ -538,9 +511,8 @@ class Mover:
         if self.losses.shape[0]:
             for entry in range(self.offsets[job], self.offsets[job + 1]):
                 resource: i64 = self.resources[entry]
-                self.unfairness += (2 * sign * self.losses[resource] + 1) * self.loss_costs[
-                    resource
-                ]
+                rise: i64 = 2 * sign * self.losses[resource] + 1  # of the square
+                self.unfairness += rise * self.loss_costs[resource]
                 self.losses[resource] += sign
         if round < 0:
             self.board.lift(job)
@@ -568,11 +540,14 @@ class Mover:
         self.places[job] = self.waiting_count
 
     @cython.cfunc
-    def begin(self, steps: i64) -> cython.int:
-        """No job waits, and so many steps may follow."""
+    def begin(self, steps: i64, jobs: const_i64s = None) -> cython.int:
+        """Only these jobs wait, and so many steps may follow."""
         while self.waiting_count:
             self.waiting_count -= 1
             self.places[self.waiting[self.waiting_count]] = 0
+        index: i64
+        for index in range(0 if jobs is None else jobs.shape[0]):
+            self.wait(jobs[index])
         self.stop = self.cells.steps + steps
         self.journal_size, self.noise, self.longest = 0, 0, self.longest_total
         self.board.penalties = self.board.penalties[:0]

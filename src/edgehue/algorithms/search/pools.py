@@ -21,9 +21,8 @@ class Choices(NamedTuple):
     sizes: Integers
     strides: Integers
     members: Integers
-    first_picks: (
-        Integers  # No job has a member twice in these, or one that it names. -1 if it must.
-    )
+    # No job has a member twice in these, or one that it names. -1 if it must.
+    first_picks: Integers
 
     @classmethod
     def of(cls, resources: Any, offsets: Integers, is_pool: Any, rows: Integers | None) -> Self:

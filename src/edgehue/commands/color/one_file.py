@@ -37,10 +37,8 @@ if TYPE_CHECKING:
 
 
 def color_file(job: Job, progress: Progress = lambda purpose, edges, share: None) -> Summary:
-    output, options = (
-        Output.named(job.output, job.raw_cells),
-        Options.resolve(job.algorithm, job.options),
-    )
+    output = Output.named(job.output, job.raw_cells)
+    options = Options.resolve(job.algorithm, job.options)
     _check(job, options)
     started, notes = time.perf_counter(), list[str]()
     if job.checkpoint:
@@ -220,9 +218,8 @@ class _Passes:
     ) -> None:
         for rows, colors in joined:
             if isinstance(rows, Pairs):
-                ends = [rows.sources, rows.targets][
-                    :: 1 if self.file.selection.ends[0] == 0 else -1
-                ]
+                ends = [rows.sources, rows.targets]
+                ends = ends if self.file.selection.ends[0] == 0 else ends[::-1]
                 rows = Batch(rows, rows, Columns(ends, np.zeros(len(rows), np.int64)))
             behind.write(replace(rows, colors=colors))
             if rows.times is not None:

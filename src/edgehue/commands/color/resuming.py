@@ -10,7 +10,6 @@ from __future__ import annotations
 
 import contextlib
 import dataclasses
-import glob
 import hashlib
 import os
 import shutil
@@ -28,12 +27,12 @@ from edgehue.commands.color.job import Job
 from edgehue.commands.color.waits import Waits
 from edgehue.errors import CheckpointError, EdgehueError, OptionError
 from edgehue.files.output import (
-    atomic_output,
     is_stream,
     keep_permissions,
     naming_errors,
     refuse_overlaps,
     remove_drafts,
+    replacement,
 )
 from edgehue.files.source import ChangedInputError
 from edgehue.formats.job_file import JobFile
@@ -161,7 +160,8 @@ class Resumer:
                         f"{name} is in use by another run; wait for it or stop it"
                     ) from None
             self._begin()
-            self._remove_leftovers()
+            for path in self._output, self._path:
+                remove_drafts(path)
             self._lock = stack.pop_all()
         return self
 
@@ -260,12 +260,6 @@ class Resumer:
         every = self._job.checkpoint_every
         self._next_save = time.monotonic() + (usual if every is None else every)
 
-    def _remove_leftovers(self) -> None:
-        """The half-written files of runs that were killed."""
-        remove_drafts(self._output)
-        for path in self._path.parent.glob(f".{glob.escape(self._path.name)}.????????.part"):
-            path.unlink()
-
     def _begin(self) -> None:
         with self._source.unchanged(), open(self._job.input, "rb") as file:
             digest = hashlib.file_digest(file, "sha256").hexdigest()
@@ -344,8 +338,10 @@ class Resumer:
                 f"{self._job.output} exists, and --continue writes only the rows of "
                 f"{self._job.input}; name a new output, or delete that one"
             )
-        with atomic_output(str(self._previous)) as backup, open(self._path, "rb") as original:
-            os.chmod(backup.name, stat.S_IRUSR | stat.S_IWUSR)  # It holds the seed.
+        with (
+            replacement(str(self._previous), is_secret=True) as backup,
+            open(self._path, "rb") as original,
+        ):
             shutil.copyfileobj(original, backup)
         earlier = self.run.stats.edges
         self._record = dataclasses.replace(fresh, first_edge=earlier, scanned=saved.scanned)

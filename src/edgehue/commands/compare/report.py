@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from pathlib import PurePath
 
 from edgehue.commands.compare.comparison import Graph, Result, Skip, compare
-from edgehue.commands.compare.picture import Panel, draw, picture_format
+from edgehue.commands.compare.picture import ARRIVALS, Panel, draw, picture_format
 from edgehue.errors import as_flags
 from edgehue.files.output import atomic_output, refuse_overlaps
 from edgehue.files.source import Source
@@ -55,9 +55,7 @@ def _row(result: Result | Skip, graph: Graph) -> str:
     if isinstance(result, Skip):
         return f"{result.entry.name:<14}{budget:>9}  skipped: {result.reason}"
     stats = result.stats
-    remark = {"deferred": "answers late", "offline": "needs the whole graph"}.get(
-        result.entry.arrival, ""
-    )
+    remark = "" if result.entry.is_online else ARRIVALS[result.entry.arrival]
     if result.stand_in:
         remark = f"{result.stand_in} ran in its place"
         if stats.fallback_edges < stats.edges:

@@ -8,7 +8,6 @@ import numpy as np
 import numpy.typing as npt
 
 from edgehue.labels import Jobs, Labels
-from edgehue.labels.vertex_table import VertexTable
 from edgehue.primitives.ledger import padded
 from edgehue.primitives.tally import Tally
 from edgehue.run.census import Census
@@ -50,20 +49,17 @@ class JobProfile:
 
 
 def job_profile(batches: Iterable[Jobs], bipartite: bool) -> JobProfile:
-    table, degrees = VertexTable(bipartite), np.zeros(0, np.int64)
-    edges = uses = largest = 0
-    smallest = None
+    census, uses, extremes = Census(bipartite), 0, list[int]()
     for jobs in batches:
-        numbers, offsets = table.number_jobs(jobs)
-        _cover(degrees, numbers.astype(np.int64))
-        np.add.at(degrees, numbers, 1)
-        sizes = np.diff(offsets)
-        edges, uses = edges + len(jobs), uses + len(numbers)
-        largest = max(largest, int(sizes.max()))
-        smallest = int(sizes.min(initial=largest if smallest is None else smallest))
-    hub = table.label(int(degrees.argmax())) if uses else None
-    vertices, max_degree = int(np.count_nonzero(degrees)), int(degrees.max(initial=0))
-    return JobProfile(edges, vertices, max_degree, hub, uses, smallest or 0, largest)
+        numbers, offsets = census.table.number_jobs(jobs)
+        census.count_jobs(numbers, offsets)
+        sizes = np.append(np.diff(offsets), extremes).astype(np.int64)
+        uses, extremes = uses + len(numbers), [int(sizes.min()), int(sizes.max())]
+    hub = census.table.label(int(census.all_degrees().argmax())) if uses else None
+    smallest, largest = extremes or (0, 0)
+    return JobProfile(
+        census.edges, census.vertices, census.max_degree, hub, uses, smallest, largest
+    )
 
 
 def profile(batches: Iterable[tuple[Labels, Labels]], bipartite: bool) -> Profile:

@@ -41,9 +41,8 @@ def _added(name: str, plan: Plan) -> tuple[Labels, Integers]:
             return labels_of_words([f"{d:.6f}".rstrip("0").rstrip(".") for d in durations]), colors
         return Labels.of(durations), colors
     if name == "place":
-        return Labels.of([*(timetable.place_names or ()), ""]), timetable.by_assignment(
-            timetable.places
-        )
+        names = Labels.of([*(timetable.place_names or ()), ""])
+        return names, timetable.by_assignment(timetable.places)
     if name == "chosen":
         runs = np.arange(len(timetable.runs), dtype=np.int64)
         texts = (

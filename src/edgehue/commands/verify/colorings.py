@@ -92,10 +92,8 @@ class Coloring:
     def _batches_of(self, number: int) -> Iterator[Batch]:
         file, done = self._files[number], 0
         if number and not file.has_started:
-            file.ticker.origin, file.ticker.latest = (
-                self._files[number - 1].ticker.origin,
-                self._files[number - 1].ticker.latest,
-            )
+            file.ticker.origin = self._files[number - 1].ticker.origin
+            file.ticker.latest = self._files[number - 1].ticker.latest
         if self._array is None or self._array_source is None:
             yield from one_pass(file)
             return

@@ -111,10 +111,8 @@ def verify_schedule(
         totals = counts[firsts] * np.maximum(1, -(-done // each))
     values = {name: given.values[name][firsts] for name in given.per_job}
     given = replace(given.with_values(**values), place=lambda job: source.place(int(firsts[job])))
-    bipartite, distinct_rows = (
-        table.file.bipartite or source.file.bipartite,
-        source.all_jobs()[firsts],
-    )
+    bipartite = table.file.bipartite or source.file.bipartite
+    distinct_rows = source.all_jobs()[firsts]
     if flags.job is not None:
         names = source.column(flags.job, are_names=True)
         request = Request.pooled(distinct_rows, [names[row] for row in firsts], bipartite, given)

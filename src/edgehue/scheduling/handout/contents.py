@@ -170,10 +170,8 @@ class _Texts:
 
     def what(self, job: int, own: int = -1, run: int = -1) -> str:
         """A job, as told to one of its vertices or to everyone. A `run` has its members."""
-        label, needs = (
-            self._labels[job],
-            self.needs[job] if run < 0 else self._table.needs_of_run(run),
-        )
+        label = self._labels[job]
+        needs = self.needs[job] if run < 0 else self._table.needs_of_run(run)
         if len(needs) == self._game_size:
             home, away, *more_needs = needs
             game = {

@@ -59,9 +59,8 @@ def _calendar(title: str, agenda: Agenda) -> bytes:
     import icalendar
 
     def text(words: str) -> str:
-        return re.sub(r"[\x00-\x09\x0b-\x1f\x7f\ud800-\udfff]", " ", words).replace(
-            "\\N", "\\\u200bN"
-        )
+        words = re.sub(r"[\x00-\x09\x0b-\x1f\x7f\ud800-\udfff]", " ", words)
+        return words.replace("\\N", "\\\u200bN")  # icalendar would make it a line break.
 
     calendar, now = icalendar.Calendar(), datetime.datetime.now(datetime.UTC)
     for name, value in ("prodid", "-//edgehue//handout//EN"), ("version", "2.0"):
