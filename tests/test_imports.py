@@ -94,3 +94,12 @@ def test_the_library_needs_no_optional_package():
         "scipy",
     }
     assert not optional.intersection(loaded)
+
+
+def test_no_loop_without_the_gil_takes_it_after_every_call():
+    """Cython does so to look for an error, where a function returns nothing and may raise."""
+    for path in SOURCE.rglob("*.py"):
+        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+            if isinstance(node, ast.FunctionDef) and node.returns:
+                marks = " ".join(map(ast.unparse, [*node.decorator_list, node.returns]))
+                assert "exceptval" in marks or not ("nogil" in marks and "void" in marks), node.name

@@ -1,11 +1,15 @@
 """Organizers' jobs, from the files that they have: wishes, lengths, pools and days."""
 
 import csv
+import itertools
+import random
 from collections import Counter
 from pathlib import Path
 
 import pytest
 from support.graph_files import invoke
+
+import edgehue
 
 
 def planned(text, *flags, **tables):
@@ -103,3 +107,172 @@ def test_planning_again_still_puts_first_choices_first():
         "",
         "0",
     ]
+
+
+def stopped(text, *flags, **tables):
+    for name, table in {"jobs": text, **tables}.items():
+        Path(f"{name}.csv").write_text(table.replace(" / ", "\n") + "\n")
+    result = invoke("schedule", "jobs.csv", *flags, *(f"--{n}={n}.csv" for n in tables))
+    assert result.exit_code == 2, result.output
+    return result.stderr
+
+
+HOURS, DATES = "9:00-12:00/1h", "2031-03-05..2031-03-07/1d"
+
+
+@pytest.mark.parametrize(
+    ("slots", "window", "inside"),
+    [
+        (HOURS, "name,time / Ann,9:00-11:00", {0, 1}),
+        (HOURS, "Ann,10:00 - 12:00", {1, 2}),
+        (HOURS, "name,until / Ann,11:00", {0, 1}),
+        (HOURS, "name,from / Ann,10:00", {1, 2}),
+        (HOURS, "Timestamp,name,Earliest time,Latest time / 2031-01-02 9:10,Ann,10:00,11:00", {1}),
+        (DATES, "name,from,until / Ann,2031-03-05,2031-03-05", {0}),
+        (DATES, "name,from,until / Ann,2031-03-05,2031-03-06", {0, 1}),
+        ("Mon-Wed 9:00", "name,from,until / Ann,Mon,Tue", {0, 1}),
+        ("Mon-Wed 9:00", 'name,day / Ann,"Mon, Wed"', {0, 2}),
+        ("Mon-Wed 9:00-10:00/1h", "name,day / Ann,Tue-Wed", {1, 2}),
+        ("Mon-Wed 9:00-10:00/1h", "name,day,from,until / Ann,Tue-Wed,9:00,12:00", {1, 2}),
+        (f"{DATES} 15:00", "name,date / Ann,2031-03-06", {1}),
+    ],
+)
+def test_a_window_covers_all_that_it_names(slots, window, inside):
+    jobs = "home,away / Ann,X / Ann,Y / Ann,Z"
+    for table, expected in ("available", inside), ("forbidden", {0, 1, 2} - inside):
+        rows = planned(jobs, f"--slots={slots}", **{table: window})
+        assert {int(row["color"]) for row in rows if row["color"]} == expected
+
+
+@pytest.mark.parametrize(("flag", "end"), [(f"--slots={HOURS}", "9:00"), ("--max-rounds=3", "0")])
+def test_an_empty_window_is_refused(flag, end):
+    assert "is empty" in stopped(
+        "home,away / A,B", flag, forbidden=f"name,from,until / A,{end},{end}"
+    )
+
+
+def test_a_program_may_give_ranges_and_windows():
+    for slots in HOURS, [HOURS]:
+        plan = edgehue.schedule([("A", "B")], slots=slots, forbidden={"A": ["9:00-10:30"]})
+        assert plan.slots == ["11:00"]
+    assert edgehue.schedule([("A", "B")], slots=["A-B/1"]).slots == ["A-B/1"]
+
+
+def test_days_may_have_numbered_periods():
+    rows = planned("home,away / A,X / A,Y / A,Z", "--slots=Mon-Tue 1..2", "--per-day=1")
+    assert sorted(row["slot"][:3] for row in rows) == ["", "Mon", "Tue"]
+
+
+FORM = (
+    'Email,Child,Teachers,Comment / a@x,Sam,"Oak (Maths, Art), Elm",hi / b@x,Jo,"Oak (Maths, Art)",'
+)
+FORM_FLAGS = "--columns=Child", "--each=Teachers"
+
+
+def test_a_comma_in_brackets_divides_no_wish():
+    rows = planned(FORM, *FORM_FLAGS)
+    assert [row["Teachers"] for row in rows] == ["Oak (Maths, Art)", "Elm", "Oak (Maths, Art)"]
+
+
+@pytest.mark.parametrize("flags", [(), FORM_FLAGS, FORM_FLAGS[1:]])
+def test_a_plan_of_wishes_is_read_back_with_the_same_flags_or_none(flags):
+    rows = planned(FORM, *FORM_FLAGS)
+    plan = Path("out.csv").read_text()
+    assert planned(plan.strip(), "--previous=color", *flags) == rows
+    Path("bad.csv").write_text(plan[:-2] + rows[0]["color"] + "\n")
+    assert "at vertex 'oak (maths, art)'" in invoke("verify", "bad.csv", *flags).stdout.lower()
+
+
+def test_positions_count_in_the_file_that_has_the_wishes():
+    rows = planned('who,with,a,b / Lee,"X, Y",1,7', "--columns=1", "--each=2", "--earliest=3")
+    assert {row["color"] for row in rows} == {"1", "2"}
+
+
+def test_a_row_without_wishes_is_noted_and_may_have_a_window():
+    planned("family,teacher / Lee,Art / Sy,", "--each=teacher", forbidden="Sy,0")
+    assert "no job: 'Sy'" in invoke("schedule", "jobs.csv", "--each=teacher").stderr
+
+
+def test_two_people_of_one_name_never_share_a_page():
+    assert "another address" in stopped(FORM.replace("Jo", "Sam"), *FORM_FLAGS)
+    jobs = "family,teacher / Wood,Hall / Hall,Art / Roy,Hall"
+    assert "pass --bipartite" in stopped(jobs, "--handout=pages/")
+    for flag, pages in ("--bipartite", 5), ("--no-bipartite", 4):
+        assert invoke("schedule", "jobs.csv", flag, "--handout=pages/").exit_code == 0
+        assert len(list(Path("pages").glob("*.html"))) == pages
+
+
+def test_a_pool_may_list_its_members_in_one_cell_and_they_take_turns():
+    jobs = "home,away,referee / " + " / ".join(f"A,B{n},Refs" for n in range(6))
+    rows = planned(jobs, "--columns=all", pools='pool,members / Refs,"Kim, Lou, Pat"')
+    assert Counter(row["chosen"] for row in rows) == {"Kim": 2, "Lou": 2, "Pat": 2}
+
+
+def test_planning_again_changes_no_member_and_no_place():
+    games = " / ".join(f"{a},{b},Refs" for a, b in itertools.combinations("ABCD", 2))
+    flags = "--columns=all", "--places=N,S", "--slots=9:00-10:00/30min", "--rest=1"
+    pools = "Refs,Kim / Refs,Lee"
+    rows = planned(f"home,away,referee / {games}", *flags, pools=pools)
+    assert (
+        planned(Path("out.csv").read_text().strip(), *flags, "--previous=slot", pools=pools) == rows
+    )
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_plan_with_overlapping_pools_can_be_kept_and_pinned(seed):
+    draw = random.Random(seed)
+    jobs = [(draw.choice("abcdef"), pool) for pool in "PQPQPQPQ"]
+    given = {
+        "pools": {"P": ["y", "z"], "Q": ["x", "z"]},
+        "lengths": [draw.randint(1, 3) for _ in jobs],
+    }
+    plan = edgehue.schedule(jobs, **given)
+    again = edgehue.schedule(jobs, previous=plan, **given)
+    assert (again.colors.tolist(), again.chosen) == (plan.colors.tolist(), plan.chosen)
+    assert edgehue.schedule(jobs, pinned=plan.colors, **given).length == plan.length
+
+
+def test_a_count_that_is_cut_short_gets_an_empty_row():
+    rows = planned("class,teacher,n / 7a,Roy,3", "--counts=n", "--max-rounds=2")
+    assert [row["color"] for row in rows] == ["0", "1", ""]
+
+
+def test_lengths_that_may_be_minutes_are_not_taken_for_slots():
+    jobs, slots = "buyer,seller,{} / A,X,30 / A,Y,15", "--slots=6:00-22:00/15min"
+    assert "minutes or slots" in stopped(jobs.format("Duration"), slots, "--lengths=Duration")
+    assert all(row["color"] for row in planned(jobs.format("Slots"), slots, "--lengths=Slots"))
+
+
+def test_a_league_skips_a_title_and_a_date_that_it_cannot_use():
+    Path("teams.txt").write_text("Division One\n\nAsh\nBirch\nCedar\nElm\n")
+    Path("shut.csv").write_text("team,date\nAsh,2031-09-13\n")
+    flags = "--same-ground=Ash,Birch", "--closed=shut.csv", "--slots=2031-09-06..2031-10-18/1w"
+    rows = list(csv.DictReader(invoke("league", "teams.txt", *flags).stdout.splitlines()))
+    assert len(rows) == 12
+    assert {row["color"] for row in rows} == set("023456")
+
+
+def test_a_clock_and_shared_reads_are_verified_together():
+    Path("jobs.csv").write_text("at,w,r\n0,a,x\n0,b,x\n0,x,\n5,c,x\n")
+    flags = "--columns=w", "--shared=r", "--time=at"
+    plan = invoke("color", "jobs.csv", *flags).stdout
+    for old, new, verdict in (
+        ("", "", "proper and"),
+        (",,1", ",,0", "not proper"),
+        ("x,5", "x,4", "too early"),
+    ):
+        Path("out.csv").write_text(plan.replace(old, new))
+        assert invoke("verify", "out.csv", "--input=jobs.csv", *flags).stdout.startswith(verdict)
+
+
+def test_decimal_counts_may_be_split_finer_than_they_are_written():
+    jobs = [("a", "b"), ("c", "d"), ("e", "f")]
+    plan = edgehue.schedule(jobs, counts=[0.1] * 3, capacity=2)
+    assert (plan.total, plan.lower_bound, plan.optimal) == (0.15, 0.15, True)
+    assert edgehue.verify(jobs, plan, counts=[0.1] * 3, capacity=2)
+    ring = [(n, (n + 1) % 5) for n in range(5)]
+    assert edgehue.schedule(ring, counts=[0.1] * 5, exact=True).lower_bound == 0.25
+    for longer, count in (0.19, 0.1), (1.9, 1):
+        assert not edgehue.verify(
+            jobs[:1], edgehue.schedule(jobs[:1], counts=[longer]), counts=[count]
+        )

@@ -105,7 +105,7 @@ def test_files_of_names(name, text, names):
         ("--slots=Mon 9-11/1h,Tue 9-11/1h", "Ann,10:00,11:00", ["Mon 10:00", "Tue 10:00"]),
         ("--slots=Mon 9-11/1h,Tue 9-11/1h", "Ann,Tue 8:00,10:00", ["Tue 09:00"]),
         ("--slots=Mon 9-11/1h,Tue 9-11/1h", "who,day,from,to\nAnn,Tuesday,10:00,", ["Tue 10:00"]),
-        ("--slots=Mon,Tue,Wed", "Ann,Monday,Monday\nAnn,Tuesday,Wed", ["Tue"]),
+        ("--slots=Mon,Tue,Wed", "Ann,Tuesday,Wed", ["Tue", "Wed"]),
         ("--slots=A,B,C", "Ann,b,C", ["B"]),
         ("--slots=1,2,3", "Ann,2,4", ["2", "3"]),
     ],

@@ -54,6 +54,32 @@ def offered(message):
 MARKET = "%%MatrixMarket matrix coordinate integer general / 2 3 2 / 1 1 2 / 2 2 2"
 # For each flag that the message offers, the jobs and the rounds that it must give.
 STOPS = {
+    "home,away, / Ann,Bob,Kim / Cy,Di,Kim": {
+        "--columns home,away,3": (2, 2),
+        "--columns home,away": (2, 1),
+    },
+    "1,101,102 / 2,102,103 / 3,103,101": {
+        "--columns 1,2,3": (3, 3),
+        "--columns 1,2": (3, 1),
+        "--columns 2,3": (3, 3),
+        "--columns all": (3, 3),
+        "--format adjlist": None,
+    },
+    "Name,From,To / Ann,9:00,10:00 / Ann,11:00,12:00": {
+        "--columns From,To": (2, 1),
+        "--columns Name": (2, 2),
+    },
+    "Spieltag;Heim;Gast / 1;Ann;Bob / 2;Cy;Bob": {
+        "--columns Spieltag,Heim,Gast": (2, 2),
+        "--columns Heim,Gast": (2, 2),
+    },
+    'family,teacher / Lee,"Maths, Art" / Roy,"Art, Music" / Sy,"Maths, Music"': {
+        "--each teacher": (6, 2),
+        "--exact-labels": (3, 1),
+    },
+    "family,teacher / Lee,Maths/Art / Roy,Art": {"--exact-labels": (2, 1)},
+    "Ann vs Bob late / Bob vs Cy": {"--separator vs": (2, 1)},
+    "home,away / Ann,Bob / Bob,Cy / Total,2 / Printed,1 May": {"--exact-labels": (4, 2)},
     "Heim;Gast / Ann;Bob / Cy;Di": {"--header": (2, 1), "--no-header": (3, 1)},
     "Ann,Bob / home,away / Cy,Di": {"--header": (1, 1), "--no-header": (3, 1)},
     "0,1 / 0,1 / 0,2": {"--header": (2, 2), "--no-header": (3, 3)},
@@ -320,3 +346,42 @@ def test_nested_lists_are_all_resources():
         == planned("jobs.jsonl", "--columns", "needs")
         == (2, 2)
     )
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Ann vs Bob 2-1 / Bob vs Cy",
+        "Ann vs Bob / Cy vs Bob 10:00",
+        "Ann vs Bob (court 1) / Bob vs Cy",
+        "Ann vs Bob 10am / Bob vs Cy 11am",
+        "Match 1 - Ann vs Bob / Match 2 - Bob vs Cy",
+        "Sat Ann vs Bob / Sun Bob vs Cy",
+        "Ann @ Bob / Bob @ Cy",
+        "Home vs Away / Ann Lee vs Bob / Bob vs Cy",
+        "home;away / Ann;Bob / Bob;Cy / Total games:;2",
+        "home,away / Ann,Bob / Home,Away / Bob,Cy",
+        "teacher,student / student,parent",
+        "#\thome\taway / 1\tAnn\tBob / 2\tBob\tCy",
+        "Ann,Bob,NA / Bob,Cy,3",
+    ],
+)
+def test_nothing_around_two_jobs_becomes_a_job_or_a_part_of_a_name(text):
+    assert planned(saved(text)) == (2, 2)
+    assert "on 3 vertices" in invoke("color", "jobs.csv").stderr
+
+
+def test_a_late_list_is_split_in_the_column_that_the_message_names():
+    rows = " / ".join(f"t{n % 300},u{n % 299}" for n in range(20_000))
+    name = saved(f"home,away / {rows} / t1+t2,u1")
+    assert offered(invoke("color", name).stderr)[0] == "--each home"
+    assert len(edgehue.read_edges(name, each="home")) == 20_002
+
+
+def test_a_frame_that_is_a_matrix_with_a_column_of_labels_is_refused():
+    for frame in (
+        pd.read_csv(saved(",a,b,c / a,0,1,1 / b,1,0,0 / c,1,0,0")),
+        pl.read_csv("jobs.csv"),
+    ):
+        with pytest.raises(InputError, match="adjacency matrix"):
+            edgehue.color_edges(frame)

@@ -214,15 +214,13 @@ def rounds_of_vertices(
         listed = [rounds] if is_one else [unwrapped(each, name) for each in rounds]
         rules += [] if listed else [Rule(vertex, MOST_RUNS, place)]
         for each in listed:
-            if (number := given.slots.find(each)) is None and (day := given.slots.on_day(each)):
-                rules += [Rule(vertex, at, place) for at in day]
-                continue
+            found = given.slots.covered(each, overlapping=name != "available")
             is_number = given.takes_numbers and isinstance(each, int | np.integer)
-            if number is None and "slots" in given.values and not is_number:
+            if found is None and "slots" in given.values and not is_number:
                 faults.append(f"{place}: {given.slots.why_unknown(each)}")
-            else:
-                number = whole(each, f"a round in {place}", 0) if number is None else number
-                rules.append(Rule(vertex, number, place))
+                continue
+            found = [whole(each, f"a round in {place}", 0)] if found is None else found
+            rules += [Rule(vertex, number, place) for number in found or [MOST_RUNS]]
     refuse_all(faults)
     return rules
 

@@ -30,6 +30,7 @@ from edgehue.labels.arrays import as_column
 from edgehue.primitives.arrays import Integers
 from edgehue.primitives.wording import refuse_all
 from edgehue.tables.wishes import weights_of
+from edgehue.values.ranges import with_ranges
 from edgehue.values.slots import Slots
 
 # For each name space, the number of each label.
@@ -149,10 +150,11 @@ class Conditions:
         return given
 
     def in_ticks(self, durations: Any) -> Integers:
-        """One that is no whole number of them is made too short."""
-        return np.asarray(
-            durations * self.ticks * (1 + 1e-15 if durations.dtype.kind == "f" else 1), np.int64
-        )
+        """One that is no whole number of them becomes 0, which no round may last."""
+        if durations.dtype.kind != "f":
+            return np.asarray(durations * self.ticks, np.int64)
+        ticks = np.rint(durations * self.ticks)
+        return np.asarray(ticks * np.isclose(ticks, durations * self.ticks, 1e-14, 0), np.int64)
 
     def with_preferences(self, preferences: Any) -> Self:
         """Where wishes may be left out, earlier ones weigh more, unless the caller has weights."""
@@ -282,6 +284,7 @@ def names_of(names: Any, name: str, option: str) -> list[Any]:
     assert isinstance(form, Names)
     if form.may_be_counted and isinstance(names, numbers.Integral):
         names = range(1, min(whole(names, option, 1), LAST_ROUND) + 1)
+    names = with_ranges(names) if name == "slots" else names
     if isinstance(names, str | bytes | Set | Mapping) or not isinstance(names, Iterable):
         raise TypeError(f"{option} must be a list of names, in order, not {names!r:.60}")
     listed = as_column(names, option)

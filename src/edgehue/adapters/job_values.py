@@ -1,5 +1,6 @@
 """Reads the conditions that have a value for each job."""
 
+import datetime
 import math
 import numbers
 import re
@@ -89,9 +90,14 @@ def _are_whole(array: Any, ticks: int) -> Any:
 
 
 def ticks_of(array: Any) -> int:
-    """The least power of ten that makes all these numbers whole."""
+    """The steps to the unit: 1 for whole numbers, and else as many as the sum leaves room for.
+
+    The shortest plan may need finer durations than any count has.
+    """
     ticks = 1
     while ticks < MOST_TICKS and not _are_whole(np.abs(array), ticks).all():
+        ticks *= 10
+    while 1 < ticks < MOST_TICKS and array.sum() * ticks * 10 < MOST_RUNS:
         ticks *= 10
     return ticks
 
@@ -101,6 +107,12 @@ def _in_slots(given: Context, name: str, column: Any) -> Any:
     if getattr(column, "dtype", np.dtype(int)).kind == "m":
         column = column.astype("m8[us]").tolist()
     if not given.slots.are_times:
+        if isinstance(column, list) and datetime.timedelta in map(type, column):
+            raise InputError(
+                f"{given.spell(name)} are times, which needs {given.spell('slots')} "
+                "that are times; "
+                "or count them in whole numbers of one unit, as astype('int64') does"
+            )
         return column
     values = column if isinstance(column, list) else column.tolist()
     title = given.titles.get(name, "")
@@ -110,6 +122,16 @@ def _in_slots(given: Context, name: str, column: Any) -> Any:
         given, name, [value if _is_number(value) else None for value in values], not unit
     )
     steps, longest, counts = set(given.slots.lengths()), max(given.slots.calendar[1]), []
+    minutes, bare = (
+        min(steps) // (60 * SECOND),
+        [number for number in numbers if number is not None],
+    )
+    is_open = title and not unit and not re.search("(?i)slot|period|round", title)
+    if is_open and bare and minutes >= 5 and not any(number % minutes for number in bare):
+        raise InputError(
+            f"{given.spell(name)}: {title!r} may count minutes or slots; name the column Minutes, "
+            "or Slots"
+        )
     for row, (value, number) in enumerate(zip(values, numbers, strict=True)):
         seconds = unit and number is not None and unit * Fraction(number)
         if number is None and not is_missing(value):

@@ -203,6 +203,11 @@ def _table(
                 way("If each cell holds a job's resources", columns="all"),
             )
         )
+    if columns is None and own > 2 and set(outline.words(0)) == set(map(str, names[1:own])):
+        raise InputError(
+            "the table looks like an adjacency matrix; for the array of its numbers, "
+            + _MATRIX_ADVICE
+        )
     places = find_ends(reserving(reserved)) if columns is None else places_of(names, columns)
     if not places:
         raise InputError("the table has no column that could hold resources")

@@ -102,6 +102,15 @@ def _without_days(given: Given, name: str) -> str | None:
     )
 
 
+def _nothing_to_spread(given: Given) -> str | None:
+    if "counts" in given.values:
+        return _without_days(given, "spread")
+    advice = "so give that too"
+    if "previous" in given.values:
+        advice = f"and {given.spell('previous')} takes a row for each run; leave it out"
+    return f"{given.spell('spread')} spreads the runs that {given.spell('counts')} gives, {advice}"
+
+
 def _far_presence(given: Given) -> str | None:
     for _, number, place, _ in given.values["available"].named:
         if LAST_ROUND < number < MOST_RUNS:
@@ -342,12 +351,7 @@ _TABLE = (
         Switch(),
         "The runs of a job with a count go to different days, as evenly as they can.",
         lambda _, model: {"spread": model.open_days()},
-        lambda given: (
-            _without_days(given, "spread")
-            if "counts" in given.values
-            else f"{given.spell('spread')} spreads the runs that {given.spell('counts')} gives, so "
-            "give that too"
-        ),
+        _nothing_to_spread,
     ),
     Condition(
         "distance",

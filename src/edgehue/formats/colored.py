@@ -25,7 +25,7 @@ def colored_options(options: ReadOptions) -> ReadOptions:
     """An output is a table in UTF-8 that has each edge once, whatever its input was."""
     format = options.format if options.format in TABLE_FORMATS else None
     unset: dict[str, Any] = dict.fromkeys(("encoding", "graph", "sheet", "separator"))
-    return replace(options, format=format, each=(), mirrored=False, drop_zeros=False, **unset)
+    return replace(options, format=format, mirrored=False, drop_zeros=False, **unset)
 
 
 def without_colors(table: Table, options: ReadOptions) -> tuple[Table, Colored]:

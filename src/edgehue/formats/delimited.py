@@ -40,6 +40,9 @@ def split_text(text: Text, options: ReadOptions, colored: bool) -> Table:
     if line := _SEPARATOR_LINE.match(text.sample):
         delimiter, preamble = line[1], b"" if line[1] == delimiter else b"sep=%b\n" % line[1]
     dialect = _dialect(delimiter, options.keeps_guards)
+    top = [line.count(b"\t") for line in text.sample[:10_000].splitlines()[:2]]
+    if delimiter == b"\t" and text.sample.startswith(b"#\t") and top[0] == top[-1]:
+        dialect = replace(dialect, marked_labels=True)  # The first heading is `#`.
     sample = text.sample_rows(dialect)
     sample = sample[sample.lines > bool(line)]
     first = sample.text(0) if len(sample) else b""
@@ -105,7 +108,7 @@ def _take_comment(table: Table, text: Text, options: ReadOptions) -> None:
     above = text.sample.splitlines()[: table.first_line - 1]
     for line in reversed(above[-MOST_TITLE_ROWS:]):
         comment = line[:10_000].decode(errors="replace")
-        comment = re.sub(r"^[\s#%]+((?i:columns|fields|format):\s*)?", "", comment)
+        comment = re.sub(r"^(?!# of )[\s#%]+((?i:columns|fields|format):\s*)?", "", comment)
         mark = next(
             (m for m in (table.style.delimiter.decode().strip(), "\t", ",") if m and m in comment),
             None,

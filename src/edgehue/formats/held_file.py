@@ -10,10 +10,12 @@ from edgehue.errors import Finding, InputError, OptionError, way
 from edgehue.formats.job_file import Batch, JobFile
 from edgehue.labels import AnyJobs, Jobs, Labels, Pairs
 from edgehue.primitives.arrays import Integers
+from edgehue.primitives.wording import listed
 from edgehue.tables.ends import refuse_unread_conditions
+from edgehue.tables.names import are_alike, newest
 from edgehue.tables.rows import joined
 from edgehue.tables.selection import require_column
-from edgehue.tables.spellings import first_spellings, relabeled
+from edgehue.tables.spellings import columns_of, first_spellings, relabeled
 from edgehue.tables.wishes import PREFERENCE
 
 # A longer file is read again for each pass, and not held.
@@ -86,11 +88,10 @@ class HeldFile:
 
     def preferences(self, is_earlier_plan: bool) -> Any:
         """The place of each wish in its row, from 1, under `each` or in its output. Else None."""
-        if self.file.options.each:
-            return self.cells(self.table.width - 1).keys
-        if not (is_earlier_plan and PREFERENCE in (names := list(self.table.names or ()))):
+        position = newest(PREFERENCE, self.table.names)
+        if position is None or not (self.file.options.each or is_earlier_plan):
             return None
-        cells = self.cells(names.index(PREFERENCE)).tolist()  # A row that was added has none.
+        cells = self.cells(position).tolist()  # A row that was added has none.
         return np.array([max(cell, 1) if isinstance(cell, int) else 1 for cell in cells])
 
     def vertices(self, word: str) -> list[tuple[int, Hashable]]:
@@ -125,6 +126,19 @@ class HeldFile:
             raise InputError(self.table.counts)
         for finding in self.file.placeholders(exempt):
             raise InputError(Finding(f"{self.file.name}: {finding.text}", *finding.ways))
+
+    def refuse_namesakes(self) -> None:
+        """A few names in two columns that otherwise differ may be two people, with a page each."""
+        names = [name for name in self.resource_columns if isinstance(name, str)]
+        is_open = self.file.options.bipartite is None and not self.file.bipartite
+        if not (is_open and self.selection.are_pairs and names) or are_alike(*names):
+            return
+        first, second = (dict.fromkeys(side.tolist()) for side in columns_of(self.all_jobs()))
+        both = [label for label in first if label in second]
+        if 0 < 2 * len(both) <= min(len(first), len(second)):
+            problem = f"{self.file.name}: the columns {listed(names)} both have {listed(both, 5)}"
+            two = way("If that is two people, who need a page each", bipartite=True)
+            raise InputError(Finding(problem, two, way("If it is one", bipartite=False)))
 
     @cached_property
     def _lines(self) -> Integers:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import contextlib
 import copy
-import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any, Self
@@ -28,6 +27,7 @@ from edgehue.tables.rows import Chunk, Rows, Typed, count_leading, labels_of_wor
 from edgehue.tables.selection import Selection
 from edgehue.tables.spellings import Spellings, columns_of, relabeled
 from edgehue.tables.table import Table
+from edgehue.tables.wishes import marks_between_names
 from edgehue.values.ticker import Ticker
 
 BOTH_WAYS = Finding(
@@ -79,7 +79,7 @@ class JobFile:
     ) -> None:
         self.source, self.name = source, source.name
         self.options = colored_options(options) if colored else options
-        self._colored, self._is_part = colored, is_part
+        self._colored, self._is_part, self._has_input = colored, is_part, like is not None
         with contextlib.ExitStack() as resources, source.unchanged():
             self.table, self._unread = self._open(resources)
             chosen = replace(self.options, columns=None) if self.options.each else self.options
@@ -232,8 +232,11 @@ class JobFile:
         self.stream = Stream(self.source, resources)
         table = open_table(self.stream, self.options, self._colored)
         if self._colored:
-            return without_colors(table, self.options)
-        table = with_a_row_for_each(table, self.options) if self.options.each else table
+            table, chunks = without_colors(table, self.options)
+            return table if self._has_input else with_a_row_for_each(
+                table, self.options, True
+            ), chunks
+        table = with_a_row_for_each(table, self.options, False)
         return table, lambda selection: (
             (chunk, None) for chunk in body_of(table, selection, self.options)
         )
@@ -294,7 +297,8 @@ class JobFile:
 
         def normal(labels: Labels) -> Labels:
             forms, new = spellings.meet(labels)
-            found = faults is not None and self.labels.add(labels, forms, new)
+            side = int(isinstance(jobs, Pairs) and labels is jobs.targets)
+            found = faults is not None and self.labels.add(labels, forms, new, side)
             if faults is not None and found and self._checks_labels:
                 at, problem = found
                 row = at if isinstance(jobs, Pairs) else jobs.offsets.searchsorted(at, "right") - 1
@@ -308,11 +312,14 @@ class JobFile:
 
     def _as_wishes(self, cell: str) -> list[Way]:
         outline, ends = self.selection.outline, self.selection.ends[:1000]
-        places = [place for place in ends if cell in outline.words(place)] or ends[-1:]
-        is_list = outline.names and not self.options.each and re.search(r"[,;+|\n]", cell)
+        places = [place for place in ends if cell in outline.words(place)]
+        places = places or ([ends[self.labels.side_of(cell)]] if self.selection.are_pairs else [])
+        is_open = outline.names and not (self.options.each or self.options.shared)
         return [
-            way("If each name in it is a job of its own", each=(outline.option_for(places[0]),))
-        ] * bool(is_list)
+            way("If each name in it is a job of its own", each=(outline.option_for(place),))
+            for place in places[:1]
+            if is_open and marks_between_names([cell])
+        ]
 
     def _finish(self) -> None:
         self._has_ended = True

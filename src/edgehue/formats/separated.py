@@ -1,7 +1,7 @@
 """Lines with a word or a sign between their two vertices, as in `Leeds United vs Hull City`."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from edgehue.errors import Finding, InputError, way
@@ -11,13 +11,19 @@ from edgehue.tables.options import ReadOptions
 from edgehue.tables.table import Record, Table, table_of_records
 from edgehue.tables.text import Text
 
-_VERSUS = r"(?i:vs?\.?|versus)"
+_VERSUS = r"(?i:vs?\.?|versus|@)"
 _ARROWS = r"<?[-=]{1,2}>|<--?|[→↔⇒⟶]"
 _DASHES = r"--|[-–—]"
 _SCORE = r"\d{1,3} ?[-–:] ?\d{1,3}"
+_MOST_COMPARED = 10_000  # names
 _REMARK = re.compile(r"\s#\s|\s\[\w+=")
 # A bullet, a number, a time or `Round 1:` before the first name; a weight or score after the last.
-_PREFIX = re.compile(r"([-*•]|\d[\d:./-]*\)?|[^:]{1,40}:)\s+(?=\S)")
+_DAY = r"(?i:mon|tues?|wed(?:nes)?|thu(?:rs)?|fri|sat(?:ur)?|sun)(?:day)?[.,]?"
+_PREFIX = re.compile(rf"([-*•]|\d[\d:./-]*\)?|[^:]{{1,40}}(?::| [-–])|{_DAY})\s+(?=\S)")
+# These are no part of a name, even if only some lines have one.
+_SURE_SUFFIX = re.compile(
+    rf"(?<=[^\s,;])[,;]?[\s,;](\(?(?:{_SCORE}|\d\d?(?=\s?[ap]m))(?:\s?[ap]m)?\)?|\([^()]+ \d+\))$"
+)
 _SUFFIX = re.compile(r"(?<=[^\s,;])[,;]?[\s,;]([-+(]?\.?\d[-+\d.:e)]{0,40}|\([^()]{1,40}\))$")
 
 
@@ -27,7 +33,7 @@ class Separator:
     pattern: re.Pattern[str]
     is_value: bool = False  # a score, which is kept as a column
     has_prefix: bool = False
-    has_suffix: bool = False
+    suffix: re.Pattern[str] | None = None
     may_have_suffix: bool = False  # `Room 1`, or a name and its weight
 
     def sides(self, line: str) -> list[str]:
@@ -46,6 +52,7 @@ def separated_table(text: Text, separator: Separator, options: ReadOptions) -> T
         )
 
     def runs() -> Iterator[list[Record]]:
+        sides: tuple[dict[str, int], dict[str, int]] = {}, {}
         for lines in text.lines():
             run: list[Record] = []
             for number, line in lines:
@@ -59,23 +66,44 @@ def separated_table(text: Text, separator: Separator, options: ReadOptions) -> T
                     )
                     raise text.error(number, expected, line.encode())
                 run.append((number, row))
+                for side, name in zip(sides, row, strict=False):
+                    if len(side) < _MOST_COMPARED:
+                        side.setdefault(name, number)
             yield run
+        if not options.separator and not separator.is_value:
+            _refuse_margins(text, separator, sides)
 
     table = table_of_records(text.name, f"pairs separated by {shown}", runs(), ends=(0, 1))
     has_header = options.header or any(is_plainly_header(row[:2]) for row in table.words[:1])
     return take_header(table, replace(options, header=has_header))
 
 
+def _refuse_margins(text: Text, separator: Separator, sides: Sequence[dict[str, int]]) -> None:
+    """Stop at a name with more words on the outside, as in `Leeds vs Hull late`, unless it stands
+    on both sides. `sides` have the first line of each name."""
+    for end, side in enumerate(sides):
+        for name, line in side.items():
+            words = name.split()[:20] if name not in sides[1 - end] else []
+            for cut in range(1, len(words)):
+                inner = " ".join(words[:cut] if end else words[cut:])
+                if line != (sides[1 - end].get(inner) or side.get(inner) or line):
+                    problem = f"{text.name}, line {line}: {excerpt(name)} may be {excerpt(inner)}"
+                    whole = way("If it is another name", separator=separator.shown)
+                    raise InputError(Finding(problem, way("If so, delete the other words"), whole))
+
+
 def find_separator(text: Text, table: Table, options: ReadOptions) -> Separator | None:
     """`table` has the same text, split at blanks or at a delimiter."""
-    lines = text.sample_lines()
+    lines = text.sample_lines(1000)
     if word := options.separator:
         # A word counts only between blanks, and so does a sign if the lines have it that way.
         spaced = Separator(word, _between_blanks(sign := re.escape(word.strip())))
         is_spaced = word.strip()[0].isalnum() or any(map(spaced.pattern.search, lines))
         return _with_margins(spaced if is_spaced else Separator(word, re.compile(sign)), lines)
     is_told = options.format or options.columns or options.header or options.time or options.each
-    if is_told or not table.style or any(map(is_plainly_header, table.words[:1])):
+    first = next(iter(table.words), [])
+    is_header = is_plainly_header(first) and not {"vs", "vs.", "versus", "@"}.intersection(first)
+    if is_told or not table.style or is_header:
         return None
     return _usual_separator(lines, not table.style.is_loose)
 
@@ -116,8 +144,8 @@ def _split_pair(separator: Separator, line: str) -> list[str] | None:
         found = _PREFIX.match(left)
         margins.append(found[1] if found else "")
         left = left[found.end() :] if found else left
-    if separator.has_suffix:
-        found = _SUFFIX.search(right)
+    if separator.suffix:
+        found = separator.suffix.search(right)
         margins.append(found[1] if found else "")
         right = right[: found.start()].rstrip() if found else right
     return [_unquoted(left), _unquoted(right), *margins] if left and right else None
@@ -146,8 +174,9 @@ def _with_margins(separator: Separator, lines: list[str]) -> Separator:
     separator = replace(separator, has_prefix=has_prefix)
     ends = [None if _SUFFIX.search(left) else _SUFFIX.search(right) for left, right in pairs]
     if not (ends and all(ends)):
-        return separator
-    cut = replace(separator, has_suffix=True)
+        lefts, rights = ([_SURE_SUFFIX.search(pair[end]) for pair in pairs] for end in (0, 1))
+        return replace(separator, suffix=_SURE_SUFFIX) if any(rights) > any(lefts) else separator
+    cut = replace(separator, suffix=_SUFFIX)
     is_score = all(end and re.search(r"\d[-:]\d", end[1]) for end in ends)
     if is_score or _meet(_pairs(cut, lines)):
         return cut

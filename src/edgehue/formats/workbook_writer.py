@@ -61,6 +61,9 @@ class WorkbookSink:
             for column, place in enumerate(layout.kept)
             if place < len(held_before)
         }
+        self._texts = {
+            column for column in self._types if held_before[layout.kept[column]] == ["str"]
+        }
         self._slot = len(layout.kept) + layout.added.index("slot") if "slot" in layout.added else -1
         self._types |= {self._slot: ["time", "date", "datetime"]} if self._slot >= 0 else {}
         for column, held in self._types.items():
@@ -80,7 +83,7 @@ class WorkbookSink:
         for values in zip(*cells, strict=True):
             self._row += 1
             for column, value in enumerate(values):
-                if (number := _as_number(value)) is not None:
+                if column not in self._texts and (number := _as_number(value)) is not None:
                     self._sheet.write_number(self._row, column, number)
                 elif value != "":
                     self._put(column, str(value))

@@ -113,8 +113,9 @@ class Options:
         """Refuse a run that has only a kernel for pairs."""
         if not self.takes_jobs:
             names = ", ".join(name for name, entry in CATALOG.items() if entry.takes_jobs)
-            cause = " under contract or split" if self.entry.takes_jobs else ""
-            raise OptionError(f"{self.algorithm} cannot {action}{cause}; these can: {names}")
+            advice = f"; these can: {names}"
+            advice = " under contract or split; leave that out" if self.entry.takes_jobs else advice
+            raise OptionError(f"{self.algorithm} cannot {action}{advice}")
 
     def with_shared(self, columns: tuple[int, ...]) -> Options:
         if columns:

@@ -1,12 +1,12 @@
 """`previous`, fair losses and `compact`, which choose among plans of one length and weight."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from edgehue.algorithms.search import Search
-from edgehue.algorithms.search.effort import Attempts, Effort, improved
-from edgehue.algorithms.search.model import Model, cell_keys, rounds_of, rows_of
+from edgehue.algorithms.search.effort import BASE_STEPS, Attempts, Effort, improved
+from edgehue.algorithms.search.model import WAITING, Model, cell_keys, rounds_of, rows_of
 from edgehue.primitives.arrays import Integers, distinct, spans
 
 
@@ -50,12 +50,25 @@ def improved_for_goals(
         rounds, weights = model.with_filler_rounds(rounds), np.ones(len(model), np.int64)
     elif model.horizon is None:
         model = model.meeting({"horizon": length})
+    earlier = model.previous_states
     floor, has_losses = _floor(model, rounds), bool((rounds < 0).any())
 
     def rank(rounds: Integers) -> tuple[int, ...]:
         moves, idle = score(model, rounds)
         losses, costs = model.losses(rounds) if has_losses else (weights[:0], weights[:0])
-        return -int(weights[rounds >= 0].sum()), moves, int(losses**2 @ costs), idle
+        lacking, weight = int(must_run[rounds < 0].sum()), int(weights[rounds >= 0].sum())
+        changes = 0 if earlier is None else int(((earlier != rounds) & (earlier >> 32 > 0)).sum())
+        return lacking, -weight, moves, int(losses**2 @ costs), idle, changes
+
+    def restored(best: Integers, jobs: Any) -> Integers:
+        """With the previous rounds and members of these jobs, if that is better."""
+        assert earlier is not None
+        search = Search(model, length, Effort(attempts.seed % 2**64, BASE_STEPS), weights)
+        search.adopt(np.where(jobs, earlier, WAITING))
+        search.adopt(np.where(search.rounds < 0, best, search.states))
+        search.fill()
+        is_fewer = (search.rounds >= 0).sum() < (best >= 0).sum()
+        return best if is_fewer else min(best, search.states, key=rank)
 
     def attempt(effort: Effort, best: Integers) -> Integers:
         now = score(model, best)
@@ -75,6 +88,7 @@ def improved_for_goals(
         return min(search.states, best, key=rank)
 
     efforts = attempts.efforts(len(model), saves_time=exact)
+    rounds = rounds if earlier is None else restored(rounds, earlier >= 0)
     rounds = attempt(next(efforts), rounds) if has_losses else rounds
     rounds = improved(rounds, efforts, attempt, rank, lambda best: score(model, best) <= floor)
     if exact and score(model, rounds) > floor:
@@ -82,7 +96,11 @@ def improved_for_goals(
 
         found, is_proven = prove_goals(model, weights, rounds, must_run, attempts)
         rounds = min(rounds, found, key=rank)
-        floor = score(model, found) if is_proven and rank(found) == rank(rounds) else floor
+        floor = (
+            score(model, found) if is_proven and rank(found)[:-1] == rank(rounds)[:-1] else floor
+        )
+    if earlier is not None and rank(rounds)[-1]:
+        rounds = restored(rounds, rounds_of(rounds) == model.previous)
     reached = zip(Score._fields, score(model, rounds), floor, strict=True)
     return rounds[:count], tuple(goal for goal, value, least in reached if value <= least)
 

@@ -1,7 +1,7 @@
 """`league`: from a list of teams to their fixtures."""
 
 from collections import Counter
-from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence, Set
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence, Set
 from typing import Any
 
 from edgehue.adapters.arguments import rounds_of_vertices
@@ -11,7 +11,7 @@ from edgehue.labels import Labels
 from edgehue.primitives.wording import counted, listed, refuse_all
 from edgehue.scheduling import schedule
 from edgehue.scheduling.plan import Plan
-from edgehue.scheduling.round_robin import Ground, best_season, fewest_breaks
+from edgehue.scheduling.round_robin import Ground, Season, best_season, fewest_breaks
 
 MOST_GAMES = 5_000_000
 
@@ -77,22 +77,31 @@ def plan_league(
     if not 0 < count * (count - 1) // 2 * legs <= MOST_GAMES:
         raise InputError(f"a league needs two teams or more, and has {MOST_GAMES:,} games at most")
     leg_rounds = count - 1 + count % 2
-    grounds = _grounds(teams, same_ground, closures, legs * leg_rounds, given)
+    taken = list(range(max(legs * leg_rounds, len(given.slots.names))))  # the slot of each round
     is_narrow = len(given.values.get("places", teams)) < count // 2
-    if is_narrow and grounds:
-        raise OptionError(
-            f"with fewer than {count // 2} {given.spell('places')}, a round of the league takes "
-            "several slots, so its grounds cannot be shared or shut; leave out one or the other"
-        )
-    refuse_all(_conflicts(teams, legs, grounds, given))
-    season = best_season(count, legs, grounds, whole(seed, given.spell("seed"), 0))
-    refuse_all(
-        "no plan was found that meets all wishes; drop one, such as that of "
-        f"{_ground(teams, ground)} in {given.round_name(faults.bit_length() - 1)}"
-        for ground in grounds
-        if (faults := season.faults(ground))
+    while True:
+        grounds = _grounds(teams, same_ground, closures, taken[: legs * leg_rounds], given)
+        if is_narrow and grounds:
+            raise OptionError(
+                f"with fewer than {count // 2} {given.spell('places')}, a round of the "
+                "league takes "
+                "several slots, so its grounds cannot be shared or shut; leave out one or the other"
+            )
+        if not (
+            faults := [*_conflicts(teams, legs, grounds, lambda at: given.round_name(taken[at]))]
+        ):
+            season = best_season(count, legs, grounds, whole(seed, given.spell("seed"), 0))
+            faults = [*_unmet(teams, season, grounds, lambda at: given.round_name(taken[at]))]
+        blamed = [at for at, _ in faults if any(ground.closed >> at & 1 for ground in grounds)]
+        if not blamed or len(taken) == legs * leg_rounds:
+            break
+        del taken[min(blamed)]  # The league skips that slot, and takes a spare one.
+    advice = f"; a further slot in {given.spell('slots')} would let the league skip one" * bool(
+        blamed
     )
-    rounds, homes, aways = zip(*season.games(), strict=True)
+    refuse_all(fault + advice for _, fault in faults)
+    numbers, homes, aways = zip(*season.games(), strict=True)
+    rounds = [taken[number] for number in numbers]
     games = [(teams[home], teams[away]) for home, away in zip(homes, aways, strict=True)]
     fixed = {"order": rounds} if is_narrow else {"pinned": rounds}
     plan = schedule(games, mirrored=False, places=given.values.get("places"), **fixed)  # type: ignore[arg-type]
@@ -113,10 +122,10 @@ def _grounds(
     teams: Sequence[Hashable],
     same: Sequence[Sequence[Hashable]],
     closures: Sequence[Rule],
-    rounds: int,
+    taken: Sequence[int],
     given: Conditions,
 ) -> list[Ground]:
-    """Those that have a wish. Lists that share a team are one ground."""
+    """Those that have a wish. Lists that share a team are one ground. Round i is `taken[i]`."""
     numbers = {team: number for number, team in enumerate(teams)}
     named = [(team, given.spell("same_ground")) for group in same for team in group]
     named += [(rule.vertex, rule.place) for rule in closures]
@@ -130,8 +139,9 @@ def _grounds(
         members = frozenset().union(*(sharing[numbers[team]] for team in group))
         sharing |= dict.fromkeys(members, members)
     closed = dict.fromkeys(sharing.values(), 0)
+    bits = {slot: 1 << at for at, slot in enumerate(taken)}
     for rule in closures:
-        closed[sharing[numbers[rule.vertex]]] |= 1 << rule.value if rule.value < rounds else 0
+        closed[sharing[numbers[rule.vertex]]] |= bits.get(rule.value, 0)
     return [Ground(sorted(own), shut) for own, shut in closed.items() if shut or len(own) > 1]
 
 
@@ -139,10 +149,20 @@ def _ground(teams: Sequence[Hashable], ground: Ground) -> str:
     return f"the ground of {listed(teams[team] for team in ground.teams)}"
 
 
+def _unmet(
+    teams: Sequence[Hashable], season: Season, grounds: list[Ground], name: Callable[[int], str]
+) -> Iterator[tuple[int, str]]:
+    for ground in grounds:
+        if faults := season.faults(ground):
+            at = ((faults & ground.closed) or faults).bit_length() - 1
+            wish = f"{_ground(teams, ground)} in {name(at)}"
+            yield at, f"no plan was found that meets all wishes; drop one, such as that of {wish}"
+
+
 def _conflicts(
-    teams: Sequence[Hashable], legs: int, grounds: list[Ground], given: Conditions
-) -> Iterator[str]:
-    """The wishes that counting rules out."""
+    teams: Sequence[Hashable], legs: int, grounds: list[Ground], name: Callable[[int], str]
+) -> Iterator[tuple[int, str]]:
+    """The wishes that counting rules out, each with a round that has a part in it."""
     count, leg_rounds = len(teams), len(teams) - 1 + len(teams) % 2
     for at in range(legs * leg_rounds):
         shut = [ground for ground in grounds if ground.closed >> at & 1]
@@ -152,23 +172,29 @@ def _conflicts(
                 20,
             )
             yield (
-                f"{given.round_name(at)} has {count // 2} games, but the wishes of {names} leave "
-                "fewer grounds"
+                at,
+                f"{name(at)} has {count // 2} games, but the wishes of {names} leave fewer grounds",
             )
             return
     for ground in grounds if legs > 1 else ():
         if len(ground.teams) > 2 and len(ground.teams) * (count - 1) > 2 * leg_rounds:
-            yield f"{_ground(teams, ground)} has more home games than there are rounds"
+            yield (
+                legs * leg_rounds,
+                f"{_ground(teams, ground)} has more home games than there are rounds",
+            )
         for at in range(leg_rounds if count % 2 == 0 else 0):
             # Each team is at home in a round or in its mirror.
             shut_in = [
                 r for r in range(at, legs * leg_rounds, leg_rounds) if ground.closed >> r & 1
             ]
             if shut_in and 2 - len({r // leg_rounds % 2 for r in shut_in}) < len(ground.teams):
-                when = " and ".join(map(given.round_name, shut_in))
+                when = " and ".join(map(name, shut_in))
                 reason = (
                     "its teams need it in every round"
                     if len(ground.teams) > 1
                     else "each game of one is played the other way round in the other"
                 )
-                yield f"{_ground(teams, ground)} cannot be shut in {when}, since {reason}"
+                yield (
+                    shut_in[0],
+                    f"{_ground(teams, ground)} cannot be shut in {when}, since {reason}",
+                )

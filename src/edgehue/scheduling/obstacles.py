@@ -57,7 +57,7 @@ def cause(problem: Problem, found: Obstacle | None) -> str:
     return {
         "order": "it would run out of order",
         "break": "it would run into a break",
-        "spread": "it has its share of that day",
+        "spread": f"{problem.given.spell('spread')} allows it no more that day",
         "full": "the capacity is reached",
         "pool": f"no member of {name} is free",
         "day": f"{name} has a full day",

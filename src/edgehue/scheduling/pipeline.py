@@ -23,12 +23,14 @@ def make_plan(
     if method.progress:
         method.progress("", 0, 0)
     if (ticks := problem.given.ticks) > 1:
-        steps = f" (in steps of {1 / ticks:.6f}".rstrip("0") + ")"
-        found = found._replace(
-            durations=found.durations / ticks,  # type: ignore[arg-type]
-            lower_bound=found.lower_bound / ticks,
-            reason=found.reason + steps * ("setup" not in problem.given.values),
-        )
+        reason, least = found.reason, found.lower_bound / ticks
+        if "setup" not in problem.given.values:  # The bounds speak of steps.
+            reason = f"no schedule is shorter than {least:,.12g}"
+            reason += (
+                ", to six decimals" if found.optimal else ", and the search found none so short"
+            )
+        durations: Any = found.durations / ticks
+        found = found._replace(durations=durations, lower_bound=least, reason=reason)
     colors = None
     if "counts" not in problem.given.values:
         colors = np.full(len(problem.model), -1, np.int64)

@@ -76,7 +76,11 @@ def solve(problem: Problem, method: Method) -> Outcome:
     rounds_last = "counts" in given.values and not given.single_rounds
     if rounds_last and (peeled := counts.peeled(model, bound.rounds)) is not None:
         return _lasting(*counts.merged(peeled), bound)
-    if rounds_last and model.runs > counts.affordable_runs(model) and not method.exact:
+    if (
+        rounds_last
+        and model.runs > counts.affordable_runs(model)
+        and not (method.exact and given.ticks == 1)
+    ):
         return _in_units(model, bound, attempts)
     if model.runs > max(MOST_SINGLE_RUNS, len(model)):
         raise OptionError(

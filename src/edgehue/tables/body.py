@@ -13,6 +13,8 @@ from edgehue.tables.rows import Chunk, Rows, count_leading
 from edgehue.tables.selection import Selection, refuse_uneven_rows
 from edgehue.tables.table import Table
 
+_MOST_FOOTERS = 3  # rows below the totals
+
 
 def below_header(table: Table, ends: Sequence[int]) -> Iterator[Chunk]:
     """A row that is wider than the header is an error, which follows the rows before it."""
@@ -25,7 +27,11 @@ def below_header(table: Table, ends: Sequence[int]) -> Iterator[Chunk]:
         if start and isinstance(chunk, Rows) and (found := chunk.starting_with(start)):
             # Joined files have several headers, and so has a sheet with tall merged cells.
             rows = ((row, [*chunk.words(row), *[""] * table.width]) for row in found)
-            repeats = [row for row, words in rows if all(words[p] == names[p] for p in ends)]
+            repeats = [
+                row
+                for row, words in rows
+                if all(words[p].lower() == names[p].lower() for p in ends)
+            ]
             chunk = chunk[np.delete(np.arange(len(chunk)), repeats)]
         is_limited = table.names and not table.hides_names and isinstance(chunk, Rows)
         good = count_leading(chunk.counts <= table.width) if is_limited else len(chunk)
@@ -54,24 +60,31 @@ def body_of(table: Table, selection: Selection, options: ReadOptions) -> Iterato
 
 
 def _without_totals(table: Table, selection: Selection, chunks: Iterable[Chunk]) -> Iterator[Chunk]:
-    """A chunk's last row waits for the next chunk if it starts like a row of totals."""
+    """A chunk's last rows wait for the next chunk, from one that starts like a row of totals."""
     held = None
     for chunk in chunks:
         yield from [] if held is None else [held]
-        first = next(filter(None, chunk[-1:].words(0)), "") if chunk.counts[-1] < 1000 else ""
-        held = chunk[-1:] if is_total(first) else None
-        yield from filter(len, [chunk if held is None else chunk[:-1]])
+        tail = range(max(0, len(chunk) - _MOST_FOOTERS - 1), len(chunk))
+        firsts = {r: next(filter(None, chunk.words(r)), "") for r in tail if chunk.counts[r] < 1000}
+        cut = next((row for row, first in firsts.items() if is_total(first)), len(chunk))
+        held = chunk[cut:] if cut < len(chunk) else None
+        yield from filter(len, [chunk if held is None else chunk[:cut]])
     if held is None:
         return
-    for place in selection.ends[:100]:
-        cell, others = str(held.column(place).tolist()[0]), selection.outline.words(place)[:-1]
-        if (not cell and selection.needs_both) or (
-            is_number(cell) and not any(map(is_number, others))
-        ):
-            table.notes.append(f"The totals in {table.unit} {held.lines[0]} were skipped.")
-            return
-    ways = way("If it holds totals, delete it"), way("If it is a job", exact_labels=True)
-    raise table.unexpected(held, 0, "a job", *ways)
+
+    def is_unlike_a_job(place: int) -> bool:
+        cell, others = str(held.column(place).tolist()[0]), selection.outline.words(place)
+        are_words = not any(map(is_number, others[: -len(held)]))
+        return (is_number(cell) and are_words) or (not cell and selection.needs_both)
+
+    is_sure = any(map(is_unlike_a_job, selection.ends[:100]))
+    if is_sure and len(held) == 1:
+        table.notes.append(f"The totals in {table.unit} {held.lines[0]} were skipped.")
+    elif is_sure or len(held) == 1:
+        totals = way("If it holds totals, delete it" + " and what follows" * (len(held) > 1))
+        raise table.unexpected(held, 0, "a job", totals, way("If it is a job", exact_labels=True))
+    else:
+        yield held
 
 
 def _refuse_sizes(table: Table, others: int) -> None:

@@ -1,5 +1,6 @@
 """Finds the two columns of a job's ends where nobody named them, for files and frames alike."""
 
+import itertools
 import re
 from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -10,6 +11,7 @@ from edgehue.primitives.wording import excerpt, listed
 from edgehue.tables import names as naming
 from edgehue.tables.header import is_number
 from edgehue.tables.wishes import PREFERENCE, common_name
+from edgehue.values.numbers import is_missing
 from edgehue.values.times import readings
 
 MOST_COMPARED = 32  # columns
@@ -82,9 +84,19 @@ def find_ends(outline: Outline, *others: Way) -> tuple[int, int]:
                     *sorted({*ends, place, *alike}),
                 ),
                 outline.choose(f"If only {both} can", *ends),
+                *_without_counter(outline, ends, place),
                 *others,
             )
     return ends
+
+
+def _without_counter(outline: Outline, ends: Sequence[int], place: int) -> list[Way]:
+    """The way for a first column that rises from row to row, as numbers and times of rows do."""
+    cells = outline.words(ends[0])
+    numbers = [int(cell) for cell in cells if cell.isdecimal() and len(cell) < 20]
+    if outline.names or len(numbers) < max(3, len(cells)) or numbers != sorted(set(numbers)):
+        return []
+    return [outline.choose("If the first column only counts or times the rows", ends[1], place)]
 
 
 def _as_wishes(outline: Outline) -> list[Way]:
@@ -111,15 +123,13 @@ def _named_ends(outline: Outline, others: Sequence[Way]) -> tuple[int, int]:
     plains = [naming.plain(name) for name in names]
     if pair and all(plains.count(plains[place]) == 1 for place in pair):
         rival = naming.rival_pair(names, pair) if len(names) > 3 else None
-        cells = (
-            [word for place in pair for word in outline.words(place)[:20]] if len(names) > 3 else []
-        )
+        cells = [word for place in pair for word in outline.words(place)[:20]] if names[2:] else []
         if rival or (cells and all(not is_plain_number(word) and readings(word) for word in cells)):
-            a, b = rival or [*outline.unread(pair), *pair][:2]
+            other = rival or outline.unread(pair)[:2] or pair
             raise outline.stop(
                 "two pairs of columns could say who meets",
                 outline.choose(f"If it is {listed(names[p] for p in pair)}", *pair),
-                outline.choose(f"If it is {listed([names[a], names[b]])}", a, b),
+                outline.choose(f"If it is {listed(names[p] for p in other)}", *other),
             )
         return pair
     free = [p for p in outline.unread(()) if p not in outline.index or len(outline.index) > 1]
@@ -137,11 +147,25 @@ def _named_ends(outline: Outline, others: Sequence[Way]) -> tuple[int, int]:
         raise outline.stop(problem, way("If that holds all that a job needs", columns="all"))
     likely = roles if len(roles) > 2 else unknown if len(unknown) > 2 else free
     raise outline.stop(
-        f"which of the columns {listed(names, 50)} name what can be in only one job at a time?",
+        f"which of the columns {listed((names[p] for p in free), 50)} name what can be in only "
+        "one job at a time?",
         outline.choose(f"If {listed(names[p] for p in likely[:8])} all do", *likely[:8]),
-        outline.choose("To keep apart only two of them, such as the first", *likely[:2]),
+        outline.choose(
+            "To keep apart only two of them, such as these", *_likeliest(outline, likely)
+        ),
         *others,
     )
+
+
+def _likeliest(outline: Outline, places: Sequence[int]) -> tuple[int, int]:
+    """Two columns of names that they share, or else of names, or else the first two."""
+    cells = {place: set(outline.words(place)) - {""} for place in places[:8]}
+
+    def rank(pair: tuple[int, int]) -> tuple[int, bool]:
+        are_names = sum(not all(map(is_number, cells[place])) for place in pair)
+        return are_names, not cells[pair[0]].isdisjoint(cells[pair[1]])
+
+    return max(itertools.combinations(cells, 2), key=rank)
 
 
 def is_plain_number(word: str) -> bool:
@@ -172,17 +196,18 @@ def _further_resources(outline: Outline, ends: Sequence[int]) -> Iterator[tuple[
         if name and _is_resource(outline, place, ends):
             yield place, "may name something that the jobs need too"
         rows = [(cell, pair) for cell, pair in zip(cells, pairs, strict=False) if cell]
-        texts = [row for row in rows if not is_number(row[0])]
-        if not outline.names and texts:
+        texts = [row for row in rows if not (is_number(row[0]) or is_missing(row[0]))]
+        is_unnamed = bool(place) and place not in outline.index and naming.is_blank(name)
+        if texts and (not outline.names or (is_unnamed and len(texts) > 1)):
             if all(cell[0] in "{#" for cell, _ in texts):  # NetworkX's attributes, or remarks
                 return
             if not _MARKS.issuperset(cells):
                 yield place, f"holds text, such as {excerpt(texts[0][0])}, and has no heading"
-        if not texts and not _could_be_vertices(
-            outline, place, [cell for cell, _ in rows], vertices
-        ):
-            continue
-        if label := _shared_label(texts or rows, vertices, bool(texts)):
+        known = vertices
+        if not texts and _without_counter(outline, ends, place):
+            known = {second for _, second in pairs}
+        may_be = texts or _could_be_vertices(outline, place, [cell for cell, _ in rows], known)
+        if may_be and (label := _shared_label(texts or rows, known, bool(texts))):
             yield place, f"has labels that the jobs' own columns have too, such as {excerpt(label)}"
 
 

@@ -14,6 +14,7 @@ from edgehue.tables.options import ReadOptions
 from edgehue.tables.rows import MOST_COLUMNS, Rows, labels_of_words
 from edgehue.tables.spellings import Spellings
 from edgehue.tables.table import Table, Words
+from edgehue.values.numbers import is_missing
 
 MOST_TITLE_ROWS = 10
 _LEAST_TELLING_ROWS = 30
@@ -98,7 +99,8 @@ def _find_header(
         return InputError(Finding(problem, *_EITHER_WAY))
 
     for index, row in enumerate(words[:MOST_TITLE_ROWS]):
-        if _is_named(row, words[index + 1 :], options):
+        is_job = index and _recurs(row, words[:index]) and _filled(row) == _filled(words[index - 1])
+        if _is_named(row, words[index + 1 :], options) and (is_plainly_header(row) or not is_job):
             if options.header or all(_is_title(r, row, words[index + 1 :]) for r in words[:index]):
                 return index
             raise doubt(index)
@@ -191,7 +193,7 @@ def _stands_out(row: Sequence[str], below: Words, least_rows: int = 1) -> bool:
     for position, name in enumerate(row[: 2 if least_rows > 1 else 100]):
         values = [other[position] for other in below if other[position:][:1] not in ([], [""])]
         numbers = sum(map(is_number, values))
-        if name and 10 * numbers > 9 * len(values) and 2 * len(values) > len(below):
+        if not is_missing(name) and 10 * numbers > 9 * len(values) and 2 * len(values) > len(below):
             return True
     is_lettered = [name.lower() for name in row[:2]] == ["u", "v"]
     return is_lettered and any(len(word) > 1 for other in below for word in other[:2])

@@ -43,6 +43,7 @@ class LabelChecks:
         self._met = 0  # spellings
         self._forms = Numbering(MOST_REMEMBERED)
         self._firsts: list[Labels] = []  # how each of the `_forms` was first spelled
+        self._sides: list[int] = []  # of each part of those: 1 for the targets of pairs
         self._joined = 0
         self._example: tuple[str, int] | None = None  # a later spelling, and its form's number
         self._numbers: list[tuple[Labels, Labels]] = []  # such as `7.0` and 7
@@ -50,7 +51,9 @@ class LabelChecks:
         self._placeholders: dict[np.uint64, str] = {}  # by their normal forms
         self._uses: Counter[str | int] = Counter()
 
-    def add(self, labels: Labels, normal: Labels, new: Integers) -> tuple[int, str] | None:
+    def add(
+        self, labels: Labels, normal: Labels, new: Integers, side: int
+    ) -> tuple[int, str] | None:
         """The position of the first label that is no vertex, and why. The `new` rows are text."""
         texts = np.count_nonzero(labels.kinds)
         if texts < len(labels):
@@ -64,6 +67,7 @@ class LabelChecks:
                 self._placeholders.setdefault(forms[at], str(labels[new[at : at + 1]].tolist()[0]))
             if had_room:
                 self._meet(labels[new], normal[new], forms)
+                self._sides.append(side)
         for form, label in self._placeholders.items():
             self._uses[label] += int(np.count_nonzero(hash_labels(normal) == form))
         return fault and (int(new[fault[0]]), fault[1])
@@ -112,6 +116,11 @@ class LabelChecks:
         remedy = way("If it lists several, give each a column or a row of its own")
         return (listing, remedy) if listing else None
 
+    def side_of(self, label: str) -> int:
+        """Where a label that is remembered first stood."""
+        parts = zip(self._firsts, self._sides, strict=True)
+        return next(side for labels, side in parts if label in labels.tolist())
+
     def _add_integers(self, numbers: np.ndarray) -> None:
         least = int(numbers.min())
         self._least, self._largest = min(self._least, least), max(self._largest, int(numbers.max()))
@@ -150,6 +159,7 @@ def _find_listing(labels: list[str], vertices: set[str]) -> str | None:
             places[part].add(place)
             companies[part].add(frozenset(parts))
     conjoined: list[str] = []
+    many_move = 4 * sum(len(own) > 1 for own in places.values()) >= len(places)
     for label, parts in cells.items():
         alone = [part in vertices for part in parts]
         recurs = any(alone) or any(len(companies[part]) > 1 for part in parts)
@@ -158,9 +168,11 @@ def _find_listing(labels: list[str], vertices: set[str]) -> str | None:
         if _SURE_JOINT.search(label):
             is_list = recurs
         elif "," in label:
-            is_list = any(alone) or (moves and len(parts) > 2)
+            all_recur = all(len(companies[part]) > 1 for part in parts)
+            is_list = any(alone) or (moves and (len(parts) > 2 or (all_recur and many_move)))
         elif "/" in label:
-            is_list = all(alone) or (moves and len(parts) == 2)
+            is_folder = len(companies[parts[0]]) > 1 or "." in parts[-1]
+            is_list = all(alone) or (len(parts) == 2 and (moves or (any(alone) and not is_folder)))
         else:
             is_list, conjoined = False, conjoined + [label] * (any(alone) or moves)
         if is_list:

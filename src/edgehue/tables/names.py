@@ -68,6 +68,10 @@ _ROUNDS = re.compile(
     r"(edgehue)?colou?r\d*|pinned|"
     r"(fixed|pinned)?(round|slot|timeslot|period|week|day|matchday|layer)(no|nr|number|id)?"
 )
+_TOTAL = re.compile(
+    r"(?i)((grand |sub)?total[se]?|totaal|sum|summe|summa|gesamt\w*|ergebnis|итого|合計|合计):?|"
+    r"total [\w ]+:"
+)
 _FILLERS = {"id", "name", "no", "nr", "number", "code", "#"}
 
 
@@ -127,6 +131,12 @@ def are_two_kinds(first: str, second: str) -> bool:
     return kinds in map(sorted, _TWO_KINDS) or (first, second) == BIPARTITE_NAMES
 
 
+def are_alike(first: str, second: str) -> bool:
+    """Whether two columns are named like `home` and `away`, or `Player 1` and `Player 2`."""
+    is_familiar = bool(familiar_pairs([first, second]) or letter_pair([first, second]))
+    return is_familiar or _own_words(first) == _own_words(second)
+
+
 def names_resource(name: str) -> bool:
     """Whether it ends with a word for something that is busy, like `Room 2` or `teacher_id`."""
     return any(_RESOURCE.fullmatch(word) for word in _own_words(name)[-1:])
@@ -145,8 +155,18 @@ def is_index(name: str) -> bool:
     return bool(_INDEX.fullmatch(name))
 
 
+def is_blank(name: str) -> bool:
+    """Whether a column has no heading, be it in a file or as pandas and Polars read one."""
+    return bool(re.fullmatch(r"|Unnamed: \d+|_duplicated_\d+", name.strip()))
+
+
 def is_color(name: str) -> bool:
     return bool(_COLOR.fullmatch(name.strip().lower()))
+
+
+def is_added(name: str) -> bool:
+    """Whether it is a name that an output gives to a column of its own."""
+    return bool(re.fullmatch(r"(edgehue_)?(duration|chosen|slot|place|color)(_\d+)?", name))
 
 
 def names_measure(name: str) -> bool:
@@ -176,7 +196,7 @@ def describes_job(name: str) -> bool:
 
 
 def is_total(label: str) -> bool:
-    return bool(re.fullmatch(r"(grand |sub)?totals?:?|sum:?|summe|gesamt", label, re.IGNORECASE))
+    return bool(_TOTAL.fullmatch(label))
 
 
 def find_name(wanted: str, names: Sequence[str]) -> int | None:

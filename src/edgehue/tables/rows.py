@@ -105,7 +105,7 @@ class Rows:
         return own or ",".join(self.words(row)).encode()
 
     def starting_with(self, prefix: bytes) -> list[int]:
-        """The indices of the rows whose text starts with `prefix`."""
+        """The indices of the rows whose text starts with `prefix`, in either letter case."""
         return find_prefix(self.fields.text, self.starts, prefix)
 
 

@@ -25,6 +25,8 @@ _MOST_LISTED = 50
 
 def find_column(table: Table, column: str) -> int | None:
     """A number is a position first, since pandas names its columns 0, 1, 2 by default."""
+    if column.isdecimal() and len(column) < 10 and table.moved is not None:
+        return table.moved.get(int(column) - 1)
     if column.isdecimal() and len(column) < 10 and 1 <= int(column) <= table.width:
         return int(column) - 1
     return table.width - 1 if column == LAST_COLUMN else naming.find_name(column, table.names or ())

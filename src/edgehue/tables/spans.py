@@ -127,7 +127,7 @@ def find_gap(labels: Labels) -> int:
 
 
 def find_prefix(text: bytes, row_starts: Any, prefix: bytes) -> list[int]:
-    """Which of the `row_starts` have `prefix` at their place in `text`."""
+    """Which of the `row_starts` seem to have `prefix` in `text`, in either letter case."""
     starts: const_i64s = np.ascontiguousarray(row_starts)
     view: const_u8s = text
     wanted: const_u8s = prefix
@@ -137,7 +137,7 @@ def find_prefix(text: bytes, row_starts: Any, prefix: bytes) -> list[int]:
         at: i64 = starts[row]
         if 0 <= at <= view.shape[0] - wanted.shape[0]:
             matched: i64 = 0
-            while matched < wanted.shape[0] and view[at + matched] == wanted[matched]:
+            while matched < wanted.shape[0] and (view[at + matched] ^ wanted[matched]) & 0xDF == 0:
                 matched += 1
             if matched == wanted.shape[0]:
                 found.append(row)

@@ -51,6 +51,7 @@ class Table:
     is_whole: bool = False  # the sample has all rows
     style: Style | None = None
     list_name: str = ""  # of the list that it is in a document, which may stand for its columns
+    moved: dict[int, int] | None = None  # the position of each column that it kept of its file
     types: Any = None  # of the columns: Arrow's schema, or the names of those in a sheet
 
     # What the format itself says.
@@ -68,6 +69,7 @@ class Table:
 
     # These may grow while the chunks are read.
     notes: list[str] = field(default_factory=list)
+    jobless: list[str] = field(default_factory=list)  # vertices whose rows have no wish
     caveats: list[str] = field(default_factory=list)  # what an optimum rests on
     sides_note: Finding | None = None  # for a graph that is not taken as bipartite
     counts: Finding | None = None  # the values of a matrix, which may say how often jobs run

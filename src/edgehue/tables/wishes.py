@@ -18,9 +18,13 @@ _MOST_RANKS = 15
 
 
 def marks_between_names(cells: Iterable[Any]) -> str:
-    """The strongest that some cell has, so that `Lee, A.; Roy, B.` is two names."""
+    """The strongest that some cell has, so that `Lee, A.; Roy, B.` is two names, or else none.
+
+    They do not count in brackets, as in `Mr Oak (Maths, Physics)`.
+    """
     text = " ".join(cell for cell in cells if isinstance(cell, str))
-    return next((marks for marks in _MARKS if re.search(marks, text)), "[\n;,]")
+    patterns = (rf"{marks}(?![^()]{{0,200}}\))" for marks in _MARKS)
+    return next((pattern for pattern in patterns if re.search(pattern, text)), "")
 
 
 def wishes_in(
@@ -29,19 +33,19 @@ def wishes_in(
     """The row, the name and the preference of each wish. One that a row repeats counts once."""
     rows, names, ranks = list[int](), list[Hashable](), list[int]()
     for row, cells in enumerate(zip(*columns, strict=True)):
-        wishes = dict.fromkeys(name for cell in cells for name in _names_in(cell, marks))
+        wishes = dict.fromkeys(name for cell in cells for name in names_in(cell, marks))
         rows += [row] * len(wishes)
         names += wishes
         ranks += range(1, len(wishes) + 1)
     return np.array(rows, np.int64), names, np.array(ranks, np.int64)
 
 
-def _names_in(cell: Any, marks: str) -> list[Hashable]:
+def names_in(cell: Any, marks: str) -> list[Hashable]:
     parts = cell if isinstance(cell, list | np.ndarray) else [cell]
     if isinstance(cell, str):
         parts = [
             part.strip(" \t\r'\"" if cell[:1] == "[" else None)
-            for part in re.split(marks, cell.strip("[]"))
+            for part in re.split(marks or "\n", cell.strip("[]"))
         ]
     whole = (int(part) if isinstance(part, float) and part.is_integer() else part for part in parts)
     return [part for part in whole if not is_missing(part)]
@@ -53,20 +57,22 @@ def weights_of(preferences: Any) -> Any:
     return 3.0 ** (ranks.max(initial=0) - ranks)
 
 
-def wisher(names: Sequence[Hashable], title: str) -> Hashable:
-    """Which of the other columns holds the vertex that has the wishes."""
+def wisher(names: Sequence[Hashable], title: str, *wished: Hashable) -> Hashable:
+    """Which of the other columns has the wishes. Advice names the `wished` column beside it."""
     if not names:
         raise InputError(f"{title} has only wishes; add a column that says who has them")
     free = [name for name in names if not naming.describes_job(str(name))]
     roles = [
         name
         for name in free
-        if naming.names_resource(str(name)) or naming.plain(str(name)) == "name"
+        if naming.names_resource(str(name)) or naming.plain(str(name)).endswith("name")
     ]
     for found in names, free, roles:
         if len(found) == 1:
             return found[0]
-    ways = (way(f"If it is {name!r}", columns=(name,)) for name in (roles or free or names)[:4])
+    ways = (
+        way(f"If it is {name!r}", columns=(name, *wished)) for name in (roles or free or names)[:4]
+    )
     raise InputError(
         Finding(f"{title}: which of the columns {listed(names)} says who has the wishes?", *ways)
     )

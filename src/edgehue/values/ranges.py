@@ -1,8 +1,10 @@
 """Ranges of slots, such as `16:00-20:00/5min` or `Mon-Fri 9:00-15:00/1h`."""
 
+import contextlib
 import datetime
 import itertools
 import re
+from typing import Any
 
 from edgehue.errors import OptionError
 from edgehue.values.slots import SlotName
@@ -44,7 +46,33 @@ def expanded(words: list[str]) -> list[str]:
     return list(itertools.chain(*by_day.values()))
 
 
+def days_listed(cell: str) -> list[str]:
+    """Those of `Mon, Wed` or `Mon-Wed`. Any other cell stands for itself."""
+    parts = [part.strip() for part in re.split(r"[,;&+]| and ", cell)]
+    with contextlib.suppress(OptionError):
+        days = [day for part in parts for day in _days(part, 1) or [part]]
+        if not days_named(folded(cell)) and all(days_named(folded(day)) for day in days):
+            return days
+    return [cell]
+
+
+def with_ranges(names: Any) -> Any:
+    """A program's slots, among which a text that is a range with a step stands for its slots."""
+    words = names.split(",") if isinstance(names, str) else names
+    is_text = isinstance(words, list | tuple) and all(isinstance(word, str) for word in words)
+    if is_text and all(_STEP.fullmatch(word) and _DASH.search(word) for word in words):
+        with contextlib.suppress(OptionError):
+            return expanded([word.strip() for word in words])
+    return names
+
+
 def _expanded(word: str) -> list[str]:
+    # Days, each with numbered periods or with one time.
+    if found := re.fullmatch(rf"(.+) (\d+\.\.\d+|{_TIME})", word, re.IGNORECASE):
+        is_range = _DASH.search(found[1]) and not readings(found[1])
+        days = _expanded(found[1]) if is_range else [found[1]]
+        if all(days_named(folded(day)) for day in days):
+            return [f"{day} {period}" for day in days for period in _expanded(found[2])]
     numbers = re.fullmatch(r"(\d{1,6})\.\.(\d{1,6})", word)
     if numbers and int(numbers[1]) < int(numbers[2]):
         return list(map(str, range(int(numbers[1]), int(numbers[2]) + 1)))

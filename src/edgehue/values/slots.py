@@ -150,25 +150,28 @@ class Slots:
     def between(self, start: str, end: str, overlapping: bool) -> list[int]:
         """The slots that lie inside a window of times, or that overlap it.
 
-        An empty side is open. Times without a day hold on every day.
+        An empty side is open, and one that is a day includes it. Times alone hold on every day.
         """
         first, last = self._bound(start), self._bound(end)
         for word, moment in (start, first), (end, last):
             if moment and self._may_be_after_noon(word, moment, last if moment is first else None):
                 raise InputError(f"no slot is as early as {word}; write it with AM or PM")
-        found = self._between(first, last, overlapping)
-        if found is None:
-            raise InputError(f"the window ends at {end}, before it starts at {start}")
+        if last and last.length == DAY:
+            last = last._replace(time=DAY)
+        if (found := self._between(first, last, overlapping)) is None:
+            raise empty_window(start, end)
         return found
 
-    def within(self, span: str, overlapping: bool) -> list[int]:
-        """As `between`, for a day or the likes of `9:00-12:00`."""
-        first = self._bound(span)
-        assert first is not None
-        return (
-            self._between(first, first._replace(time=first.time + (first.length or 0)), overlapping)
-            or []
-        )
+    def covered(self, value: Any, overlapping: bool) -> list[int] | None:
+        """As `between`, for a day or the likes of `9:00-12:00`. Else the slot that it names."""
+        moments = _readings(value) if self.are_times else ()
+        is_name = isinstance(value, Hashable) and value in self._by_name
+        if not is_name and (days := self.on_day(value)):
+            return days
+        if not is_name and moments and moments[0].length and (first := self._bound(value)):
+            last = first._replace(time=first.time + moments[0].length, length=None)
+            return self._between(first, last, overlapping) or []
+        return None if (position := self.find(value)) is None else [position]
 
     def _between(
         self, first: Moment | None, last: Moment | None, overlapping: bool
@@ -184,8 +187,8 @@ class Slots:
         low = self._count(first, *way) if first else min(counts)
         high = self._count(last, *way) if last else max(stop for _, stop in spans) + 1
         if first and last and not last.time and last.day in (0, first.day):
-            high += DAY * (high < low)  # until midnight
-        if first and last and high < low:
+            high += DAY * (high <= low)  # until midnight
+        if first and last and high <= low:
             return None
         if overlapping:
             return [
@@ -230,6 +233,12 @@ class Slots:
                         self._by_time[way][self._count(slot, *way)].append(at)
             found.update(self._by_time[way].get(self._count(moment, *way), ()))
         return sorted(found)
+
+
+def empty_window(start: str, end: str) -> InputError:
+    if start == end:
+        return InputError(f"the window is empty, since it lasts until {end} begins; end it later")
+    return InputError(f"the window ends at {end}, before it starts at {start}")
 
 
 def _readings(value: Any) -> tuple[Moment, ...]:

@@ -90,7 +90,7 @@ cdef class Board:
     cdef readonly object layout
     cdef public i64 horizon
     cdef i64 quiet_from, longest_rest
-    cdef bint has_counted, has_pairs
+    cdef bint has_counted, has_pairs, wanders
     cdef const_i64s neighbor_starts, neighbors, member_starts
     cdef i32s members, penalties
     cdef i64s prices

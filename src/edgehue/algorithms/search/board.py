@@ -21,6 +21,7 @@ from cython.cimports.edgehue.primitives.machine import (
     i64,
     i64s,
     lowest_bit,
+    mix,
     u64,
 )
 
@@ -417,6 +418,7 @@ class Board:
         self.members = ledger.zeros("i")
         self.floors, self.floor_visits = np.zeros((2, count if model.apart else 0), np.int64)
         self.visit = self.surveyed = 0
+        self.wanders = False
         if model.apart:
             self.list_members()
 
@@ -583,12 +585,15 @@ class Board:
                 self.add_cheapest(group, time)
 
     def choose(self, job: i64, choice: i64, round: i64) -> cython.void:
-        """Pick the member whose further rivals cost least. In a tie, the present pick stays."""
+        """Pick the member whose further rivals cost least.
+
+        In a tie the present pick stays, unless the search `wanders`, since it could go in circles.
+        """
         count: i64 = self.rival_count
         total: i64 = self.total
         crowded: i64 = self.crowded
-        first: i64 = self.jobs.picks[choice]
-        best: i64 = first
+        best: i64 = self.jobs.picks[choice]
+        first: i64 = mix(self.visit) >> 32 if self.wanders else best
         least: i64 = BARRED
         turn: i64
         index: i64

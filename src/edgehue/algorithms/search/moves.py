@@ -550,7 +550,7 @@ class Mover:
             self.wait(jobs[index])
         self.stop = self.cells.steps + steps
         self.journal_size, self.noise, self.longest = 0, 0, self.longest_total
-        self.board.penalties = self.board.penalties[:0]
+        self.board.penalties, self.board.wanders = self.board.penalties[:0], steps > 0
         return 0
 
     @cython.cfunc

@@ -39,8 +39,8 @@ class Choices(NamedTuple):
         for rank in range(1, ranks.max(initial=0) + 1):
             later = np.flatnonzero(ranks == rank)
             strides[later] = strides[later - 1] * sizes[later - 1]
-        picks = np.zeros(len(jobs), np.int64)
-        keys = np.sort(np.append(owners << 32 | resources, jobs << 32 | members[starts]))
+        picks = ranks_among_equals(pools) % sizes  # The members take turns.
+        keys = np.sort(np.append(owners << 32 | resources, jobs << 32 | members[starts + picks]))
         for job in set((keys[1:][np.diff(keys) == 0] >> 32).tolist()):
             own = range(*np.searchsorted(jobs, [job, job + 1]))
             offers = tuple(tuple(members[starts[c] : starts[c] + sizes[c]].tolist()) for c in own)

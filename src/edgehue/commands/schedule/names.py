@@ -81,7 +81,11 @@ def _take_header(file: SideFile, titles: re.Pattern[str], are_slots: bool) -> li
     are_timed = [any(map(readings, row.cells)) for row in rows] if are_slots else []
     if any(are_timed[:MOST_TITLE_ROWS]) and all(are_timed[are_timed.index(True) :]):
         above = above or (are_timed.index(True) if sum(are_timed) > 1 else 0)
-    if above > 1:
+    lines = [row.line for row in rows]
+    # An empty line sets a title off from a list that has no other.
+    is_set_off = len(rows) > 3 and lines[1] - lines[0] > 1 == (lines[-1] - lines[1]) / len(rows[2:])
+    above = above or int(is_set_off and not any(are_timed))
+    if above > 1 or (above and is_set_off):
         file.note(f"The title {rows[0]} was skipped.")
     header = rows[above - 1].cells if above else []
     file.rows = [row for row in rows[above:] if row.cells != header]

@@ -15,6 +15,7 @@ from edgehue.files.source import Source
 from edgehue.formats.held_file import MOST_HELD_ROWS, HeldFile
 from edgehue.formats.job_file import JobFile
 from edgehue.primitives.wording import counted, provided
+from edgehue.scheduling.handout import is_folder
 from edgehue.scheduling.pipeline import make_plan
 from edgehue.scheduling.solving import Method
 from edgehue.scheduling.timetable import proof_of
@@ -86,6 +87,8 @@ def schedule_file(
     conditions, own = with_files(conditions, flags, table, notes), OwnColumns.of(table, flags)
     own.refuse_stale(table)
     table.refuse_unread(flags.typed, exempt=flags.typed.get("exempt", ()))
+    if any(map(is_folder, outputs.handouts)):
+        table.refuse_namesakes()
     labels = None if flags.label is None else table.column(flags.label)
     plan, problem, found = make_plan(request_of(table, conditions, flags), method, list)
     model, placed = problem.model, found.assignments[:, 0]
@@ -94,6 +97,8 @@ def schedule_file(
         more = "A longer --time-limit" if method.time_limit else "--time-limit SECONDS"
         proof = "" if method.exact else ", and --exact may prove the optimum"
         notes.append(f"{more} may find a better plan{proof}.")
+    if len(found.left_out) and "weights" in problem.given.values.keys() - flags.typed.keys():
+        notes.append("Each wish has three times the weight of the next in its row.")
     # Finding a reason takes as long as placing all jobs once.
     explained = timetable.left_out[: _MOST_REASONS * (len(model) <= MOST_HELD_ROWS)].tolist()
     weights = problem.given.values["weights"] if "weights" in flags.typed else None

@@ -15,11 +15,13 @@ from edgehue.tables.table import BATCH_ROWS
 
 
 def write_rows(writer: Writer, file: HeldFile, plan: Plan) -> None:
-    """A row for each assignment, in the input's order, and one for each job that never runs."""
+    """A row for each assignment, in the input's order, and one for each job that lacks a run."""
     jobs, colors = plan.assignments.T
     added = [_added(name, plan) for name in writer.layout.added[:-1]]
-    if len(idle := np.flatnonzero(np.bincount(jobs, minlength=len(file)) == 0)):
-        places = np.searchsorted(jobs, idle)
+    lacking = np.bincount(jobs, minlength=len(file)) == 0
+    lacking[plan.left_out] = True
+    if len(idle := np.flatnonzero(lacking)):
+        places = np.searchsorted(jobs, idle, "right")
         jobs, colors = np.insert(jobs, places, idle), np.insert(colors, places, -1)
         added = [(values, np.insert(picks, places, -1)) for values, picks in added]
     first = 0

@@ -4,7 +4,8 @@ import difflib
 import functools
 import os
 import re
-from collections.abc import Callable, Hashable, Sequence
+from collections import Counter
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import replace
 
 from edgehue.adapters.conditions import Conditions, Rule, Rules
@@ -16,14 +17,21 @@ from edgehue.formats.held_file import HeldFile
 from edgehue.primitives.wording import counted, listed
 from edgehue.tables.names import plain
 from edgehue.tables.rows import labels_of_words
+from edgehue.tables.wishes import marks_between_names, names_in
 from edgehue.values.numbers import exact_numbers, is_missing, is_numeral
+from edgehue.values.ranges import days_listed
+from edgehue.values.slots import empty_window
 from edgehue.values.times import NO_DAY, days_named, folded, readings
 
 _VERTEX_NAMES = "vertex|node|team|player|person|name|who"
 _ROUND_NAMES = "round|slot|timeslot|period|week|day|matchday|colou?r|forbidden|time|date|when"
-_FROM_NAMES = "from|(available)?from(time)?|(start|begin)(time)?|earliest|arriv(e|al)|first"
-_UNTIL_NAMES = "until|(available)?(until|till?|to)(time)?|(end|finish)(time)?|leave|depart(ure)?"
-_DAY = Field("a day", "day|date|weekday", lambda word: bool(days_named(folded(word))))
+_FROM_NAMES = "from|(available)?from(time)?|(start|begin)(time)?|earliest.*|arriv(e|al)|first"
+_UNTIL_NAMES = (
+    "until|(available)?(until|till?|to)(time)?|(end|finish)(time)?|leave|latest.*|depart(ure)?"
+)
+_DAY = Field(
+    "a day", "day|date|weekday", lambda word: bool(days_named(folded(days_listed(word)[0])))
+)
 _MOST_ROUNDS = 1_000_000  # in a window
 _WHOLE = re.compile(r"(\d{1,15})([.,]0+)?")
 
@@ -41,6 +49,7 @@ class RuleReader:
         self._members: dict[Hashable, list[tuple[int, Hashable]]] = {}  # by their normal forms
         self._places = {self._normal(str(name)): name for name in given.values.get("places", ())}
         self._strangers: dict[str, None] = {}
+        self._jobless = set(map(self._normal, jobs.table.jobless))
         ends = [plain(name) for name in jobs.resource_columns if isinstance(name, str)]
         names = "|".join([_VERTEX_NAMES, *filter(str.isalpha, ends)])
         self._vertex = Field(
@@ -72,7 +81,14 @@ class RuleReader:
         words = file.columns([pool, Field("a member", "member|name|who|room", lambda word: False)])
         if not words[0]:
             raise InputError(f"{file.name} has no row with {file.wanted}")
-        for row, (name, member) in enumerate(zip(*words, strict=True)):
+        # A pool with a single row lists its members there.
+        rows, marks = Counter(words[0]), marks_between_names(words[1])
+        entries = (
+            (row, name, str(member))
+            for row, (name, cell) in enumerate(zip(*words, strict=True))
+            for member in (rows[name] == 1 and names_in(cell, marks)) or [cell]
+        )
+        for row, name, member in entries:
             if not (name and member):
                 self.faults.append(str(file.unexpected(row, file.wanted)))
                 continue
@@ -143,7 +159,7 @@ class RuleReader:
                 f"{self._jobs.resource_columns[at]}:{label}" for at, label in found[:2]
             )
             self.faults.append(f"{place}: two columns have a vertex {word!r}; write {ways}")
-        if not found and word not in self._strangers:
+        if not (found or word in self._strangers or self._normal(word) in self._jobless):
             self._strangers[word] = None
             labels = [str(label) for each in self._jobs.spelled.values() for label in each.values()]
             close = difflib.get_close_matches(word, labels[:100_000], 1, 0.75)
@@ -186,39 +202,47 @@ class RuleReader:
         end = Field("an end", _UNTIL_NAMES, self._could_be_round, may_be_empty=True)
         single = Field(f"a {self._given.round_noun}", _ROUND_NAMES, self._could_be_round)
         last = file.rows[-1].cells if file.rows else []
-        is_window = file.names_any(start) and file.names_any(end)
-        if is_window or (
-            file.width > 2 and (are_open or sum(":" in c and bool(readings(c)) for c in last) > 1)
-        ):
+        named = [side for side in (start, end) if file.names_any(side)]
+        has_times = are_open or sum(":" in cell and bool(readings(cell)) for cell in last) > 1
+        is_open_ended = len(named) == 1 and file.width == 2 + file.names_any(_DAY)
+        if is_open_ended or len(named) == 2 or (file.width > 2 and has_times):
             file.wanted = "a vertex, a start and an end"
-            words, *window = file.columns([self._vertex, start, end], _DAY)
-            self._refuse_several_days([*window[2], *window[0], *window[1]], file)
+            words, *sides, days = file.columns(
+                [self._vertex, *(named if is_open_ended else (start, end))], _DAY
+            )
+            if is_open_ended:
+                sides.insert(named == [start], [""] * len(words))
+            self._refuse_several_days([*days, *sides[0], *sides[1]], file)
             inside = functools.cache(functools.partial(self._window, overlapping=not are_open))
-            return words, lambda row: inside(*(cells[row] for cells in window))
-        is_listed = not are_open or file.names_any(single)
-        names = self._given.slots.names[:1]
-        if names and _DAY.fits(str(names[0])):  # The slots are days, so a date is the whole value.
+            return words, lambda row: _united(
+                inside(sides[0][row], sides[1][row], day) for day in days_listed(days[row])
+            )
+
+        is_listed, slots = not are_open or file.names_any(single), self._given.slots
+        if slots.names and _DAY.fits(str(slots.names[0])):  # Then a date is the whole value.
             words, cells = file.columns([self._vertex, single])
             days = [""] * len(words)
         else:
             words, cells, days = file.columns([self._vertex, single], _DAY)
 
-        def values(row: int) -> list[int] | None:
-            cell = f"{days[row]} {'' if is_missing(cells[row]) else cells[row]}".strip()
-            slots = self._given.slots
-            position, moments = slots.find(cell), readings(cell)
-            if position is None and (whole_day := slots.on_day(cell)):
-                return whole_day
-            if slots.are_times and moments and moments[0].length and position is None:
-                return slots.within(cell, overlapping=not are_open)
-            if cell and not (is_listed or (position is not None and _DAY.fits(cell))):
+        def rounds_in(day: str, row: int) -> list[int] | None:
+            cell = f"{day} {cells[row]}".strip() if days[row] else day
+            found = slots.covered(cell, overlapping=not are_open) if cell else None
+            is_span = _DAY.fits(cell) or any(moment.length for moment in readings(cell))
+            if found is not None and is_span:
+                return found
+            if cell and not is_listed:
                 raise InputError(f"expected {file.wanted}, found {file.rows[row]}")
             return [self._position(cell)] if cell else None
 
-        return words, values
+        cells = ["" if is_missing(cell) else cell for cell in cells]
+        return words, lambda row: _united(
+            rounds_in(day, row) for day in days_listed(days[row] or cells[row])
+        )
 
     def _could_be_round(self, word: str) -> bool:
-        return is_numeral(word) or bool(readings(word)) or self._given.slots.find(word) is not None
+        is_time = bool(readings(word)) or _DAY.fits(word)
+        return is_numeral(word) or is_time or self._given.slots.find(word) is not None
 
     def _refuse_several_days(self, cells: list[str], file: SideFile) -> None:
         days = {moment.day for cell in set(cells) for moment in readings(cell)[:1]} - {0}
@@ -247,8 +271,8 @@ class RuleReader:
         stop = self._position(words[1], is_end=True) if end else rounds
         if stop is None:
             raise InputError("the window has no end; give one, or pass --slots or --max-rounds")
-        if start and end and stop < first:
-            raise InputError(f"the window ends at {end}, before it starts at {start}")
+        if start and end and stop <= first:
+            raise empty_window(start, end)
         if (stop := min(stop, rounds or LAST_ROUND + 1)) - first > _MOST_ROUNDS:
             raise InputError(f"a window may span {_MOST_ROUNDS:,} rounds; pass --max-rounds")
         return list(range(first, stop))
@@ -268,3 +292,9 @@ class RuleReader:
             )
         advice = "; to give times, pass --slots" * bool(readings(word))
         raise InputError(f"expected a round (a whole number from 0 up), found {word!r:.60}{advice}")
+
+
+def _united(parts: Iterable[list[int] | None]) -> list[int] | None:
+    """None if no part says anything."""
+    said = [part for part in parts if part is not None]
+    return [number for part in said for number in part] if said else None

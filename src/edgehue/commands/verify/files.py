@@ -30,21 +30,24 @@ def verify_files(
     if [path, input_path, *flags.paths.values()].count("-") > 1:
         raise OptionError("only one of the files can be standard input")
     is_stream = not flags.columns and flags.typed.keys() <= {"capacity", "exempt"}
-    if options.time and not is_stream:
-        raise OptionError("--time goes with no other conditions than --capacity and --exempt")
+    if options.time and (flags.columns or flags.typed.keys() - {"capacity", "exempt", "shared"}):
+        raise OptionError(
+            "--time goes with no other conditions than --capacity, --exempt and --shared"
+        )
+    if options.time and path == "-" and not is_stream:
+        raise OptionError("with --time and --shared the coloring is read twice; give it as a file")
     options, notes = flags.reading(options, input_path or path), list[str]()
     with contextlib.ExitStack() as files:
         original = None
         if input_path is not None:
             original = files.enter_context(JobFile(Source(input_path, rereads=True), options))
-        if is_stream:
-            verdict = _verify_stream(
-                files.enter_context(Coloring(path, options, original)), original, flags, notes
-            )
-        else:
+        if not is_stream:
             from edgehue.commands.verify.schedules import verify_schedule
 
             verdict = verify_schedule(path, original, options, flags, notes)
+        if is_stream or (options.time and verdict):
+            coloring = files.enter_context(Coloring(path, options, original))
+            verdict = _verify_stream(coloring, original, flags, notes if is_stream else [])
     if original is None:
         notes.append("To check that no row is missing or altered, give each file its --input.")
     elif original.looks_mirrored and not (options.mirrored or verdict.is_complete):
@@ -74,9 +77,10 @@ def _verify_stream(
         passes.append(Colored(batch.jobs, batch.colors, batch.lines) for batch, _ in sides[1])  # type: ignore[arg-type]
 
     def read() -> Iterator[Colored]:
-        return without_exempt(
-            passes.pop() if passes else coloring, original or file, flags.typed.get("exempt", ())
-        )
+        rows, shared = passes.pop() if passes else coloring, file.selection.shared
+        if shared:  # The readers have been checked, with the file in memory.
+            rows = (row._replace(jobs=row.jobs.as_jobs().without(shared)) for row in rows)
+        return without_exempt(rows, original or file, flags.typed.get("exempt", ()))
 
     try:
         found = survey(read, bipartite)

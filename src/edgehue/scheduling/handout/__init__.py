@@ -25,6 +25,10 @@ def _suffix(path: str) -> str:
     return "" if os.path.isdir(path) else os.path.splitext(path)[1].lower()
 
 
+def is_folder(path: str) -> bool:
+    return not _suffix(path)
+
+
 def check_handout(path: str) -> None:
     """Fail now if the name asks for another format, or for a package that is missing."""
     if not (suffix := _suffix(path)):
@@ -57,7 +61,7 @@ def written_handout(
         if labels is None
         else list(as_column(aligned(labels, table.index, "labels"), "labels"))
     )
-    contents = contents_of(table, durations, title, listed, is_private=not _suffix(path))
+    contents = contents_of(table, durations, title, listed, is_private=is_folder(path))
     if suffix := _suffix(path):
         with atomic_output(path) as stream:
             _WRITERS[suffix](stream, contents)
