@@ -107,6 +107,7 @@ cdef class Board:
     cdef i64 last(self, i64 job) noexcept nogil
     cdef i64 release(self, i64 job) noexcept nogil
     cdef i64 holder(self, i64 group, i64 round) noexcept nogil
+    cdef void fetch(self, i64 far, i64 nearer, i64 nearest) noexcept nogil
     cdef i64 soonest(self, i64 job) noexcept nogil
     cdef i64 first_fit(self, i64 job) noexcept nogil
     cdef void survey(self, i64 job) noexcept nogil

@@ -22,6 +22,7 @@ from cython.cimports.edgehue.primitives.machine import (
     i64s,
     lowest_bit,
     mix,
+    prefetch,
     u64,
 )
 
@@ -458,6 +459,26 @@ class Board:
         use: i64 = self.cells.heads[self.cells.cell(group, round)]
         job: i64 = self.jobs.owners[use - 1] if use else -1
         return -1 if job < 0 or self.jobs.is_pinned[job] else job
+
+    def fetch(self, far: i64, nearer: i64, nearest: i64) -> cython.void:
+        """For three jobs that come soon, start loading the job, its uses and its groups' cells."""
+        prefetch(cython.address(self.jobs.offsets[far]))
+        prefetch(cython.address(self.jobs.firsts[far]))
+        prefetch(cython.address(self.jobs.lasts[far]))
+        prefetch(cython.address(self.jobs.rounds[far]))
+        use: i64 = self.jobs.offsets[nearer]
+        if use < self.jobs.groups.shape[0]:
+            prefetch(cython.address(self.jobs.groups[use]))
+            prefetch(cython.address(self.cells.after[use]))
+            prefetch(cython.address(self.cells.before[use]))
+            prefetch(cython.address(self.cells.times[use]))
+        for use in range(self.jobs.offsets[nearest], self.jobs.offsets[nearest + 1]):
+            group: i64 = self.jobs.groups[use]
+            cell: i64 = self.cells.cell(group, self.cells.cursors[group])
+            prefetch(cython.address(self.cells.heads[cell]))
+            prefetch(
+                cython.address(self.cells.heads[self.cells.cell(group, self.cells.tops[group])])
+            )
 
     def soonest(self, job: i64) -> i64:
         """The round from which the job may run, and each of its groups has had room."""

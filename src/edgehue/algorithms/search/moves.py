@@ -142,6 +142,8 @@ class Mover:
         with cython.nogil:
             for index in range(jobs.shape[0]):
                 job: i64 = jobs[index]
+                if index + 12 < jobs.shape[0]:
+                    self.board.fetch(jobs[index + 12], jobs[index + 8], jobs[index + 4])
                 round: i64 = self.board.first_fit(job)
                 if round >= 0:
                     self.move(job, round)
