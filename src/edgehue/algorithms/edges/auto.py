@@ -232,6 +232,7 @@ class Auto(Stages):
 
     @cython.cfunc
     @cython.nogil
+    @cython.exceptval(-1, check=False)
     def return_to_first_fit(self) -> cython.int:
         """Random greedy hands its colors back. Above lanes, first-fit begins again."""
         with cython.gil:

@@ -124,6 +124,7 @@ class _StarGreedy:
 
     @cython.cfunc
     @cython.nogil
+    @cython.exceptval(-1, check=False)
     def color_stars(self) -> cython.int:
         start: i64 = 0
         owner: i64
@@ -136,6 +137,7 @@ class _StarGreedy:
 
     @cython.cfunc
     @cython.nogil
+    @cython.exceptval(-1, check=False)
     def color_star(self, owner: i64, start: i64, stop: i64) -> cython.int:
         first_word: i64 = self.word_starts[owner]
         word_count: i64 = self.word_starts[owner + 1] - first_word

@@ -99,6 +99,7 @@ class _Peeler:
 
     @cython.cfunc
     @cython.nogil
+    @cython.exceptval(-1, check=False)
     def fill_lists(self) -> cython.int:
         heavy_count: i64 = self.coloring.heavy_count
         index: i64
@@ -149,6 +150,7 @@ class _Peeler:
 
     @cython.cfunc
     @cython.nogil
+    @cython.exceptval(-1, check=False)
     def begin_block(self, first_color: i64, width: i64, sweeps_all: cython.bint) -> cython.int:
         self.first_color, self.width = first_color, width
         vertex: i64
@@ -160,6 +162,7 @@ class _Peeler:
 
     @cython.cfunc
     @cython.nogil
+    @cython.exceptval(-1, check=False)
     def peel_block(self) -> cython.int:
         heavy_count: i64 = self.coloring.heavy_count
         first_color: i64 = self.first_color
@@ -211,6 +214,7 @@ class _Peeler:
 
     @cython.cfunc
     @cython.nogil
+    @cython.exceptval(-1, check=False)
     def walk(self, vertex: i64, block_color: i64) -> cython.int:
         """Match a tight vertex at its neighbors' cost. A hopeless walk leaves half the credit."""
         color: i64 = self.first_color + block_color
@@ -233,6 +237,7 @@ class _Peeler:
 
     @cython.cfunc
     @cython.nogil
+    @cython.exceptval(-1, check=False)
     def alternate(self, vertex: i64) -> cython.int:
         """Go on from a matched vertex, taking every second edge.
 
@@ -256,6 +261,7 @@ class _Peeler:
 
     @cython.cfunc
     @cython.nogil
+    @cython.exceptval(-1, check=False)
     def sweep(self, vertex: i64) -> cython.int:
         """Drop the colored edges from a list. Only between blocks, since walks take colors back."""
         kept: i64 = self.starts[vertex]
@@ -391,6 +397,7 @@ class _Matcher:
 
     @cython.cfunc
     @cython.nogil
+    @cython.exceptval(-1, check=False)
     def match(self) -> cython.int:
         heavy_count: i64 = self.peeler.coloring.heavy_count
         vertex: i64
@@ -413,6 +420,7 @@ class _Matcher:
 
     @cython.cfunc
     @cython.nogil
+    @cython.exceptval(-1, check=False)
     def match_greedily(self) -> cython.int:
         """`options` counts a tight vertex's free neighbors, and is 0 for one that is matched."""
         head: i64 = 0
@@ -459,6 +467,7 @@ class _Matcher:
 
     @cython.cfunc
     @cython.nogil
+    @cython.exceptval(-1, check=False)
     def grow_trees(self) -> cython.int:
         """Whether to go on: this pass matched a good share of the roots, but not all."""
         self.passes += 1

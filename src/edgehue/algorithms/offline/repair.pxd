@@ -48,7 +48,7 @@ cdef class Repairer:
     cdef bint color_pending(self, i64 index, i64 attempts) except -1 nogil
     cdef int step(self) except -1 nogil
     cdef bint color_by_kempe_chain(self, i64 edge, bint at_random) except -1 nogil
-    cdef i64 try_random_changes(self, i64 edge, i64 attempts) except? -1 nogil
+    cdef i64 try_random_changes(self, i64 edge, i64 attempts) except -2 nogil
     cdef inline bint is_against_direction(self, i64 old, i64 new) noexcept nogil
     cdef i64 missing(self, i64 vertex, bint at_random) noexcept nogil
     cdef i64 random_color(self) noexcept nogil

@@ -117,6 +117,7 @@ def _largest(numbers: const_u32s) -> i64:
 
 @cython.cfunc
 @cython.nogil
+@cython.exceptval(-1, check=False)
 def _link_components(ends: const_u32s, links: u32s, orders: u32s) -> cython.bint:
     """Build a forest of the components, and return whether all are bipartite.
 
