@@ -29,3 +29,8 @@ def public_data():
     if not folder.is_dir():
         pytest.skip("set EDGEHUE_DATA to a folder of the public graphs")
     return folder
+
+
+@pytest.fixture(autouse=True)
+def in_a_scratch_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)

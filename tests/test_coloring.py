@@ -189,7 +189,7 @@ def test_a_rectangular_matrix_is_bipartite():
 
 def test_a_symmetric_matrix_is_two_edges_a_pair_and_says_so():
     matrix = scipy.sparse.csr_array([[0, 1], [1, 0]])
-    with pytest.warns(UserWarning, match="triu") as caught:
+    with pytest.warns(UserWarning, match="mirrored=True") as caught:
         assert color_edges(matrix).tolist() == [0, 1]
     assert caught[0].filename == __file__
     with warnings.catch_warnings(action="error"):

@@ -72,3 +72,8 @@ def test_groups_hold_each_colors_positions_in_order(colors):
 def test_groups_refuse_what_are_no_colors(colors):
     with pytest.raises(edgehue.InputError):
         edgehue.groups(colors)
+
+
+def test_a_few_hundred_jobs_are_shared_out_too():
+    triangles = np.arange(1500).reshape(-1, 3)
+    assert edgehue.tasks(triangles, 8, columns="all").span < 1.1

@@ -1,7 +1,11 @@
 """`shared` online, against first-fit written out in sets."""
 
 import pickle
+import subprocess
+import sys
 from collections import Counter, defaultdict
+from pathlib import Path
+from subprocess import DEVNULL, PIPE
 
 import numpy as np
 import pandas as pd
@@ -112,3 +116,36 @@ def test_the_command_keeps_reads_across_a_checkpoint(tmp_path, monkeypatch):
     assert (tmp_path / "2.csv").read_text().split()[1:] == ["c,x,0", "x,,1"]
     assert invoke("verify", "1.csv", *flags[2:]).exit_code == 0
     assert invoke("verify", "1.csv", "--columns", "all").exit_code == 1
+
+
+READS = "--columns=writes", "--shared=reads"
+
+
+@pytest.mark.parametrize("cell", ['"{x,y}"', "\"{'x', 'y'}\"", "\"('x', 'y')\"", "2;3"])
+def test_a_printed_set_of_keys_is_never_one_key(cell):
+    result = invoke("color", "-", *READS, input=f"writes,reads\nx,\n2,\n3,\nb,{cell}\n")
+    assert result.exit_code == 2
+    assert "as in [a, b]" in result.stderr
+
+
+def test_reads_count_if_the_header_of_a_pipe_comes_alone():
+    command = [sys.executable, "-m", "edgehue", "color", "-", *READS]
+    with subprocess.Popen(command, stdin=PIPE, stdout=PIPE, stderr=DEVNULL, text=True) as colorer:
+        print("writes,reads", file=colorer.stdin, flush=True)
+        assert colorer.stdout.readline() == "writes,reads,color\n"
+        assert colorer.communicate("a,x\nx,b\n")[0] == "a,x,0\nx,b,1\n"
+
+
+def test_the_first_list_of_json_lines_may_come_late():
+    Path("log.jsonl").write_text('{"writes":["k"]}\n' * 5000 + '{"writes":["z"],"reads":["k"]}\n')
+    assert invoke("color", "log.jsonl", *READS).stdout.split(",")[-1].strip().endswith("5000")
+
+
+def test_a_flag_of_columns_is_not_dropped():
+    Path("a.csv").write_text("writes,reads\na,x\n")
+    Path("b.csv").write_text("writes,reads\nz,a\n")
+    assert "twice" in invoke("color", "a.csv", *READS, "--shared", "writes").stderr
+    assert invoke("color", "a.csv", *READS, "-o", "1.csv", "--checkpoint=k").exit_code == 0
+    more = "color", "b.csv", "-o", "2.csv", "--checkpoint=k", "--continue"
+    assert "it had --shared reads" in invoke(*more, READS[0]).stderr
+    assert invoke(*more, *READS).exit_code == 0

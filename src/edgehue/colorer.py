@@ -148,6 +148,8 @@ class Colorer:
         times = aligned(times, index_of(jobs), "times")
         if shared is not None:
             self._run.options.require_shared()
+            if isinstance(shared, str):
+                raise TypeError("shared must have a row for each job, such as frame[['reads']]")
             reads = adapt(aligned(shared, index_of(jobs), "shared"), "all").jobs.as_jobs()
             if len(reads) != len(graph):
                 raise InputError(

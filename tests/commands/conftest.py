@@ -7,11 +7,6 @@ from support.graph_files import colored
 from edgehue.tables import text as text_module
 
 
-@pytest.fixture(autouse=True)
-def in_a_scratch_folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-
 class Death(BaseException):
     """Stands for a kill, at a step of the test's choosing."""
 

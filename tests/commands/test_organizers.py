@@ -194,7 +194,7 @@ def test_a_row_without_wishes_is_noted_and_may_have_a_window():
 
 
 def test_two_people_of_one_name_never_share_a_page():
-    assert "another address" in stopped(FORM.replace("Jo", "Sam"), *FORM_FLAGS)
+    assert "another 'Email" in stopped(FORM.replace("Jo", "Sam"), *FORM_FLAGS)
     jobs = "family,teacher / Wood,Hall / Hall,Art / Roy,Hall"
     assert "pass --bipartite" in stopped(jobs, "--handout=pages/")
     for flag, pages in ("--bipartite", 5), ("--no-bipartite", 4):
@@ -276,3 +276,87 @@ def test_decimal_counts_may_be_split_finer_than_they_are_written():
         assert not edgehue.verify(
             jobs[:1], edgehue.schedule(jobs[:1], counts=[longer]), counts=[count]
         )
+
+
+@pytest.mark.parametrize(
+    ("slots", "window", "inside"),
+    [
+        (f"Mon {HOURS}", "Name,Day,Time / Ann,Mon,10:00-12:00", {1, 2}),
+        (f"Mon {HOURS}", "Ann,Mon,10 AM - 12 PM", {1, 2}),
+        (f"Mon {HOURS}", "Hours,Name,Day / 10:00-11:00,Ann,Mon", {1}),
+        (f"Mon {HOURS}", "Name,Day,Slot / Ann,Mon,10:00", {1}),
+        ("Mon 1..3", "Name,Day,Period / Ann,Mon,3", {2}),
+        ("Mon 1,Tue 1,Wed 1", "Name,Day,Room / Ann,Tue,3", {1}),
+        (DATES, "Name,Date,Reason / Ann,2031-03-06,conference", {1}),
+        (DATES, "Name,Reason,Date / Ann,ill,2031-03-06 00:00:00", {1}),
+        (DATES, "Name,First day,Last day / Ann,2031-03-05,2031-03-06", {0, 1}),
+        (DATES, "Name,Only from / Ann,2031-03-06", {1, 2}),
+        (
+            f"{DATES} 9:00-10:00/1h",
+            "Name,Start date,Start time,End date,End time / Ann,2031-03-05,13:00,2031-03-07,8:00",
+            {1},
+        ),
+    ],
+)
+def test_each_column_of_days_or_times_counts(slots, window, inside):
+    test_a_window_covers_all_that_it_names(slots, window, inside)
+
+
+@pytest.mark.parametrize(
+    ("table", "text", "words"),
+    [
+        ("forbidden", "Name,Time,Minutes / A,9:00,120", "'Minutes'"),
+        ("forbidden", "Name,Away from,Back at / A,9:00,11:00", "'Back at'"),
+        ("available", "Name,Time 1,Time 2 / A,9:00,11:00", "which of the columns"),
+        ("available", "Name,Unavailable / A,9:00-10:00", "--forbidden"),
+        ("forbidden", "Name,Available / A,9:00-10:00", "--available"),
+        ("rest", "Name,Break (minutes) / A,15", "count slots"),
+    ],
+)
+def test_a_side_table_that_says_something_else_is_refused(table, text, words):
+    assert words in stopped("home,away / A,B", f"--slots={HOURS}", **{table: text})
+
+
+@pytest.mark.parametrize(
+    ("text", "flags", "words"),
+    [
+        ("Candidate,Examiner,Assessor / Ada,Kim,Max / Ben,Lee,Max", [], "Assessor"),
+        ("Pupil,Teacher,Accompanist / Ada,Kim,Max / Ben,Lee,Max", [], "Accompanist"),
+        ("Pupil,Teacher,Lesson / Ada,Kim,45 min / Ben,Kim,30 min", [], "--lengths Lesson"),
+        ("Pupil,Teacher,Earliest / Ada,Kim,11:00", [], "--earliest Earliest"),
+        ("First name,Last name,Teacher / Ada,Wu,Kim / Ada,Li,Lee", [], "join the two"),
+        ("i,j,k / 0,1,2 / 2,3,4", [], "--columns i,j,k"),
+        (
+            "Pupil,Class,Wishes / Max,7a,Fox / Max,8b,Orr",
+            ["--each=Wishes", "--columns=Pupil"],
+            "another 'Class'",
+        ),
+        (
+            "family,teacher" + ' / A,"Fox, Al" / B,"Day, Tom" / C,"Orr, Jo"' * 2,
+            ["--each=teacher"],
+            "may be one name",
+        ),
+        ("home,away / A,B", ["--slots=9:00-10:00/30min,9:45-10:45/30min"], "overlap"),
+        ("home,away / A,B", ["--slots=9:00,9:30,9:00 AM"], "overlap"),
+    ],
+)
+def test_what_would_book_someone_twice_is_refused(text, flags, words):
+    assert words in stopped(text, *flags)
+
+
+def test_a_slot_ends_where_its_file_says():
+    slots = "Date,Start,End / 2031-07-14,9:00,9:45 / 2031-07-14,11:00,11:45"
+    rows = planned("a,b,Minutes / A,X,90 / B,X,45", "--lengths=Minutes", slots=slots)
+    assert [row["slot"][:10] for row in rows] == ["", "2031-07-14"]
+
+
+@pytest.mark.parametrize(
+    ("slots", "second"),
+    [
+        ("July 14, 2031 9:00-10:00/30min", "July 14 2031 09:30"),
+        ("2031-07-14..2031-07-28/1w 9:00-10:00/1h", "2031-07-21 09:00"),
+    ],
+)
+def test_a_range_of_times_goes_with_any_days(slots, second):
+    rows = planned("home,away / A,B / A,C", f"--slots={slots}")
+    assert second in [row["slot"] for row in rows]

@@ -2,8 +2,10 @@
 
 import pickle
 import sys
+from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import edgehue
@@ -180,3 +182,47 @@ def test_the_plot_has_a_row_for_each_vertex_and_names_partners():
     star = edgehue.schedule([(0, leaf) for leaf in range(1, 99)]).plot()
     assert star.axes[0].get_ylabel() == "The busiest 40 of 99 vertices"
     assert not edgehue.schedule([]).plot().axes[0].texts
+
+
+def test_a_plan_keeps_its_rounds_when_the_input_changes():
+    array = np.array([(0, 1), (1, 2), (2, 3)])
+    frame = pd.DataFrame(array.copy(), columns=["a", "b"])
+    plans = edgehue.schedule(array), edgehue.schedule(frame)
+    array[:] = 0
+    frame.sort_values("a", key=lambda a: a % 2, inplace=True)
+    for plan in plans:
+        rounds = sorted(np.asarray(jobs).tolist() for jobs in plan.rounds)
+        assert rounds == [[[0, 1], [2, 3]], [[1, 2]]]
+
+
+def test_two_light_jobs_replace_a_heavy_one():
+    jobs, conditions = [(2, 4), (0, 3), (0, 3, 4)], {"max_rounds": 2, "rest": 1}
+    plan = edgehue.schedule(jobs, columns="all", weights=[6, 3, 7], **conditions)
+    assert plan.left_out.tolist() == [2]
+
+
+def test_single_floats_are_the_decimals_that_they_show():
+    assert edgehue.schedule([(0, 1), (0, 2)], counts=np.float32([0.1, 0.2])).length == 0.3
+
+
+def test_a_frame_of_traffic_is_no_list_of_edges():
+    with pytest.raises(edgehue.InputError, match="counts=matrix"):
+        edgehue.schedule(pd.DataFrame([[0, 5, 2], [3, 0, 4], [1, 6, 0]]), bipartite=True)
+
+
+def test_a_lone_column_of_tuples_is_pointed_out():
+    with pytest.warns(UserWarning, match="make it a list"):
+        edgehue.schedule([("cx", (0, 1)), ("cx", (1, 2))], columns=1)
+
+
+def test_a_pickle_keeps_the_lengths_of_slots_as_plain_data():
+    plan = edgehue.schedule([("a", "b")], slots="9:00-9:45/45min")
+    stored = pickle.dumps(plan)
+    assert b"SlotName" not in stored
+    pickle.loads(stored).handout("plan.html")
+    assert "09:00–09:45" in Path("plan.html").read_text("utf-8")
+
+
+def test_an_end_past_int64_is_refused():
+    with pytest.raises(edgehue.InputError, match="larger unit"):
+        edgehue.verify([(0, 1), (1, 2)], [2**63 - 2, 2**63 - 1], lengths=[5, 5])

@@ -90,3 +90,10 @@ def test_the_command_goes_from_names_to_fixtures_and_pages(tmp_path, monkeypatch
     assert invoke("verify", "out.csv", slots).exit_code == 0
     page = next(Path("clubs").glob("Elm*.html")).read_text("utf-8")
     assert page.count("Home against") == page.count("Away at") == 5
+
+
+def test_games_are_turned_around_where_no_seat_suits_a_ground():
+    plan = edgehue.league(range(8), legs=1, closed={0: range(5)})
+    assert not hosts(plan) & {(0, at) for at in range(5)}
+    assert plan.breaks == breaks(plan) > 6
+    assert "not proven fewest" in str(plan)

@@ -2,6 +2,7 @@
 
 import csv
 import datetime
+import re
 from pathlib import Path
 
 import icalendar
@@ -74,3 +75,12 @@ def test_a_game_shows_its_side_its_referee_and_its_end(tmp_path):
     page = Path(files(tmp_path)["Elm"][0]).read_text("utf-8")
     assert "Away at Ash · Kim" in page
     assert "16:00–16:20" in page
+
+
+def test_a_full_week_is_a_grid_of_days_against_times(tmp_path):
+    lessons = [("7a", subject) for subject in ("Art", "Gym", "Lab", "Law")]
+    plan = edgehue.schedule(lessons, slots="Mon-Tue 9:00-11:00/1h", pinned=[0, 1, 2, 3])
+    plan.handout(tmp_path / "week")
+    (page,) = (tmp_path / "week").glob("7a-*.html")
+    words = re.findall("Mon|Tue|09:00|10:00|Art|Gym|Lab|Law", page.read_text("utf-8"))
+    assert words[:8] == ["Mon", "Tue", "09:00", "Art", "Lab", "10:00", "Gym", "Law"]

@@ -176,7 +176,7 @@ def adapt_with_shared(
     """The jobs with their `shared` columns too, and the positions of those among all."""
     if shared is None:
         return adapt(jobs, columns, bipartite, drop_zeros, reserved), ()
-    if not isinstance(names := choice_of(shared), tuple):
+    if not isinstance(names := choice_of(shared, "shared"), tuple):
         raise OptionError("shared takes the names of columns, and not 'all'")
     if isinstance(jobs, FileEdges):
         graph = adapt(jobs, None, bipartite, drop_zeros)

@@ -23,7 +23,7 @@ class Loose(tuple[Any, ...]):
 Choice: TypeAlias = tuple[Any, ...] | All | None
 
 
-def choice_of(columns: Any) -> Choice:
+def choice_of(columns: Any, option: str = "columns") -> Choice:
     if columns is None or isinstance(columns, All | Loose):
         return columns
     if isinstance(columns, str | bytes) or not isinstance(columns, Iterable):
@@ -33,7 +33,7 @@ def choice_of(columns: Any) -> Choice:
     are_names = all(isinstance(name, Hashable) for name in names)
     if not (is_ordered and names and are_names and len(set(names)) == len(names)):
         raise OptionError(
-            "columns must be 'all', or a name, or a list of different names or positions, like "
+            f"{option} must be 'all', or a name, or a list of different names or positions, like "
             f"('from', 'to'), not {columns!r}"
         )
     return names

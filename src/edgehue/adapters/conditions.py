@@ -294,6 +294,8 @@ def names_of(names: Any, name: str, option: str) -> list[Any]:
     for repeat, count in Counter(listed).most_common(1):
         if count > 1:
             raise OptionError(f"{option} has {repeat!r} twice; give each {form.noun} its own name")
+    if name == "slots" and (pair := Slots(listed).overlap()):
+        raise OptionError(f"{option}: {pair[0]} and {pair[1]} overlap; leave one out, or move it")
     return list(listed)
 
 

@@ -30,6 +30,8 @@ def settle_sides(
     if graph.is_table and isinstance(graph.jobs, Pairs) and not two_sided:
         refuse_mixed_numbers(graph.jobs)
     doubts = list(graph.doubts)
+    if len(graph.names) == 1 and tuple in map(type, graph.jobs.as_jobs().resources.objects[:1]):
+        doubts.append("each tuple was read as one resource; if its items are, make it a list")
     is_open = not (two_sided or graph.is_vetted or graph.undirected) and mirrored is None
     if is_open and isinstance(graph.jobs, Pairs):
         if not graph.is_matrix:
@@ -57,9 +59,9 @@ def _about_square(matrix: Pairs) -> list[str]:
         return []
     if is_mirrored(matrix.sources, matrix.targets):
         return [
-            "the matrix is symmetric, so each pair is two edges and the colors double; pass "
-            "mirrored=True or scipy.sparse.triu(matrix) for an undirected graph, or say "
-            "bipartite=True for rows against columns or bipartite=False for a directed graph"
+            "the matrix is symmetric in its places, so each pair is two edges and the colors "
+            "double; pass mirrored=True for an undirected graph, or say bipartite=True for rows "
+            "against columns or bipartite=False for a directed graph"
         ]
     return [
         "the matrix is square but not symmetric, and row i and column i were taken for one vertex; "

@@ -147,8 +147,9 @@ def _about_zeros(values: Any, drop_zeros: bool | None, noun: str) -> list[str]:
     if drop_zeros is not None or not (zeros := len(values) - np.count_nonzero(values)):
         return []
     return [
-        f"the matrix stores {counted(int(zeros), 'zero')}, and each counts as an {noun}; pass "
-        f"drop_zeros=True if a zero means no {noun}, or drop_zeros=False to keep them"
+        f"the matrix stores {counted(int(zeros), 'zero')}, and each counts as an {noun}; if a "
+        f"zero means no {noun}, call its eliminate_zeros(), or pass drop_zeros=True where that is "
+        "an option; drop_zeros=False keeps them"
     ]
 
 

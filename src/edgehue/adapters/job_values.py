@@ -61,6 +61,8 @@ def read_values(given: Context, name: str, values: Any, jobs: int) -> Any:
     if isinstance(form, JobLengths):
         column = _in_slots(given, name, column)
     assert isinstance(form, JobNumbers)
+    if getattr(column, "dtype", None) in (np.float16, np.float32):
+        column = column.astype(str).astype(np.float64)  # So that its 0.1 is 0.1.
     if isinstance(column, list):
         exact = _exact(given, name, column, form.are_whole)
         column = np.array(as_floats(exact, given.spell(name), given.place), np.float64)
@@ -221,4 +223,4 @@ def _sort_keys(given: Context, name: str, column: list[Any], values: set[Any]) -
 def _shown(given: Context, form: JobNumbers, value: float) -> str:
     advice = form.on_fraction.format_map({name: given.spell(name) for name in CONDITIONS})
     shown = "missing" if math.isnan(value) else f"{value:.16g}"
-    return f"{shown}. {advice}" if advice and 0 < value < form.most else shown
+    return f"{shown}. {advice}" if advice and 0 <= value < form.most else shown

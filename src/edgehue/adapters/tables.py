@@ -29,7 +29,8 @@ _PLAIN_TYPE = re.compile(
 )
 _MATRIX_ADVICE = (
     "pass np.argwhere(matrix) with bipartite=True if its rows and columns are different things, "
-    "with mirrored=True if it is an undirected graph's, and alone if a directed one's"
+    "with mirrored=True if it is an undirected graph's, and alone if a directed one's. For "
+    "amounts, such as a switch's traffic, give schedule counts=matrix[matrix != 0] too"
 )
 
 
@@ -158,7 +159,8 @@ def _is_matrix(frame: Any) -> bool:
     if list(frame.index) != list(range(height)) and set(frame.index) == set(frame.columns):
         return True
     values = frame.to_numpy(float, na_value=0)
-    return width > 2 and bool(np.isin(values, (0, 1)).all() or (values == values.T).all())
+    signs = np.isin(values, (0, 1)).all(), (values == values.T).all(), not values.diagonal().any()
+    return width > 7 or (width > 2 and any(signs))
 
 
 def _is_familiar(names: Sequence[Hashable]) -> bool:

@@ -58,13 +58,14 @@ def by_claims(
     waiting: i64s = np.arange(count, dtype=np.int64)
     owners: i64s = np.full(vertices, NOBODY, np.int64)
     loads: i64s = np.zeros(workers, np.int64)
+    few: i64 = min(FEWEST_JOBS * workers, count // 8 + 1)  # The rest is one task.
     first: i64 = 0  # the round's first task
     since: i64 = 0
     at: i64
     place: i64
     with cython.nogil:
         # Where a round gains little, so do all that follow.
-        while count > FEWEST_JOBS * workers and first < 16 * workers * workers:
+        while count > few and first < 16 * workers * workers:
             for at in range(workers):
                 loads[at] = 0
             kept: i64 = 0

@@ -11,6 +11,7 @@ import signal
 import sys
 import threading
 import warnings
+from collections import Counter
 from collections.abc import Iterator
 
 import click
@@ -21,6 +22,9 @@ from edgehue.errors import EdgehueError, OptionError, as_flags
 COMMANDS = ("color", "schedule", "league", "verify", "inspect", "compare", "generate", "algorithms")
 # These say all that they have to say on standard output.
 _PRINTING = ("inspect", "compare", "algorithms")
+# Of two of these, click would silently keep the last.
+_LISTING = ["--columns", "--each", "--shared", "--slots", "--places", "--pools", "--closed"]
+_LISTING += ["--forbidden", "--available", "--ports", "--rest", "--per-day", "--compact"]
 
 
 class _Commands(click.Group):
@@ -44,6 +48,9 @@ class _Commands(click.Group):
     ) -> tuple[str | None, click.Command | None, list[str]]:
         if sys.stdout is None and args[0] in _PRINTING:
             raise OptionError(f"standard output is closed, and {args[0]} prints its answer there")
+        flags = Counter(str(word).partition("=")[0] for word in args)
+        for flag in (flag for flag in _LISTING if flags[flag] > 1):
+            raise OptionError(f"{flag} is given twice; put all that it names in one list or file")
         return super().resolve_command(ctx, args)
 
     def invoke(self, ctx: click.Context) -> None:

@@ -242,11 +242,11 @@ _TABLE = (
     Condition(
         "lengths",
         JobLengths(
-            "a length is a whole number of rounds from 1 up",
+            "a length is a whole number of rounds from 1 up and below 2**53",
             MOST_RUNS - 1,
             are_whole=True,
             least=1,
-            on_fraction="Count in a smaller unit",
+            on_fraction="Count in a smaller unit, and give 1 to a job that takes no time",
         ),
         "The rounds that each job holds on end. Beside slots that are times, also the "
         "likes of 30 min.",

@@ -1,5 +1,6 @@
 """A table of wishes as a table with a row for each wish, to be read like any other."""
 
+import re
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import replace
 
@@ -44,7 +45,9 @@ def _expanded(table: Table, options: ReadOptions) -> Table:
     names, ends = [titles[place] for place in kept], _wishers(table, options, kept)
     for name in wishes.common_name([titles[place] for place in listing]), wishes.PREFERENCE:
         names.append(new_name(name, names))
-    mail = next((place for place in kept if "email" in plain(titles[place])), ends[0])
+    is_child = re.search("pupil|student|child", plain(titles[ends[0]]))
+    telling = re.compile(".*email.*" + "|class|form|grade" * bool(is_child))
+    mail = next((place for place in kept if telling.fullmatch(plain(titles[place]))), ends[0])
 
     def chunks() -> Iterator[Chunk]:
         marks, mails, asked = "", dict[Hashable, str](), set[tuple[Hashable, ...]]()
@@ -53,6 +56,7 @@ def _expanded(table: Table, options: ReadOptions) -> Table:
             table.refuse_faults([*ends, *listing])
             cells = [chunk.column(place).tolist() for place in listing]
             marks = marks or wishes.marks_between_names(cell for own in cells for cell in own)
+            wishes.refuse_surnames_first(table.name, cells, marks)
             rows, wished, ranks = wishes.wishes_in(cells, marks)
             if len(ends) == 1 and len(asked) < _MOST_COMPARED:
                 wishers = chunk.column(ends[0]).tolist()
@@ -97,14 +101,13 @@ def _wishers(table: Table, options: ReadOptions, others: Sequence[int], *wished:
 def _refuse_namesakes(
     table: Table, chunk: Chunk, end: int, mail: int, mails: dict[Hashable, str]
 ) -> None:
-    """Two people of one name would get each other's times. `mails` has the addresses so far."""
+    """Two people of one name would get each other's times. `mails` has what told them apart."""
     cells = zip(chunk.column(end).tolist(), chunk.column(mail).tolist(), strict=True)
     for row, (name, cell) in enumerate(cells):
         address = str(cell).casefold()
         if address and mails.setdefault(normal_form(str(name)), address) != address and mail != end:
-            problem = (
-                f"{table.place(chunk.lines[row])}: {excerpt(str(name))} has another address above"
-            )
+            other = f"has another {(table.names or ())[mail]!r} above"
+            problem = f"{table.place(chunk.lines[row])}: {excerpt(str(name))} {other}"
             ways = (
                 way("If these are two people, tell their names apart"),
                 way("If not, keep one row"),

@@ -323,7 +323,8 @@ class JobFile:
 
     def _finish(self) -> None:
         self._has_ended = True
-        if self._checks_labels and (found := self.labels.joined_cell(bool(self.table.style))):
+        has_comments, are_pairs = bool(self.table.style), self.selection.are_pairs
+        if self._checks_labels and (found := self.labels.joined_cell(has_comments, are_pairs)):
             problem = (
                 f"{self.name}: the cell {excerpt(found[0])} holds a name that also stands elsewhere"
             )

@@ -54,7 +54,7 @@ class _Nested(str):
 
 def json_table(text: Text, by_line: bool, options: ReadOptions) -> Table:
     if by_line or _has_edges_on_lines(text, options):
-        return _table(text, "JSON lines", "line", _lines(text), _keys_ahead(text, options))
+        return _table(text, "JSON lines", "line", _lines(text), _keys_ahead(text, options), options)
     document = _parsed(text, text.whole("JSON"), 1)
     found = (
         _List("", document, {})
@@ -70,7 +70,7 @@ def json_table(text: Text, by_line: bool, options: ReadOptions) -> Table:
     keys = [*_ENDS * is_graph, *(key for _, record in records for key in record)]
     format = f"JSON, the list {excerpt(found.path)}" if found.path else "JSON"
     format = "node-link JSON" if is_graph else format
-    table = _table(text, format, "edge" if is_graph else "record", in_runs(records), keys)
+    table = _table(text, format, "edge" if is_graph else "record", in_runs(records), keys, options)
     table.ends = (0, 1) if is_graph else None
     table.is_document = is_graph
     table.list_name = found.path
@@ -83,9 +83,15 @@ def json_table(text: Text, by_line: bool, options: ReadOptions) -> Table:
 
 
 def _table(
-    text: Text, format: str, unit: str, runs: Iterable[list[Keyed]], keys: Iterable[str]
+    text: Text,
+    format: str,
+    unit: str,
+    runs: Iterable[list[Keyed]],
+    keys: Iterable[str],
+    options: ReadOptions,
 ) -> Table:
-    """A column that starts with lists holds resources in them. Other nested values are faults."""
+    """Lists hold resources, but among pairs only if they come first. Other nesting is a fault."""
+    are_free = not options.wants_pairs or bool(options.shared)
     nested: dict[tuple[str, bool], tuple[int, str]] = {}
 
     def watched() -> Iterator[list[Keyed]]:
@@ -103,7 +109,7 @@ def _table(
             table.faults = [
                 (number, names.index(key), _nested_vertex(table.place(number), key, value))
                 for (key, is_list), (number, value) in nested.items()
-                if key in names and not (is_list and names.index(key) in table.lists)
+                if key in names and not (is_list and (are_free or names.index(key) in table.lists))
             ]
             yield chunk
 

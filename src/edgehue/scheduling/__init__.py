@@ -9,6 +9,9 @@
 
 from typing import Any, Literal, Unpack
 
+import numpy as np
+
+from edgehue.adapters.alignment import index_of
 from edgehue.adapters.arguments import Arguments
 from edgehue.adapters.edge_list import Columns
 from edgehue.adapters.fitting import settle_sides
@@ -82,8 +85,11 @@ def schedule(
         InputError: A job or one of its values is malformed, a vertex is unknown, or pins clash.
         OptionError: An option is impossible, or cannot be combined with another.
     """
+    # The plan picks its `rounds` from the jobs when asked, and by then they may have been changed.
+    if index_of(jobs) is not None:
+        jobs = jobs.copy(deep=False)
     arguments = Arguments(
-        jobs,
+        jobs.copy() if isinstance(jobs, np.ndarray) else jobs,
         conditions,
         columns=columns,
         job=job,

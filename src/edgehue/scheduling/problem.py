@@ -123,9 +123,9 @@ class Problem:
         if is_long and others:
             raise OptionError(
                 f"{given.spell('lengths')} this long cannot be combined with "
-                f"{' or '.join(map(given.spell, others))}; count in a larger unit, so that a "
-                "job and its "
-                f"rest take {LONGEST_HOLD:,} rounds at most, and all jobs {MOST_USES // 3:,}"
+                f"{' or '.join(map(given.spell, others))}; count in a larger unit, so that a job "
+                f"and its rest take {LONGEST_HOLD:,} rounds at most, all jobs {MOST_USES // 3:,}, "
+                f"and no round that is given passes {LAST_ROUND:,}"
             )
         return bool(is_long or not (others or given.leaves_out or model.lengths is None))
 

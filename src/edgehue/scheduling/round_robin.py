@@ -14,6 +14,8 @@ from typing import NamedTuple
 
 # What the search counts for a wish that is broken in one round, and for three games running.
 WISH_COST, STREAK_COST = 12, 4
+# More than turning one game can cost in breaks. It finds fewer good seats, so it comes last.
+FIRM_WISH_COST = 32
 SEATINGS, MOVES_PER_SEATING, MOVES_WITH_TURNS = 40, 2000, 150_000
 
 Leg = list[list[tuple[int, int]]]  # for each round, the seats at home and away
@@ -51,7 +53,7 @@ class Season:
 
     def __init__(self, leg: Leg, teams: int, legs: int, grounds: Sequence[Ground]) -> None:
         self.leg, self.legs, self.grounds = [list(games) for games in leg], legs, grounds
-        self.seats = list(range(teams))
+        self.seats, self.wish_cost = list(range(teams)), WISH_COST
         self.homes, self.plays = (
             [0] * teams,
             [0] * teams,
@@ -122,9 +124,8 @@ class Season:
         return sum((homes ^ plays * (number % 2)) << number * width for number in range(self.legs))
 
     def _wishes_cost(self) -> int:
-        return (
-            WISH_COST * self.legs * sum(self.faults(ground).bit_count() for ground in self.grounds)
-        )
+        faults = sum(self.faults(ground).bit_count() for ground in self.grounds)
+        return self.wish_cost * self.legs * faults
 
     def breaks_cost(self, seats: Sequence[int]) -> int:
         return sum(breaks + STREAK_COST * streaks for breaks, streaks in map(self.breaks, seats))
@@ -166,5 +167,9 @@ def best_season(teams: int, legs: int, grounds: Sequence[Ground], seed: int) -> 
         season.anneal(rng, MOVES_PER_SEATING, turns=False)
         if (best := min(best, season, key=Season.cost)).cost() == least:
             return best
-    best.anneal(rng, MOVES_WITH_TURNS, turns=True)
+    for wish_cost in WISH_COST, FIRM_WISH_COST:
+        best.wish_cost = wish_cost
+        best.anneal(rng, MOVES_WITH_TURNS, turns=True)
+        if not any(map(best.faults, grounds)):
+            break
     return best

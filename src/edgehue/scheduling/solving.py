@@ -125,6 +125,8 @@ def solve(problem: Problem, method: Method) -> Outcome:
         optimal, reason = _judged(length, bound)
     if rounds_last:
         return _lasting(*counts.merged(counts.classes_of(jobs, rounds, 1)), bound)
+    if model.counts is not None:  # A job's runs are alike, and are listed in their order.
+        rounds = rounds[np.lexsort([rounds_of(rounds), jobs])]
     left_out, rows = distinct(jobs[rounds < 0]), np.stack([jobs, rounds_of(rounds)], axis=1)
     rows, chosen = rows[rounds >= 0] if len(left_out) else rows, None
     if runs.pools is not None:

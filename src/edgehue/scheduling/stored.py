@@ -15,6 +15,7 @@ import numpy as np
 from edgehue.errors import CheckpointError
 from edgehue.labels import Labels
 from edgehue.scheduling.timetable import Timetable
+from edgehue.values.slots import SlotName
 
 VERSION = 1
 
@@ -23,12 +24,22 @@ def timetable_state(table: Timetable) -> dict[str, Any]:
     state = {field.name: getattr(table, field.name) for field in fields(table)}
     index = None if table.index is None else list(table.index)
     places = None if table.place_names is None else table.places
-    return state | {"labels": table.labels.tolist(), "index": index, "places": places}
+    state |= {"labels": table.labels.tolist(), "index": index, "places": places}
+    if lengths := {str(s): s.length for s in table.slot_names or () if isinstance(s, SlotName)}:
+        slots = [str(s) if isinstance(s, SlotName) else s for s in table.slot_names or ()]
+        conditions = (table.conditions or {}) | {"slots": slots}
+        state |= {"slot_names": slots, "slot_lengths": lengths, "conditions": conditions}
+    return state
 
 
 def timetable_of(state: dict[str, Any]) -> Timetable:
     known = {field.name: state[field.name] for field in fields(Timetable) if field.name in state}
     known["labels"] = Labels.of(state["labels"])
+    if lengths := state.get("slot_lengths"):
+        slots = [
+            SlotName.lasting(s, lengths[s]) if s in lengths else s for s in known["slot_names"]
+        ]
+        known |= {"slot_names": slots, "conditions": known["conditions"] | {"slots": slots}}
     table = Timetable(**known)
     if state.get("places") is not None:
         table.places = state["places"]

@@ -17,6 +17,7 @@ from edgehue.values.times import readings
 MOST_COMPARED = 32  # columns
 _SMALL_COUNT = 5
 _MARKS = {"", "->", "--", "-", "vs"}
+_LENGTH = r"(?i)\d[\d.,]* ?(mins?|minutes?|hrs?|hours?| h)"
 _JOINT = re.compile(r"[+&;|/,\n]| and ")
 
 
@@ -68,6 +69,17 @@ def ordinal(number: int) -> str:
 def find_ends(outline: Outline, *others: Way) -> tuple[int, int]:
     """The ends, if no further column could hold a resource. `others` are further readings."""
     others = (*others, *_as_wishes(outline))
+    first, *rest = outline.unread(()) or [0]
+    if (
+        outline.names
+        and rest
+        and all(naming.is_part_of_name(outline.name(p)) for p in (first, rest[0]))
+    ):
+        raise outline.stop(
+            f"{outline.describe(first)} and {outline.describe(rest[0])} hold one name",
+            way("To tell all people apart, join the two into one column"),
+            way("If other columns do that", columns=...),
+        )
     ends = _named_ends(outline, others) if outline.names else _plain_ends(outline)
     if outline.width > 2 + len(outline.reserved):
         for place, problem in _further_resources(outline, ends):
@@ -245,7 +257,8 @@ def _shared_label(
 
 def parts_of(cell: str) -> list[str]:
     """The names in a cell like `Kim+Lee` or `["Kim", "Lee"]`."""
-    return [part.strip(" []'\"") for part in _JOINT.split(cell)]
+    marks = " []'\"" + "()" * cell.startswith("('")  # The halves of `(0, 1)` are no names.
+    return [part.strip(marks) for part in _JOINT.split(cell)]
 
 
 def refuse_unread_conditions(outline: Outline, ends: Sequence[int], given: Collection[str]) -> None:
@@ -259,9 +272,13 @@ def refuse_unread_conditions(outline: Outline, ends: Sequence[int], given: Colle
         # A lone column of small numbers may be counts in another language.
         is_unknown = len(unread) == 1 and len(name) > 1 and name.replace(" ", "").isalpha()
         is_unknown &= not naming.describes_job(name) and min(numbers, default=99) <= _SMALL_COUNT
-        if naming.names_lengths(name):
+        has_units = bool(filled) and all(re.fullmatch(_LENGTH, cell) for cell in filled)
+        if naming.names_lengths(name) or has_units:
             option, meaning = "lengths", "how long each job lasts"
             asks = any(cell[:1].isdigit() for cell in filled)
+        elif found := re.match("(earliest)|latest|deadline", naming.plain(name)):
+            option, meaning = found[1] or "latest", "when a job may run"
+            asks = bool(filled) and all(map(_could_be_round, filled[:20]))
         elif naming.names_rounds(name):
             option, meaning = "pinned", "the round that a job must take"
             asks = bool(filled) and (

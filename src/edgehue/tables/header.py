@@ -180,7 +180,7 @@ def _is_title(row: Sequence[str], header: Sequence[str], below: Words) -> bool:
 
 
 def _names_roles(row: Sequence[str]) -> bool:
-    roles = sum(map(naming.names_resource, row[:1000]))
+    roles = sum(naming.names_resource(name) or naming.is_part_of_name(name) for name in row[:1000])
     return roles > 1 or (
         roles == 1 and len(row) > 2 and any(map(naming.describes_job, row[1:1000]))
     )

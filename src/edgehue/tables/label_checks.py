@@ -102,7 +102,7 @@ class LabelChecks:
             if uses > 1 and (is_lone or isinstance(label, str)):
                 yield label, uses
 
-    def joined_cell(self, has_comments: bool) -> tuple[str, Way] | None:
+    def joined_cell(self, has_comments: bool, are_pairs: bool) -> tuple[str, Way] | None:
         """Once all is read: a label whose parts are labels too, and the ways to read it."""
         texts = joined(self._firsts)
         if not _JOINT.search(texts.text):
@@ -112,9 +112,17 @@ class LabelChecks:
         for label in labels if has_comments else ():
             if label.startswith("#") and normal_form(label[1:]) in vertices:
                 return label, way("If its row is a comment, delete it")
-        listing = _find_listing(labels, vertices)
-        remedy = way("If it lists several, give each a column or a row of its own")
+        collections = filter(self._is_collection, labels[:_MOST_SPLIT] * (not are_pairs))
+        listing = _find_listing(labels, vertices) or next(collections, None)
+        apart = "give each a column or a row of its own" if are_pairs else "write it as in [a, b]"
+        remedy = way(f"If it lists several, {apart}")
         return (listing, remedy) if listing else None
+
+    def _is_collection(self, label: str) -> bool:
+        """`2;3` among such numbers, or a set as Python and PostgreSQL print it."""
+        if re.fullmatch(r"\d{1,18}([;|+]\d{1,18})+", label):
+            return any(self._least <= int(part) <= self._largest for part in parts_of(label))
+        return bool(re.fullmatch(r"\{[^:]+,[^:]+\}", label))
 
     def side_of(self, label: str) -> int:
         """Where a label that is remembered first stood."""

@@ -44,7 +44,9 @@ _RESOURCE = re.compile(
     "customer|client|investor|company|doctor|nurse|surgeon|patient|driver|worker|employee|staff|"
     "operator|crew|member|participant|attendee|partner|opponent|club|class|classes|exam|course|"
     "room|classroom|lab|hall|court|pitch|venue|stadium|table|desk|booth|machine|part|tool|device|"
-    "vehicle|server|resource|panel|choice)s?"
+    "vehicle|server|resource|panel|choice|assistant|interpreter|trainer|presenter|observer|"
+    "proctor|marker|discussant|assessor|(moder|invigil|facilit|evalu|transl|adjudic)ator|"
+    r"\w{3,}([^l]ist|ician))s?"
 )
 _NOT_VERTEX_WORDS = re.compile("score|goals|time|date|count|type|lat|lon|lng|valid")
 _MEASURES = re.compile(
@@ -67,6 +69,10 @@ _IDENTIFIER = re.compile(r"(.* )?(id|key|code|index|no|nr|number)")
 _ROUNDS = re.compile(
     r"(edgehue)?colou?r\d*|pinned|"
     r"(fixed|pinned)?(round|slot|timeslot|period|week|day|matchday|layer)(no|nr|number|id)?"
+)
+_STARTS = re.compile(r"(available)?(from|start|begin|earliest|arriv|first)(s|e|es|al|time|date)?")
+_ENDS = re.compile(
+    r"(available)?(until|till?|to|end|finish|leave|latest|depart|last|deadline)(s|ure|time|date)?"
 )
 _TOTAL = re.compile(
     r"(?i)((grand |sub)?total[se]?|totaal|sum|summe|summa|gesamt\w*|ergebnis|итого|合計|合计):?|"
@@ -146,6 +152,8 @@ def is_further_resource(name: str, ends: Sequence[str]) -> bool:
     """`node3` is one beside `node1` and `node2`, but `team_id` is none beside `team`."""
     if len({re.sub(r"\d+", "#", each) for each in (name, *ends)}) == 1:
         return True
+    if len(ends) == 2 and "".join([*ends, name]).lower() in ("abc", "ijk", "pqr", "xyz"):
+        return True
     own = set(_own_words(name))
     return names_resource(name) and not any(own >= set(_own_words(end)) for end in ends)
 
@@ -186,6 +194,16 @@ def names_lengths(name: str) -> bool:
 
 def names_rounds(name: str) -> bool:
     return bool(_ROUNDS.fullmatch(plain(name)))
+
+
+def is_part_of_name(name: str) -> bool:
+    return bool(re.fullmatch("(first|given|fore|last|sur)name|(vor|nach)name", plain(name)))
+
+
+def window_side(name: str) -> str:
+    """ "from" for the likes of `Start date`, "until" for the likes of `Last day`, or else empty."""
+    starts, ends = (any(map(side.fullmatch, _words(name))) for side in (_STARTS, _ENDS))
+    return "" if starts == ends else "from" if starts else "until"
 
 
 def describes_job(name: str) -> bool:

@@ -19,6 +19,7 @@ from edgehue.tables.options import LAST_COLUMN, ReadOptions
 from edgehue.tables.rows import MOST_COLUMNS, Chunk, side_by_side
 from edgehue.tables.spans import find_gap
 from edgehue.tables.table import Table
+from edgehue.values.times import readings
 
 _MOST_LISTED = 50
 
@@ -59,8 +60,9 @@ class Selection:
         names = table.names or ()
         if options.columns == (table.list_name,):
             options = replace(options, columns=None)
-        time = require_column(table, options.time) if options.time and not table.is_blank else None
-        read = [require_column(table, column) for column in options.shared if not table.is_blank]
+        is_empty = table.is_blank and not names  # After a header, a pipe's rows may be yet to come.
+        time = require_column(table, options.time) if options.time and not is_empty else None
+        read = [require_column(table, column) for column in options.shared if not is_empty]
         reserved = {find_column(table, column) for column in options.reserved} | {time, *read}
         outline = Outline(
             table.name,
@@ -79,6 +81,8 @@ class Selection:
                 f"--time: {outline.describe(time)} of {table.name} is read as vertices; name the "
                 "time's own column, or the others with --columns A,B"
             )
+        if time is not None:
+            _refuse_unread_dates(outline, time)
         marked = (place for place in ends if names and names[place].endswith(naming.LIST_MARK))
         lists = table.lists.intersection(ends).union(marked)
         needs_both = len(ends) == 2 and options.wants_pairs and table.are_pairs and not read
@@ -108,6 +112,19 @@ class Selection:
     def has_extras(self) -> bool:
         """Whether rows hold more than their resources."""
         return self.outline.width > len(self.ends)
+
+    @property
+    def end_names(self) -> list[str]:
+        return [self.outline.name(place) for place in self.ends] if self.outline.names else []
+
+    def require_order(self, earlier: Sequence[str]) -> None:
+        """Under `bipartite` a name space is a position, so a column must keep an earlier file's."""
+        places = ((naming.find_name(name, earlier), at) for at, name in enumerate(self.end_names))
+        if self.bipartite and any(before not in (None, at) for before, at in places):
+            raise self.outline.stop(
+                f"the columns {listed(self.end_names)} came in the place of {listed(earlier)}",
+                way("To keep their name spaces", columns=tuple(earlier)),
+            )
 
     def ends_in(self, output: Table) -> Sequence[int]:
         """Where an output has the same columns. Someone may have moved those that have names."""
@@ -231,6 +248,18 @@ def refuse_uneven_rows(table: Table, rows: Chunk | None, ends: Sequence[int], wi
             pair = way("If only the first two cells of a row are", columns=tuple(ends))
             expected = f"{width} fields as in other rows"
             raise table.unexpected(longer, row, expected, *other_readings(table), pair)
+
+
+def _refuse_unread_dates(outline: Outline, time: int) -> None:
+    """Times of day alone would put all the days on one."""
+    named = (p for p in outline.unread(()) if naming.plain(outline.name(p)) in ("date", "day"))
+    dates = [place for place in named if len(set(outline.words(place))) > 1]
+    times = (moment for word in outline.words(time)[:1] if ":" in word for moment in readings(word))
+    if dates and any(not moment.day for moment in times):
+        raise outline.stop(
+            f"{outline.describe(time)} has times without the days of {outline.describe(dates[0])}",
+            way("To count those, join the two into one column"),
+        )
 
 
 def _refuse_halves(outline: Outline, ends: Sequence[int]) -> None:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Hashable, Iterable, Sequence
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -25,6 +26,16 @@ def marks_between_names(cells: Iterable[Any]) -> str:
     text = " ".join(cell for cell in cells if isinstance(cell, str))
     patterns = (rf"{marks}(?![^()]{{0,200}}\))" for marks in _MARKS)
     return next((pattern for pattern in patterns if re.search(pattern, text)), "")
+
+
+def refuse_surnames_first(title: str, columns: Sequence[Sequence[Any]], marks: str) -> None:
+    """Cells like `Fox, Anna`, whose two parts come again and again, but never apart."""
+    cells = [cell for column in columns for cell in column if isinstance(cell, str) and cell]
+    pairs = {tuple(names_in(cell, marks)) for cell in set(cells)} if marks[:1] == "," else set()
+    are_inseparable = set(map(len, pairs)) == {2} and len(set(chain(*pairs))) == 2 * len(pairs)
+    if are_inseparable and 6 <= 2 * len(pairs) <= len(cells):
+        one, two = way("If so, take out the commas"), way("If they are two, put ; between them")
+        raise InputError(Finding(f"{title}: cells like {cells[0]!r} may be one name", one, two))
 
 
 def wishes_in(

@@ -15,6 +15,8 @@ _TIME = r"\d\d?(?:[:.h]\d\d){0,2} ?(?:h|[ap]\.?m\.?)?"
 _TIMES = re.compile(rf"(?:(.+?)[ T])??({_TIME}) ?[-–] ?({_TIME})", re.IGNORECASE)
 _STEP = re.compile(r"(.+?) ?/ ?(\d[\d.]* ?[^\W\d][\w. ]*|\d{1,3})")
 _DASH = re.compile(r"\.\.+|[-–]| to ")
+_MONTH = r"\b(?:jan|feb|ma[ry]|apr|ju[nl]|aug|sep|oct|nov|dec)\w*\.?"
+_SPLIT_DATE = re.compile(rf"(?i)({_MONTH} \d\d?(?:[a-z][a-z])?)\n(?=\d{{4}}\b)")  # July 14, 2031
 _EXAMPLES = (
     "write a range like 16:00-20:00/5min, 'Mon-Fri 9:00-15:00/1h' or 2031-09-06..2032-02-28/1w"
 )
@@ -23,6 +25,7 @@ _EXAMPLES = (
 def expanded(words: list[str]) -> list[str]:
     """The slots that these words list. One that is no range names a slot."""
     found, day = [], ""
+    words = _SPLIT_DATE.sub(r"\1 ", "\n".join(words)).split("\n") if words else []
     for word in words:
         # A range of times alone is on the days of the one before it, as after a lunch break.
         stepped = _STEP.fullmatch(word)
@@ -86,14 +89,11 @@ def _expanded(word: str) -> list[str]:
     if not (length and not length % (60 * SECOND) and (found := _TIMES.fullmatch(span))):
         raise _unreadable(word)
     day, *ends = found.groups("")
-    days = _days(day, 1) or [day]
+    days = _expanded(day)
     if len(days) == 1 and _DASH.search(day) and not days_named(folded(day)):
         raise _unreadable(word)
     slots = [f"{s // 3600:02}:{s // 60 % 60:02}" for s in _starts(word, ends, length, bool(day))]
-    names = [SlotName(f"{day} {slot}".lstrip()) for day in days for slot in slots]
-    for name in names:
-        name.length = length
-    return list(names)
+    return [SlotName.lasting(f"{day} {slot}".lstrip(), length) for day in days for slot in slots]
 
 
 def _starts(word: str, ends: list[str], length: int, has_day: bool) -> list[int]:

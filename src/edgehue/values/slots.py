@@ -7,7 +7,7 @@ import itertools
 import re
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterable
-from typing import Any
+from typing import Any, Self
 
 from edgehue.errors import InputError
 from edgehue.values.times import (
@@ -31,9 +31,15 @@ _NO_DATES = range(datetime.date(1899, 12, 30).toordinal(), datetime.date(1900, 1
 
 
 class SlotName(str):
-    """A name from a range, which knows how long its slot lasts."""
+    """A name that knows how long its slot lasts."""
 
     length: int
+
+    @classmethod
+    def lasting(cls, text: str, length: int) -> Self:
+        name = cls(text)
+        name.length = length
+        return name
 
 
 class Slots:
@@ -77,6 +83,19 @@ class Slots:
         usual = min((step % DAY for step in steps if step), default=0)
         own = (getattr(n, "length", m.length) for n, m in zip(self.names, moments, strict=True))
         return [usual if length is None else length for length in own]
+
+    def overlap(self) -> tuple[Hashable, Hashable] | None:
+        """Two slots that share some time, in which a vertex could be booked twice."""
+        if not self.are_times or {(len(m), m[0].detail) for m in self._moments} != {
+            (1, self.detail)
+        }:
+            return None
+        starts = (self._count(each[0], self.detail, self._are_zoned) for each in self._moments)
+        spans = sorted(zip(starts, self._lengths, itertools.count()))
+        for (start, length, first), (later, _, second) in itertools.pairwise(spans):
+            if later < start + max(length - _MILLISECOND, 1):
+                return self.names[first], self.names[second]
+        return None
 
     @functools.cached_property
     def calendar(self) -> tuple[list[int], list[int], list[int]] | None:

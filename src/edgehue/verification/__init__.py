@@ -16,7 +16,7 @@ from edgehue.adapters.colors import IncompleteError, color_array, plain_colors
 from edgehue.adapters.edge_list import Columns, EdgeList
 from edgehue.adapters.request import Request
 from edgehue.conditions import ConditionArguments
-from edgehue.errors import OptionError
+from edgehue.errors import InputError, OptionError
 from edgehue.labels import Pairs
 from edgehue.primitives.arrays import Integers
 from edgehue.verification.clashes import Colored, survey
@@ -99,6 +99,8 @@ def _runs(graph: EdgeList, request: Request, colors: Any) -> Runs:
         array = _with_gaps(graph, colors)
         rows = np.flatnonzero(array >= 0)
         rounds, durations = array[rows], np.ones(len(rows), np.int64)
+    if "lengths" in request.conditions.values and rounds.max(initial=0) >= 2**62:
+        raise InputError("with lengths a round is below 2**62; count in a larger unit")
     told = {name: getattr(colors, name, None) if is_plan else None for name in ("slots", "places")}
     names = {
         name: [each[r] for r in rows.tolist()].__getitem__ for name, each in told.items() if each

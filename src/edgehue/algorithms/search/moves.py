@@ -48,6 +48,8 @@ NARROW = cython.declare(i64, 4)
 SETBACK_ODDS = cython.declare(i64, 32)
 # The rivals in one move that may push out others.
 TURNS = cython.declare(i64, 2)
+# With no more waiting jobs than these, a random one may well fit where a rival has left.
+FEW_WAITING = cython.declare(i64, 16)
 # A trade gives up the lightest of so many jobs.
 VICTIMS = cython.declare(i64, 4)
 # Chance adds up to so many temperatures to a round's cost, or the same round would always win.
@@ -263,9 +265,21 @@ class Mover:
         round: i64 = self.cheapest(job)
         if round >= 0 and not self.insert(job, round):
             self.force(job, round)
-            self.resettle(TURNS, False)
+            # Two light jobs may outweigh a heavy one, which would take its round back at once.
+            is_joined: cython.bint = self.waiting_count <= FEW_WAITING and self.fit_another()
+            self.resettle(0 if is_joined else TURNS, False)
             if self.weight < floor:
                 self.undo(0)
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def fit_another(self) -> cython.bint:
+        job: i64 = self.waiting[self.draw(self.waiting_count)]
+        round: i64 = self.board.first_fit(job) if self.waiting_count else -1
+        if round >= 0:
+            self.move(job, round)
+        return round >= 0
 
     @cython.cfunc
     @cython.nogil

@@ -12,6 +12,7 @@ import contextlib
 import dataclasses
 import hashlib
 import os
+import re
 import shutil
 import stat
 import time
@@ -38,6 +39,7 @@ from edgehue.files.source import ChangedInputError
 from edgehue.formats.job_file import JobFile
 from edgehue.formats.npy import COLORS_HEADER_BYTES
 from edgehue.formats.writers import Output
+from edgehue.primitives.wording import counted
 from edgehue.run.base import Run
 from edgehue.run.checkpoint import Checkpoint
 from edgehue.run.online import OnlineRun, restore
@@ -135,7 +137,7 @@ class Resumer:
         self._is_old = False  # the run was begun by a release that read files by other rules
         self._job = job
         self._options = options
-        self._source = file.source
+        self._source, self._selection = file.source, file.selection
         self._start = start
         self._path = Path(os.path.realpath(job.checkpoint))
         self._previous = Path(f"{self._path}.previous")
@@ -271,6 +273,7 @@ class Resumer:
                 raise self._refusal("does not exist; color the first file without --continue")
             self.run, self._record = cast(OnlineRun, self._start()), fresh
             self.run.spellings = self._job.reading.spelling_rule
+            self.run.columns = self._selection.end_names * self._selection.bipartite
             return
         self.run, saved = self._load()
         self._check_options(saved)
@@ -338,6 +341,11 @@ class Resumer:
                 f"{self._job.output} exists, and --continue writes only the rows of "
                 f"{self._job.input}; name a new output, or delete that one"
             )
+        self._selection.require_order(self.run.columns)
+        outline = self._selection.outline
+        for name in map(outline.name, outline.unread(self._selection.ends)):
+            if re.search(rf"'shared': \([^)]*{re.escape(repr(name))}", saved.reading):
+                raise self._other_options(f"it had --shared {name}, and this run has not")
         with (
             replacement(str(self._previous), is_secret=True) as backup,
             open(self._path, "rb") as original,
@@ -345,7 +353,7 @@ class Resumer:
             shutil.copyfileobj(original, backup)
         earlier = self.run.stats.edges
         self._record = dataclasses.replace(fresh, first_edge=earlier, scanned=saved.scanned)
-        self.notes.append(f"The figures include the {earlier:,} edges of earlier files.")
+        self.notes.append(f"The figures include the {counted(earlier, 'edge')} of earlier files.")
 
     def _resume(self, saved: _Record, fresh: _Record) -> None:
         if saved.finished:

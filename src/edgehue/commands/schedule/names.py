@@ -8,9 +8,10 @@ from edgehue.commands.schedule.side_table import SideFile
 from edgehue.errors import InputError, OptionError
 from edgehue.primitives.wording import counted, excerpt, listed, refuse_all
 from edgehue.tables.header import MOST_TITLE_ROWS
-from edgehue.tables.names import is_index, plain
+from edgehue.tables.names import is_index, plain, window_side
 from edgehue.values.ranges import expanded
-from edgehue.values.times import readings
+from edgehue.values.slots import SlotName
+from edgehue.values.times import DAY, readings
 
 _TITLES = {
     "slots": "(time)?slot|(start|begin)(ing)?(time)?|time|from|when|round|period|session|"
@@ -57,7 +58,9 @@ def names_in_file(name: str, given: str, notes: list[str]) -> list[str]:
     has_two = name == "slots" and (
         all(map(readings, joined(2))) or len(set(joined(1))) < len(set(joined(2)))
     )
-    if others := filled[1 + has_two :]:
+    untils = (at for at, title in enumerate(header) if window_side(title) == "until")
+    until = next((at for at in untils if name == "slots" and at in filled[1 + has_two :]), None)
+    if others := [at for at in filled[1 + has_two :] if at != until]:
         file.note(
             "Columns not used: "
             f"{listed(header[at] if at < len(header) else at + 1 for at in others)}."
@@ -68,10 +71,19 @@ def names_in_file(name: str, given: str, notes: list[str]) -> list[str]:
     if file.table.types and not any(re.search(r":\d\d:(?!00$)", each) for each in names):
         names = [re.sub(r"(?<=\d:\d\d):00$", "", each) for each in names]  # A sheet adds seconds.
     _refuse_repeats(names, file.place)
+    names = names if until is None else list(map(_lasting, names, file.cells(until)))
     # A header in another language passes for a name, and this is where that shows.
     ends = " to ".join(map(excerpt, dict.fromkeys([names[0], names[-1]])))
     file.note(f"Read {counted(len(names), name[:-1])}: {ends}.")
     return names
+
+
+def _lasting(name: str, end: str) -> str:
+    """A slot that knows its length, if both are times."""
+    starts, ends = readings(name), readings(end)
+    if not (starts and ends) or ends[0].length:
+        return name
+    return SlotName.lasting(name, (ends[0].time - starts[0].time) % DAY)
 
 
 def _take_header(file: SideFile, titles: re.Pattern[str], are_slots: bool) -> list[str]:

@@ -3,37 +3,28 @@
 import difflib
 import functools
 import os
-import re
 from collections import Counter
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import replace
 
 from edgehue.adapters.conditions import Conditions, Rule, Rules
 from edgehue.commands.schedule.side_table import Field, SideFile
+from edgehue.commands.schedule.windows import Windows
 from edgehue.conditions import CONDITIONS
-from edgehue.conditions.record import LAST_ROUND, MOST_RUNS, VertexNumbers
+from edgehue.conditions.record import MOST_RUNS, VertexNumbers
 from edgehue.errors import InputError, OptionError
 from edgehue.formats.held_file import HeldFile
 from edgehue.primitives.wording import counted, listed
 from edgehue.tables.names import plain
 from edgehue.tables.rows import labels_of_words
 from edgehue.tables.wishes import marks_between_names, names_in
-from edgehue.values.numbers import exact_numbers, is_missing, is_numeral
-from edgehue.values.ranges import days_listed
-from edgehue.values.slots import empty_window
-from edgehue.values.times import NO_DAY, days_named, folded, readings
+from edgehue.values.numbers import exact_numbers, is_numeral
 
 _VERTEX_NAMES = "vertex|node|team|player|person|name|who"
-_ROUND_NAMES = "round|slot|timeslot|period|week|day|matchday|colou?r|forbidden|time|date|when"
-_FROM_NAMES = "from|(available)?from(time)?|(start|begin)(time)?|earliest.*|arriv(e|al)|first"
-_UNTIL_NAMES = (
-    "until|(available)?(until|till?|to)(time)?|(end|finish)(time)?|leave|latest.*|depart(ure)?"
+_IN_TIME = (
+    "minute|mins|hour|hrs",
+    "these numbers count slots or jobs, and no time; convert them, and rename the column",
 )
-_DAY = Field(
-    "a day", "day|date|weekday", lambda word: bool(days_named(folded(days_listed(word)[0])))
-)
-_MOST_ROUNDS = 1_000_000  # in a window
-_WHOLE = re.compile(r"(\d{1,15})([.,]0+)?")
 
 
 class RuleReader:
@@ -122,7 +113,7 @@ class RuleReader:
         words, values = (
             self._numbers(file, form)
             if isinstance(form, VertexNumbers)
-            else self._rounds(file, name == "available")
+            else Windows(file, self._given, name == "available").read(self._vertex)
         )
         self._strangers, rules, blank = {}, [], 0
         for row, word in enumerate(words):
@@ -176,7 +167,9 @@ class RuleReader:
     def _numbers(
         self, file: SideFile, form: VertexNumbers
     ) -> tuple[list[str], Callable[[int], list[int] | None]]:
-        words, cells = file.columns([self._vertex, Field(form.noun, form.titles, is_numeral)])
+        words, cells = file.columns(
+            [self._vertex, Field(form.noun, form.titles, is_numeral, _IN_TIME)]
+        )
         has_commas = bool(file.table.style and file.table.style.delimiter == b";")
         numbers = exact_numbers(
             labels_of_words(cells).tolist(), form.noun, file.place, True, has_commas
@@ -193,108 +186,3 @@ class RuleReader:
             return None if number is None else [min(int(number), MOST_RUNS)]
 
         return words, values
-
-    def _rounds(
-        self, file: SideFile, are_open: bool
-    ) -> tuple[list[str], Callable[[int], list[int] | None]]:
-        """Rows name a slot, a day, or a window. Slots lie in open windows, and overlap others."""
-        start = Field("a start", _FROM_NAMES, self._could_be_round, may_be_empty=True)
-        end = Field("an end", _UNTIL_NAMES, self._could_be_round, may_be_empty=True)
-        single = Field(f"a {self._given.round_noun}", _ROUND_NAMES, self._could_be_round)
-        last = file.rows[-1].cells if file.rows else []
-        named = [side for side in (start, end) if file.names_any(side)]
-        has_times = are_open or sum(":" in cell and bool(readings(cell)) for cell in last) > 1
-        is_open_ended = len(named) == 1 and file.width == 2 + file.names_any(_DAY)
-        if is_open_ended or len(named) == 2 or (file.width > 2 and has_times):
-            file.wanted = "a vertex, a start and an end"
-            words, *sides, days = file.columns(
-                [self._vertex, *(named if is_open_ended else (start, end))], _DAY
-            )
-            if is_open_ended:
-                sides.insert(named == [start], [""] * len(words))
-            self._refuse_several_days([*days, *sides[0], *sides[1]], file)
-            inside = functools.cache(functools.partial(self._window, overlapping=not are_open))
-            return words, lambda row: _united(
-                inside(sides[0][row], sides[1][row], day) for day in days_listed(days[row])
-            )
-
-        is_listed, slots = not are_open or file.names_any(single), self._given.slots
-        if slots.names and _DAY.fits(str(slots.names[0])):  # Then a date is the whole value.
-            words, cells = file.columns([self._vertex, single])
-            days = [""] * len(words)
-        else:
-            words, cells, days = file.columns([self._vertex, single], _DAY)
-
-        def rounds_in(day: str, row: int) -> list[int] | None:
-            cell = f"{day} {cells[row]}".strip() if days[row] else day
-            found = slots.covered(cell, overlapping=not are_open) if cell else None
-            is_span = _DAY.fits(cell) or any(moment.length for moment in readings(cell))
-            if found is not None and is_span:
-                return found
-            if cell and not is_listed:
-                raise InputError(f"expected {file.wanted}, found {file.rows[row]}")
-            return [self._position(cell)] if cell else None
-
-        cells = ["" if is_missing(cell) else cell for cell in cells]
-        return words, lambda row: _united(
-            rounds_in(day, row) for day in days_listed(days[row] or cells[row])
-        )
-
-    def _could_be_round(self, word: str) -> bool:
-        is_time = bool(readings(word)) or _DAY.fits(word)
-        return is_numeral(word) or is_time or self._given.slots.find(word) is not None
-
-    def _refuse_several_days(self, cells: list[str], file: SideFile) -> None:
-        days = {moment.day for cell in set(cells) for moment in readings(cell)[:1]} - {0}
-        if len(days) > 1 and self._given.slots.are_times and self._given.slots.detail == NO_DAY:
-            self.faults.append(
-                f"{file.name} has windows on several days, but the slots have no day; give them "
-                "one, as in --slots '2031-03-05 16:00-20:00/5min'"
-            )
-
-    def _window(self, start: str, end: str, day: str, overlapping: bool) -> list[int] | None:
-        """An empty start or end leaves that side open."""
-        slots = self._given.slots
-        start, end, day = ("" if is_missing(word) else word for word in (start, end, day))
-        if not (start or end or day):
-            return None
-        if day and not (slots.are_times or (start and end)):
-            raise InputError("beside a day, give both ends of the window, or times as the slots")
-        words = [
-            f"{day} {word}".strip()
-            for word in (start or "0:00" * bool(day), end or "24:00" * bool(day))
-        ]
-        if slots.are_times and all(readings(word) for word in words if word):
-            return slots.between(words[0], words[1], overlapping)
-        rounds = len(slots.names) or self._given.values.get("max_rounds")
-        first = self._position(words[0]) if start else 0
-        stop = self._position(words[1], is_end=True) if end else rounds
-        if stop is None:
-            raise InputError("the window has no end; give one, or pass --slots or --max-rounds")
-        if start and end and stop <= first:
-            raise empty_window(start, end)
-        if (stop := min(stop, rounds or LAST_ROUND + 1)) - first > _MOST_ROUNDS:
-            raise InputError(f"a window may span {_MOST_ROUNDS:,} rounds; pass --max-rounds")
-        return list(range(first, stop))
-
-    def _position(self, word: str, is_end: bool = False) -> int:
-        slots, whole = self._given.slots, _WHOLE.fullmatch(word)
-        if (position := slots.find(int(whole[1]) if whole else word)) is not None:
-            return position
-        if whole and self._given.takes_numbers:
-            return int(whole[1])
-        if whole and is_end and slots.names[-1] == int(whole[1]) - 1:  # until after the last
-            return len(slots.names)
-        if slots.names:
-            raise InputError(
-                slots.why_unknown(word)
-                + "; write an hour as in 9:00" * bool(whole and slots.are_times)
-            )
-        advice = "; to give times, pass --slots" * bool(readings(word))
-        raise InputError(f"expected a round (a whole number from 0 up), found {word!r:.60}{advice}")
-
-
-def _united(parts: Iterable[list[int] | None]) -> list[int] | None:
-    """None if no part says anything."""
-    said = [part for part in parts if part is not None]
-    return [number for part in said for number in part] if said else None

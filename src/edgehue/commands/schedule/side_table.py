@@ -30,7 +30,7 @@ class Field:
     noun: str  # for messages, like "a round"
     names: str  # a pattern for its name in a header, in lower case and without punctuation
     fits: Callable[[str], bool]  # whether a cell could be one of its values
-    may_be_empty: bool = False  # in every row
+    misnomer: tuple[str, str] | None = None  # a pattern for headings that contradict it, and advice
 
     def is_named(self, cell: str) -> bool:
         return bool(re.fullmatch(rf"({self.names})s?(id|no|nr|number|name|\d*)", plain(cell)))
@@ -83,7 +83,7 @@ class SideFile:
                 cells[:] = [" ".join(cells)]
             while cells and not cells[-1]:
                 cells.pop()
-        self.rows = [row for row in found if row.cells]
+        self.rows, self.header = [row for row in found if row.cells], _Row(0, [])
 
     def note(self, text: str) -> None:
         self._notes.append(f"{self.name}: {text}")
@@ -98,46 +98,30 @@ class SideFile:
         self.table.first_line = self.rows[0].line if self.rows else 2**62
         self.table.refuse_faults(positions)
 
-    def names_any(self, field: Field) -> bool:
-        return any(
-            field.is_named(cell) for row in self.rows[:MOST_TITLE_ROWS] for cell in row.cells
-        )
-
-    def columns(self, fields: Sequence[Field], extra: Field | None = None) -> list[list[str]]:
-        """Take off the header, and give the cells of each field. Without one they come in order.
-
-        The `extra` field comes last. It is empty unless a column has its name or its values.
-        """
-        header = self._take_header(fields)
+    def columns(self, fields: Sequence[Field]) -> list[list[str]]:
+        """Take off the header, and give the cells of each field. Without one they come in order."""
+        free, chosen = self.take_header(fields), list[int]()
         if not self.rows:
-            self.note(f"There is no row with {self.wanted}.")
-            return [[] for _ in [*fields, *[extra] * bool(extra)]]
-        free = [
-            position
-            for position in range(max(len(row.cells) for row in [header, *self.rows]))
-            if header.at(position) or any(row.at(position) for row in self.rows)
-            if not (position == 0 and is_index(header.at(0)) and len(header.cells) > 2)
-        ]
-        if fields[-1].may_be_empty and len(free) < len(fields) == self.width:
-            free = list(range(self.width))
-        extras = [
-            position
-            for position in (free if extra and len(free) > len(fields) else ())
-            if extra and (extra.is_named(header.at(position)) or self._fits(extra, position))
-            if not any(
-                field.is_named(header.at(position)) and not extra.is_named(header.at(position))
-                for field in fields
-            )
-        ][:1]
-        chosen = self._choose(
-            fields, header, [position for position in free if position not in extras]
-        )
-        self.refuse_faults(chosen + extras)
-        cells = [[row.at(position) for row in self.rows] for position in chosen]
-        return cells + [["".join(map(row.at, extras)) for row in self.rows]] * bool(extra)
+            return [[] for _ in fields]
+        for left, field in reversed(list(enumerate(fields, 1))):
+            if len(free) < left:
+                raise self.unexpected(0, self.wanted)
+            best = self.likeliest(field, fields, free)
+            if len(best) > 1 and len(free) > left:
+                raise self.unclear(field, fields, best)
+            chosen.insert(0, best[-1])
+            free.remove(best[-1])
+        self.settle(fields, chosen, free)
+        return list(map(self.cells, chosen))
 
-    def _take_header(self, fields: Sequence[Field]) -> _Row:
-        """The last row above the values, unless one of those rows has a field's name."""
+    def cells(self, position: int) -> list[str]:
+        return [row.at(position) for row in self.rows]
+
+    def take_header(self, fields: Sequence[Field]) -> list[int]:
+        """Returns the columns that hold something.
+
+        The header is the last row above the values, unless one of those has a field's name.
+        """
 
         def named(row: _Row) -> int:
             return sum(any(map(field.is_named, row.cells)) for field in fields)
@@ -163,45 +147,52 @@ class SideFile:
             self.note(f"The title {titles[0]} was skipped.")
         body = rows[len(titles) + (header is not None) :]
         self.rows = [row for row in body if header is None or row.cells != header.cells]
-        return header or _Row(0, [])
+        self.header = header = header or _Row(0, [])
+        if not self.rows:
+            self.note(f"There is no row with {self.wanted}.")
+        has_index = len(header.cells) > 2 and is_index(header.at(0))
+        every = range(has_index, self.width)
+        return [position for position in every if header.at(position) or any(self.cells(position))]
 
-    def _choose(self, fields: Sequence[Field], header: _Row, free: list[int]) -> list[int]:
-        def rank(field: Field, position: int) -> tuple[bool, ...]:
-            """A field's own name settles it. Its other names count where the cells agree."""
-            name = header.at(position)
+    def likeliest(self, field: Field, fields: Sequence[Field], free: list[int]) -> list[int]:
+        """A field's own name settles it. Its other names count where the cells agree."""
+
+        def rank(position: int) -> tuple[bool, ...]:
+            name = self.header.at(position)
             is_anothers = any(other.is_named(name) for other in fields) and not field.is_named(name)
             is_own = plain(name).rstrip(string.digits) == field.names.partition("|")[0]
-            return is_own, not is_anothers, self._fits(field, position), field.is_named(name)
+            return is_own, not is_anothers, self.fits(field.fits, position), field.is_named(name)
 
-        chosen: list[int] = []
-        for left, field in reversed(list(enumerate(fields, 1))):
-            if len(free) < left:
-                raise self.unexpected(0, self.wanted)
-            ranks = {position: rank(field, position) for position in free}
-            best = [position for position in free if ranks[position] == max(ranks.values())]
-            if len(best) > 1 and len(free) > left:
-                self._refuse_more_values(fields, header, best[1:])
-                raise InputError(
-                    f"{self.name}: which of the columns {listed(map(header.at, best))} holds "
-                    f"{field.noun}? Name that one {field.names.partition('|')[0]!r}, or leave just "
-                    f"{self.wanted} in a row"
-                )
-            chosen.insert(0, best[-1])
-            free.remove(best[-1])
-        self._refuse_more_values(fields, header, free)
-        if free:
-            self.note(f"Columns not used: {listed(header.at(p) or p + 1 for p in free)}.")
-        return chosen
+        ranks = list(map(rank, free))
+        return [position for position, own in zip(free, ranks, strict=True) if own == max(ranks)]
 
-    def _fits(self, field: Field, position: int) -> bool:
-        cells = [cell for row in self.rows if not is_missing(cell := row.at(position))]
-        return 2 * sum(map(field.fits, cells)) >= len(cells) if cells else field.may_be_empty
+    def fits(self, test: Callable[[str], bool], position: int) -> bool:
+        """Whether most of a column's values pass."""
+        cells = [cell for cell in self.cells(position) if not is_missing(cell)]
+        return 2 * sum(map(test, cells)) >= len(cells) > 0
 
-    def _refuse_more_values(
-        self, fields: Sequence[Field], header: _Row, positions: list[int]
-    ) -> None:
+    def unclear(self, field: Field, fields: Sequence[Field], positions: list[int]) -> InputError:
+        self._refuse_more_values(fields, positions[1:])
+        return InputError(
+            f"{self.name}: which of the columns {listed(map(self.header.at, positions))} holds "
+            f"{field.noun}? Name that one {field.names.partition('|')[0]!r}, or leave just "
+            f"{self.wanted} in a row"
+        )
+
+    def settle(self, fields: Sequence[Field], used: Sequence[int], unused: list[int]) -> None:
+        """Stop at an error cell, at a heading that means something else, or at a stray value."""
+        self.refuse_faults(used)
+        self._refuse_more_values(fields, unused)
+        for name in map(self.header.at, used):
+            for pattern, advice in (field.misnomer for field in fields if field.misnomer):
+                if re.search(pattern, plain(name)):
+                    raise InputError(f"{self.name} has a column {excerpt(name)}, but {advice}")
+        if unused:
+            self.note(f"Columns not used: {listed(self.header.at(p) or p + 1 for p in unused)}.")
+
+    def _refuse_more_values(self, fields: Sequence[Field], positions: list[int]) -> None:
         """In a column without a name, as in `ann 2 3`, they may be meant to count too."""
-        unnamed = [position for position in positions if not header.at(position)]
+        unnamed = [position for position in positions if not self.header.at(position)]
         for number, row in enumerate(self.rows if unnamed else ()):
             if any(field.fits(row.at(p)) for p in unnamed for field in fields):
                 raise self.unexpected(number, f"just {self.wanted}, or a header for each column")

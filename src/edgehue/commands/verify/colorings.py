@@ -55,6 +55,7 @@ class Coloring:
         self._files = [original] if original and self._array is not None else []
         for name in _files_in(Path(path)) if is_folder else [] if self._files else [path]:
             self._files.append(JobFile(Source(name, rereads=True), options, True, original))
+            self._files[-1].selection.require_order(self._files[0].selection.end_names)
             if is_folder:
                 self._files[-1].close()  # There may be more than can be open at once.
         self.file = self._files[0]

@@ -1,6 +1,7 @@
 """Checks a coloring in a file, a folder or an array, alone or against its input."""
 
 import contextlib
+import os
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
@@ -33,6 +34,11 @@ def verify_files(
     if options.time and (flags.columns or flags.typed.keys() - {"capacity", "exempt", "shared"}):
         raise OptionError(
             "--time goes with no other conditions than --capacity, --exempt and --shared"
+        )
+    if not is_stream and os.path.isdir(path):
+        raise OptionError(
+            "a folder is checked under no other conditions than --time, --capacity and --exempt; "
+            "join its files into one"
         )
     if options.time and path == "-" and not is_stream:
         raise OptionError("with --time and --shared the coloring is read twice; give it as a file")

@@ -196,7 +196,7 @@ class _Texts:
             last = f" to {end - 1}" * (end > number + 1)
             return f"Round {number}{last}" + f" (lasts {length:,})" * bool(length != 1)
         if number >= len(self._slots):
-            return "A slot that is gone"
+            return "a slot that is gone"
         if end and (span := self.slots.span(number, end - 1)) and 0 < span[1] < DAY:
             hours, minutes = divmod((span[0].time + span[1]) % DAY // (60 * SECOND), 60)
             return f"{_SPAN_END.sub('', self._slots[number])}–{hours:02}:{minutes:02}"
