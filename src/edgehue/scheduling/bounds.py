@@ -4,13 +4,14 @@ Each looks at a few parts of the model. To overlook the others can only make it 
 """
 
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from edgehue.algorithms.search.board import longest_chain
 from edgehue.algorithms.search.model import Model, cell_keys
-from edgehue.primitives.arrays import Integers, offsets_of, ranked, stable_order
+from edgehue.primitives.arrays import Integers, interruptibly, offsets_of, ranked, stable_order
 from edgehue.primitives.wording import counted
 
 # How a reason names a resource.
@@ -193,8 +194,12 @@ def _staged(model: Model, name: Namer) -> Iterator[Bound]:
         stages, owners = model.stages + 1, model.owners
         sizes = np.bincount(stages, model.times).astype(np.int64)
         lengths = -(-sizes // (model.capacity or model.runs))
-        cells, _, ranks = ranked(cell_keys(stages[owners], model.resources))
-        loads = np.bincount(ranks, model.times[owners]).astype(np.int64)
+        keys = cell_keys(stages[owners], model.resources)
+        if model.counts is None:  # Sorting the keys alone is several times faster.
+            cells, loads = interruptibly(partial(np.unique, return_counts=True), keys)
+        else:
+            cells, _, ranks = ranked(keys)
+            loads = np.bincount(ranks, model.counts[owners]).astype(np.int64)
         np.maximum.at(lengths, cells >> 32, -(-loads // model.ports[cells & 0xFFFFFFFF]))
         yield of_stages(int(lengths[1:].sum()))
 

@@ -387,6 +387,8 @@ class _Matcher:
     nodes: u64s
     options: u8s
     queue: u32s
+    batch: u32s  # some vertices, and then their mates
+    least_batch: i64
     passes: i64
 
     def __init__(self, peeler: _Peeler) -> None:
@@ -394,6 +396,9 @@ class _Matcher:
         self.nodes = peeler.coloring.ledger.zeros("Q", 3 * peeler.coloring.vertex_count)
         self.options = peeler.coloring.ledger.zeros("B", peeler.coloring.vertex_count)
         self.queue = peeler.coloring.ledger.zeros("I", peeler.coloring.heavy_count)
+        self.batch = peeler.coloring.ledger.zeros("I", 64)
+        # Free choices beside forced ones leave more unmatched, which only a large graph can afford.
+        self.least_batch = min(16, 1 + (peeler.coloring.heavy_count >> 14))
 
     @cython.cfunc
     @cython.nogil
@@ -422,30 +427,63 @@ class _Matcher:
     @cython.nogil
     @cython.exceptval(-1, check=False)
     def match_greedily(self) -> cython.int:
-        """`options` counts a tight vertex's free neighbors, and is 0 for one that is matched."""
+        """`options` counts a tight vertex's free neighbors, and is 0 for one that is matched.
+
+        Each step is taken for a batch of vertices, so that their waits for memory overlap.
+        """
         head: i64 = 0
         tail: i64 = 0
         next: i64 = 0
         at: i64
         while head < tail or next < self.queue.shape[0]:
-            check_interrupt_at(head + next)
-            vertex: i64 = self.queue[head] if head < tail else next
-            head, next = head + (head < tail), next + (head == tail)
-            if not 0 < self.options[vertex] < SPARE:
-                continue
-            best: u64 = 0
-            fewest: i64 = SPARE + 1
-            for at in range(self.peeler.starts[vertex], self.peeler.stops[vertex]):
-                other: i64 = neighbor_in(self.peeler.cells[at])
-                if 0 < self.options[other] < fewest:
-                    best, fewest = self.peeler.cells[at], self.options[other]
-            if best:
-                other = neighbor_in(best)
-                self.nodes[3 * vertex] = best
-                self.nodes[3 * other] = make_cell(vertex, tag_in(best))
-                self.options[vertex] = self.options[other] = 0
-                tail = self.tell_neighbors(other, self.tell_neighbors(vertex, tail))
+            size: i64 = min(tail - head, self.batch.shape[0] // 2)
+            for at in range(size):
+                self.batch[at] = self.queue[head + at]
+                self.fetch_list(self.batch[at])
+            check_interrupt_at(head | 31)
+            head += size
+            while size < self.least_batch and next < self.queue.shape[0]:
+                check_interrupt_at(next)
+                self.batch[size] = next
+                size, next = size + (0 < self.options[next] < SPARE), next + 1
+            for at in range(size):
+                self.batch[size + at] = self.match_one(self.batch[at])
+            for at in range(size, 2 * size):
+                self.fetch_list(self.batch[at])
+            for at in range(size):
+                if self.batch[size + at] != self.batch[at]:
+                    tail = self.tell_neighbors(self.batch[at], tail)
+                    tail = self.tell_neighbors(self.batch[size + at], tail)
         return 0
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.inline
+    @cython.exceptval(check=False)
+    def match_one(self, vertex: i64) -> i64:
+        """Its new mate, which is the neighbor with the fewest options, or else the vertex."""
+        best: u64 = 0
+        fewest: i64 = SPARE + 1 if self.options[vertex] else 0
+        at: i64
+        for at in range(self.peeler.starts[vertex], self.peeler.stops[vertex] * (fewest > 0)):
+            other: i64 = neighbor_in(self.peeler.cells[at])
+            if 0 < self.options[other] < fewest:
+                best, fewest = self.peeler.cells[at], self.options[other]
+        if not best:
+            return vertex
+        other = neighbor_in(best)
+        self.nodes[3 * vertex], self.nodes[3 * other] = best, make_cell(vertex, tag_in(best))
+        self.options[vertex] = self.options[other] = 0
+        return other
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.inline
+    @cython.exceptval(check=False)
+    def fetch_list(self, vertex: i64) -> cython.void:
+        if vertex < self.queue.shape[0]:
+            prefetch(cython.address(self.peeler.cells[self.peeler.starts[vertex]]))
+            prefetch(cython.address(self.peeler.cells[self.peeler.stops[vertex]]))
 
     @cython.cfunc
     @cython.nogil
@@ -460,7 +498,6 @@ class _Matcher:
                 options: i64 = self.options[other]
                 self.options[other] -= 0 < options < SPARE
                 if options == 2:
-                    prefetch(cython.address(self.peeler.cells[self.peeler.starts[other]]))
                     self.queue[tail] = other
                     tail += 1
         return tail

@@ -466,6 +466,10 @@ class Board:
         prefetch(cython.address(self.jobs.firsts[far]))
         prefetch(cython.address(self.jobs.lasts[far]))
         prefetch(cython.address(self.jobs.rounds[far]))
+        if self.sequences is not None and self.sequences.memberships.shape[0]:
+            prefetch(cython.address(self.sequences.offsets[far]))
+            entry: i64 = max(0, self.sequences.offsets[nearer + 1] - 1)
+            prefetch(cython.address(self.sequences.memberships[entry]))
         use: i64 = self.jobs.offsets[nearer]
         if use < self.jobs.groups.shape[0]:
             prefetch(cython.address(self.jobs.groups[use]))
@@ -476,9 +480,9 @@ class Board:
             group: i64 = self.jobs.groups[use]
             cell: i64 = self.cells.cell(group, self.cells.cursors[group])
             prefetch(cython.address(self.cells.heads[cell]))
-            prefetch(
-                cython.address(self.cells.heads[self.cells.cell(group, self.cells.tops[group])])
-            )
+            cell = self.cells.cell(group, self.cells.tops[group])
+            prefetch(cython.address(self.cells.heads[cell]))
+            prefetch(cython.address(self.cells.full[cell >> 7]))
 
     def soonest(self, job: i64) -> i64:
         """The round from which the job may run, and each of its groups has had room."""
@@ -654,11 +658,15 @@ class Board:
     def add_holders(self, group: i64, time: i64, rest: i64, most: i64) -> cython.void:
         """The group's jobs within `rest` of a time."""
         shift: i64 = self.cells.shifts[group]
+        # Then the note beside a ring's head has the time of its only use, which saves a fetch.
+        is_single: cython.bint = rest and self.cells.tops[group] >> shift <= self.cells.masks[group]
         block: i64
         for block in range(max(0, time - rest) >> shift, ((time + rest) >> shift) + 1):
             cell: i64 = 2 * (self.cells.rows[group] + (block & self.cells.masks[group]))
             use: i64 = self.cells.heads[cell]
             self.cells.steps += 1
+            if is_single and not -rest <= self.cells.heads[cell + 1] - time <= rest:
+                continue
             while use and self.total <= most:
                 if -rest <= self.cells.times[use] - time <= rest:
                     self.add_rival(self.jobs.owners[use - 1], group, cell)

@@ -33,6 +33,7 @@ from cython.cimports.edgehue.primitives.machine import (
     i64,
     i64s,
     mix,
+    prefetch,
     scale,
     u64,
 )
@@ -146,6 +147,9 @@ class Mover:
                 job: i64 = jobs[index]
                 if index + 12 < jobs.shape[0]:
                     self.board.fetch(jobs[index + 12], jobs[index + 8], jobs[index + 4])
+                    prefetch(cython.address(self.weights[jobs[index + 4]]))
+                    prefetch(cython.address(self.places[jobs[index + 4]]))
+                    prefetch(cython.address(self.turns[jobs[index + 4]]))
                 round: i64 = self.board.first_fit(job)
                 if round >= 0:
                     self.move(job, round)
