@@ -290,6 +290,16 @@ def test_decimal_counts_may_be_split_finer_than_they_are_written():
         (DATES, "Name,Date,Reason / Ann,2031-03-06,conference", {1}),
         (DATES, "Name,Reason,Date / Ann,ill,2031-03-06 00:00:00", {1}),
         (DATES, "Name,First day,Last day / Ann,2031-03-05,2031-03-06", {0, 1}),
+        (DATES, "Name,From,To,Days,Date requested / Ann,5.3.2031,6.3.2031,2,1.2.2031", {0, 1}),
+        (DATES, "Name;Urlaub von;Urlaub bis / Ann;05.03.2031;06.03.2031", {0, 1}),
+        (DATES, "Name,Date / Ann,06/03/2031 / Ann,26/03/2031", {1}),
+        (DATES, "Name,Date / Ann,05/03/2031 / Ann,03/26/2031 / Ann,03/07/2031", {2}),
+        (
+            DATES,
+            "Start time,Completion time,Name,Day / 2031-02-01 9:10,2031-02-01 9:12,Ann,Weds",
+            {0},
+        ),
+        ("Mon 1..3", "Name,Day,From period,To period / Ann,Mon,1,2", {0, 1}),
         (DATES, "Name,Only from / Ann,2031-03-06", {1, 2}),
         (
             f"{DATES} 9:00-10:00/1h",
@@ -310,6 +320,8 @@ def test_each_column_of_days_or_times_counts(slots, window, inside):
         ("available", "Name,Time 1,Time 2 / A,9:00,11:00", "which of the columns"),
         ("available", "Name,Unavailable / A,9:00-10:00", "--forbidden"),
         ("forbidden", "Name,Available / A,9:00-10:00", "--available"),
+        ("available", "Name,Day,Time / A,Mon,after 1pm", "after 1pm"),
+        ("available", "Name,Time,Available / A,9:00-10:00,no", "keep only the rows"),
         ("rest", "Name,Break (minutes) / A,15", "count slots"),
     ],
 )
@@ -338,6 +350,9 @@ def test_a_side_table_that_says_something_else_is_refused(table, text, words):
         ),
         ("home,away / A,B", ["--slots=9:00-10:00/30min,9:45-10:45/30min"], "overlap"),
         ("home,away / A,B", ["--slots=9:00,9:30,9:00 AM"], "overlap"),
+        ("home,away / A,B", ["--slots=11:30,12:30,1:30"], "add PM"),
+        ("home,away / A,B", ["--slots=05/03/2031 16:00", "--handout=pages/"], "2031-05-03"),
+        ("home,away,Period / A,B,3", ["--slots=Mon-Fri 1..6", "--pinned=Period"], "none of the"),
     ],
 )
 def test_what_would_book_someone_twice_is_refused(text, flags, words):
@@ -360,3 +375,9 @@ def test_a_slot_ends_where_its_file_says():
 def test_a_range_of_times_goes_with_any_days(slots, second):
     rows = planned("home,away / A,B / A,C", f"--slots={slots}")
     assert second in [row["slot"] for row in rows]
+
+
+def test_a_bell_schedule_keeps_its_times_and_its_breaks():
+    slots = "Day,Period,Start,End / Mon,1,9:00,9:45 / ,Break,9:45,10:30 / ,2,10:30,11:15"
+    rows = planned("a,b,n / A,X,2", "--lengths=n", slots=slots + " / ,3,11:15,12:00")
+    assert rows[0]["slot"] == "Mon 10:30"

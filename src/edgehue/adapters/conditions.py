@@ -5,6 +5,7 @@
 
 import itertools
 import numbers
+import re
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence, Set
 from dataclasses import dataclass, field, replace
@@ -114,10 +115,12 @@ class Conditions:
     def takes_numbers(self) -> bool:
         """Whether a number may stand for a round.
 
-        Beside slots that are numbered it names one, and beside times a typed 9 may be an hour.
+        Beside slots that are numbered it names one. Typed beside `9:00` or `Mon 1`, it may be an
+        hour or a period.
         """
-        are_numbered = any(str(name).isdecimal() for name in self.slots.names)
-        return not (are_numbered or (self.is_command and self.slots.are_times))
+        names = list(map(str, self.slots.names))
+        have_numbers = self.slots.are_times or any(re.search(r" \d+$", name) for name in names)
+        return not (any(map(str.isdecimal, names)) or (self.is_command and have_numbers))
 
     def with_values(self, **values: Any) -> Self:
         """With these conditions too, or in the place of those of the same names."""
@@ -294,8 +297,8 @@ def names_of(names: Any, name: str, option: str) -> list[Any]:
     for repeat, count in Counter(listed).most_common(1):
         if count > 1:
             raise OptionError(f"{option} has {repeat!r} twice; give each {form.noun} its own name")
-    if name == "slots" and (pair := Slots(listed).overlap()):
-        raise OptionError(f"{option}: {pair[0]} and {pair[1]} overlap; leave one out, or move it")
+    if name == "slots" and (fault := Slots(listed).fault()):
+        raise OptionError(f"{option}: {fault}")
     return list(listed)
 
 

@@ -70,9 +70,13 @@ _ROUNDS = re.compile(
     r"(edgehue)?colou?r\d*|pinned|"
     r"(fixed|pinned)?(round|slot|timeslot|period|week|day|matchday|layer)(no|nr|number|id)?"
 )
-_STARTS = re.compile(r"(available)?(from|start|begin|earliest|arriv|first)(s|e|es|al|time|date)?")
+_STARTS = re.compile(
+    r"(available)?(from|start|begin|earliest|arriv|first)(s|e|es|al|time|date)?|"
+    "von|ab|beginn|du|d[eé]but"
+)
 _ENDS = re.compile(
-    r"(available)?(until|till?|to|end|finish|leave|latest|depart|last|deadline)(s|ure|time|date)?"
+    r"(available)?(until|till?|to|end|finish|leave|latest|depart|last|deadline)(s|ure|time|date)?|"
+    "through|bis|ende|au|fin"
 )
 _TOTAL = re.compile(
     r"(?i)((grand |sub)?total[se]?|totaal|sum|summe|summa|gesamt\w*|ergebnis|итого|合計|合计):?|"
@@ -202,7 +206,9 @@ def is_part_of_name(name: str) -> bool:
 
 def window_side(name: str) -> str:
     """ "from" for the likes of `Start date`, "until" for the likes of `Last day`, or else empty."""
-    starts, ends = (any(map(side.fullmatch, _words(name))) for side in (_STARTS, _ENDS))
+    words = _words(name)
+    words = [word for word in words if word != "leave"] or words  # as in `Leave from`
+    starts, ends = (any(map(side.fullmatch, words)) for side in (_STARTS, _ENDS))
     return "" if starts == ends else "from" if starts else "until"
 
 

@@ -84,17 +84,22 @@ class Slots:
         own = (getattr(n, "length", m.length) for n, m in zip(self.names, moments, strict=True))
         return [usual if length is None else length for length in own]
 
-    def overlap(self) -> tuple[Hashable, Hashable] | None:
-        """Two slots that share some time, in which a vertex could be booked twice."""
+    def fault(self) -> str | None:
+        """What would book a vertex at night, or twice at one time."""
         if not self.are_times or {(len(m), m[0].detail) for m in self._moments} != {
             (1, self.detail)
         }:
             return None
         starts = (self._count(each[0], self.detail, self._are_zoned) for each in self._moments)
+        for name, (before, now) in zip(
+            self.names[1:], itertools.pairwise(self._moments), strict=True
+        ):
+            if before[0].day == now[0].day and _may_follow_noon(before[0].time, now[0].time):
+                return f"{name} comes after a later time; count the hours to 24, or add PM"
         spans = sorted(zip(starts, self._lengths, itertools.count()))
         for (start, length, first), (later, _, second) in itertools.pairwise(spans):
             if later < start + max(length - _MILLISECOND, 1):
-                return self.names[first], self.names[second]
+                return f"{self.names[first]} and {self.names[second]} overlap; leave one out"
         return None
 
     @functools.cached_property
@@ -258,6 +263,10 @@ def empty_window(start: str, end: str) -> InputError:
     if start == end:
         return InputError(f"the window is empty, since it lasts until {end} begins; end it later")
     return InputError(f"the window ends at {end}, before it starts at {start}")
+
+
+def _may_follow_noon(before: int, now: int) -> bool:
+    return HOUR <= now < 7 * HOUR and now < before < now + 12 * HOUR
 
 
 def _readings(value: Any) -> tuple[Moment, ...]:

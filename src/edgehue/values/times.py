@@ -165,7 +165,7 @@ def _offset(zone: str) -> int:
 def days_named(text: str) -> tuple[int, ...]:
     """If there are two, the one that has the day before the month comes first."""
     word, _, rest = text.replace(",", " ").strip().partition(" ")
-    word = word.rstrip(".")
+    word = word.rstrip(".").removesuffix("s")  # as in Weds and Mondays
     weekdays = [n for n, name in enumerate(WEEKDAYS, 1) if len(word) > 2 and name.startswith(word)]
     if weekdays and not rest:
         return tuple(weekdays)

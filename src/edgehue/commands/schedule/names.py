@@ -1,8 +1,10 @@
 """The names that `--slots` and `--places` give: in a list with commas, in ranges, or in a file."""
 
 import csv
+import itertools
 import re
 from collections.abc import Callable, Sequence
+from functools import partial
 
 from edgehue.commands.schedule.side_table import SideFile
 from edgehue.errors import InputError, OptionError
@@ -17,8 +19,9 @@ _TITLES = {
     "slots": "(time)?slot|(start|begin)(ing)?(time)?|time|from|when|round|period|session|"
     "(match|week)?day|date(time)?|week",
     "teams": "team|club|player|side|participant|entrant|verein|mannschaft|équipe|equipo|squadra",
-    "places": "place|room|table|court|pitch|field|venue|location|desk|board|where",
+    "places": "place|room|table|court|pitch|field|venue|location|desk|board|where|raum|salle|sala",
 }
+_BREAK = re.compile("(?i)(morning |lunch )?break|lunch|recess|(mittags)?pause")
 
 
 def listed_names(name: str, typed: str) -> list[str]:
@@ -51,6 +54,9 @@ def names_in_file(name: str, given: str, notes: list[str]) -> list[str]:
         raise InputError(f"{file.name} lists no {name}; write one in each row")
     filled.sort(key=lambda at: not (at < len(header) and titles.fullmatch(plain(header[at]))))
 
+    if name == "slots":
+        filled = list(dict.fromkeys([*_day_and_time(file, filled, header), *filled]))
+
     def joined(count: int) -> list[str]:
         return [" ".join(map(row.at, filled[:count])).strip() for row in file.rows]
 
@@ -76,6 +82,29 @@ def names_in_file(name: str, given: str, notes: list[str]) -> list[str]:
     ends = " to ".join(map(excerpt, dict.fromkeys([names[0], names[-1]])))
     file.note(f"Read {counted(len(names), name[:-1])}: {ends}.")
     return names
+
+
+def _day_and_time(file: SideFile, filled: list[int], header: list[str]) -> list[int]:
+    """Those two columns, if there are such. It drops the breaks, and fills in the days."""
+    ends = [at for at, title in enumerate(header) if window_side(title) == "until"]
+    days, times = (
+        [at for at in filled if at not in ends and file.fits(partial(_is_of_kind, is_day), at)]
+        for is_day in (True, False)
+    )
+    if not (days and times):
+        return []
+    for above, row in itertools.pairwise(file.rows):
+        if row.at(times[0]) and days[0] < times[0] and not row.at(days[0]):
+            row.cells[days[0]] = above.at(days[0])
+    if breaks := [row for row in file.rows if any(map(_BREAK.fullmatch, row.cells))]:
+        file.note(f"Skipped, like {breaks[0]}: {counted(len(breaks), 'break')}.")
+        file.rows = [row for row in file.rows if row not in breaks]
+    return [days[0], times[0]]
+
+
+def _is_of_kind(is_day: bool, word: str) -> bool:
+    """Whether it is a day without a time, or else a time without a day."""
+    return any(m.length == DAY if is_day else ":" in word and not m.day for m in readings(word))
 
 
 def _lasting(name: str, end: str) -> str:

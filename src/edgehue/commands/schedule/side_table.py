@@ -7,7 +7,7 @@ and else from the cells, so the columns may come in any order and among others.
 import contextlib
 import re
 import string
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -21,6 +21,8 @@ from edgehue.tables.header import MOST_TITLE_ROWS
 from edgehue.tables.names import is_index, plain
 from edgehue.tables.options import ReadOptions
 from edgehue.values.numbers import is_missing
+
+_SLASHED_DATE = re.compile(r"\b(\d\d?)/(\d\d?)/(\d{4}|\d\d)\b")
 
 
 @dataclass(frozen=True)
@@ -189,6 +191,14 @@ class SideFile:
                     raise InputError(f"{self.name} has a column {excerpt(name)}, but {advice}")
         if unused:
             self.note(f"Columns not used: {listed(self.header.at(p) or p + 1 for p in unused)}.")
+
+    def settle_dates(self, positions: Iterable[int]) -> None:
+        """One date like 25/03/2031 shows how all are meant. With points, the day comes first."""
+        cells = [(row.cells, at) for at in positions for row in self.rows if row.at(at)]
+        dates = [found for row, at in cells for found in _SLASHED_DATE.findall(row[at])]
+        by_day, by_month = (any(int(date[part]) > 12 for date in dates) for part in (0, 1))
+        for row, at in cells if by_day != by_month else ():
+            row[at] = _SLASHED_DATE.sub(r"\1.\2.\3" if by_day else r"\2.\1.\3", row[at])
 
     def _refuse_more_values(self, fields: Sequence[Field], positions: list[int]) -> None:
         """In a column without a name, as in `ann 2 3`, they may be meant to count too."""

@@ -22,9 +22,13 @@ from edgehue.values.times import NO_DAY, days_named, folded, readings
 
 _NAMES = (
     "round|slot|timeslot|period|week|(match|week)?day|colou?r|forbidden|time|date|when|"
+    "tag|datum|zeit|uhrzeit|stunde|jour|heure|"
     "(available)?(from|until|till?|to|start|begin|end|finish)(time|date)?"
 )
-_STAMPS = re.compile("stamp|submit|complet|creat|updat|modif|birth")  # of the row itself
+# These tell when the row itself was made, or count what other columns span.
+_STAMPS = re.compile("stamp|stempel|horodat|submit|complet|creat|updat|modif|request|antrag|birth")
+_TOTALS = re.compile("(total|numberof|work(ing)?)?(days|nights|hours|tage|jours)")
+_NO = re.compile("(?i)no?|nein|non|false|rejected|declined|denied|cancell?ed")
 _AWAY = "unavail|notavail|away|absen|busy|cannot|closed"
 _MISNOMERS = {
     True: (_AWAY, "--available lists when a vertex is there; pass the file to --forbidden"),
@@ -39,6 +43,7 @@ class Windows:
 
     def __init__(self, file: SideFile, given: Conditions, are_open: bool) -> None:
         self._file, self._given, self._are_open = file, given, are_open
+        self._includes_end = False  # as `to period 3` does
         self._when = Field(
             f"a {given.round_noun}", _NAMES, self._could_be_round, _MISNOMERS[are_open]
         )
@@ -56,6 +61,10 @@ class Windows:
         free.remove(first)
         roles = self._roles(self._telling(free, first), fields)
         file.settle(fields, [first, *roles.values()], [p for p in free if p not in roles.values()])
+        self._refuse_answers(free)
+        file.settle_dates(roles.values())
+        last = file.header.at(roles["until", False]) if ("until", False) in roles else ""
+        self._includes_end = bool(re.search(r"(?i)\b(to|last|through|bis)\b", last))
         days, starts, ends = (self._words(roles, side) for side in ("", "from", "until"))
         if all(not side for side, _ in roles):
             is_listed = not self._are_open or any(map(self._is_named, roles.values()))
@@ -73,13 +82,20 @@ class Windows:
     def _telling(self, free: list[int], first: int) -> list[int]:
         """The columns that say when: by their names or their times, or else by their numbers."""
         file, name_of, slots = self._file, self._file.header.at, self._given.slots
-        free = [p for p in free if not _STAMPS.search(plain(name_of(p)))]
+        plains = {position: plain(name_of(position)) for position in free}
+        stamps = {p for p in free if _STAMPS.search(plains[p])}
+        stamps |= {p - 1 for p in stamps if plains[p] == "completiontime"}  # after `Start time`
+        if any(window_side(name_of(position)) == "until" for position in free):
+            stamps |= {p for p in free if _TOTALS.fullmatch(plains[p])}
+        free = [position for position in free if position not in stamps]
         fitting = [p for p in free if self._holds_rounds(p)]
         blank = [p for p in range(file.width) if all(map(is_missing, file.cells(p)))]
         if self._are_open and (first, file.width, len(blank)) == (0, 3, 1) and fitting:
             is_whole = file.fits(_is_whole_window, fitting[0]) or self._is_named(fitting[0])
             return sorted(fitting + blank * (not is_whole))  # One end may be open in all rows.
         named = [*filter(self._is_named, fitting), *(p for p in blank if window_side(name_of(p)))]
+        # One that cannot be read must stop the run, or a morning would count as the whole day.
+        named += [p for p in free if self._when.is_named(name_of(p)) and p not in blank]
         sure = sorted({*named, *(p for p in fitting if not file.fits(is_numeral, p))})
         others = {p for p in free if describes_job(name_of(p)) or names_resource(name_of(p))}
         numbered = [p for p in fitting if p not in others or not name_of(p)]
@@ -102,19 +118,32 @@ class Windows:
             alike = [p for p in columns if file.fits(_is_day, p) == are_days]
             sides = [window_side(file.header.at(p)) for p in alike]
             own = [p for p in alike if plain(file.header.at(p)).rstrip(digits) == "round"]
-            if len(own) == 1:
+            if len(own) == 1 and not any(sides):
                 alike, sides = own, [""]
             elif len(alike) == 2 and (any(sides) or self._may_be_window(alike)):
                 is_turned = sides[0] == "until" or sides[1] == "from"
                 meant = ["until", "from"] if is_turned else ["from", "until"]
                 sides = [side or other for side, other in zip(sides, meant, strict=True)]
             if len(set(sides)) < len(sides) or ("" in sides and len(sides) > 1):
-                raise file.unclear(self._when, fields, alike)
+                unclear = file.unclear(self._when, fields, alike)
+                raise InputError(f"{unclear}. Name the two ends of a window 'from' and 'until'")
             roles |= {(side, are_days): p for side, p in zip(sides, alike, strict=True)}
         if ("", False) in roles and any(side for side, _ in roles):
             names = listed(map(file.header.at, columns))
             raise InputError(f"{file.name}: of the columns {names}, give times for both or neither")
         return roles
+
+    def _refuse_answers(self, columns: list[int]) -> None:
+        """A column like `Available` or `Status` may say that a row does not count."""
+        file = self._file
+        for position in columns:
+            if re.search("avail|status|approv|confirm", plain(name := file.header.at(position))):
+                for row, cell in enumerate(file.cells(position)):
+                    if _NO.fullmatch(cell):
+                        raise InputError(
+                            f"{file.place(row)}: {name!r} is {cell!r}; keep only the rows that "
+                            "count, and delete that column"
+                        )
 
     def _may_be_window(self, pair: list[int]) -> bool:
         """`ann 2 3` and `Day 1,Day 2` may as well list two rounds, and `Week,Day` name one."""
@@ -183,6 +212,7 @@ class Windows:
         stop = self._position(words[1], is_end=True) if end else rounds
         if stop is None:
             raise InputError("the window has no end; give one, or pass --slots or --max-rounds")
+        stop += bool(end and self._includes_end and slots.find(words[1]) is not None)
         if start and end and stop <= first:
             raise empty_window(start, end)
         if (stop := min(stop, rounds or LAST_ROUND + 1)) - first > _MOST_ROUNDS:

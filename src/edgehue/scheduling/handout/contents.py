@@ -20,7 +20,7 @@ from edgehue.primitives.wording import counted
 from edgehue.scheduling.timetable import Timetable
 from edgehue.values.numbers import is_missing
 from edgehue.values.slots import Slots
-from edgehue.values.times import DATE, DAY, SECOND, readings
+from edgehue.values.times import DATE, DAY, SECOND, doubt_about, readings
 
 ORGANIZERS_COPY = "organizer's copy, with everyone's times"
 _MOST_LINES = 1_000_000
@@ -116,6 +116,9 @@ def contents_of(
     if labels is not None and len(labels) != rows:
         raise InputError(f"labels has {len(labels):,} values, but there are {rows:,} jobs")
     texts = _Texts(table, durations, labels, is_private)
+    for at, name in enumerate(texts.slots.names if is_private and texts.slots.are_times else ()):
+        if not texts.slots.span(at, at):  # A calendar must know.
+            raise InputError(f"the slot {doubt_about(name)}")
     kinds = _kinds(table, texts)
     agendas = texts.agendas()
     groups = [Group(heading, [agendas[vertex] for vertex in kind]) for heading, kind in kinds]
