@@ -7,7 +7,15 @@ from typing import Any
 
 import numpy as np
 
-from edgehue.adapters import adapt_chunks, adapt_container, is_batch_reader, names_in, peek, rows
+from edgehue.adapters import (
+    adapt_chunks,
+    adapt_container,
+    is_batch_reader,
+    names_in,
+    peek,
+    rows,
+    two_kinds_in,
+)
 from edgehue.adapters.choice import Choice, Loose, choice_of
 from edgehue.adapters.chunks import cut, form_of, stacked
 from edgehue.adapters.edge_list import Columns, EdgeList
@@ -72,14 +80,20 @@ def batches(
             options = replace(options, bipartite=settle_sides(graph, bipartite, False))
             return _Batcher(options.with_columns(graph.names)).all_of([graph], are_chunks=True)
         rows.require_rows(source)
-    return _of_stream(source, columns, options)
+    return _of_stream(source, columns, options, bipartite is None)
 
 
-def _of_stream(source: Iterable[Any], columns: Choice, options: Options) -> Iterator[Any]:
+def _of_stream(
+    source: Iterable[Any], columns: Choice, options: Options, is_open: bool
+) -> Iterator[Any]:
+    """With `is_open`, the columns' names tell whether it is bipartite."""
     if options.names_columns:
         names, source = names_in(source, columns)
         options = options.with_columns(names)
     are_chunks, items = peek(source, columns)
+    if are_chunks and is_open:
+        bipartite, items = two_kinds_in(items, columns)
+        options = replace(options, bipartite=bipartite)
     items = adapt_chunks(items, columns, options.bipartite) if are_chunks else items
     yield from _Batcher(options, columns).all_of(items, are_chunks)
 

@@ -16,6 +16,7 @@ from edgehue.adapters import (
     names_in,
     peek,
     rows,
+    two_kinds_in,
 )
 from edgehue.adapters.alignment import aligned, index_of
 from edgehue.adapters.choice import All, Choice, choice_of
@@ -133,7 +134,7 @@ def color_stream(
     checked = Options.resolve(algorithm, options)
     columns = choice_of(columns)
     if is_batch_reader(edges) and not (checked.scans or mirrored or drop_zeros):
-        return _streamed(start_run(checked), edges, columns)
+        return _streamed(start_run(checked), edges, columns, options.get("bipartite") is None)
     graph = adapt_container(edges, columns, checked.bipartite, drop_zeros)
     if graph is None and (mirrored or (checked.scans and isinstance(edges, Collection))):
         graph = adapt(edges, columns, checked.bipartite)
@@ -142,7 +143,7 @@ def color_stream(
         kept = graph.jobs[pair_mirrors(graph.sources, graph.targets)[0]] if mirrored else graph.jobs
         return _answered(_start(kept, checked), kept.batches(BATCH))
     rows.require_rows(edges)
-    return _streamed(start_run(checked), edges, columns)
+    return _streamed(start_run(checked), edges, columns, options.get("bipartite") is None)
 
 
 def color_mapping(
@@ -214,12 +215,20 @@ def _start(graph: AnyJobs, options: Options) -> Run:
     return start_run(options, lambda: graph.batches(16 * CHUNK))
 
 
-def _streamed(run: Run, edges: Iterable[Any], columns: Choice) -> Iterator[ColoredEdge]:
-    """Even the first item, which tells rows from chunks, is read only when an answer is wanted."""
+def _streamed(
+    run: Run, edges: Iterable[Any], columns: Choice, is_open: bool
+) -> Iterator[ColoredEdge]:
+    """Even the first item, which tells rows from chunks, is read only when an answer is wanted.
+
+    With `is_open`, the columns' names tell whether it is bipartite.
+    """
     if run.options.names_columns:
         names, edges = names_in(edges, columns)
         run = start_run(run.options.with_columns(names))
     are_chunks, items = peek(edges, columns)
+    if are_chunks and is_open:
+        bipartite, items = two_kinds_in(items, columns)
+        run = start_run(replace(run.options, bipartite=True)) if bipartite else run
     if are_chunks:
         chunks = adapt_chunks(items, columns, run.options.bipartite)
         yield from _answered(run, (part for chunk in chunks for part in chunk.jobs.batches(BATCH)))

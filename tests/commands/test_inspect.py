@@ -14,11 +14,6 @@ from edgehue.generators import workload
 from edgehue.labels import Labels
 
 
-@pytest.fixture(autouse=True)
-def folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-
 def run(*arguments, input=None):
     result = CliRunner().invoke(main, arguments, input, catch_exceptions=False)
     assert result.exit_code == 0, result.output

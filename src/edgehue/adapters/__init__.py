@@ -92,6 +92,13 @@ def names_in(items: Iterable[Any], columns: Choice) -> tuple[Sequence[Hashable],
     return (), ()
 
 
+def two_kinds_in(chunks: Iterable[Any], columns: Choice) -> tuple[bool, Iterable[Any]]:
+    """Whether the first chunk has columns like `user` and `item`; and all the chunks."""
+    rest = iter(chunks)
+    first = next(rest)
+    return next(adapt_chunks([first], columns, False)).two_kinds, itertools.chain([first], rest)
+
+
 def adapt_chunks(items: Iterable[Any], columns: Choice, bipartite: bool) -> Iterator[EdgeList]:
     return chunks.each_chunk(items, lambda chunk: adapt(chunk, columns), bipartite)
 

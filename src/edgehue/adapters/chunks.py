@@ -8,8 +8,10 @@ from typing import Any
 
 import numpy as np
 
+from edgehue.adapters.alignment import index_of
 from edgehue.adapters.cells import checked
 from edgehue.adapters.edge_list import EdgeList
+from edgehue.adapters.mixed_numbers import ChunkTypes, refuse_mixed_numbers
 from edgehue.errors import InputError, OptionError
 from edgehue.labels import Jobs
 
@@ -19,10 +21,13 @@ def each_chunk(
 ) -> Iterator[EdgeList]:
     """Adapt one chunk at a time, and warn once of each doubt."""
     first: Sequence[Hashable] = ()
-    has_warned = False
+    has_warned, types = False, ChunkTypes()
     for number, chunk in enumerate(chunks):
         try:
             graph = adapt(chunk)
+            if index_of(chunk) is not None:
+                refuse_mixed_numbers(graph.jobs, bipartite or graph.two_kinds)
+                types.add(graph.jobs)
         except (InputError, OptionError, TypeError) as error:
             raise type(error)(f"chunk {number}, {error}") from None
         # A name space is a position among the columns, so each must keep its own.

@@ -4,7 +4,7 @@ import warnings
 
 from edgehue.adapters.edge_list import EdgeList
 from edgehue.adapters.mirrors import is_mirrored
-from edgehue.adapters.tables import refuse_mixed_numbers
+from edgehue.adapters.mixed_numbers import refuse_mixed_numbers
 from edgehue.errors import OptionError
 from edgehue.labels import Pairs
 
@@ -27,8 +27,8 @@ def settle_sides(
         )
     if mirrored:
         graph.pairs("mirrored=True")
-    if graph.is_table and isinstance(graph.jobs, Pairs) and not two_sided:
-        refuse_mixed_numbers(graph.jobs)
+    if graph.is_table:
+        refuse_mixed_numbers(graph.jobs, two_sided)
     doubts = list(graph.doubts)
     if len(graph.names) == 1 and tuple in map(type, graph.jobs.as_jobs().resources.objects[:1]):
         doubts.append("each tuple was read as one resource; if its items are, make it a list")

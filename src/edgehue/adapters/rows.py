@@ -218,7 +218,8 @@ def _not_an_edge(edge: Any, row: int, columns: Any, has_fields: bool) -> InputEr
     expected = "a pair of vertices" if columns is None else f"a row with the columns {columns!r}"
     message = f"edges, row {row}: expected {expected}, but found {reprlib.repr(edge)}"
     if has_fields and row == 0:
-        pair = tuple(edge)[:2] if isinstance(edge, Mapping) else (0, 1)
+        names = edge if isinstance(edge, Mapping) else getattr(edge, "_fields", (0, 1))
+        pair = tuple(name for name in names if name != "Index")[:2]  # pandas adds that one.
         message += f"; {wider_advice(pair)}; or pair two lists with zip(sources, targets)"
     elif has_fields:
         message += "; pass columns='all' if jobs may need any number of resources"

@@ -14,12 +14,9 @@ from edgehue.adapters import cells
 from edgehue.adapters.choice import All, Choice, find, is_pair, places_of, wider_advice
 from edgehue.adapters.edge_list import EdgeList, Positions
 from edgehue.errors import Finding, InputError, OptionError, way
-from edgehue.labels import Labels, Pairs
 from edgehue.labels.arrays import take_rows, take_values
 from edgehue.tables.ends import Outline, find_ends, refuse_unread_conditions
 from edgehue.tables.names import are_two_kinds, familiar_pairs
-from edgehue.tables.rows import joined, starts
-from edgehue.tables.spans import labels_of_spans
 from edgehue.tables.table import SAMPLE_ROWS
 
 # Other types are not converted, since some values of theirs have no form in Python.
@@ -240,16 +237,3 @@ def _first_words(column: Any) -> list[str]:
     part = getattr(column, "iloc", column)[:SAMPLE_ROWS]
     ways = (getattr(part, way, None) for way in ("to_pylist", "to_list", "tolist"))
     return ["" if cells.is_empty(cell) else str(cell) for cell in next(filter(None, ways))()]
-
-
-def refuse_mixed_numbers(jobs: Pairs) -> None:
-    """pandas reads one column as integers and the other as text, if only that has a word in it."""
-    for numbers, words in (jobs.sources, jobs.targets), (jobs.targets, jobs.sources):
-        if len(numbers) and not numbers.kinds.any() and (words.kinds == 1).all():
-            texts = joined([words])
-            read: Labels = labels_of_spans(texts.text, np.append(starts(texts), len(texts.text)))
-            for number in np.intersect1d(read.keys[read.kinds == 0], numbers.keys)[:1].tolist():
-                raise InputError(
-                    f"one column has the number {number} and the other the text '{number}'; give "
-                    "both one type, as astype(str) does, or pass bipartite=True if they differ"
-                )

@@ -203,5 +203,7 @@ def _are_spaced(spaced: Words, rows: Words, delimiter: str) -> bool:
         return not any(delimiter in row[0] + row[1] for row in spaced)  # NetworkX's attributes
     if not all(re.fullmatch(r"-?\d+", word) for row in spaced for word in row[:2]):
         return False
+    if naming.default_pair(rows[0]) == (1, 2) and len({*map(len, rows)}) == 1:
+        return False  # pandas gives its index no name.
     has_inner_blanks = any(" " in row[0] + row[1] for row in rows if len(row) > 1)
     return has_inner_blanks or rows[0][:2] != spaced[0][:2]

@@ -131,7 +131,7 @@ def _nested_vertex(place: str, key: str, value: str) -> str:
 def _lists_of_rows(holder: Any, above: str = "") -> Iterator[_List]:
     """Each list of objects or of lists that objects alone lead to, and any empty list of edges."""
     for key, value in holder.items() if isinstance(holder, dict) else ():
-        if key not in _NOT_EDGES:
+        if key not in _NOT_EDGES and not (key == "graph" and "adjacency" in holder):
             is_empty = value == [] and key in ("links", "edges")
             if is_empty or (
                 isinstance(value, list) and any(isinstance(v, dict | list) for v in value)

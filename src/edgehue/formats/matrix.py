@@ -82,14 +82,12 @@ def is_matrix(table: Table) -> bool:
         and set(map(normal_form, labels)) <= set(map(normal_form, names))
     ):
         return are_named or is_sure or bool(signs)
-    if names and labels:
+    if names and labels and (are_named or not has_corner or _has_words(names)):
         return are_named and (not has_corner or (is_binary and width > 2))
     is_sparse = width > 3 and 3 * np.count_nonzero(values) <= 2 * values.size and height > 1
-    if (
-        not is_sure
-        and not (names or labels)
-        and (is_sparse or (is_square and width > 3 and (signs or width > 7)))
-    ):
+    is_likely = is_square and width > 3 and (signs or width > 7)
+    is_likely = bool(names and labels) or (not labels and (is_likely or (is_sparse and not names)))
+    if is_likely and (labels or not is_sure) and not _has_words(names):
         problem = f"{table.name}: the rows may be a matrix, or each a job"
         edges = way("If the first two numbers of a row are a job", columns=(0, 1))
         raise InputError(Finding(problem, way("If they are a matrix", format="matrix"), edges))
@@ -178,9 +176,12 @@ def _margins(table: Table) -> _Margins:
         lacks_corner = first == ["", "0", "1"]  # Else its empty cells are zeros.
     # pandas numbers the columns unless it is told their names.
     is_numbered = len(table.sample) == full + 1 and first == [*map(str, range(full))]
-    has_header = top > 0 or lacks_corner or is_numbered or _has_words(first[1:])
+    # A cross table of numbered things has its only word in the corner.
+    is_crossed = len(words) > top + 2 and full > 2 and not _has_words(first[1:])
+    is_crossed &= _has_words(first[:1]) and not _has_words([row[0] for row in words[top + 1 :]])
+    has_header = top > 0 or lacks_corner or is_numbered or is_crossed or _has_words(first[1:])
     body = words[top + has_header :]
-    skipped = int(lacks_corner or _has_words([row[0] for row in body]))
+    skipped = int(lacks_corner or is_crossed or _has_words([row[0] for row in body]))
     # A matrix may leave its zeros empty, but not the names of its columns.
     edge = [first] if has_header else words
     trailing = next(

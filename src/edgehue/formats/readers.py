@@ -90,6 +90,8 @@ def _binary_format(stream: Stream) -> str | None:
     head = stream.head
     if head.startswith(b"\x93NUMPY"):
         return "npy"
+    if head.startswith(b"ARROW1\0"):
+        raise InputError(f"{stream.name} is an Arrow or Feather file; save it as Parquet or CSV")
     if head.startswith(b"PAR1\x15") and (0 in head or b"\n" not in head):  # Else it is a label.
         return "parquet"
     return "excel" if head.startswith((b"\xd0\xcf\x11\xe0", b"PK\3\4")) else None

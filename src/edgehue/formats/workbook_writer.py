@@ -64,6 +64,9 @@ class WorkbookSink:
         self._texts = {
             column for column in self._types if held_before[layout.kept[column]] == ["str"]
         }
+        kinds = getattr(layout.table.types, "types", ())  # of Parquet's columns
+        are_texts = [str(kind).endswith(("string", "string_view")) for kind in kinds]
+        self._texts |= {at for at, place in enumerate(layout.kept) if kinds and are_texts[place]}
         self._slot = len(layout.kept) + layout.added.index("slot") if "slot" in layout.added else -1
         self._types |= {self._slot: ["time", "date", "datetime"]} if self._slot >= 0 else {}
         for column, held in self._types.items():

@@ -145,6 +145,8 @@ def _named_ends(outline: Outline, others: Sequence[Way]) -> tuple[int, int]:
             )
         return pair
     free = [p for p in outline.unread(()) if p not in outline.index or len(outline.index) > 1]
+    if any(naming.describes_job(names[p]) for p in free):  # Then a named index may be an end.
+        free = [p for p in outline.unread(()) if p in free or names[p]]
     if len(free) > 2:
         free = [p for p in free if not (naming.is_index(names[p]) or naming.is_color(names[p]))]
     roles: list[int] = []

@@ -185,7 +185,7 @@ def other_readings(table: Table) -> list[Way]:
     """What rows without a header may be, if they are no list of pairs."""
     if table.names:
         are_numbers = all(is_number(w) for row in table.words[:20] for w in row[1:] if w)
-        are_numbers &= not naming.familiar_pairs(table.names)
+        are_numbers &= not (naming.familiar_pairs(table.names) or table.format == "Parquet")
         return [way("If it is a grid, with a job in each cell", format="matrix")] * are_numbers
     ways = [way("If every cell is a resource", columns="all")]
     if len({row[0] for row in table.words}) == len(table.words):
