@@ -381,3 +381,17 @@ def test_a_bell_schedule_keeps_its_times_and_its_breaks():
     slots = "Day,Period,Start,End / Mon,1,9:00,9:45 / ,Break,9:45,10:30 / ,2,10:30,11:15"
     rows = planned("a,b,n / A,X,2", "--lengths=n", slots=slots + " / ,3,11:15,12:00")
     assert rows[0]["slot"] == "Mon 10:30"
+
+
+def test_lessons_stay_spread_when_they_are_planned_again():
+    flags = "--slots=Mon-Thu 1..2", "--spread", "--columns=class,teacher"
+    rows = planned("class,teacher,n / 7a,Oak,3 / 7a,Elm,2", "--counts=n", *flags)
+    lost = rows[0]["slot"][:3]
+    earlier, flags = Path("out.csv").read_text(), (*flags, "--previous=slot")
+    again = planned(earlier, *flags, forbidden=f"name,day / Oak,{lost}")
+    days = {row["slot"][:3] for row in again if row["teacher"] == "Oak"}
+    assert days == {"Mon", "Tue", "Wed", "Thu"} - {lost}
+    assert [row["slot"] for row in again[1:3]] == [row["slot"] for row in rows[1:3]]
+    conditions = {"slots": ["Mon 1", "Mon 2", "Tue 1"], "spread": True, "previous": [0, 1]}
+    assert "not spread" in str(edgehue.verify([("a", "b")] * 2, [0, 1], **conditions))
+    assert len(edgehue.schedule([("a", "b")] * 2, **conditions).moved) == 1

@@ -103,12 +103,16 @@ def _without_days(given: Given, name: str) -> str | None:
 
 
 def _nothing_to_spread(given: Given) -> str | None:
-    if "counts" in given.values:
+    if given.values.keys() & {"counts", "previous"}:
         return _without_days(given, "spread")
-    advice = "so give that too"
-    if "previous" in given.values:
-        advice = f"and {given.spell('previous')} takes a row for each run; leave it out"
-    return f"{given.spell('spread')} spreads the runs that {given.spell('counts')} gives, {advice}"
+    return f"{given.spell('spread')} spreads the runs of {given.spell('counts')}, so give that too"
+
+
+def _spread(_: bool, model: Any) -> dict[str, Any]:
+    """In an earlier plan, each run has a row of its own."""
+    if model.counts is None:
+        return {"series": model.series_of_twins()}
+    return {"spread": model.open_days()}
 
 
 def _far_presence(given: Given) -> str | None:
@@ -347,13 +351,6 @@ _TABLE = (
         lambda given: _without_days(given, "per_day"),
     ),
     Condition(
-        "spread",
-        Switch(),
-        "The runs of a job with a count go to different days, as evenly as they can.",
-        lambda _, model: {"spread": model.open_days()},
-        _nothing_to_spread,
-    ),
-    Condition(
         "distance",
         Number("2", blank=1),
         "Jobs that a third job joins conflict too.",
@@ -378,6 +375,13 @@ _TABLE = (
         "The round that each job had. As few as possible are moved.",
         lambda rounds, model: {"previous": rounds},
         excludes={"counts": "a job then had several rounds; give each run a row of its own"},
+    ),
+    Condition(
+        "spread",
+        Switch(),
+        "The runs of a job with a count go to different days, as evenly as they can.",
+        _spread,
+        _nothing_to_spread,
     ),
     Condition(
         "compact",

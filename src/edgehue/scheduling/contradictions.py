@@ -104,7 +104,7 @@ def _clash(problem: Problem, found: Obstacle, jobs: Integers, pins: Integers) ->
     other = given.place(rival)
     if kind == "away":
         return f"{problem.name(resource)} is away then"
-    if kind in ("pool", "day", "break"):
+    if kind in ("pool", "day", "break", "spread"):
         return cause(problem, found)
     if kind == "full":
         if given.values.get("capacity") != model.capacity:

@@ -122,7 +122,14 @@ def _uneven_days(check: Check) -> Iterator[str]:
     for name, by_vertex in rounds.items():
         for vertex, round in values.get(name, np.zeros(0)).tolist():
             by_vertex.setdefault(vertex, set()).add(round)
-    for job in np.flatnonzero(check.counts > 1).tolist():
+    twins: dict[Any, list[int]] = {}  # Without counts, those of one length at the same vertices.
+    needs = np.split(check.need_vertices, np.flatnonzero(np.diff(check.need_jobs)) + 1)
+    for job, own in zip(np.unique(check.need_jobs).tolist(), needs, strict=False):
+        length = values["lengths"][job] if "lengths" in values else 1
+        twins.setdefault((length, *own.tolist()), []).append(job)
+    groups = [[job] for job in range(len(check.counts))] if "counts" in values else twins.values()
+    for jobs in (jobs for jobs in groups if check.counts[jobs].sum() > 1):
+        job = jobs[0]
         first, last = (
             values[name][job] if name in values else -1 for name in ("earliest", "latest")
         )
@@ -131,8 +138,8 @@ def _uneven_days(check: Check) -> Iterator[str]:
         for vertex in check.need_vertices[check.need_jobs == job].tolist():
             slots &= rounds["available"].get(vertex, slots)
             slots -= rounds["forbidden"].get(vertex, set())
-        each, more = divmod(int(check.counts[job]), len({days[slot] for slot in slots}) or 1)
-        sizes = np.bincount(of_runs[check.runs.jobs == job], minlength=1)
+        each, more = divmod(int(check.counts[jobs].sum()), len({days[slot] for slot in slots}) or 1)
+        sizes = np.bincount(of_runs[np.isin(check.runs.jobs, jobs)], minlength=1)
         if sizes.max() > each + 1 or (sizes > each).sum() > more:
             yield f"not spread: {check.given.place(job)} runs {sizes.max():,} times on one day"
 

@@ -27,6 +27,7 @@ from edgehue.primitives.arrays import (
     Integers,
     distinct,
     offsets_of,
+    ranked,
     ranks_among_equals,
     spans,
     stable_order,
@@ -198,13 +199,29 @@ class Model:
         counts = -(-self.times // width)
         if days is None:
             ranks = ranks_among_equals(jobs) // width[jobs]
-        else:  # A run without a day joins the last series that has room.
+        else:  # A run without a day, or with a crowded one, joins the last series that has room.
             ranks = np.where(days < 0, -1, ranks_among_equals(cell_keys(jobs, days + 1)))
-            for run, job in zip(np.flatnonzero(days < 0), jobs[days < 0], strict=True):
+            room = (self.times[jobs] - width[jobs] * ranks).clip(max=width[jobs])
+            ranks[ranks_among_equals(cell_keys(jobs, ranks + 1)) >= room] = -1
+            for run, job in zip(np.flatnonzero(ranks < 0), jobs[ranks < 0], strict=True):
                 sizes = np.bincount(ranks[(jobs == job) & (ranks >= 0)], minlength=counts[job])
                 room = (self.times[job] - width[job] * np.arange(len(sizes))).clip(max=width[job])
                 ranks[run] = np.flatnonzero(sizes < room).max(initial=0)
         return replace(runs, series=offsets_of(counts)[jobs] + ranks)
+
+    def series_of_twins(self) -> Integers:
+        """As under `spread`, if the jobs with the same resources and length were runs of one."""
+        assert self.calendar is not None
+        kinds: dict[tuple[frozenset[int], int], int] = {}
+        needs = (frozenset(self.needs(job).tolist()) for job in range(len(self)))
+        traits = zip(needs, self.holds.tolist(), strict=True)
+        jobs = np.array([kinds.setdefault(each, len(kinds)) for each in traits], np.int64)
+        firsts = replace(self.select(ranked(jobs)[1]), counts=np.bincount(jobs))
+        had = np.full(len(self), -1) if self.previous is None else self.previous
+        had = had if self.pinned is None else np.where(self.pinned < 0, had, self.pinned)
+        days = np.append(self.calendar.days, -1)[had.clip(max=len(self.calendar.days))]
+        runs = replace(firsts, spread=firsts.open_days()).expanded(jobs, days)
+        return np.asarray(runs.series)
 
     @property
     def parts(self) -> set[str]:
