@@ -31,7 +31,7 @@ def preface() -> str:
     return (
         "# Benchmarks\n\n"
         "`make bench` regenerates this page, and writes much more to `build/benchmarks.md`, in "
-        "about an hour. `python -m benchmarks NAME` does one section. Streams come from "
+        "under an hour. `python -m benchmarks NAME` does one section. Streams come from "
         "`edgehue generate`, and [public data](#public-data) from the folder `EDGEHUE_DATA`.\n\n"
         f"The machine has {os.cpu_count()} shared cores ({processor()}) and runs "
         f"{platform.system()}, Python {platform.python_version()}, {versions}. Times vary by a "
