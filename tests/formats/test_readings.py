@@ -440,3 +440,14 @@ def test_parquets_strings_stay_text_in_a_workbook():
     pd.DataFrame({"source": [1], "target": [2], "zip": ["10001"]}).to_parquet("jobs.parquet")
     assert invoke("color", "jobs.parquet", "-o", "out.xlsx").exit_code == 0
     assert pd.read_excel("out.xlsx", engine="calamine", dtype=object)["zip"].tolist() == ["10001"]
+
+
+@pytest.mark.parametrize("output", ["out.csv", "out.parquet"])
+def test_ids_that_pandas_stored_as_a_range_are_a_column(output):
+    index = pd.RangeIndex(101, 105, 2, name="job_id")
+    pd.DataFrame({"source": [1, 2], "target": [2, 3]}, index).to_parquet("jobs.parquet")
+    assert invoke("color", "jobs.parquet", "-o", output).exit_code == 0
+    assert edgehue.read_edges(output).column("job_id") == [101, 103]
+    assert invoke("verify", output, "--input", "jobs.parquet").exit_code == 0
+    if output.endswith("parquet"):
+        assert pd.read_parquet(output).reset_index()["job_id"].tolist() == [101, 103]

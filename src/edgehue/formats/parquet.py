@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import json
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -38,6 +39,7 @@ _BIPARTITE_KEY = b"edgehue.bipartite"
 # In the metadata of the fields that were colored: the ends of pairs, or else numbers from 0.
 _END_KEY, _ENDS = b"edgehue.end", (b"source", b"target")
 _NOT_TEXT = re.compile("[\\x00-\\x1f\ufeff]|^\\\\x")
+_RANGE = "start", "step"
 _GROUP_ROWS = 2**18
 _GROUP_BYTES = 2**25
 
@@ -96,7 +98,8 @@ def parquet_table(stream: Stream, options: ReadOptions, colored: bool) -> Table:
             for records in file.iter_batches(BATCH_ROWS, use_threads=False):
                 records.validate(full=True)
                 lines = np.arange(done, done := done + len(records), dtype=np.int64) + 1
-                yield Columns([*map(_ArrowColumn, records.columns)], lines)
+                ids = [pa.array(index["start"] + index["step"] * (lines - 1)) for index in ranges]
+                yield Columns([*map(_ArrowColumn, [*records.columns, *ids])], lines)
         if done != file.metadata.num_rows:
             raise InputError(
                 f"{stream.name} is damaged: it has {done:,} rows, not those it declares"
@@ -106,6 +109,10 @@ def parquet_table(stream: Stream, options: ReadOptions, colored: bool) -> Table:
     with reporting_damage():
         file = pq.ParquetFile(opened, buffer_size=2**16, pre_buffer=False)
         schema = file.schema_arrow
+        # A stopped run of an older release must go on with the columns that it began with.
+        ranges = [] if colored or options.keeps_guards else _named_ranges(schema)
+        for index in ranges:
+            schema = _with_index(schema, index["name"])
         names = tuple(schema.names)
     table = Table(
         stream.name, "Parquet", chunks(), "row", len(names), names, types=schema, ends=None
@@ -117,6 +124,26 @@ def parquet_table(stream: Stream, options: ReadOptions, colored: bool) -> Table:
         table.are_pairs = _ENDS[0] in marks
         table.ends = tuple(marks.get(end, 0) for end in _end_marks(count, table.are_pairs))
     return table.sampled()
+
+
+def _named_ranges(schema: Any) -> list[dict[str, Any]]:
+    """pandas keeps an index of evenly spaced ids in the metadata alone."""
+    with contextlib.suppress(LookupError, TypeError, ValueError):
+        (index,) = schema.pandas_metadata["index_columns"]
+        is_sound = all(type(index[end]) is int and abs(index[end]) < 2**62 for end in _RANGE)
+        if is_sound and isinstance(index["name"], str) and index["name"] not in schema.names:
+            return [index]
+    return []
+
+
+def _with_index(schema: Any, name: str) -> Any:
+    """With a last column that pandas takes for its index."""
+    about = schema.pandas_metadata
+    types = dict.fromkeys(("pandas_type", "numpy_type"), "int64")
+    column = {"name": name, "field_name": name, "metadata": None, **types}
+    about |= {"index_columns": [name], "columns": [*about.get("columns", ()), column]}
+    metadata = schema.metadata | {b"pandas": json.dumps(about).encode()}
+    return schema.append(pa.field(name, pa.int64())).with_metadata(metadata)
 
 
 class ParquetSink:
