@@ -149,3 +149,23 @@ def test_a_flag_of_columns_is_not_dropped():
     more = "color", "b.csv", "-o", "2.csv", "--checkpoint=k", "--continue"
     assert "it had --shared reads" in invoke(*more, READS[0]).stderr
     assert invoke(*more, *READS).exit_code == 0
+
+
+def test_a_shared_column_is_missed_whatever_the_others_are_called():
+    for name in "a.csv", "b.csv":
+        Path(name).write_text(f"writes,reads (old),reads\n{name},x,y\n")
+    first = "color", "a.csv", "-o", "1.csv", "--checkpoint=k", READS[0]
+    assert invoke(*first, "--shared=reads (old),reads").exit_code == 0
+    more = "color", "b.csv", "-o", "2.csv", "--checkpoint=k", "--continue", READS[0]
+    assert "it had --shared reads," in invoke(*more, "--shared=reads (old)").stderr
+
+
+def test_color_jobs_takes_no_name_for_its_shared_rows():
+    with pytest.raises(TypeError, match="a row for each job"):
+        edgehue.Colorer().color_jobs([["a"], ["b"]], "xy")
+
+
+def test_verify_says_that_it_cannot_check_the_reads_of_a_folder():
+    Path("parts").mkdir()
+    Path("parts/1.csv").write_text("writes,reads,color\na,x,0\n")
+    assert "join its files into one" in invoke("verify", "parts", *READS).stderr

@@ -7,18 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from edgehue.adapters import (
-    adapt_chunks,
-    adapt_container,
-    is_batch_reader,
-    names_in,
-    peek,
-    rows,
-    two_kinds_in,
-)
+from edgehue.adapters import adapt_container, is_batch_reader, rows
 from edgehue.adapters.choice import Choice, Loose, choice_of
 from edgehue.adapters.chunks import cut, form_of, stacked
 from edgehue.adapters.edge_list import Columns, EdgeList
+from edgehue.adapters.first_item import open_stream
 from edgehue.adapters.fitting import settle_sides
 from edgehue.adapters.streams import each_job
 from edgehue.errors import OptionError
@@ -84,17 +77,9 @@ def batches(
 
 
 def _of_stream(
-    source: Iterable[Any], columns: Choice, options: Options, is_open: bool
+    source: Iterable[Any], columns: Choice, options: Options, infers_sides: bool
 ) -> Iterator[Any]:
-    """With `is_open`, the columns' names tell whether it is bipartite."""
-    if options.names_columns:
-        names, source = names_in(source, columns)
-        options = options.with_columns(names)
-    are_chunks, items = peek(source, columns)
-    if are_chunks and is_open:
-        bipartite, items = two_kinds_in(items, columns)
-        options = replace(options, bipartite=bipartite)
-    items = adapt_chunks(items, columns, options.bipartite) if are_chunks else items
+    options, are_chunks, items = open_stream(source, columns, options, infers_sides)
     yield from _Batcher(options, columns).all_of(items, are_chunks)
 
 

@@ -9,20 +9,17 @@ import numpy as np
 
 from edgehue.adapters import (
     adapt,
-    adapt_chunks,
     adapt_container,
     adapt_with_shared,
     is_batch_reader,
-    names_in,
-    peek,
     rows,
-    two_kinds_in,
 )
 from edgehue.adapters.alignment import aligned, index_of
 from edgehue.adapters.choice import All, Choice, choice_of
 from edgehue.adapters.chunks import cut
 from edgehue.adapters.colors import color_array
 from edgehue.adapters.edge_list import Columns, EdgeList
+from edgehue.adapters.first_item import open_stream
 from edgehue.adapters.fitting import settle_sides
 from edgehue.adapters.mirrors import pair_mirrors
 from edgehue.adapters.streams import batched, each_job
@@ -132,9 +129,9 @@ def color_stream(
     edges first, to see that none would be lost, and then yields one of each two.
     """
     checked = Options.resolve(algorithm, options)
-    columns = choice_of(columns)
+    columns, infers_sides = choice_of(columns), options.get("bipartite") is None
     if is_batch_reader(edges) and not (checked.scans or mirrored or drop_zeros):
-        return _streamed(start_run(checked), edges, columns, options.get("bipartite") is None)
+        return _streamed(start_run(checked), edges, columns, infers_sides)
     graph = adapt_container(edges, columns, checked.bipartite, drop_zeros)
     if graph is None and (mirrored or (checked.scans and isinstance(edges, Collection))):
         graph = adapt(edges, columns, checked.bipartite)
@@ -143,7 +140,7 @@ def color_stream(
         kept = graph.jobs[pair_mirrors(graph.sources, graph.targets)[0]] if mirrored else graph.jobs
         return _answered(_start(kept, checked), kept.batches(BATCH))
     rows.require_rows(edges)
-    return _streamed(start_run(checked), edges, columns, options.get("bipartite") is None)
+    return _streamed(start_run(checked), edges, columns, infers_sides)
 
 
 def color_mapping(
@@ -216,22 +213,13 @@ def _start(graph: AnyJobs, options: Options) -> Run:
 
 
 def _streamed(
-    run: Run, edges: Iterable[Any], columns: Choice, is_open: bool
+    run: Run, edges: Iterable[Any], columns: Choice, infers_sides: bool
 ) -> Iterator[ColoredEdge]:
-    """Even the first item, which tells rows from chunks, is read only when an answer is wanted.
-
-    With `is_open`, the columns' names tell whether it is bipartite.
-    """
-    if run.options.names_columns:
-        names, edges = names_in(edges, columns)
-        run = start_run(run.options.with_columns(names))
-    are_chunks, items = peek(edges, columns)
-    if are_chunks and is_open:
-        bipartite, items = two_kinds_in(items, columns)
-        run = start_run(replace(run.options, bipartite=True)) if bipartite else run
+    """Even the first item, which tells rows from chunks, is read only when an answer is wanted."""
+    options, are_chunks, items = open_stream(edges, columns, run.options, infers_sides)
+    run = run if options is run.options else start_run(options)
     if are_chunks:
-        chunks = adapt_chunks(items, columns, run.options.bipartite)
-        yield from _answered(run, (part for chunk in chunks for part in chunk.jobs.batches(BATCH)))
+        yield from _answered(run, (part for chunk in items for part in chunk.jobs.batches(BATCH)))
         return
     jobs = each_job(items, columns)
     if not (isinstance(run, OnlineRun) and run.entry.arrival == "edges"):

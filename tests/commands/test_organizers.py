@@ -395,3 +395,8 @@ def test_lessons_stay_spread_when_they_are_planned_again():
     conditions = {"slots": ["Mon 1", "Mon 2", "Tue 1"], "spread": True, "previous": [0, 1]}
     assert "not spread" in str(edgehue.verify([("a", "b")] * 2, [0, 1], **conditions))
     assert len(edgehue.schedule([("a", "b")] * 2, **conditions).moved) == 1
+
+
+def test_places_are_found_under_a_german_heading():
+    rows = planned("home,away / A,B / C,D", places="Raum / Aula / Labor")
+    assert {row["place"] for row in rows} == {"Aula", "Labor"}

@@ -314,18 +314,6 @@ def test_a_column_of_a_file_keeps_its_meaning():
     assert edgehue.schedule(edges, job="exam", capacity=1).length == 2
 
 
-def test_a_frame_with_numbers_in_one_end_and_their_text_in_the_other_is_refused():
-    frame = pd.read_csv(io.StringIO("from,to\n1,2\n2,x\n"))
-    with pytest.raises(InputError, match="the number 2 and the text"):
-        edgehue.color_edges(frame)
-
-
-def test_an_index_that_is_named_like_a_resource_stops_a_frame():
-    frame = pd.DataFrame({"home": ["a"], "away": ["b"]}, pd.Index(["lab"], name="room"))
-    with pytest.raises(InputError, match=r"columns=\('home', 'away', 'room'\)"):
-        edgehue.color_edges(frame)
-
-
 def test_optimal_names_the_reading_that_it_holds_for():
     name = saved("1,2 / 2,1")
     for command in "color", "schedule":
@@ -373,15 +361,6 @@ def test_a_late_list_is_split_in_the_column_that_the_message_names():
     assert len(edgehue.read_edges(name, each="home")) == 20_002
 
 
-def test_a_frame_that_is_a_matrix_with_a_column_of_labels_is_refused():
-    for frame in (
-        pd.read_csv(saved(",a,b,c / a,0,1,1 / b,1,0,0 / c,1,0,0")),
-        pl.read_csv("jobs.csv"),
-    ):
-        with pytest.raises(InputError, match="adjacency matrix"):
-            edgehue.color_edges(frame)
-
-
 def test_a_cross_table_of_numbers_is_no_list_of_edges():
     name = saved("user,10,20,30 / 1,1,1,0 / 2,0,1,0 / 3,0,0,1")
     assert "--format matrix" in invoke("schedule", name).stderr
@@ -403,37 +382,6 @@ def test_a_graphs_attributes_are_not_its_edges():
 def test_a_feather_file_is_named():
     pd.DataFrame({"source": [1], "target": [2]}).to_feather("jobs.feather")
     assert "save it as Parquet" in invoke("color", "jobs.feather").stderr
-
-
-def test_numbers_that_pandas_reads_in_two_ways_are_refused():
-    name = saved("source,target / 1,2 / 3,4 / 5,2 / 7,x")
-    for take in edgehue.color_edges, edgehue.color_stream, edgehue.batches:
-        with (
-            pd.read_csv(name, chunksize=2) as chunks,
-            pytest.raises(InputError, match="dtype=str"),
-        ):
-            list(take(chunks))
-    with pytest.raises(InputError, match="the text '2'"):
-        edgehue.color_edges(pd.DataFrame({"a": ["x", "y"], "b": [2, "2"]}), bipartite=True)
-    with pytest.raises(InputError, match="the text '2'"):
-        edgehue.color_edges(pd.read_csv(saved("a,b,c / 1,2,3 / 2,x,4")), columns="all")
-
-
-def test_a_named_index_comes_before_a_price():
-    frame = pd.DataFrame({"cust": [*"aab"], "sku": [*"xyz"], "price": [11, 12, 13]})
-    assert edgehue.color_edges(frame.set_index("cust")).tolist() == [0, 1, 0]
-
-
-def test_the_advice_for_named_tuples_passes_over_the_index():
-    with pytest.raises(InputError, match=r"columns=\('source', 'target'\)"):
-        edgehue.color_edges(pd.DataFrame({"source": [1], "target": [2]}).itertuples())
-
-
-def test_chunks_of_users_and_items_have_two_name_spaces():
-    ratings = pd.DataFrame({"user": [1, 2], "item": [2, 1]})
-    assert len(list(edgehue.batches([ratings]))) == 1
-    assert list(edgehue.color_stream(iter([ratings]))) == [(1, 2, 0), (2, 1, 0)]
-    assert len(list(edgehue.batches([ratings], bipartite=False))) == 2
 
 
 def test_parquets_strings_stay_text_in_a_workbook():

@@ -203,6 +203,7 @@ def test_two_light_jobs_replace_a_heavy_one():
 
 def test_single_floats_are_the_decimals_that_they_show():
     assert edgehue.schedule([(0, 1), (0, 2)], counts=np.float32([0.1, 0.2])).length == 0.3
+    assert edgehue.schedule([(0, 1)], counts=np.float32([123_456_792])).length == 123_456_792
 
 
 def test_a_frame_of_traffic_is_no_list_of_edges():

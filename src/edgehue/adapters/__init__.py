@@ -81,24 +81,6 @@ def _is_chunk(item: Any, columns: Choice) -> bool:
     return is_records or (is_array(item) and getattr(item, "ndim", 1) == 2)
 
 
-def names_in(items: Iterable[Any], columns: Choice) -> tuple[Sequence[Hashable], Iterable[Any]]:
-    """The chosen columns, as the first row or chunk has them; and all the items."""
-    if isinstance(columns, tuple):
-        return columns, items
-    rest = iter(items)
-    for first in rest:
-        is_named = hasattr(first, "keys") or _is_chunk(first, columns)
-        return adapt([first], columns).names if is_named else (), itertools.chain([first], rest)
-    return (), ()
-
-
-def two_kinds_in(chunks: Iterable[Any], columns: Choice) -> tuple[bool, Iterable[Any]]:
-    """Whether the first chunk has columns like `user` and `item`; and all the chunks."""
-    rest = iter(chunks)
-    first = next(rest)
-    return next(adapt_chunks([first], columns, False)).two_kinds, itertools.chain([first], rest)
-
-
 def adapt_chunks(items: Iterable[Any], columns: Choice, bipartite: bool) -> Iterator[EdgeList]:
     return chunks.each_chunk(items, lambda chunk: adapt(chunk, columns), bipartite)
 

@@ -61,8 +61,10 @@ def read_values(given: Context, name: str, values: Any, jobs: int) -> Any:
     if isinstance(form, JobLengths):
         column = _in_slots(given, name, column)
     assert isinstance(form, JobNumbers)
-    if getattr(column, "dtype", None) in (np.float16, np.float32):
-        column = column.astype(str).astype(np.float64)  # So that its 0.1 is 0.1.
+    if isinstance(form, JobCounts) and getattr(column, "dtype", None) in (np.float16, np.float32):
+        has_decimals, narrow = column != np.floor(column), column
+        column = narrow.astype(np.float64)
+        column[has_decimals] = narrow[has_decimals].astype(str)  # So that its 0.1 is 0.1.
     if isinstance(column, list):
         exact = _exact(given, name, column, form.are_whole)
         column = np.array(as_floats(exact, given.spell(name), given.place), np.float64)

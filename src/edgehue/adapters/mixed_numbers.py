@@ -16,7 +16,8 @@ from edgehue.tables.spans import labels_of_spans
 
 def refuse_mixed_numbers(jobs: AnyJobs, bipartite: bool) -> None:
     parts = [jobs.sources, jobs.targets] if isinstance(jobs, Pairs) else [jobs.resources]
-    if all(part.kinds.all() for part in parts) or not any(part.kinds.any() for part in parts):
+    spaces = [[part] for part in parts] if bipartite else [parts]
+    if not any(map(_are_mixed, spaces)):
         return
     (numbers, own), (texts, theirs) = _integers(jobs.as_jobs())
     for space in np.unique(theirs).tolist() if bipartite else [None]:
@@ -45,6 +46,11 @@ class ChunkTypes:
                 "as one type, as read_csv(dtype=str) does"
             )
         self._columns = self._columns[0] | found[0], self._columns[1] | found[1]
+
+
+def _are_mixed(parts: list[Labels]) -> bool:
+    """Whether some labels are integers, whose kind is 0, and some are not."""
+    return any(part.kinds.any() for part in parts) and not all(part.kinds.all() for part in parts)
 
 
 def _integers(jobs: Any) -> list[tuple[Any, Any]]:

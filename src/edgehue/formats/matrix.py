@@ -85,9 +85,9 @@ def is_matrix(table: Table) -> bool:
     if names and labels and (are_named or not has_corner or _has_words(names)):
         return are_named and (not has_corner or (is_binary and width > 2))
     is_sparse = width > 3 and 3 * np.count_nonzero(values) <= 2 * values.size and height > 1
-    is_likely = is_square and width > 3 and (signs or width > 7)
-    is_likely = bool(names and labels) or (not labels and (is_likely or (is_sparse and not names)))
-    if is_likely and (labels or not is_sure) and not _has_words(names):
+    has_shape = (is_square and width > 3 and (signs or width > 7)) or (is_sparse and not names)
+    is_in_doubt = bool(names) if labels else has_shape and not is_sure
+    if is_in_doubt and not _has_words(names):
         problem = f"{table.name}: the rows may be a matrix, or each a job"
         edges = way("If the first two numbers of a row are a job", columns=(0, 1))
         raise InputError(Finding(problem, way("If they are a matrix", format="matrix"), edges))

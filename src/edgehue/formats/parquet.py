@@ -39,7 +39,6 @@ _BIPARTITE_KEY = b"edgehue.bipartite"
 # In the metadata of the fields that were colored: the ends of pairs, or else numbers from 0.
 _END_KEY, _ENDS = b"edgehue.end", (b"source", b"target")
 _NOT_TEXT = re.compile("[\\x00-\\x1f\ufeff]|^\\\\x")
-_RANGE = "start", "step"
 _GROUP_ROWS = 2**18
 _GROUP_BYTES = 2**25
 
@@ -130,7 +129,7 @@ def _named_ranges(schema: Any) -> list[dict[str, Any]]:
     """pandas keeps an index of evenly spaced ids in the metadata alone."""
     with contextlib.suppress(LookupError, TypeError, ValueError):
         (index,) = schema.pandas_metadata["index_columns"]
-        is_sound = all(type(index[end]) is int and abs(index[end]) < 2**62 for end in _RANGE)
+        is_sound = all(type(n) is int and abs(n) < 2**62 for n in (index["start"], index["step"]))
         if is_sound and isinstance(index["name"], str) and index["name"] not in schema.names:
             return [index]
     return []

@@ -63,7 +63,8 @@ def schedule(
         pools: For some vertices, their members. A job that names a pool gets one, who is then busy.
         shared: Columns whose resources a job only reads. Readers may share a round.
         per_day: The most jobs of a vertex in a day: one number, or a number for some vertices.
-        spread: The runs of a job with a count go to different days, as evenly as they can.
+        spread: The runs of a job with a count go to different days, as evenly as they can. With
+            `previous` and no counts, jobs of one length at the same vertices do.
         distance: With 2, jobs that a third job joins conflict too.
         balance: Make the sizes of the rounds differ by at most one.
         slots: The names of all the rounds, in order. A name will then do wherever a round is given.

@@ -21,7 +21,8 @@ from edgehue.scheduling.problem import Problem
 
 # Each step solves several assignment problems, in time cubic in this.
 MOST_PORTS = 2048
-TIMES_TRIED = 8
+# The times that a step tries, among those that the jobs still need.
+_QUANTILES = np.linspace(0, 1, 8)
 # A port's urgency is a power of its work, as a share of the busiest port's. Neither power always
 # wins, so the second is tried unless the first comes this near the bound.
 POWERS, NEAR = (8, 20), 1.04
@@ -77,30 +78,33 @@ def _greedy(
     while left.any():
         work = left + setup * (left > 0)
         loads = [np.bincount(side, work) for side in (inputs, outputs)]
-        rows, columns = ((load / max(map(np.max, loads))) ** power for load in loads)
+        most = max(load.max() for load in loads)
+        rows, columns = ((load / most) ** power for load in loads)
         # Of several jobs between two ports, the longest stands for them.
         rising, job_at = np.argsort(left), np.full(shape, -1)
         job_at[inputs[rising], outputs[rising]] = rising
         demand = np.append(left, 0)[job_at].astype(np.float64)
         urgency, amounts = rows[:, None] + columns, left[rising][left[rising] > 0]
-        best: tuple[float, int, Any] = -1.0, 0, None
-        for time in distinct(amounts[np.linspace(0, len(amounts) - 1, TIMES_TRIED).astype(int)]):
-            served = np.where(demand > time, time, demand + setup * (demand > 0))
-            cells = linear_sum_assignment(urgency * served, maximize=True)
-            rate, held = _best_time(demand[cells], urgency[cells], setup)
-            best = (rate, held, cells) if rate > best[0] else best
-        members = job_at[best[2]][demand[best[2]] > 0]
-        left[members] -= np.minimum(left[members], best[1])
-        yield members, best[1]
+        whole, matchings = demand + setup * (demand > 0), []
+        for time in distinct(amounts[(_QUANTILES * (len(amounts) - 1)).astype(int)]):
+            served = urgency * np.where(demand > time, time, whole)
+            matchings.append(linear_sum_assignment(served, maximize=True))
+        cells = tuple(np.array(matchings).swapaxes(0, 1))
+        best, held = _best_time(demand[cells], urgency[cells], setup)
+        members = job_at[matchings[best]][demand[matchings[best]] > 0]
+        left[members] -= np.minimum(left[members], held)
+        yield members, held
 
 
-def _best_time(demands: Any, urgencies: Any, setup: float) -> tuple[float, int]:
-    """The best rate of one matching, and its time, which is that of one of its jobs."""
-    order = np.argsort(demands)[np.count_nonzero(demands == 0) :]
-    times, weights = demands[order], urgencies[order]
-    served = np.cumsum(weights * (times + setup)) + times * (weights.sum() - np.cumsum(weights))
-    best = int((rates := served / (times + setup)).argmax())
-    return rates[best], int(times[best])
+def _best_time(demands: Any, urgencies: Any, setup: float) -> tuple[int, int]:
+    """The row whose matching has the best rate, and its time, which is that of one of its jobs."""
+    order = np.arange(len(demands))[:, None], demands.argsort()
+    times, weights = demands[order], (urgencies * (demands > 0))[order]
+    longer = weights.sum(1, keepdims=True) - weights.cumsum(1)
+    served = (weights * (times + setup)).cumsum(1) + times * longer
+    rates = served / (times.clip(1) + setup)
+    best, job = divmod(int(rates.argmax()), rates.shape[1])
+    return best, int(times[best, job])
 
 
 def _trimmed(rounds: list[Round], counts: Integers) -> list[Round]:

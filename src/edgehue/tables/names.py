@@ -205,7 +205,7 @@ def is_part_of_name(name: str) -> bool:
 
 
 def window_side(name: str) -> str:
-    """ "from" for the likes of `Start date`, "until" for the likes of `Last day`, or else empty."""
+    """The word "from" for the likes of `Start date`, "until" for `Last day`, or else empty."""
     words = _words(name)
     words = [word for word in words if word != "leave"] or words  # as in `Leave from`
     starts, ends = (any(map(side.fullmatch, words)) for side in (_STARTS, _ENDS))

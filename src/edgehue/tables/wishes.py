@@ -30,8 +30,10 @@ def marks_between_names(cells: Iterable[Any]) -> str:
 
 def refuse_surnames_first(title: str, columns: Sequence[Sequence[Any]], marks: str) -> None:
     """Cells like `Fox, Anna`, whose two parts come again and again, but never apart."""
+    if not marks.startswith(","):
+        return
     cells = [cell for column in columns for cell in column if isinstance(cell, str) and cell]
-    pairs = {tuple(names_in(cell, marks)) for cell in set(cells)} if marks[:1] == "," else set()
+    pairs = {tuple(names_in(cell, marks)) for cell in set(cells)}
     are_inseparable = set(map(len, pairs)) == {2} and len(set(chain(*pairs))) == 2 * len(pairs)
     if are_inseparable and 6 <= 2 * len(pairs) <= len(cells):
         one, two = way("If so, take out the commas"), way("If they are two, put ; between them")

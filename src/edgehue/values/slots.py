@@ -86,9 +86,9 @@ class Slots:
 
     def fault(self) -> str | None:
         """What would book a vertex at night, or twice at one time."""
-        if not self.are_times or {(len(m), m[0].detail) for m in self._moments} != {
-            (1, self.detail)
-        }:
+        if not self.are_times or any(
+            len(each) != 1 or each[0].detail != self.detail for each in self._moments
+        ):
             return None
         starts = (self._count(each[0], self.detail, self._are_zoned) for each in self._moments)
         for name, (before, now) in zip(

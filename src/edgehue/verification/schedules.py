@@ -122,12 +122,7 @@ def _uneven_days(check: Check) -> Iterator[str]:
     for name, by_vertex in rounds.items():
         for vertex, round in values.get(name, np.zeros(0)).tolist():
             by_vertex.setdefault(vertex, set()).add(round)
-    twins: dict[Any, list[int]] = {}  # Without counts, those of one length at the same vertices.
-    needs = np.split(check.need_vertices, np.flatnonzero(np.diff(check.need_jobs)) + 1)
-    for job, own in zip(np.unique(check.need_jobs).tolist(), needs, strict=False):
-        length = values["lengths"][job] if "lengths" in values else 1
-        twins.setdefault((length, *own.tolist()), []).append(job)
-    groups = [[job] for job in range(len(check.counts))] if "counts" in values else twins.values()
+    groups = [[job] for job in range(len(check.counts))] if "counts" in values else _twins(check)
     for jobs in (jobs for jobs in groups if check.counts[jobs].sum() > 1):
         job = jobs[0]
         first, last = (
@@ -142,6 +137,16 @@ def _uneven_days(check: Check) -> Iterator[str]:
         sizes = np.bincount(of_runs[np.isin(check.runs.jobs, jobs)], minlength=1)
         if sizes.max() > each + 1 or (sizes > each).sum() > more:
             yield f"not spread: {check.given.place(job)} runs {sizes.max():,} times on one day"
+
+
+def _twins(check: Check) -> list[list[int]]:
+    """The jobs, in groups of one length at the same vertices."""
+    twins: dict[Any, list[int]] = {}
+    needs = np.split(check.need_vertices, np.flatnonzero(np.diff(check.need_jobs)) + 1)
+    for job, own in zip(np.unique(check.need_jobs).tolist(), needs, strict=False):
+        length = check.values["lengths"][job] if "lengths" in check.values else 1
+        twins.setdefault((length, *own.tolist()), []).append(job)
+    return list(twins.values())
 
 
 @checks(_ALWAYS, "counts", "weights", "setup")

@@ -438,9 +438,9 @@ class _Matcher:
         while head < tail or next < self.queue.shape[0]:
             size: i64 = min(tail - head, self.batch.shape[0] // 2)
             for at in range(size):
+                check_interrupt_at(head + at)
                 self.batch[at] = self.queue[head + at]
                 self.fetch_list(self.batch[at])
-            check_interrupt_at(head | 31)
             head += size
             while size < self.least_batch and next < self.queue.shape[0]:
                 check_interrupt_at(next)

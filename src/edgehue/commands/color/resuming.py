@@ -344,7 +344,7 @@ class Resumer:
         self._selection.require_order(self.run.columns)
         outline = self._selection.outline
         for name in map(outline.name, outline.unread(self._selection.ends)):
-            if re.search(rf"'shared': \([^)]*{re.escape(repr(name))}", saved.reading):
+            if re.search(rf"'shared': \(('[^']*', )*{re.escape(repr(name))}", saved.reading):
                 raise self._other_options(f"it had --shared {name}, and this run has not")
         with (
             replacement(str(self._previous), is_secret=True) as backup,
