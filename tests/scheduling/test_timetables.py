@@ -171,3 +171,14 @@ def test_the_plan_and_the_verdict_count_moves_and_idle_rounds():
 def test_refusals_name_their_rows(conditions, error, message):
     with pytest.raises(error, match=message):
         edgehue.schedule(PATH, **conditions)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_rest_holds_between_rounds_that_are_far_apart(seed):
+    """Such rounds share a cell of the board, and the narrow windows make jobs displace others."""
+    rng = np.random.default_rng(seed)
+    jobs = rng.integers(4, size=(40, 2)) + np.array([0, 4])
+    earliest = rng.integers(3, size=40) * 2**20
+    weights = rng.integers(1, 9, size=40)
+    plan = checked(jobs, rest=1, earliest=earliest, latest=earliest + 3, weights=weights)
+    assert 0 < (plan.colors < 0).sum() < 40
