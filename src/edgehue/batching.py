@@ -11,11 +11,11 @@ from edgehue.adapters import adapt_container, is_batch_reader, rows
 from edgehue.adapters.choice import Choice, Loose, choice_of
 from edgehue.adapters.chunks import cut, form_of, stacked
 from edgehue.adapters.edge_list import Columns, EdgeList
-from edgehue.adapters.first_item import open_stream
 from edgehue.adapters.fitting import settle_sides
 from edgehue.adapters.streams import each_job
 from edgehue.errors import OptionError
 from edgehue.primitives.arrays import stable_order
+from edgehue.run.first_item import open_stream
 from edgehue.run.online import OnlineRun
 from edgehue.run.options import Options, whole_number
 

@@ -19,7 +19,6 @@ from edgehue.adapters.choice import All, Choice, choice_of
 from edgehue.adapters.chunks import cut
 from edgehue.adapters.colors import color_array
 from edgehue.adapters.edge_list import Columns, EdgeList
-from edgehue.adapters.first_item import open_stream
 from edgehue.adapters.fitting import settle_sides
 from edgehue.adapters.mirrors import pair_mirrors
 from edgehue.adapters.streams import batched, each_job
@@ -28,6 +27,7 @@ from edgehue.labels import AnyJobs, Pairs
 from edgehue.parallel import groups
 from edgehue.run import start_run
 from edgehue.run.base import Colors, Run
+from edgehue.run.first_item import open_stream
 from edgehue.run.joining import Joiner
 from edgehue.run.online import CHUNK, OnlineRun
 from edgehue.run.options import ColorOptions, Options

@@ -207,17 +207,17 @@ def _read(name: str, argument: Any, given: Conditions) -> Any:
 def rounds_of_vertices(
     name: str, items: list[tuple[Hashable, Any]], given: Conditions
 ) -> list[Rule]:
-    rules, faults = [], []
+    rules, faults, slots = [], [], given.slots
     for vertex, rounds in items:
         place = f"{name}[{vertex!r}]"
         is_one = isinstance(rounds, str) or not isinstance(rounds, Iterable)
         listed = [rounds] if is_one else [unwrapped(each, name) for each in rounds]
         rules += [] if listed else [Rule(vertex, MOST_RUNS, place)]
         for each in listed:
-            found = given.slots.covered(each, overlapping=name != "available")
-            is_number = given.takes_numbers and isinstance(each, int | np.integer)
-            if found is None and "slots" in given.values and not is_number:
-                faults.append(f"{place}: {given.slots.why_unknown(each)}")
+            found = slots.covered(each, overlapping=name != "available") if slots.names else None
+            is_unknown = found is None and "slots" in given.values
+            if is_unknown and not (given.takes_numbers and isinstance(each, int | np.integer)):
+                faults.append(f"{place}: {slots.why_unknown(each)}")
                 continue
             found = [whole(each, f"a round in {place}", 0)] if found is None else found
             rules += [Rule(vertex, number, place) for number in found or [MOST_RUNS]]
